@@ -1,0 +1,159 @@
+// Package route carries out a sampling policy: it draws the candidates for each
+// arrival and chooses among them. Every engine routes through it, so they all
+// spend the routing stream in the same way.
+package route
+
+import (
+	"slices"
+	"sort"
+
+	"github.com/lbsim/lbsim/dist"
+)
+
+// Rule has the fields of policy.Sampling, which documents them.
+type Rule struct {
+	Draws        int
+	Distinct     bool
+	Weighted     bool
+	InTurn       bool
+	Pieces       int
+	ClusterDraws []int
+	Costs        []func(x int, speed float64) float64
+}
+
+// Cluster has the fields of policy.Cluster.
+type Cluster struct {
+	Servers int
+	Speed   float64
+	Buffer  int
+}
+
+// blockSize is about how many servers are drawn at a time.
+const blockSize = 512
+
+// Router is the state of one dispatcher that follows a Rule.
+type Router struct {
+	rule     Rule
+	clusters []Cluster
+	first    []int     // of each cluster, and then the number of servers
+	capacity []float64 // the clusters' total speeds, cumulated
+	rand     *dist.Stream
+	width    int
+	block    []int
+	unread   []int
+	deck     []int32 // a permutation of the servers, for large distinct samples
+	turn     int
+	order    []int
+	costs    [][]float64 // by cluster and length, filled as lengths turn up
+	err      error
+}
+
+// New returns a router for a rule that has been checked. It takes no memory in
+// proportion to the farm until it draws.
+func New(rule Rule, clusters []Cluster, rand *dist.Stream) *Router {
+	r := &Router{rule: rule, clusters: clusters, rand: rand, width: rule.Draws, first: []int{0}}
+	total := 0.0
+	for i, c := range clusters {
+		total += float64(c.Servers) * c.Speed
+		r.first = append(r.first, r.first[i]+c.Servers)
+		r.capacity = append(r.capacity, total)
+	}
+	for _, draws := range rule.ClusterDraws {
+		r.width += draws
+	}
+	r.costs = make([][]float64, len(rule.Costs))
+	return r
+}
+
+// Width returns the number of candidates of each arrival.
+func (r *Router) Width() int { return r.width }
+
+// Draw returns the candidates of the next arrival. They are good until the next call.
+func (r *Router) Draw() []int {
+	if len(r.unread) == 0 {
+		r.refill()
+	}
+	candidates := r.unread[:r.width]
+	r.unread = r.unread[r.width:]
+	return candidates
+}
+
+// Ahead returns the candidates of at least one coming arrival, Width for each,
+// without using them up.
+func (r *Router) Ahead() []int {
+	if len(r.unread) == 0 {
+		r.refill()
+	}
+	return r.unread
+}
+
+// Skip uses up the candidates of some arrivals that Ahead returned.
+func (r *Router) Skip(arrivals int) { r.unread = r.unread[arrivals*r.width:] }
+
+func (r *Router) refill() {
+	if r.block == nil {
+		r.block = make([]int, max(1, blockSize/r.width)*r.width)
+	}
+	r.unread = r.block
+	servers := r.first[len(r.clusters)]
+	switch {
+	case r.rule.InTurn:
+		for i := range r.block {
+			r.block[i] = r.turn
+			if r.turn++; r.turn == servers {
+				r.turn = 0
+			}
+		}
+	case r.rule.Weighted:
+		last := len(r.capacity) - 1
+		for i := range r.block {
+			u := r.rand.Float64() * r.capacity[last]
+			c := sort.Search(last, func(c int) bool { return u < r.capacity[c] })
+			r.block[i] = r.first[c] + r.rand.IntN(r.clusters[c].Servers)
+		}
+	case r.rule.ClusterDraws != nil:
+		for rest := r.block; len(rest) > 0; {
+			for c, draws := range r.rule.ClusterDraws {
+				for i := range draws {
+					rest[i] = r.first[c] + r.rand.IntN(r.clusters[c].Servers)
+				}
+				rest = rest[draws:]
+			}
+		}
+	case r.rule.Distinct && r.width*r.width > servers:
+		r.deal(servers)
+	default:
+		r.rand.FillIntN(r.block, servers)
+		if r.rule.Distinct {
+			r.redrawRepeats(servers)
+		}
+	}
+}
+
+// redrawRepeats makes each sample distinct. It suits samples where repeats are rare.
+func (r *Router) redrawRepeats(servers int) {
+	for sample := range slices.Chunk(r.block, r.width) {
+		for i := 1; i < len(sample); i++ {
+			for slices.Contains(sample[:i], sample[i]) {
+				sample[i] = r.rand.IntN(servers)
+			}
+		}
+	}
+}
+
+// deal draws distinct samples by shuffling the front of a deck of all servers.
+func (r *Router) deal(servers int) {
+	if r.deck == nil {
+		r.deck = make([]int32, servers)
+		for i := range r.deck {
+			r.deck[i] = int32(i)
+		}
+	}
+	for sample := range slices.Chunk(r.block, r.width) {
+		for i := range sample {
+			j := i + r.rand.IntN(servers-i)
+			r.deck[i], r.deck[j] = r.deck[j], r.deck[i]
+			sample[i] = int(r.deck[i])
+		}
+	}
+}

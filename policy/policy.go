@@ -1,0 +1,109 @@
+// Package policy decides which servers get a job.
+//
+// A [Policy] is plain configuration and is safe to share. Each dispatcher of each
+// replication calls its New method for a [Picker] of its own, which may keep
+// state. Write your own by implementing those two; a picker gains more abilities
+// by also implementing the optional interfaces of this package.
+//
+// Servers are numbered from 0, through the clusters in order. A queue's length
+// counts the job in service. The built-in policies break ties uniformly.
+package policy
+
+import "github.com/lbsim/lbsim/dist"
+
+// Policy makes pickers.
+type Policy interface {
+	// New returns the state of one dispatcher, or says why the policy does not
+	// fit the farm. It may be called from several goroutines at once.
+	New(farm Farm) (Picker, error)
+}
+
+// Picker chooses servers for one dispatcher.
+type Picker interface {
+	// Pick returns the server of the job, or the batch, that is arriving.
+	Pick(view View) int
+}
+
+// Farm is what a dispatcher knows from the start.
+type Farm struct {
+	Clusters []Cluster
+	MeanSize float64
+	// Rand is the stream for all of a picker's random choices.
+	Rand *dist.Stream
+}
+
+// Cluster is a set of equal servers.
+type Cluster struct {
+	Servers int
+	Speed   float64
+	Buffer  int // the most jobs that a server holds; zero means no limit
+}
+
+// Servers returns the number of servers in all clusters.
+func (f Farm) Servers() int {
+	n := 0
+	for _, c := range f.Clusters {
+		n += c.Servers
+	}
+	return n
+}
+
+// View is what a dispatcher sees when a job arrives. Its lengths are the true
+// ones, unless the system makes them stale or local to the dispatcher.
+type View interface {
+	Len(server int) int
+	Now() float64
+}
+
+// Watcher is a [Picker] that hears of every change in its view, so that it can
+// keep servers in order without scanning them. All lengths begin at 0.
+type Watcher interface {
+	Changed(server, from, to int)
+}
+
+// Listener is a [Picker] that hears when a job or a piece that it sent has finished.
+type Listener interface {
+	Finished(server int, response, now float64)
+}
+
+// WorkReader is a [Picker] that reads how much work servers have left. It cannot
+// be used with a stale or local view, nor also be a [Splitter].
+type WorkReader interface {
+	// ReadWork is called before the first Pick. clearAt returns the time at which
+	// a server will have, or had, no work if it gets no more.
+	ReadWork(clearAt func(server int) float64)
+}
+
+// Splitter is a [Picker] that sends a job to several servers. Split is called in
+// place of Pick.
+type Splitter interface {
+	// Split routes the arriving job. The engine is done with the list of servers
+	// before it calls Split again.
+	Split(view View) Request
+}
+
+// Request is a job in pieces, one for each of some distinct servers. A piece's
+// size is its own draw divided by Need.
+//
+// A piece that meets a full buffer is dropped. If that leaves fewer than Need,
+// the job counts as lost, once, and the pieces that found room are still served.
+type Request struct {
+	Servers []int
+	// Need is how many pieces must finish; the rest are then cancelled. Zero means all.
+	Need int
+	// Hedge, if positive, sends only Need pieces at once, and the rest after this
+	// delay if the job has not ended.
+	Hedge float64
+}
+
+// Sampler is a [Picker] that does exactly what a [Sampling] describes. The fast
+// engines and the theory read the description, and do not call the picker.
+type Sampler interface {
+	Sampling() Sampling
+}
+
+// Failer is a [Picker] that can go wrong during a run. The run ends with the
+// first error that Err returns.
+type Failer interface {
+	Err() error
+}

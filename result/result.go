@@ -1,0 +1,127 @@
+package result
+
+import (
+	"cmp"
+	"encoding/json"
+	"slices"
+)
+
+// Verdict says whether simulation and theory agree.
+type Verdict string
+
+// The verdicts. Shown belongs to single checks only.
+const (
+	Pass         Verdict = "pass"
+	Fail         Verdict = "fail"
+	Inconclusive Verdict = "inconclusive"
+	Shown        Verdict = "shown" // the reference has no known error, so the figure is not judged
+)
+
+// Check is the comparison of one simulated figure with its best reference. It
+// fails when the two are further apart than Allowance plus Noise.
+type Check struct {
+	Case Case `json:"case,omitempty"`
+	Key
+	Against   Method   `json:"against"`
+	Simulated float64  `json:"simulated"`
+	Predicted float64  `json:"predicted"`
+	Allowance Optional `json:"allowance,omitzero"` // for the reference's own error
+	Noise     Optional `json:"noise,omitzero"`     // for chance, over all checks together
+	Verdict   Verdict  `json:"verdict"`
+}
+
+// Stop says why a simulation ended.
+type Stop string
+
+// The reasons to stop.
+const (
+	StopReplications Stop = "replications" // the stated number was done
+	StopPrecision    Stop = "precision"    // the interval was narrow enough
+	StopMaxEvents    Stop = "max_events"   // the budget ran out first
+	StopNoJobs       Stop = "no_jobs"      // there was no response time to be precise about
+)
+
+// Effort says how much a simulation did, and why it stopped.
+type Effort struct {
+	Case         Case     `json:"case,omitempty"`
+	Engine       string   `json:"engine"`
+	Replications int      `json:"replications"`
+	Warmup       Optional `json:"warmup,omitzero"` // simulated time before measuring, in the steady state
+	Length       float64  `json:"length"`          // measured time of a replication, on average
+	Events       int64    `json:"events"`          // all arrivals, departures and timers, warm-up included
+	Arrived      int64    `json:"arrived"`         // jobs in the measured windows: Finished plus Lost
+	Finished     int64    `json:"finished"`
+	Lost         int64    `json:"lost"`
+	Stopped      Stop     `json:"stopped"`
+}
+
+// Result is the answer to one question, or to a sweep of them.
+type Result struct {
+	// Scenario is the question as JSON, with defaults filled in, if it came from a file.
+	Scenario json.RawMessage `json:"scenario,omitempty"`
+	Rows     Rows            `json:"rows"`
+	Warnings []string        `json:"warnings"`
+	// Effort has an entry for each simulated case.
+	Effort []Effort `json:"effort,omitempty"`
+	// Verdict, its Reasons and the Checks come from a validation.
+	Verdict Verdict  `json:"verdict,omitempty"`
+	Reasons []string `json:"reasons,omitempty"`
+	Checks  []Check  `json:"checks,omitempty"`
+}
+
+// Rows is a list of figures.
+type Rows []Row
+
+// Find returns the first row with this method and key.
+func (rows Rows) Find(method Method, key Key) (Row, bool) {
+	key.Group = cmp.Or(key.Group, All)
+	for _, row := range rows {
+		if row.Method == method && row.Key == key {
+			return row, true
+		}
+	}
+	return Row{}, false
+}
+
+// Where returns the rows that keep accepts, in order.
+func (rows Rows) Where(keep func(Row) bool) Rows {
+	var kept Rows
+	for _, row := range rows {
+		if keep(row) {
+			kept = append(kept, row)
+		}
+	}
+	return kept
+}
+
+// Sort puts the rows of one case in the fixed order: the whole period before the
+// snapshots, and then by time, group, metric, level and method. All is the first
+// group, and the others keep the order in which they first appear.
+func (rows Rows) Sort() {
+	groups := map[string]int{All: 0}
+	for _, row := range rows {
+		if _, seen := groups[row.Group]; !seen {
+			groups[row.Group] = len(groups)
+		}
+	}
+	when := func(row *Row) float64 {
+		if !row.Time.Valid {
+			return -1
+		}
+		return row.Time.Value
+	}
+	metrics, methods := Metrics(), Methods()
+	slices.SortStableFunc(rows, func(a, b Row) int {
+		switch {
+		case a.Time != b.Time:
+			return cmp.Compare(when(&a), when(&b))
+		case a.Group != b.Group:
+			return groups[a.Group] - groups[b.Group]
+		case a.Metric != b.Metric:
+			return slices.Index(metrics, a.Metric) - slices.Index(metrics, b.Metric)
+		case a.Level != b.Level:
+			return a.Level - b.Level
+		}
+		return slices.Index(methods, a.Method) - slices.Index(methods, b.Method)
+	})
+}

@@ -1,0 +1,149 @@
+// Package result holds the figures that simulation and theory give, finds them
+// again, and reads and writes them as JSON and CSV.
+package result
+
+import (
+	"encoding/json"
+	"fmt"
+	"strconv"
+)
+
+// Metric names what a figure measures.
+type Metric string
+
+// The metrics. A queue's length counts the job in service.
+const (
+	Tail          Metric = "tail"           // share of servers with at least Level jobs
+	Queue         Metric = "queue"          // mean jobs per server
+	Full          Metric = "full"           // share of servers with a full buffer
+	Loss          Metric = "loss"           // share of arriving jobs that were lost
+	Response      Metric = "response"       // mean time from arrival to end
+	ResponseP50   Metric = "response_p50"   // its median
+	ResponseP90   Metric = "response_p90"   // its 90th percentile
+	ResponseP99   Metric = "response_p99"   // its 99th percentile
+	ResponseP999  Metric = "response_p999"  // its 99.9th percentile
+	Wait          Metric = "wait"           // mean time from arrival to first service
+	VirtualWait   Metric = "virtual_wait"   // the wait of a job that would arrive at a snapshot
+	ServiceRate   Metric = "service_rate"   // pools: mean size over mean response
+	LogEmpty      Metric = "log_empty"      // pools: logarithm of the chance of having no job
+	CoverageQueue Metric = "coverage_queue" // share of runs whose queue is inside the CLT band
+	CoverageTail  Metric = "coverage_tail"  // share of runs whose tail is inside the CLT band
+)
+
+// Metrics returns every metric, in the order in which rows are sorted.
+func Metrics() []Metric {
+	return []Metric{
+		Queue, Full, Loss, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
+		Wait, VirtualWait, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail,
+	}
+}
+
+// Quantile returns the share of jobs below a percentile metric, such as 0.99,
+// and false for any other metric.
+func (m Metric) Quantile() (float64, bool) {
+	switch m {
+	case ResponseP50:
+		return 0.5, true
+	case ResponseP90:
+		return 0.9, true
+	case ResponseP99:
+		return 0.99, true
+	case ResponseP999:
+		return 0.999, true
+	default:
+		return 0, false
+	}
+}
+
+// Method names how a figure was obtained.
+type Method string
+
+// The methods.
+const (
+	Simulation Method = "simulation" // a Monte Carlo estimate
+	Exact      Method = "exact"      // exact for this number of servers
+	Refined    Method = "refined"    // the limit plus its 1/N term
+	Fluid      Method = "fluid"      // the limit as the number of servers grows
+	CLT        Method = "clt"        // the spread of one run round the limit
+	Ideal      Method = "ideal"      // balanced fairness, for a pool that only approaches it
+)
+
+// Methods returns every method, in the order in which rows are sorted.
+func Methods() []Method { return []Method{Simulation, Exact, Refined, Fluid, CLT, Ideal} }
+
+// All is the group of every server and every job.
+const All = "all"
+
+// Optional is a number that may be absent. The zero value is absent.
+type Optional struct {
+	Value float64
+	Valid bool
+}
+
+// Some returns x as a number that is present.
+func Some(x float64) Optional { return Optional{Value: x, Valid: true} }
+
+// String returns the shortest text that reads back as the number, or "" if it is absent.
+func (o Optional) String() string {
+	if !o.Valid {
+		return ""
+	}
+	return strconv.FormatFloat(o.Value, 'g', -1, 64)
+}
+
+// MarshalJSON writes the number, or null.
+func (o Optional) MarshalJSON() ([]byte, error) {
+	if !o.Valid {
+		return []byte("null"), nil
+	}
+	return json.Marshal(o.Value)
+}
+
+// UnmarshalJSON reads a number, or null.
+func (o *Optional) UnmarshalJSON(data []byte) error {
+	*o = Optional{Valid: string(data) != "null"}
+	return json.Unmarshal(data, &o.Value)
+}
+
+// Key says which figure a row or a check is about.
+type Key struct {
+	Metric Metric `json:"metric"`
+	// Group is All, a cluster's name or a class's. In a look-up, "" means All.
+	Group string `json:"group"`
+	// Level is the n of "at least n jobs", and 0 for metrics that have none.
+	Level int `json:"level,omitempty"`
+	// Time is that of a snapshot. Without it the figure is of the steady state,
+	// or of the whole period of a transient or a trace.
+	Time Optional `json:"time,omitzero"`
+}
+
+// Label returns the key in words, such as "tail 2 of fast at time 10".
+func (k Key) Label() string {
+	text := string(k.Metric)
+	if k.Level > 0 {
+		text += fmt.Sprintf(" %d", k.Level)
+	}
+	if k.Group != All && k.Group != "" {
+		text += " of " + k.Group
+	}
+	if k.Time.Valid {
+		text += fmt.Sprintf(" at time %.6g", k.Time.Value)
+	}
+	return text
+}
+
+// Row is one figure by one method.
+type Row struct {
+	Case Case `json:"case,omitempty"`
+	Key
+	Method Method  `json:"method"`
+	Value  float64 `json:"value"`
+	// StdErr is the standard error of a simulated value.
+	StdErr Optional `json:"stderr,omitzero"`
+	// Low and High are the 95% interval of a simulated value, or the 95% band of
+	// one run under the method CLT.
+	Low  Optional `json:"low,omitzero"`
+	High Optional `json:"high,omitzero"`
+	// SD is the standard deviation of one run at one instant.
+	SD Optional `json:"sd,omitzero"`
+}
