@@ -6,15 +6,11 @@ import "github.com/lbsim/lbsim/dist"
 type JSQ struct{}
 
 // New implements [Policy].
-func (JSQ) New(farm Farm) (Picker, error) {
-	return &shortestOfAll{ranking{servers: farm.Servers(), rand: farm.Rand}}, nil
-}
+func (JSQ) New(farm Farm) (Picker, error) { return Sampling{All: true}.New(farm) }
 
 type shortestOfAll struct{ ranking }
 
-func (s *shortestOfAll) Sampling() Sampling {
-	return Sampling{Draws: s.servers, Distinct: true, Pieces: 1}
-}
+func (s *shortestOfAll) Sampling() Sampling { return Sampling{All: true, Pieces: 1} }
 
 func (s *shortestOfAll) Pick(View) int { return s.anyShortest() }
 

@@ -24,6 +24,8 @@ type Sampling struct {
 	Weighted bool
 	// InTurn takes servers 0, 1, 2, … in turn. Draws must be 1.
 	InTurn bool
+	// All looks at every server, as [JSQ] does. It goes with no other field.
+	All bool
 	// Pieces puts a piece of the job on each of that many of the shortest servers
 	// drawn. Zero means 1, and more needs Distinct.
 	Pieces int
@@ -39,6 +41,9 @@ func (s Sampling) New(farm Farm) (Picker, error) {
 	s.Pieces = cmp.Or(s.Pieces, 1)
 	if err := s.check(farm); err != nil {
 		return nil, err
+	}
+	if s.All {
+		return &shortestOfAll{ranking{servers: farm.Servers(), rand: farm.Rand}}, nil
 	}
 	clusters := make([]route.Cluster, len(farm.Clusters))
 	for i, c := range farm.Clusters {
@@ -60,6 +65,10 @@ func (s Sampling) check(farm Farm) error {
 		return s.checkOffers(len(farm.Clusters))
 	}
 	switch {
+	case s.All && (s.Draws != 0 || s.Distinct || s.Weighted || s.InTurn || s.Pieces != 1):
+		return errors.New("looking at all servers goes with no other field")
+	case s.All:
+		return nil
 	case s.InTurn && (s.Draws != 1 || s.Weighted):
 		return errors.New("InTurn needs one draw and no weights")
 	case s.Weighted && s.Distinct:
@@ -72,7 +81,7 @@ func (s Sampling) check(farm Farm) error {
 
 func (s Sampling) checkOffers(clusters int) error {
 	switch {
-	case s.Draws != 0 || s.Distinct || s.Weighted || s.InTurn || s.Pieces != 1:
+	case s.Draws != 0 || s.Distinct || s.Weighted || s.InTurn || s.All || s.Pieces != 1:
 		return errors.New("ClusterDraws and Costs go with no other field")
 	case len(s.ClusterDraws) != clusters:
 		return fault.At("samples", "has %d values for %d clusters", len(s.ClusterDraws), clusters)

@@ -16,6 +16,7 @@ type Rule struct {
 	Distinct     bool
 	Weighted     bool
 	InTurn       bool
+	All          bool
 	Pieces       int
 	ClusterDraws []int
 	Costs        []func(x int, speed float64) float64

@@ -1,0 +1,16 @@
+// Package limit has the sizes beyond which a question is refused.
+package limit
+
+// The limits. docs/reference/limits.md lists them for users.
+const (
+	Servers       = 1_000_000_000_000 // on the occupancy engine, and in theory
+	ListedServers = 10_000_000        // on the engines that keep each server
+	Clusters      = 10_000
+	Classes       = 10_000
+	Dispatchers   = 1_000_000
+	Batch         = 10_000  // jobs in one arrival
+	Snapshots     = 100_001 // 10⁵ steps, and time 0
+	Cases         = 100_000 // in a sweep
+	ScenarioBytes = 16 << 20
+	Scale         = 1e18 // of a speed, rate, size or time, and of its inverse
+)

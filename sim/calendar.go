@@ -1,0 +1,53 @@
+package sim
+
+import "math"
+
+// calendar is the event heap: the next event of each server, earliest first.
+//
+// It is a tournament, with a leaf for each server and the earlier child in every
+// other node. In an ordinary heap each comparison decides which node to load
+// next and whether to stop. Here the path from a leaf is known beforehand, so the
+// loads overlap and no branch is mispredicted, and any event can be moved or
+// cancelled with no table of positions. Times are not negative, so they are
+// compared as integers.
+type calendar struct {
+	nodes []booking // nodes[1] is the root; the leaves are the second half
+}
+
+type booking struct {
+	at     uint64
+	server uint64
+}
+
+func newCalendar(servers int) calendar {
+	nodes := make([]booking, 2*servers)
+	for i := range nodes {
+		nodes[i].at = math.Float64bits(math.Inf(1))
+	}
+	return calendar{nodes}
+}
+
+// first returns the earliest event; its time is +Inf if there is none.
+func (c *calendar) first() (server int, at float64) {
+	root := c.nodes[1]
+	return int(root.server), math.Float64frombits(root.at)
+}
+
+// at returns the time of a server's event.
+func (c *calendar) at(server int) float64 {
+	return math.Float64frombits(c.nodes[len(c.nodes)/2+server].at)
+}
+
+// set books a server's event, in place of any that it had. +Inf books none.
+func (c *calendar) set(server int, when float64) {
+	nodes := c.nodes
+	at, winner := math.Float64bits(when), uint64(server)
+	for i := uint(len(nodes)/2 + server); i > 1; i >>= 1 {
+		nodes[i] = booking{at, winner}
+		rival := nodes[i^1]
+		if rival.at < at {
+			at, winner = rival.at, rival.server
+		}
+	}
+	nodes[1] = booking{at, winner}
+}

@@ -1,0 +1,145 @@
+package sim
+
+import (
+	"math"
+
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/route"
+	"github.com/lbsim/lbsim/queue"
+)
+
+// plainEngine is the event engine for the commonest case: whole jobs, FIFO, a
+// sampling policy with a true view, and no observer. A job's end is settled when
+// its service starts, so it is tallied then, and only waiting jobs are stored.
+type plainEngine struct {
+	*core
+	router   *route.Router
+	calendar calendar
+	lengths  []int32
+	waiting  *queue.FIFO[waitingJob]
+	seen     []int
+}
+
+type waitingJob struct{ arrival, work float64 }
+
+// beforeStart is the arrival time of the jobs that are there at time 0.
+const beforeStart = -1
+
+func newPlainEngine(c *core) *plainEngine {
+	m := c.m
+	c.table = m.clusterTable()
+	e := &plainEngine{
+		core: c, router: m.router(c.routing), calendar: newCalendar(m.servers),
+		lengths: make([]int32, m.servers), waiting: queue.NewFIFO[waitingJob](m.servers),
+	}
+	e.seen = make([]int, e.router.Width())
+	for server := range m.servers {
+		cluster := c.cluster(server)
+		for range m.start() {
+			e.join(server, cluster, 0, waitingJob{beforeStart, c.src.startSize() * m.pace[cluster]})
+		}
+	}
+	return e
+}
+
+func (e *plainEngine) advance(until float64) {
+	for {
+		server, at := e.calendar.first()
+		if arrival := e.src.arrival(); arrival < at {
+			if arrival >= until {
+				break
+			}
+			e.arrive(arrival)
+		} else {
+			if at > until || !e.tick(at) {
+				break
+			}
+			e.depart(server, at)
+		}
+	}
+	e.now = until
+	e.src.fail(fault.Under("policy", e.router.Err()))
+}
+
+func (e *plainEngine) arrive(now float64) {
+	e.events++
+	candidates := e.router.Draw()
+	for i, server := range candidates {
+		e.seen[i] = int(e.lengths[server])
+	}
+	server := candidates[e.router.Choose(e.seen)]
+	cluster := e.cluster(server)
+	jobs := &e.jobs[cluster]
+	for range e.src.batch() {
+		size := e.src.size()
+		jobs.Arrived++
+		if int(e.lengths[server]) >= e.m.room[cluster] {
+			jobs.Lost++
+			continue
+		}
+		e.join(server, cluster, now, waitingJob{now, size * e.m.pace[cluster]})
+	}
+	e.src.pop()
+}
+
+func (e *plainEngine) join(server, cluster int, now float64, job waitingJob) {
+	n := e.lengths[server] + 1
+	e.lengths[server] = n
+	e.levels[cluster].Rise(int(n), now)
+	if n == 1 {
+		e.serve(server, cluster, now, job)
+	} else {
+		e.waiting.Push(server, job)
+	}
+}
+
+func (e *plainEngine) serve(server, cluster int, now float64, job waitingJob) {
+	end := now + job.work
+	e.calendar.set(server, end)
+	if job.arrival >= e.from {
+		e.jobs[cluster].finish(end-job.arrival, now-job.arrival)
+	}
+}
+
+func (e *plainEngine) depart(server int, now float64) {
+	n, cluster := e.lengths[server], e.cluster(server)
+	e.lengths[server] = n - 1
+	e.levels[cluster].Fall(int(n), now)
+	if n > 1 {
+		e.serve(server, cluster, now, e.waiting.Pop(server))
+	} else {
+		e.calendar.set(server, math.Inf(1))
+		e.lastEnd = now
+	}
+}
+
+// finish needs no more events: under FIFO, later arrivals do not delay those waiting.
+func (e *plainEngine) finish() {
+	for server, n := range e.lengths {
+		start, jobs := e.calendar.at(server), &e.jobs[e.cluster(server)]
+		for ; n > 1; n-- {
+			job := e.waiting.Pop(server)
+			if job.arrival >= e.from {
+				jobs.finish(start+job.work-job.arrival, start-job.arrival)
+			}
+			start += job.work
+		}
+	}
+}
+
+func (e *plainEngine) work() [][]float64 {
+	work := make([][]float64, len(e.levels))
+	for server, n := range e.lengths {
+		if n == 0 {
+			continue
+		}
+		end := e.calendar.at(server)
+		for t := e.waiting.Front(server); t != 0; t = e.waiting.Next(t) {
+			end += e.waiting.At(t).work
+		}
+		addWork(work, e.cluster(server), int(n), end-e.now)
+	}
+	return work
+}
+
+func (e *plainEngine) backlog() int64 { return int64(e.waiting.Peak()) * bytesPerWaitingJob }

@@ -1,0 +1,49 @@
+package sim
+
+import (
+	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/result"
+)
+
+// fewestBeyond is how many jobs must lie beyond a percentile for it to have an interval.
+const fewestBeyond = 10
+
+// addPercentiles appends the percentiles of all sections' jobs together.
+//
+// The interval is Woodruff's: the share of jobs below the estimate is a ratio
+// whose error the sections show, and the pooled distribution maps that share's
+// interval back to times.
+func (t *table) addPercentiles(sections []tally, group string) {
+	var pooled tally
+	for i := range sections {
+		pooled.merge(&sections[i])
+	}
+	jobs := float64(pooled.Finished)
+	for _, metric := range result.Metrics() {
+		p, ok := metric.Quantile()
+		if !ok {
+			continue
+		}
+		row := result.Row{Key: result.Key{Metric: metric, Group: group}, Method: result.Simulation, Value: t.m.quantile(&pooled, p*jobs)}
+		if len(sections) > 1 && (1-p)*jobs >= fewestBeyond {
+			var share stats.Ratio
+			for i := range sections {
+				share.Add(t.m.below(&sections[i], row.Value), float64(sections[i].Finished))
+			}
+			errors := stats.T(0.05, share.N)
+			half := errors * share.StdErr()
+			low := t.m.quantile(&pooled, max(0, p-half)*jobs)
+			if p+half < 1 {
+				high := t.m.quantile(&pooled, (p+half)*jobs)
+				row.StdErr, row.Low, row.High = result.Some((high-low)/(2*errors)), result.Some(low), result.Some(high)
+			}
+		}
+		t.rows = append(t.rows, row)
+	}
+}
+
+// below returns how many of the jobs took at most time.
+func (m *model) below(jobs *tally, time float64) float64 { return jobs.Times.Below(time) }
+
+// quantile returns the time that rank of the jobs took at most.
+func (m *model) quantile(jobs *tally, rank float64) float64 { return jobs.Times.Quantile(rank) }

@@ -1,0 +1,108 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/stats"
+)
+
+const (
+	pilotNumber = -1  // its streams are apart from those of the replications
+	pilotSlices = 128 // time averages of the backlog that it keeps
+	// pilotNoise is the relative standard error of the mean backlog below which the
+	// pilot has seen enough independent swings to judge its start.
+	pilotNoise = 0.03
+	// Backlog that grows in a straight line over this many doublings of the
+	// horizon, to at least this many jobs, grows without end.
+	growthDoublings = 4
+	growthJobs      = 2000
+)
+
+// pilot is what one long run from empty shows.
+type pilot struct {
+	settled   bool
+	horizon   float64
+	transient float64 // how long the start shows above the noise
+	variance  float64 // of the mean backlog over a unit of time, relative to its square
+}
+
+// runPilot doubles the length of one run until its backlog has settled, or is seen
+// to grow without end, or a quarter of the budget is spent.
+func (s *study) runPilot(ctx context.Context) (pilot, error) {
+	m := s.m
+	service := m.meanSize * slices.Max(m.pace)
+	longest := float64(s.opts.MaxEvents) / 4 / (m.Arrivals.Rate * m.eventsPerArrival())
+	p := pilot{horizon: min(longest, max(64*service, 2e4/m.Arrivals.Rate))}
+	if longest < 4*m.meanSize*float64(m.servers)/m.capacity {
+		return p, fault.At("run.max_events", "%.2g events cover too few service times to reach a steady state on %d servers: "+
+			"raise the limit, or use the theory", float64(s.opts.MaxEvents), m.servers)
+	}
+	r, err := s.begin(ctx, pilotNumber, 1, func(float64) { s.progress.piloting() })
+	if err != nil {
+		return p, err
+	}
+	defer func() { s.spent += r.events }()
+	r.engine.open()
+	var backlog []float64
+	for before, straight := 0.0, 0; ; p.horizon *= 2 {
+		width := p.horizon / pilotSlices
+		for len(backlog) < pilotSlices && r.src.err == nil {
+			r.advance(float64(len(backlog)+1) * width)
+			_, area := r.engine.census()
+			backlog = append(backlog, (sum(area...)-before)/width)
+			before = sum(area...)
+		}
+		if err := r.src.err; errors.Is(err, errBacklog) && !s.stable && straight > 0 {
+			return p, fmt.Errorf("%w: %w", ErrNoSteadyState, err)
+		} else if err != nil {
+			return p, err
+		}
+		if p.judge(backlog) {
+			return p, nil
+		}
+		growth, isStraight := trend(backlog)
+		if straight++; !isStraight {
+			straight = 0
+		}
+		last := 2*p.horizon > longest
+		if !s.stable && backlog[pilotSlices-1] > growthJobs && (straight >= growthDoublings || last && straight >= 2) {
+			return p, fmt.Errorf("%w: the backlog grows by about %.3g jobs per unit time, and had reached %.0f at time %.4g",
+				ErrNoSteadyState, growth/p.horizon, backlog[pilotSlices-1], p.horizon)
+		}
+		if last {
+			return p, nil
+		}
+		backlog = stats.BatchMeans(backlog, pilotSlices/2)
+	}
+}
+
+// judge reports whether the backlog has settled, and notes what it shows.
+func (p *pilot) judge(backlog []float64) bool {
+	const batches = 8
+	width := p.horizon / pilotSlices
+	cut := stats.MSER(backlog)
+	mean, variance := stat.MeanVariance(stats.BatchMeans(backlog[cut:], batches), nil)
+	noise := 0.0
+	if mean > 0 {
+		noise = math.Sqrt(variance/batches) / mean
+	}
+	p.transient = float64(cut+1) * width
+	p.variance = noise * noise * (p.horizon - p.transient)
+	p.settled = cut <= pilotSlices/3 && noise <= pilotNoise
+	return p.settled
+}
+
+// trend returns how much the backlog would grow over the whole run at the pace of
+// its end, and whether it grew at about that pace all along.
+func trend(backlog []float64) (growth float64, straight bool) {
+	q := stats.BatchMeans(backlog, 4)
+	early, middle, late := q[1]-q[0], q[2]-q[1], q[3]-q[2]
+	return 2 * (middle + late), min(early, middle, late) > 0.7*max(early, middle, late) && late > 0
+}

@@ -1,0 +1,74 @@
+package sim
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lbsim/lbsim/result"
+)
+
+// report gives the study's answer, less any interval that the data cannot support.
+func (s *study) report(e *estimator) *result.Result {
+	t := e.table()
+	if s.stopped == result.StopMaxEvents {
+		if e.runs > 1 && e.jobs[0].response.Defined() {
+			s.warn("stopped at max_events after %d replications, with the mean response known to %.2g%% (%.2g%% was asked for)",
+				e.runs, 100*e.halfWidth(), 100*s.opts.Precision)
+		} else {
+			s.warn("stopped at max_events after %d replication(s)", e.runs)
+		}
+	}
+	withheld := s.heavyTail()
+	for i := range t.rows {
+		if row := &t.rows[i]; s.unsettled || slices.Contains(withheld, row.Metric) {
+			row.Low, row.High = result.Optional{}, result.Optional{}
+		}
+	}
+	effort := result.Effort{
+		Engine: string(s.engine), Replications: e.runs, Length: e.span / float64(e.runs),
+		Events: s.spent + e.events, Stopped: s.stopped,
+	}
+	effort.Arrived, effort.Finished, effort.Lost = e.jobs[0].counts()
+	if s.m.steady() || s.m.Transient != nil {
+		effort.Length = s.window.length
+	}
+	if s.m.steady() {
+		effort.Warmup = result.Some(s.window.warmup)
+	}
+	return &result.Result{Rows: t.rows, Warnings: append(s.warnings, t.warnings...), Effort: []result.Effort{effort}}
+}
+
+// heavyTail warns of sizes whose tail makes a mean or a variance infinite, and
+// returns the metrics that therefore get no interval.
+//
+// A job's response has the moments of the sizes. Under FIFO in the steady state
+// it also waits for the rest of a job in service, which has one moment fewer.
+func (s *study) heavyTail() []result.Metric {
+	m := s.m
+	if m.traceSized() {
+		return nil
+	}
+	infinite := func(k int) bool { return math.IsInf(m.Size.Moment(k), 1) }
+	means := []result.Metric{result.Response, result.Wait, result.VirtualWait, result.ServiceRate}
+	queued := m.steady() && m.Discipline == FIFO
+	if m.steady() && m.buffered < len(m.Clusters) {
+		means = append(means, result.Queue)
+	}
+	switch {
+	case queued && infinite(2):
+		s.warn("sizes have infinite variance, so the true mean wait under FIFO can be infinite: " +
+			"the means here grow with the run and get no interval; use the tails and percentiles")
+	case queued && infinite(3):
+		s.warn("sizes have an infinite third moment, so the variance of the wait under FIFO can be infinite: " +
+			"the means get no interval, and their standard errors are too small; use the tails and percentiles")
+	case infinite(2):
+		s.warn("sizes have infinite variance, so the mean response and wait get no interval, " +
+			"and their standard errors are too small; use the tails and percentiles")
+	case queued && infinite(4):
+		s.warn("sizes have an infinite fourth moment, so under FIFO the intervals of the means can be too narrow")
+		return nil
+	default:
+		return nil
+	}
+	return means
+}

@@ -1,0 +1,116 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/result"
+)
+
+// fewestSightings is how many replications must have seen something rare before
+// their spread says anything about it.
+const fewestSightings = 5
+
+// table turns an estimator into rows and warnings.
+type table struct {
+	*estimator
+	t        float64 // standard errors in half a 95% interval
+	rows     result.Rows
+	warnings []string
+}
+
+func (e *estimator) table() *table {
+	t := &table{estimator: e}
+	if e.runs > 1 {
+		t.t = stats.T(0.05, e.runs)
+	}
+	t.addLevels(e.period, result.Optional{})
+	for i, groups := range e.snapshots {
+		at := result.Some(e.m.Transient.At[i])
+		t.addLevels(groups, at)
+		if e.m.hasVirtualWait() {
+			t.add(result.Key{Metric: result.VirtualWait, Group: result.All, Time: at}, &e.virtual[i], math.Inf(1))
+		}
+	}
+	for i, group := range append([]string{result.All}, e.m.parts()...) {
+		t.addJobs(i, group)
+	}
+	t.rows.Sort()
+	return t
+}
+
+// add appends the row of a figure that lies between 0 and most.
+func (t *table) add(key result.Key, r *stats.Ratio, most float64) {
+	if !r.Defined() {
+		return
+	}
+	row := result.Row{Key: key, Method: result.Simulation, Value: min(r.Value(), most)}
+	if r.N > 1 {
+		row.StdErr = result.Some(r.StdErr())
+		if key.Time.Valid {
+			row.SD = result.Some(r.SD())
+		}
+		if r.Seen >= min(r.N, fewestSightings) {
+			half := t.t * r.StdErr()
+			row.Low, row.High = result.Some(max(0, row.Value-half)), result.Some(min(most, row.Value+half))
+		}
+	}
+	t.rows = append(t.rows, row)
+}
+
+// addFunction appends the row of a monotone function of a figure.
+func (t *table) addFunction(key result.Key, r *stats.Ratio, f func(float64) float64, slope float64) {
+	row := result.Row{Key: key, Method: result.Simulation, Value: f(r.Value())}
+	if r.N > 1 {
+		row.StdErr = result.Some(math.Abs(slope) * r.StdErr())
+		if half := t.t * r.StdErr(); half < r.Value() && r.Seen >= min(r.N, fewestSightings) {
+			a, b := f(r.Value()-half), f(r.Value()+half)
+			row.Low, row.High = result.Some(min(a, b)), result.Some(max(a, b))
+		}
+	}
+	t.rows = append(t.rows, row)
+}
+
+func (t *table) addLevels(groups []levelEstimate, at result.Optional) {
+	for i := range groups {
+		g, key, buffered := &groups[i], result.Key{Group: result.All, Time: at}, t.m.buffered > 0
+		if i > 0 {
+			key.Group, buffered = t.m.Clusters[i-1].Name, t.m.Clusters[i-1].Buffer > 0
+		}
+		key.Metric = result.Queue
+		t.add(key, &g.queue, math.Inf(1))
+		if key.Metric = result.Full; buffered {
+			t.add(key, &g.full, 1)
+		}
+		key.Metric = result.Tail
+		for n := range g.tails {
+			if key.Level = n + 1; g.tails[n].Value() >= 1e-12 {
+				t.add(key, &g.tails[n], 1)
+			}
+		}
+	}
+}
+
+func (t *table) addJobs(i int, group string) {
+	j := &t.jobs[i]
+	key := func(metric result.Metric) result.Key { return result.Key{Metric: metric, Group: group} }
+	arrived, finished, lost := j.counts()
+	if t.m.buffered > 0 {
+		t.add(key(result.Loss), &j.loss, 1)
+		if i == 0 && arrived > 0 && t.runs > 1 && j.loss.Seen < min(t.runs, fewestSightings) {
+			t.warn("%d of %d jobs were lost, too few to give the loss an interval", lost, arrived)
+		}
+	}
+	if finished == 0 {
+		t.warn("no measured job was served in group %s, so its response and wait are left out", group)
+		return
+	}
+	t.add(key(result.Response), &j.response, math.Inf(1))
+	t.add(key(result.Wait), &j.wait, math.Inf(1))
+	t.addPercentiles(j.sections, group)
+}
+
+func (t *table) warn(format string, args ...any) {
+	t.warnings = append(t.warnings, fmt.Sprintf(format, args...))
+}

@@ -1,0 +1,201 @@
+package sim
+
+import (
+	"math"
+	"sort"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/clock"
+	"github.com/lbsim/lbsim/internal/fault"
+)
+
+const (
+	block = 256 // arrivals and sizes are drawn this many at a time; a uint8 indexes them
+	never = math.MaxFloat64
+)
+
+// source makes the jobs of one replication. Every engine takes them from here,
+// so for one seed all engines and all policies meet the same ones.
+type source struct {
+	next     uint8 // in times and batches
+	nextSize int
+	times    [block]float64
+	sizes    [block]float64
+	batches  *[block]int // nil without batches
+
+	m          *model
+	gapRand    *dist.Stream
+	sizeRand   *dist.Stream
+	gaps       dist.Distribution
+	gapScale   float64
+	elapsed    float64 // at the base rate
+	clock      *clock.Clock
+	until      float64
+	traceTimes []float64 // not yet read
+	traceSizes []float64
+
+	// poll is asked between blocks whether to go on. After an error no job
+	// arrives, which ends the engine's loop with no test of its own.
+	poll func(now float64) error
+	err  error
+}
+
+func newSource(m *model, gapRand, sizeRand *dist.Stream) *source {
+	s := &source{m: m, gapRand: gapRand, sizeRand: sizeRand, nextSize: block, until: math.Inf(1)}
+	a := m.Arrivals
+	if m.Transient != nil {
+		s.until = m.Transient.Until
+	}
+	if a.Trace != nil {
+		s.traceTimes, s.traceSizes = a.Trace.Times, a.Trace.Sizes
+	} else {
+		if s.gaps = a.Gaps; s.gaps == nil {
+			s.gaps = dist.Exponential{}
+		}
+		s.gapScale = 1 / (a.Rate * s.gaps.Moment(1))
+	}
+	if a.Batch != nil {
+		s.batches = new([block]int)
+	}
+	if a.Profile != nil {
+		s.clock = clock.New(a.Profile, s.until)
+	}
+	s.refill()
+	return s
+}
+
+// arrival returns the time of the next arrival, or +Inf.
+func (s *source) arrival() float64 { return s.times[s.next] }
+
+// batch returns the number of jobs in the next arrival.
+func (s *source) batch() int {
+	if s.batches == nil {
+		return 1
+	}
+	return s.batches[s.next]
+}
+
+// pop moves on to the arrival after.
+func (s *source) pop() {
+	if s.next++; s.next == 0 {
+		s.refill()
+	}
+}
+
+// size returns the size of the next job or piece.
+func (s *source) size() float64 {
+	if s.nextSize == block {
+		s.refillSizes()
+	}
+	s.nextSize++
+	return s.sizes[uint8(s.nextSize-1)]
+}
+
+// pieceSizes fills dst with the sizes of the pieces of the next job.
+func (s *source) pieceSizes(dst []float64, need int) {
+	for i := range dst {
+		if i > 0 && s.m.traceSized() {
+			dst[i] = dst[0]
+		} else {
+			dst[i] = s.size() / float64(need)
+		}
+	}
+}
+
+// startSize returns the size of a job, or a lone piece, that is there at time 0.
+func (s *source) startSize() float64 {
+	if s.m.traceSized() {
+		sizes := s.m.Arrivals.Trace.Sizes
+		return sizes[s.sizeRand.IntN(len(sizes))] / float64(s.m.need)
+	}
+	return s.size() / float64(s.m.need)
+}
+
+func (s *source) refillSizes() {
+	s.nextSize = 0
+	if s.m.traceSized() {
+		s.traceSizes = s.traceSizes[copy(s.sizes[:], s.traceSizes):]
+		return
+	}
+	dist.Fill(s.sizes[:], s.m.Size, s.sizeRand)
+	if !s.m.exponential() {
+		s.checkDraws("size", s.sizes[:])
+	}
+}
+
+func (s *source) checkDraws(key string, draws []float64) {
+	for i, x := range draws {
+		if !(x >= 0 && x < 1e150) {
+			s.fail(fault.At(key, "the distribution gave the draw %v", x))
+			draws[i] = 0
+		}
+	}
+}
+
+func (s *source) refill() {
+	if s.poll != nil {
+		s.check(s.times[block-1])
+	}
+	if s.gaps == nil {
+		n := copy(s.times[:], s.traceTimes)
+		s.traceTimes = s.traceTimes[n:]
+		s.stopAt(n)
+	} else {
+		s.drawTimes()
+	}
+	if s.batches != nil {
+		for i := range s.batches {
+			u := s.gapRand.Float64()
+			s.batches[i] = s.m.batchJobs[sort.Search(len(s.m.batchJobs)-1, func(j int) bool { return u < s.m.batchUpTo[j] })]
+		}
+	}
+	if s.err != nil {
+		s.stopAt(0)
+	} else if s.times[block-1] >= s.until {
+		s.stopAt(sort.SearchFloat64s(s.times[:], s.until))
+	}
+}
+
+func (s *source) drawTimes() {
+	dist.Fill(s.times[:], s.gaps, s.gapRand)
+	if s.m.Arrivals.Gaps != nil {
+		s.checkDraws("arrivals.gaps", s.times[:])
+	}
+	// Summing before scaling keeps constant gaps on their exact multiples.
+	sum, scale := s.elapsed, s.gapScale
+	for i, gap := range &s.times {
+		sum += gap
+		s.times[i] = sum * scale
+	}
+	s.elapsed = sum
+	if s.clock != nil {
+		before := 0.0
+		for i, area := range &s.times {
+			before = max(before, s.clock.Time(area))
+			s.times[i] = before
+		}
+		s.fail(fault.Under("arrivals.profile", s.clock.Err()))
+	}
+}
+
+// check polls, and reports whether the run may go on.
+func (s *source) check(now float64) bool {
+	if s.err == nil {
+		s.fail(s.poll(now))
+	}
+	return s.err == nil
+}
+
+// fail ends the arrivals with err, unless that is nil or there has been an error.
+func (s *source) fail(err error) {
+	if err != nil && s.err == nil {
+		s.err = err
+		s.stopAt(0)
+	}
+}
+
+func (s *source) stopAt(first int) {
+	for i := first; i < block; i++ {
+		s.times[i] = math.Inf(1)
+	}
+}
