@@ -1,0 +1,184 @@
+package fluid
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/limit"
+)
+
+// ErrNotCovered is wrapped by the errors about a farm that no limit here describes.
+var ErrNotCovered = errors.New("no fluid limit")
+
+// Farm is a system of very many FIFO servers.
+type Farm struct {
+	// Clusters are the kinds of server. Empty means one, of speed 1.
+	Clusters []Cluster
+	// Rate is the arrivals per server and unit time (λ), a batch being one.
+	Rate float64
+	// Batch maps the jobs in one arrival to a weight. Nil means single jobs.
+	Batch map[int]float64
+	// Profile is a factor on the rate over time.
+	Profile dist.Profile
+	// Size is the law of job sizes. Nil means exponential with mean 1.
+	Size    dist.Distribution
+	Routing Routing
+	// Start is the fresh jobs at each server at time 0.
+	Start int
+	// LimitOnly leaves out the 1/N term and the variances. They cost the most,
+	// and hold for Poisson arrivals only.
+	LimitOnly bool
+}
+
+// Cluster is a set of equal servers.
+type Cluster struct {
+	Share  float64 // of all servers (ν); shares need not sum to 1, and zero means 1
+	Speed  float64 // zero means 1
+	Buffer int     // the most jobs that a server holds; zero means no limit
+}
+
+// Routing is how jobs choose servers. Set Draws, or ClusterDraws and Costs, or Custom.
+type Routing struct {
+	// Draws servers are drawn from the whole farm (d, or L), and the shortest wins.
+	Draws int
+	// Pieces puts a piece on each of that many of the shortest (k). Zero means 1.
+	Pieces int
+	// Distinct draws without replacement, which shows in the 1/N term.
+	Distinct bool
+	// Weighted draws servers in proportion to their speed.
+	Weighted bool
+	// ClusterDraws has each cluster draw its own servers (S) and offer the shortest.
+	ClusterDraws []int
+	// Costs gives each cluster's cost of its offer (φ). The least wins.
+	Costs []func(x int, speed float64) float64
+	// Custom returns the whole model of a policy of your own, with exponential
+	// sizes, on the coordinates of the layout.
+	Custom func(Layout) (Model, error)
+}
+
+// mostPieceDraws keeps binomial coefficients inside the range of a float64.
+const mostPieceDraws = 500
+
+// resolve checks the farm and fills in its defaults, on a copy.
+func (f Farm) resolve() (Farm, error) {
+	if f.Clusters = slices.Clone(f.Clusters); len(f.Clusters) == 0 {
+		f.Clusters = []Cluster{{}}
+	}
+	total := 0.0
+	for i := range f.Clusters {
+		c := &f.Clusters[i]
+		c.Share, c.Speed = cmp.Or(c.Share, 1), cmp.Or(c.Speed, 1)
+		total += c.Share
+		err := fault.First(fault.Positive("share", c.Share), fault.Positive("speed", c.Speed), fault.NotNegative("buffer", float64(c.Buffer)))
+		if err != nil {
+			return f, fault.Under(fmt.Sprintf("servers.%d", i), err)
+		}
+		if f.Start < 0 || c.Buffer > 0 && f.Start > c.Buffer {
+			return f, fault.At("start", "%d jobs do not fit at a server", f.Start)
+		}
+	}
+	for i := range f.Clusters {
+		f.Clusters[i].Share /= total
+	}
+	if f.Size == nil {
+		f.Size = dist.Exponential{}
+	}
+	if f.Profile != nil {
+		if err := dist.CheckProfile(f.Profile); err != nil {
+			return f, fault.Under("profile", err)
+		}
+	}
+	f.Routing.Pieces = cmp.Or(f.Routing.Pieces, 1)
+	return f, fault.First(fault.Positive("rate", f.Rate), fault.Under("size", dist.Check(f.Size)), f.checkBatch(), f.checkRouting())
+}
+
+func (f Farm) checkBatch() error {
+	if f.Batch == nil {
+		return nil
+	}
+	total := 0.0
+	for jobs, weight := range f.Batch {
+		if err := fault.First(fault.Between("batch", jobs, 1, limit.Batch), fault.NotNegative("batch", weight)); err != nil {
+			return err
+		}
+		total += weight
+	}
+	if f.Routing.Pieces > 1 {
+		return fault.At("batch", "goes whole to one server, so not with pieces")
+	}
+	return fault.Positive("batch", total)
+}
+
+func (f Farm) checkRouting() error {
+	r := f.Routing
+	offers := r.ClusterDraws != nil || r.Costs != nil
+	switch {
+	case r.Custom != nil && (offers || r.Draws != 0), offers && r.Draws != 0, r.Draws == 0 && r.Pieces != 1:
+		return fault.At("routing", "set only one of Draws, ClusterDraws and Custom")
+	case r.Custom != nil:
+		return nil
+	case offers && (len(r.ClusterDraws) != len(f.Clusters) || len(r.Costs) != len(f.Clusters) || slices.Min(r.ClusterDraws) < 1 ||
+		slices.ContainsFunc(r.Costs, func(c func(int, float64) float64) bool { return c == nil })):
+		return fault.At("routing", "each cluster needs at least one draw, and a cost")
+	case offers:
+		return nil
+	case r.Pieces > 1 && r.Draws > mostPieceDraws:
+		return fmt.Errorf("%w: codes of over %d servers", ErrTooLarge, mostPieceDraws)
+	}
+	return fault.First(fault.Between("routing.draws", r.Draws, 1, 1e6), fault.Between("routing.pieces", r.Pieces, 1, r.Draws))
+}
+
+func (f Farm) exponential() bool {
+	_, ok := f.Size.(dist.Exponential)
+	return ok
+}
+
+// batchTail returns, for each n from 0, the chance that a batch has more than n jobs.
+func (f Farm) batchTail() []float64 {
+	if f.Batch == nil {
+		return []float64{1}
+	}
+	tail := make([]float64, slices.Max(slices.Collect(maps.Keys(f.Batch))))
+	total := 0.0
+	for n := len(tail); n > 0; n-- {
+		total += f.Batch[n]
+		tail[n-1] = total
+	}
+	for n := range tail {
+		tail[n] /= total
+	}
+	return tail
+}
+
+// rateAt returns the arrivals per server and unit time at t.
+func (f Farm) rateAt(t float64) float64 {
+	if f.Profile == nil {
+		return f.Rate
+	}
+	return f.Rate * f.Profile.Factor(t)
+}
+
+// serviceRate returns the jobs, or pieces, that a busy server ends per unit time.
+func (f Farm) serviceRate(cluster int) float64 {
+	return f.Clusters[cluster].Speed * float64(f.Routing.Pieces) / f.Size.Moment(1)
+}
+
+// drawChances returns the chance that one draw from the whole farm falls in each cluster.
+func (f Farm) drawChances() []float64 {
+	chances, total := make([]float64, len(f.Clusters)), 0.0
+	for i, c := range f.Clusters {
+		if chances[i] = c.Share; f.Routing.Weighted {
+			chances[i] *= c.Speed
+		}
+		total += chances[i]
+	}
+	for i := range chances {
+		chances[i] /= total
+	}
+	return chances
+}

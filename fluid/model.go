@@ -1,0 +1,118 @@
+// Package fluid has the theory of large farms: the limit as the number of servers
+// N grows, the 1/N term of the mean, and the normal fluctuations of one run.
+//
+// A [Model] is a drift and a noise matrix, or is made from a list of jumps by
+// [FromJumps]. Any model gets its ODE, fixed points, covariance, 1/N term and
+// diffusion paths from the same code. A [Farm] builds the model of a built-in
+// policy, chooses how many levels to keep, and reports in terms of queues.
+//
+// The tail at level n is the share of servers with at least n jobs, the one in
+// service included.
+package fluid
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+)
+
+// Model is the limit of a Markov chain whose state moves in steps of order 1/N,
+// at rates of order N.
+//
+// Derivatives are taken numerically, so the functions must be smooth a little
+// beyond the states that can occur: do not clamp. The coordinates must be free of
+// one another: of shares that sum to 1, leave one out.
+type Model struct {
+	// Start is the state at time 0.
+	Start []float64
+	// Drift adds the sum of rate × jump (the papers' F) to out, which comes zeroed.
+	Drift func(t float64, s, out []float64)
+	// Noise adds the sum of rate × jump × jumpᵀ (Q) to out, which comes zeroed.
+	// Nil gives the limit only.
+	Noise func(t float64, s []float64, out [][]float64)
+	// Correction, if set, adds the drift's own 1/N term (F₁) to out, as sampling
+	// without replacement needs.
+	Correction func(t float64, s, out []float64)
+	// NextBreak, if set, returns the next time after t that no step may cross.
+	NextBreak func(t float64) float64
+}
+
+// State is a model at one time. With N servers, one run is normal round Limit
+// with covariance Covariance/N, and the mean of many is Limit + Shift/N.
+type State struct {
+	Limit []float64
+	// Shift (V) and Covariance (W) are nil for a model with no Noise, or with
+	// more than [MaxBand] coordinates.
+	Shift      []float64
+	Covariance [][]float64
+}
+
+// MaxBand is the most coordinates for which the covariance and the 1/N term are
+// computed. They cost the cube of that number.
+const MaxBand = 500
+
+func (m Model) check() error {
+	if len(m.Start) == 0 || m.Drift == nil {
+		return errors.New("a fluid model needs a start and a drift")
+	}
+	return nil
+}
+
+func (m Model) banded() bool { return m.Noise != nil && len(m.Start) <= MaxBand }
+
+func (m Model) drift(t float64, s, out []float64) {
+	clear(out)
+	m.Drift(t, s, out)
+}
+
+// Jump is one kind of transition.
+type Jump struct {
+	// Move maps a coordinate to its change, times N.
+	Move map[int]float64
+	// Rate is how often it happens, per server and unit time.
+	Rate func(t float64, s []float64) float64
+}
+
+// FromJumps returns the model of a list of transitions.
+func FromJumps(start []float64, jumps []Jump) (Model, error) {
+	type step struct {
+		at int
+		by float64
+	}
+	moves := make([][]step, len(jumps))
+	for j, jump := range jumps {
+		if jump.Rate == nil {
+			return Model{}, fmt.Errorf("jump %d has no rate", j)
+		}
+		for at, by := range jump.Move {
+			if at < 0 || at >= len(start) {
+				return Model{}, fmt.Errorf("jump %d moves coordinate %d, but they are numbered from 0 to %d", j, at, len(start)-1)
+			}
+			moves[j] = append(moves[j], step{at, by})
+		}
+	}
+	return Model{
+		Start: start,
+		Drift: func(t float64, s, out []float64) {
+			for j, move := range moves {
+				rate := jumps[j].Rate(t, s)
+				for _, a := range move {
+					out[a.at] += rate * a.by
+				}
+			}
+		},
+		Noise: func(t float64, s []float64, out [][]float64) {
+			for j, move := range moves {
+				rate := jumps[j].Rate(t, s)
+				for _, a := range move {
+					for _, b := range move {
+						out[a.at][b.at] += rate * a.by * b.by
+					}
+				}
+			}
+		},
+	}, nil
+}
+
+// rows returns a view of a flat square matrix with n columns.
+func rows(flat []float64, n int) [][]float64 { return slices.Collect(slices.Chunk(flat, n)) }

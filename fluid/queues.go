@@ -1,0 +1,134 @@
+package fluid
+
+import "gonum.org/v1/gonum/floats"
+
+// router says where arrivals go.
+type router interface {
+	// join sets out[i][x] to the mean number of servers of cluster i and length x
+	// that one arrival picks, given tails[i][n] for n from 0.
+	join(tails, out [][]float64)
+}
+
+// queues is the model of a farm with exponential sizes and a built-in policy.
+// It has scratch space, so it serves one goroutine.
+type queues struct {
+	Layout
+	router        router
+	sampling      *sampling // the router, unless clusters make offers
+	batchTail     []float64
+	service       []float64 // rates, by cluster
+	tails, joined [][]float64
+}
+
+func newQueues(l Layout) (*queues, error) {
+	q := &queues{Layout: l, batchTail: l.farm.batchTail(), tails: l.byLength(), joined: l.byLength()}
+	for i := range q.tails {
+		q.tails[i][0] = 1
+		q.service = append(q.service, l.farm.serviceRate(i))
+	}
+	if l.farm.Routing.Draws > 0 {
+		q.sampling = newSampling(l)
+		q.router = q.sampling
+		return q, nil
+	}
+	var err error
+	q.router, err = newOffers(l)
+	return q, err
+}
+
+func (q *queues) model() Model {
+	m := Model{Start: q.Start(), Drift: q.drift, Noise: q.noise}
+	if q.sampling != nil && q.farm.Routing.Distinct {
+		m.Correction = func(t float64, s, out []float64) {
+			q.load(s)
+			q.sampling.divide(&q.sampling.bias, q.tails, q.joined)
+			q.inflow(t, out)
+		}
+	}
+	return m
+}
+
+func (q *queues) load(s []float64) {
+	for i, tails := range q.tails {
+		copy(tails[1:], s[q.first[i]:q.first[i+1]])
+	}
+}
+
+// route fills tails and joined for the state s.
+func (q *queues) route(s []float64) {
+	q.load(s)
+	q.router.join(q.tails, q.joined)
+}
+
+// inflow adds the arrivals that joined describes. A batch raises every level that
+// it passes, not only the one that it ends on.
+func (q *queues) inflow(t float64, out []float64) {
+	rate := q.farm.rateAt(t)
+	for i, joined := range q.joined {
+		levels := out[q.first[i]:q.first[i+1]]
+		for ahead, chance := range q.batchTail[:min(len(q.batchTail), len(levels))] {
+			floats.AddScaled(levels[ahead:], rate*chance/q.farm.Clusters[i].Share, joined[:len(levels)-ahead])
+		}
+	}
+}
+
+func (q *queues) drift(t float64, s, out []float64) {
+	q.route(s)
+	q.inflow(t, out)
+	for i, tails := range q.tails {
+		levels := out[q.first[i]:q.first[i+1]]
+		for n := range levels {
+			levels[n] -= q.service[i] * (tails[n+1] - tails[n+2])
+		}
+	}
+}
+
+func (q *queues) noise(t float64, s []float64, out [][]float64) {
+	q.route(s)
+	rate := q.farm.rateAt(t)
+	for i, tails := range q.tails {
+		share, first := q.farm.Clusters[i].Share, q.first[i]
+		for a := range q.levels[i] {
+			out[first+a][first+a] += q.service[i] * (tails[a+1] - tails[a+2]) / share
+			// An arrival at length x ≤ a moves levels a+1 and b+1 together if it passes both.
+			for b := a; b < min(q.levels[i], a+len(q.batchTail)); b++ {
+				both := 0.0
+				for x := max(0, b-len(q.batchTail)+1); x <= a; x++ {
+					both += q.joined[i][x] * q.batchTail[b-x]
+				}
+				out[first+a][first+b] += rate * both / (share * share)
+				out[first+b][first+a] = out[first+a][first+b]
+			}
+		}
+	}
+	if q.farm.Routing.Pieces > 1 {
+		q.pairNoise(rate, out)
+	}
+}
+
+// loss returns the share of the jobs that arrive in the state s that are lost.
+func (q *queues) loss(s []float64) (lost float64) {
+	q.route(s)
+	if q.farm.Routing.Pieces > 1 {
+		return max(0, 1-q.coded().mean(func(int, int) float64 { return 1 }))
+	}
+	for i, joined := range q.joined {
+		if !q.cut(i) {
+			for ahead, chance := range q.batchTail {
+				lost += chance * floats.Sum(joined[max(0, q.levels[i]-ahead):])
+			}
+		}
+	}
+	return lost / floats.Sum(q.batchTail)
+}
+
+// virtualWait returns the mean work at the server that an arrival would pick.
+func (q *queues) virtualWait(s []float64) (wait float64) {
+	q.route(s)
+	for i, joined := range q.joined {
+		for x, chance := range joined {
+			wait += chance * float64(x) / q.service[i]
+		}
+	}
+	return wait
+}

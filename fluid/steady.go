@@ -1,0 +1,201 @@
+package fluid
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/lbsim/lbsim/internal/erlang"
+	"github.com/lbsim/lbsim/internal/fault"
+)
+
+// Steady is a farm's steady state.
+type Steady struct {
+	Snapshot
+	// Loss and Response are of jobs. They have a shift, through conservation and
+	// Little's law, unless jobs go in pieces; they have no variance.
+	Loss, Response Figure
+	// Wait is the mean time from arrival to first service.
+	Wait float64
+	// Survival returns the share of admitted jobs whose response is longer than t,
+	// and Quantile the time that the share p take at most. They are nil unless sizes
+	// are exponential and the policy is built in. Use them from one goroutine at a time.
+	Survival func(t float64) float64
+	Quantile func(p float64) float64
+	// Refined says whether the figures have their shifts and variances.
+	Refined bool
+	// Equilibria is the number of stable fixed points found. With several, the
+	// figures are of one, and a real farm stays near each for very long.
+	Equilibria int
+	// Error is as in [Course].
+	Error    float64
+	Warnings []string
+}
+
+// Steady returns the farm's stable fixed point.
+func (f Farm) Steady(ctx context.Context) (*Steady, error) {
+	f, err := f.resolve()
+	if err != nil {
+		return nil, err
+	}
+	if f.Profile != nil {
+		return nil, fault.At("profile", "a changing rate has no steady state")
+	}
+	f.Start = 0
+	sys, points, err := f.equilibria(ctx)
+	if err != nil {
+		return nil, err
+	}
+	out := &Steady{Equilibria: len(points)}
+	if len(points) > 1 {
+		out.Warnings = append(out.Warnings, sys.several(points))
+	}
+	lean, err := f.system(sys.trimmed(points[0]))
+	if err != nil {
+		return nil, err
+	}
+	state, err := lean.model.expand(lean.moved(sys.Layout, points[0]))
+	if err != nil {
+		return nil, err
+	}
+	if out.Refined = state.Shift != nil; !out.Refined && lean.model.Noise != nil {
+		out.Warnings = append(out.Warnings, tooDeep(lean.size()))
+	}
+	out.Snapshot = lean.snapshot(state)
+	lean.jobFigures(state.Limit, out)
+	return out, nil
+}
+
+// equilibria returns the stable fixed points, in a system deep enough for the first.
+func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
+	if err := f.checkLoad(); err != nil {
+		return nil, nil, err
+	}
+	if tails, err := f.recursion(); tails != nil || err != nil {
+		if err != nil {
+			return nil, nil, err
+		}
+		return f.fromTails(tails, 1)
+	}
+	for depths := f.firstDepths(); ; {
+		sys, err := f.system(depths)
+		if err != nil {
+			return nil, nil, err
+		}
+		points, err := sys.model.restingPoints(ctx, [][]float64{sys.Start()})
+		if err != nil {
+			return nil, nil, err
+		}
+		if depths = sys.deepened(points[0]); depths == nil {
+			// Routing by length alone is monotone, so its fixed point is unique.
+			if f.Routing.Custom != nil || f.Routing.Draws == 0 && len(f.Clusters) > 1 {
+				points, err = sys.model.restingPoints(ctx, append(points, sys.fullStarts()...))
+			}
+			return sys, points, err
+		}
+		for i, levels := range sys.levels {
+			if levels >= 128 && sys.cut(i) && f.Clusters[i].Buffer == 0 && sys.Tail(points[0], i, levels/2) > 0.5 {
+				return nil, nil, fmt.Errorf("%w: the queues of cluster %d grow beyond %d jobs, so there is most likely no steady state",
+					ErrNoFixedPoint, i+1, levels/2)
+			}
+		}
+	}
+}
+
+func (f Farm) checkLoad() error {
+	capacity := 0.0
+	for _, c := range f.Clusters {
+		if c.Buffer > 0 {
+			return nil
+		}
+		capacity += c.Share * c.Speed
+	}
+	if load := f.Rate * floats.Sum(f.batchTail()) * f.Size.Moment(1) / capacity; load > 1-1e-12 {
+		return fmt.Errorf("%w: at a load of %.4g with no buffer there is no steady state", ErrNoFixedPoint, load)
+	}
+	return nil
+}
+
+// fromTails returns the system and the state that each cluster's coordinates make up.
+func (f Farm) fromTails(tails [][]float64, phases int) (*system, [][]float64, error) {
+	depths := make([]int, len(tails))
+	for i := range tails {
+		depths[i] = len(tails[i]) / phases
+	}
+	sys, err := f.system(depths)
+	return sys, [][]float64{slices.Concat(tails...)}, err
+}
+
+// fullStarts returns the states with every cluster full, and with each of the first few alone.
+func (l Layout) fullStarts() [][]float64 {
+	const jobs, clusters = 64, 8
+	starts := [][]float64{l.filled(func(int) int { return jobs })}
+	for full := range min(len(l.levels), clusters) {
+		starts = append(starts, l.filled(func(i int) int {
+			if i == full {
+				return jobs
+			}
+			return 0
+		}))
+	}
+	return starts
+}
+
+func (l Layout) several(points [][]float64) string {
+	var queues []string
+	for _, s := range points {
+		var each []string
+		for i := range l.levels {
+			each = append(each, fmt.Sprintf("%.4g", floats.Sum(s[l.first[i]:l.first[i+1]])))
+		}
+		queues = append(queues, fmt.Sprintf("%.4g (by cluster: %s)", l.Queue(s), strings.Join(each, ", ")))
+	}
+	return fmt.Sprintf("the limit has %d stable equilibria, with mean queues of %s: a large farm stays near one of them, "+
+		"and which depends on its start and on chance; the theory shown is of the first", len(points), strings.Join(queues, " and "))
+}
+
+// jobFigures fills in the loss and the times. What is served is what was admitted,
+// and by Little's law the response is the queue over that.
+func (sys *system) jobFigures(s []float64, out *Steady) {
+	f := sys.farm
+	out.Loss.Limit = sys.lossRate(0, s) / f.Rate
+	if f.Routing.Pieces > 1 {
+		sys.queues.route(s)
+		sys.queues.coded().times(out)
+		return
+	}
+	offered := f.Rate * floats.Sum(f.batchTail())
+	served, servedShift := offered*(1-out.Loss.Limit), 0.0
+	if slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.Buffer > 0 }) {
+		for i, c := range f.Clusters {
+			servedShift += c.Share * f.serviceRate(i) * out.Clusters[i].Tails[0].Shift
+		}
+	}
+	out.Loss.Shift = -servedShift / offered
+	out.Response.Limit = out.Queue.Limit / served
+	out.Response.Shift = (out.Queue.Shift - out.Response.Limit*servedShift) / served
+	for _, tail := range out.Tails[1:] {
+		out.Wait += tail.Limit / served
+	}
+	if sys.queues != nil {
+		times := sys.queues.responses(s)
+		weight, _, _ := times.Sums()
+		out.Survival, out.Quantile = func(t float64) float64 { return times.Above(t) / weight }, times.Quantile
+	}
+}
+
+// responses returns the admitted jobs by how many are ahead of them.
+func (q *queues) responses(s []float64) (times erlang.Mixture) {
+	q.route(s)
+	for i, joined := range q.joined {
+		behind := make([]float64, q.levels[i])
+		for ahead, chance := range q.batchTail[:min(len(q.batchTail), len(behind))] {
+			floats.AddScaled(behind[ahead:], chance, joined[:len(behind)-ahead])
+		}
+		times = append(times, erlang.Queue{Rate: q.service[i], Joined: behind})
+	}
+	return times
+}

@@ -1,0 +1,98 @@
+package fluid
+
+import (
+	"fmt"
+	"slices"
+)
+
+// negligible is the mass below which a level need not be kept.
+const negligible = 1e-13
+
+// system is a farm's model at one depth.
+type system struct {
+	Layout
+	model       Model
+	queues      *queues                   // nil unless sizes are exponential and the policy is built in
+	virtualWait func(s []float64) float64 // nil where there is none
+}
+
+func (f Farm) system(depths []int) (*system, error) {
+	var err error
+	sys := &system{Layout: newLayout(f, depths, 1)}
+	switch {
+	case !f.exponential():
+		return nil, fmt.Errorf("%w: sizes are not exponential", ErrNotCovered)
+	case f.Routing.Custom != nil:
+		if sys.model, err = f.Routing.Custom(sys.Layout); err != nil {
+			return nil, err
+		}
+		if sys.model.Drift == nil || len(sys.model.Start) != sys.size() {
+			return nil, fmt.Errorf("the policy's fluid model needs a drift, and the %d coordinates of its layout", sys.size())
+		}
+	default:
+		if sys.queues, err = newQueues(sys.Layout); err != nil {
+			return nil, err
+		}
+		if sys.model = sys.queues.model(); f.Routing.Draws > 0 && f.Routing.Pieces == 1 {
+			sys.virtualWait = sys.queues.virtualWait
+		}
+	}
+	if f.Profile != nil {
+		sys.model.NextBreak = f.Profile.NextBreak
+	}
+	if f.LimitOnly {
+		sys.model.Noise = nil
+	}
+	return sys, nil
+}
+
+func (sys *system) snapshot(s State) Snapshot {
+	shot := sys.Layout.snapshot(s)
+	if sys.virtualWait != nil {
+		shot.VirtualWait = sys.virtualWait(s.Limit)
+	}
+	return shot
+}
+
+// firstDepths returns the depths to try first.
+func (f Farm) firstDepths() []int {
+	return slices.Repeat([]int{f.Start + 15 + len(f.batchTail())}, len(f.Clusters))
+}
+
+// deepened returns the depths doubled for each cluster whose cut-off level holds
+// mass in s, or nil if none does.
+func (l Layout) deepened(s []float64) (depths []int) {
+	for i, levels := range l.levels {
+		if l.cut(i) && l.Tail(s, i, levels) > negligible {
+			if depths == nil {
+				depths = slices.Clone(l.levels)
+			}
+			depths[i] *= 2
+		}
+	}
+	return depths
+}
+
+// trimmed returns the depths that keep the levels with mass in s, and two more.
+func (l Layout) trimmed(s []float64) []int {
+	depths := slices.Clone(l.levels)
+	for i := range depths {
+		for depths[i] > 3 && l.Tail(s, i, depths[i]-2) <= negligible {
+			depths[i]--
+		}
+	}
+	return depths
+}
+
+// moved returns a state of another layout in this one.
+func (l Layout) moved(from Layout, s []float64) []float64 {
+	out := make([]float64, l.size())
+	for i := range l.levels {
+		copy(out[l.first[i]:l.first[i+1]], s[from.first[i]:from.first[i+1]])
+	}
+	return out
+}
+
+func tooDeep(coordinates int) string {
+	return fmt.Sprintf("the CLT band and the 1/N term are left out: the model has %d coordinates, and the limit is %d", coordinates, MaxBand)
+}
