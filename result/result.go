@@ -53,6 +53,8 @@ type Effort struct {
 	Finished     int64    `json:"finished"`
 	Lost         int64    `json:"lost"`
 	Stopped      Stop     `json:"stopped"`
+	// Unsettled says that the warm-up was seen to be too short.
+	Unsettled bool `json:"unsettled,omitempty"`
 }
 
 // Result is the answer to one question, or to a sweep of them.

@@ -26,7 +26,7 @@ func (s *study) report(e *estimator) *result.Result {
 	}
 	effort := result.Effort{
 		Engine: string(s.engine), Replications: e.runs, Length: e.span / float64(e.runs),
-		Events: s.spent + e.events, Stopped: s.stopped,
+		Events: s.spent + e.events, Stopped: s.stopped, Unsettled: s.unsettled || s.rising,
 	}
 	effort.Arrived, effort.Finished, effort.Lost = e.jobs[0].counts()
 	if s.m.steady() || s.m.Transient != nil {

@@ -54,7 +54,8 @@ type study struct {
 	window    window
 	spent     int64 // events of the pilot, and of replications that were thrown away
 	stopped   result.Stop
-	unsettled bool // the warm-up is known to be too short
+	unsettled bool // the budget cut the warm-up short
+	rising    bool // the backlog still rose after the warm-up
 	warnings  []string
 }
 

@@ -39,6 +39,7 @@ func (s *study) measureSteady(ctx context.Context) (*estimator, error) {
 			return e, nil
 		}
 		if s.opts.Warmup != 0 || 3*e.events > s.opts.MaxEvents-s.spent {
+			s.rising = true
 			s.warn("the backlog was still rising after the warm-up of %.4g (by %.2g%% from the first half of a run to the second), "+
 				"so the figures are too low by more than their intervals show: lengthen run.warmup", s.window.warmup,
 				100*e.drift.Value()/(e.period[0].queue.Value()*float64(s.m.servers)))

@@ -1,0 +1,189 @@
+package result
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"text/tabwriter"
+	"unicode"
+)
+
+// What a table shows of the tails, so that it stays readable.
+const (
+	rarestShown  = 1e-6
+	levelsShown  = 12 // and beyond that the powers of two
+	fewSections  = 6  // cases × times; with more, only the figures of the whole farm
+	levelsOfMany = 2
+)
+
+// line is the rows of one figure, side by side.
+type line struct {
+	setting Case
+	key     Key
+	rows    []Row
+	verdict Verdict
+}
+
+// WriteTable writes the result for people to read: a line for each figure, with a
+// column for each method. It leaves out rare levels, and says so. The layout may
+// change between releases; programs should read JSON or CSV.
+func (r *Result) WriteTable(w io.Writer) error {
+	lines, hidden := r.lines()
+	out := bufio.NewWriter(w)
+	cells := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	columns := columnsOf(lines)
+	for i := -1; i < len(lines) && len(lines) > 0; i++ {
+		texts := make([]string, len(columns))
+		for j, c := range columns {
+			if texts[j] = c.title; i >= 0 {
+				texts[j] = c.cell(&lines[i])
+			}
+			texts[j] = printable(texts[j])
+		}
+		_, _ = fmt.Fprintln(cells, strings.Join(texts, "\t")) // out keeps the first error
+	}
+	_ = cells.Flush()
+	for _, text := range r.footer(hidden) {
+		_, _ = fmt.Fprintln(out, printable(text))
+	}
+	return out.Flush()
+}
+
+func (r *Result) lines() (lines []line, hidden int) {
+	type figure struct {
+		setting string
+		key     Key
+	}
+	verdicts := map[figure]Verdict{}
+	for _, c := range r.Checks {
+		verdicts[figure{c.Case.String(), c.Key}] = c.Verdict
+	}
+	sections, last := 0, figure{}
+	for i, row := range r.Rows {
+		this := figure{row.Case.String(), row.Key}
+		if i == 0 || this.setting != last.setting || this.key.Time != last.key.Time {
+			sections++
+		}
+		if i == 0 || this != last {
+			lines = append(lines, line{setting: row.Case, key: row.Key, verdict: verdicts[this]})
+		}
+		last, lines[len(lines)-1].rows = this, append(lines[len(lines)-1].rows, row)
+	}
+	hidden = len(lines)
+	lines = slices.DeleteFunc(lines, func(l line) bool { return !l.worthShowing(sections > fewSections) })
+	return lines, hidden - len(lines)
+}
+
+func (l *line) worthShowing(many bool) bool {
+	n := l.key.Level
+	switch {
+	case l.verdict == Fail:
+		return true
+	case many && (l.key.Metric == CoverageTail || n > 0 && (l.key.Group != All || n > levelsOfMany)):
+		return false
+	case l.key.Metric == CoverageTail && l.verdict == Shown, n > levelsShown && n&(n-1) != 0:
+		return false
+	}
+	return n == 0 || slices.ContainsFunc(l.rows, func(row Row) bool { return row.Value >= rarestShown })
+}
+
+type column struct {
+	title string
+	cell  func(*line) string
+}
+
+// columnsOf returns the columns in which some line has something to show.
+func columnsOf(lines []line) (columns []column) {
+	if len(lines) > 0 {
+		for i, s := range lines[0].setting {
+			columns = append(columns, column{s.Key, func(l *line) string {
+				if i >= len(l.setting) {
+					return ""
+				}
+				return l.setting[i].Text()
+			}})
+		}
+	}
+	columns = append(columns, column{"time", func(l *line) string { return digits(l.key.Time, 6) }})
+	if slices.ContainsFunc(lines, func(l line) bool { return l.key.Group != All }) {
+		columns = append(columns, column{"group", func(l *line) string { return l.key.Group }})
+	}
+	columns = append(columns, column{"metric", func(l *line) string { return Key{Metric: l.key.Metric, Level: l.key.Level}.Label() }})
+	for _, method := range Methods() {
+		add := func(title string, text func(Row) string) {
+			columns = append(columns, column{title, func(l *line) string {
+				if i := slices.IndexFunc(l.rows, func(row Row) bool { return row.Method == method }); i >= 0 {
+					return text(l.rows[i])
+				}
+				return ""
+			}})
+		}
+		if method == CLT {
+			add("clt sd", func(row Row) string { return digits(row.SD, 3) })
+			continue
+		}
+		add(string(method), func(row Row) string { return digits(Some(row.Value), 5) })
+		add("95% interval", interval)
+	}
+	columns = append(columns, column{"check", func(l *line) string { return string(l.verdict) }})
+	return slices.DeleteFunc(columns, func(c column) bool {
+		return !slices.ContainsFunc(lines, func(l line) bool { return c.cell(&l) != "" })
+	})
+}
+
+// interval writes a half-width where the interval is even enough for one.
+func interval(row Row) string {
+	below, above := row.Value-row.Low.Value, row.High.Value-row.Value
+	switch {
+	case !row.Low.Valid || !row.High.Valid:
+		return ""
+	case math.Abs(above-below) <= 0.2*above:
+		return "± " + digits(Some(max(above, below)), 2)
+	}
+	return digits(row.Low, 4) + " to " + digits(row.High, 4)
+}
+
+func digits(x Optional, n int) string {
+	if !x.Valid {
+		return ""
+	}
+	return strconv.FormatFloat(x.Value, 'g', n, 64)
+}
+
+// printable keeps control characters in a name from breaking the table or the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}
+
+func (r *Result) footer(hidden int) (lines []string) {
+	if hidden > 0 {
+		lines = append(lines, fmt.Sprintf("(%d lines about rarer levels are only in the JSON and CSV output)", hidden))
+	}
+	if len(r.Effort) == 1 {
+		lines = append(lines, "", r.Effort[0].sentence())
+	}
+	if r.Verdict != "" {
+		lines = append(lines, "", "verdict: "+string(r.Verdict))
+		for _, reason := range r.Reasons {
+			lines = append(lines, "  "+reason)
+		}
+	}
+	return lines
+}
+
+func (e Effort) sentence() string {
+	text := fmt.Sprintf("%s engine: %d replication(s) of length %.6g", e.Engine, e.Replications, e.Length)
+	if e.Warmup.Valid {
+		text += fmt.Sprintf(" after a warm-up of %.6g", e.Warmup.Value)
+	}
+	return fmt.Sprintf("%s, %.3g jobs measured; stopped by %s", text, float64(e.Arrived), e.Stopped)
+}

@@ -1,0 +1,167 @@
+package validate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+// comparison holds one simulation against a prediction.
+type comparison struct {
+	*prediction
+	sys    sim.System // the simulated one, resolved
+	effort result.Effort
+	opts   Options
+}
+
+// pair is a simulated figure with its reference.
+type pair struct {
+	row    result.Row
+	ref    reference
+	clump  float64 // see noise
+	judged bool
+}
+
+// section names the levels of one group at one time.
+type section struct {
+	group string
+	time  result.Optional
+}
+
+func isShare(m result.Metric) bool { return m == result.Tail || m == result.Full || m == result.Loss }
+
+// pairs matches the simulated rows with their references. A level that the
+// simulation never reached counts as a simulated zero.
+func (c *comparison) pairs(simulated result.Rows) []pair {
+	clumps, seen := c.clumps(simulated), map[result.Key]bool{}
+	rows := slices.Clone(simulated)
+	for _, row := range rows {
+		seen[row.Key] = true
+	}
+	for _, row := range c.rows {
+		if clump, ok := clumps[section{row.Group, row.Time}]; ok && row.Metric == result.Tail && !seen[row.Key] && row.Value > clump {
+			seen[row.Key] = true
+			rows = append(rows, result.Row{Key: row.Key, Method: result.Simulation})
+		}
+	}
+	rows.Sort()
+	var pairs []pair
+	for _, row := range rows {
+		ref, ok := c.reference(row.Key)
+		if !ok {
+			continue
+		}
+		p := pair{row: row, ref: ref, judged: ref.allowance.Valid && c.effort.Replications > 1}
+		variance := max(row.StdErr.Value*row.StdErr.Value, ref.sd*ref.sd/float64(c.effort.Replications))
+		switch {
+		case isShare(row.Metric):
+			p.clump = max(clumps[section{row.Group, row.Time}], shareClump(row))
+		case row.Value > 0:
+			// A low mean tends to come with a low standard error, so scale that up.
+			p.clump = variance / row.Value * max(1, ref.value/row.Value)
+			p.judged = p.judged && row.Low.Valid
+		default:
+			p.clump = clumps[section{row.Group, row.Time}]
+			p.judged = p.judged && row.Metric == result.Queue
+		}
+		pairs = append(pairs, p)
+	}
+	return pairs
+}
+
+// clumps returns how much one rare visit adds to the tails of each section: the
+// most that any of its levels shows, and at least one server for two services.
+func (c *comparison) clumps(simulated result.Rows) map[section]float64 {
+	slowest := math.Inf(1)
+	for _, cluster := range c.sys.Clusters {
+		slowest = min(slowest, cluster.Speed)
+	}
+	stay := min(1, 2*c.sys.Size.Moment(1)/slowest/c.effort.Length)
+	clumps := map[section]float64{}
+	for _, row := range simulated {
+		at := section{row.Group, row.Time}
+		if row.Metric == result.Queue {
+			clumps[at] = 1 / (serversIn(c.sys, row.Group) * float64(c.effort.Replications))
+			if !row.Time.Valid {
+				clumps[at] *= stay
+			}
+		} else if row.Metric == result.Tail {
+			clumps[at] = max(clumps[at], shareClump(row))
+		}
+	}
+	return clumps
+}
+
+func shareClump(row result.Row) float64 {
+	if row.Value <= 0 || row.Value >= 1 {
+		return 0
+	}
+	return row.StdErr.Value * row.StdErr.Value / (row.Value * (1 - row.Value))
+}
+
+// noise returns how far chance takes the figure beyond its allowance, at a number
+// of standard errors, on the side on which the simulation lies.
+//
+// A rare level is seen in a Poisson number of visits of about exponential length.
+// If the variance of such a sum is clump × mean, then its square root has tails
+// no heavier than a normal of variance clump/4, however few the visits. With many
+// visits this is the usual test, so one formula serves for counts and for means.
+func (p *pair) noise(errors float64) float64 {
+	mean, above := p.ref.value, p.row.Value > p.ref.value
+	if isShare(p.row.Metric) && mean > 0.5 {
+		mean, above = 1-mean, !above
+	}
+	if above {
+		mean += p.ref.allowance.Value
+	}
+	noise := errors * (math.Sqrt(p.clump*max(mean, 0)) + p.ref.doubt)
+	if above {
+		noise += errors * errors * p.clump / 4
+	}
+	return noise
+}
+
+func (p *pair) check(errors float64) result.Check {
+	check := result.Check{Key: p.row.Key, Against: p.ref.method, Simulated: p.row.Value, Predicted: p.ref.value, Verdict: result.Shown}
+	if p.judged {
+		check.Allowance, check.Noise = p.ref.allowance, result.Some(p.noise(errors))
+		check.Verdict = verdictOf(check)
+	}
+	return check
+}
+
+func verdictOf(c result.Check) result.Verdict {
+	if excess(c) > 1 {
+		return result.Fail
+	}
+	return result.Pass
+}
+
+// excess returns the difference over what is allowed. Rounding always is.
+func excess(c result.Check) float64 {
+	return math.Abs(c.Simulated-c.Predicted) / (c.Allowance.Value + c.Noise.Value + 1e-12*math.Abs(c.Predicted) + rarest)
+}
+
+// judge fills in the result's checks, verdict and reasons. The chance of a false
+// failure is shared equally among the figures that are judged (Bonferroni).
+func (c *comparison) judge(res *result.Result, cover *coverage) {
+	pairs := c.pairs(res.Rows)
+	tests := cover.judged()
+	for _, p := range pairs {
+		if p.judged {
+			tests++
+		}
+	}
+	alpha, errors := c.opts.Alpha/float64(max(tests, 1)), 0.0
+	if c.effort.Replications > 1 {
+		errors = stats.T(alpha, c.effort.Replications)
+	}
+	for _, p := range pairs {
+		res.Checks = append(res.Checks, p.check(errors))
+	}
+	res.Checks = append(res.Checks, cover.checks(alpha)...)
+	res.Verdict, res.Reasons = c.verdict(res.Checks, pairs, errors)
+}

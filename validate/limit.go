@@ -1,0 +1,245 @@
+package validate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/lbsim/lbsim/fluid"
+	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+// Farm returns the fluid farm that is the system's limit, for the questions that
+// [Predict] does not answer. If there is none, the error wraps [ErrNoTheory].
+func Farm(sys sim.System) (fluid.Farm, error) {
+	sys, err := sys.Resolve()
+	if err != nil {
+		return fluid.Farm{}, err
+	}
+	farm, err := farmOf(sys)
+	if err != nil {
+		return farm, fmt.Errorf("%w: %w", ErrNoTheory, err)
+	}
+	return farm, nil
+}
+
+func farmOf(sys sim.System) (fluid.Farm, error) {
+	a := sys.Arrivals
+	f := fluid.Farm{Rate: a.Rate / float64(sys.Servers()), Batch: a.Batch, Profile: a.Profile, Size: sys.Size, LimitOnly: !poisson(sys)}
+	for _, c := range sys.Clusters {
+		f.Clusters = append(f.Clusters, fluid.Cluster{Share: float64(c.Servers), Speed: c.Speed, Buffer: c.Buffer})
+	}
+	if sys.Transient != nil {
+		f.Start = sys.Transient.Start
+	}
+	s, sampled := sys.Sampling()
+	own, modeled := sys.Policy.(Modeler)
+	switch {
+	case a.Trace != nil:
+		return f, uncovered("the fluid limit needs a rate, not a trace")
+	case sys.View != sim.View{}:
+		return f, uncovered("the fluid limit needs a policy that sees the true lengths, with no view")
+	case sys.Discipline != sim.FIFO && !exponential(sys.Size):
+		return f, uncovered("the fluid limit needs exponential sizes under processor sharing")
+	case modeled:
+		f.Routing.Custom = own.FluidModel
+	case !sampled || s.All || s.InTurn:
+		return f, uncovered("the fluid limit needs the policy random, sq, cbs or mds, or one that offers its model")
+	default:
+		f.Routing = fluid.Routing{
+			Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs,
+		}
+	}
+	return f, nil
+}
+
+// limit turns the answers about a fluid farm into rows.
+type limit struct {
+	*prediction
+	farm    fluid.Farm
+	servers float64
+	refined bool
+	// known is the error of a figure with no 1/N term: that of the solver, where
+	// servers are independent and the limit is exact; else absent.
+	known result.Optional
+}
+
+func (p *prediction) addLimit(ctx context.Context) error {
+	farm, err := farmOf(p.sys)
+	if err != nil {
+		return err
+	}
+	l := limit{prediction: p, farm: farm, servers: float64(p.sys.Servers())}
+	if p.sys.Transient == nil {
+		err = l.addSteady(ctx)
+	} else {
+		err = l.addCourse(ctx)
+	}
+	if errors.Is(err, fluid.ErrNotCovered) || errors.Is(err, fluid.ErrTooLarge) || errors.Is(err, fluid.ErrNoFixedPoint) {
+		return uncovered(err.Error())
+	}
+	return err
+}
+
+func (l *limit) begin(refined bool, numerical float64, warnings []string) {
+	l.refined, l.warnings, l.solverError = refined, append(l.warnings, warnings...), 1e-7+numerical
+	if l.farm.Routing.Draws == 1 && poisson(l.sys) {
+		l.known = result.Some(l.solverError)
+	}
+	l.gapped = !refined && !l.known.Valid
+	if l.farm.LimitOnly {
+		l.warnings = append(l.warnings, "the CLT band and the 1/N term are left out: they need Poisson arrivals")
+	}
+}
+
+func (l *limit) addCourse(ctx context.Context) error {
+	t := l.sys.Transient
+	course, err := l.farm.Evolve(ctx, t.Until, t.At)
+	if err != nil {
+		return err
+	}
+	l.begin(course.Refined, course.Error, course.Warnings)
+	// The 1/N term's square, averaged, can be a few times its average's square.
+	l.addSnapshot(course.Average, result.Optional{}, false, 3)
+	if buffered(l.sys) {
+		l.addPlain(result.Loss, result.Optional{}, course.Loss)
+	}
+	for i, shot := range course.Snapshots {
+		at := result.Some(t.At[i])
+		if l.addSnapshot(shot, at, true, 1); l.hasVirtualWait() {
+			l.addPlain(result.VirtualWait, at, shot.VirtualWait)
+		}
+	}
+	return nil
+}
+
+func (l *limit) hasVirtualWait() bool {
+	return l.farm.Routing.Draws > 0 && l.farm.Routing.Pieces == 1 && l.sys.Discipline == sim.FIFO
+}
+
+func (l *limit) addSteady(ctx context.Context) error {
+	steady, err := l.farm.Steady(ctx)
+	if err != nil {
+		return err
+	}
+	if l.begin(steady.Refined, steady.Error, steady.Warnings); steady.Equilibria > 1 {
+		l.doubts = append(l.doubts, "the limit has several equilibria, so no one figure describes this farm: ask a transient question, or change the costs")
+	}
+	now, whole := result.Optional{}, l.farm.Routing.Pieces <= 1
+	allowance := l.addSnapshot(steady.Snapshot, now, true, 1)
+	// An error in the busy share is one in the jobs served, and so in the loss.
+	load := l.offeredLoad()
+	lossAllowance := 0.0
+	if buffered(l.sys) {
+		if lossAllowance = allowance / load; whole {
+			l.addFigure(result.Key{Metric: result.Loss, Group: result.All}, steady.Loss, 1, lossAllowance, false)
+		} else {
+			l.addPlain(result.Loss, now, steady.Loss.Limit)
+		}
+	}
+	fifo := l.sys.Discipline == sim.FIFO
+	if whole {
+		relative := allowance/steady.Queue.Limit + lossAllowance/(1-steady.Loss.Limit)
+		l.addFigure(result.Key{Metric: result.Response, Group: result.All}, steady.Response, math.Inf(1), relative*steady.Response.Limit, false)
+	} else if fifo {
+		l.addPlain(result.Response, now, steady.Response.Limit)
+	}
+	if !fifo {
+		return nil
+	}
+	if l.addPlain(result.Wait, now, steady.Wait); l.hasVirtualWait() {
+		l.addPlain(result.VirtualWait, now, steady.VirtualWait)
+	}
+	for _, metric := range result.Metrics() {
+		if share, ok := metric.Quantile(); ok && steady.Quantile != nil {
+			l.add(result.Key{Metric: metric, Group: result.All}, result.Fluid, steady.Quantile(share), result.Optional{})
+		}
+	}
+	return nil
+}
+
+func (l *limit) offeredLoad() float64 {
+	capacity := 0.0
+	for _, c := range l.sys.Clusters {
+		capacity += float64(c.Servers) * c.Speed
+	}
+	return l.sys.Arrivals.Rate * meanBatch(l.sys) * l.sys.Size.Moment(1) / capacity
+}
+
+// addPlain adds a figure of the whole farm that has no 1/N term.
+func (l *limit) addPlain(metric result.Metric, at result.Optional, value float64) {
+	l.add(result.Key{Metric: metric, Group: result.All, Time: at}, result.Fluid, value, l.relative(value))
+}
+
+func (l *limit) relative(value float64) result.Optional {
+	return result.Optional{Value: l.known.Value * max(1, value), Valid: l.known.Valid}
+}
+
+// addSnapshot adds the occupancy of every group, and returns the whole farm's allowance.
+//
+// What the 1/N term leaves is of the order v², where v sums its size over the
+// tails. The factor 5 covers the exact chains that the tests compare with. The
+// term can also vanish by accident, hence the floor.
+func (l *limit) addSnapshot(shot fluid.Snapshot, at result.Optional, banded bool, widen float64) (whole float64) {
+	allowanceOf := func(o fluid.Occupancy, servers float64) float64 {
+		v := 0.0
+		for _, tail := range o.Tails {
+			v += math.Abs(tail.Shift) / l.servers
+		}
+		return widen*(5*v*v+1/(servers*servers)) + l.solverError
+	}
+	farm := allowanceOf(shot.Occupancy, l.servers)
+	whole = farm
+	if len(shot.Clusters) > 1 {
+		mixed := 0.0
+		for i, c := range l.sys.Clusters {
+			own := max(farm, allowanceOf(shot.Clusters[i], float64(c.Servers)))
+			l.addOccupancy(shot.Clusters[i], result.Key{Group: c.Name, Time: at}, c.Buffer > 0, own, banded)
+			mixed += own * float64(c.Servers) / l.servers
+		}
+		whole = mixed
+	}
+	l.addOccupancy(shot.Occupancy, result.Key{Group: result.All, Time: at}, buffered(l.sys), whole, banded)
+	return whole
+}
+
+func (l *limit) addOccupancy(o fluid.Occupancy, key result.Key, buffered bool, allowance float64, banded bool) {
+	key.Metric = result.Queue
+	l.addFigure(key, o.Queue, math.Inf(1), allowance, banded)
+	if key.Metric = result.Full; buffered {
+		l.addFigure(key, o.Full, 1, allowance, false)
+	}
+	key.Metric = result.Tail
+	l.addFigure(key, fluid.Figure{}, 1, allowance, false)
+	for n, tail := range o.Tails {
+		key.Level = n + 1
+		l.addFigure(key, tail, 1, allowance, banded)
+	}
+}
+
+// addFigure adds the fluid, refined and CLT rows of a figure from 0 to most.
+func (l *limit) addFigure(key result.Key, f fluid.Figure, most, allowance float64, banded bool) {
+	value := min(f.Limit, most)
+	if l.add(key, result.Fluid, value, l.relative(value)); !l.refined {
+		return
+	}
+	if l.known.Valid {
+		allowance = l.relative(value).Value
+	}
+	l.add(key, result.Refined, min(max(value+f.Shift/l.servers, 0), most), result.Some(allowance))
+	if !banded || key.Metric == result.Tail && value < rarest {
+		return
+	}
+	sd := math.Sqrt(f.Variance / l.servers)
+	half := stats.Z(0.05) * sd
+	l.rows = append(l.rows, result.Row{
+		Key: key, Method: result.CLT, Value: value, SD: result.Some(sd), Low: result.Some(value - half), High: result.Some(value + half),
+	})
+	if ref := l.best[key]; key.Time.Valid {
+		ref.sd = sd
+		l.best[key] = ref
+	}
+}

@@ -1,0 +1,157 @@
+package validate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+// rarest is the tail below which a level is left out.
+const rarest = 1e-12
+
+// prediction is what the theories say of one system.
+type prediction struct {
+	sys      sim.System // resolved
+	rows     result.Rows
+	warnings []string
+	doubts   []string // reasons why no comparison can be conclusive
+
+	// best is the reference of each figure. That of a tail at level 0 stands for
+	// the levels that are too rare for a row.
+	best map[result.Key]reference
+	// gapped says that the best references are limits whose error a second
+	// simulation must measure.
+	gapped      bool
+	solverError float64
+}
+
+// reference is a predicted figure with its own error.
+type reference struct {
+	method    result.Method
+	value     float64
+	allowance result.Optional // absent if the error is not known
+	doubt     float64         // the standard error of an allowance that was measured
+	sd        float64         // of one run at a snapshot, if known
+}
+
+// uncovered is why one theory does not apply.
+type uncovered string
+
+func (u uncovered) Error() string { return string(u) }
+
+func predict(ctx context.Context, sys sim.System) (*prediction, error) {
+	sys, err := sys.Resolve()
+	switch {
+	case err != nil:
+		return nil, err
+	case sys.Arrivals.Trace != nil:
+		return nil, fmt.Errorf("%w: none covers a trace, but it can be validated against a model of it", ErrNoTheory)
+	case sys.Transient == nil:
+		if err := sys.CheckStable(); err != nil {
+			return nil, err
+		}
+	}
+	p := &prediction{sys: sys, best: map[result.Key]reference{}}
+	var reasons []string
+	// Each theory overrides the references of those before it.
+	for _, theory := range p.theories() {
+		var why uncovered
+		if err := theory(ctx); errors.As(err, &why) {
+			reasons = append(reasons, string(why))
+		} else if err != nil {
+			return nil, err
+		}
+	}
+	if len(p.rows) == 0 {
+		return nil, fmt.Errorf("%w: %s", ErrNoTheory, strings.Join(reasons, "; "))
+	}
+	p.rows.Sort()
+	return p, nil
+}
+
+func (p *prediction) theories() []func(context.Context) error {
+	return []func(context.Context) error{p.addLimit}
+}
+
+// add appends a row, and makes it its figure's reference.
+func (p *prediction) add(key result.Key, method result.Method, value float64, allowance result.Optional) {
+	p.best[key] = reference{method: method, value: value, allowance: allowance}
+	if key.Metric != result.Tail || value >= rarest {
+		p.rows = append(p.rows, result.Row{Key: key, Method: method, Value: value})
+	}
+}
+
+// reference returns the best prediction of a figure.
+func (p *prediction) reference(key result.Key) (reference, bool) {
+	ref, ok := p.best[key]
+	if !ok && key.Metric == result.Tail {
+		key.Level = 0
+		ref, ok = p.best[key]
+	}
+	return ref, ok
+}
+
+// headline is the figure in which a pass must have been able to see an error.
+func (p *prediction) headline() result.Key {
+	return result.Key{Metric: result.Queue, Group: result.All}
+}
+
+// precisionFor returns a precision of the simulation that leaves room for a pass,
+// or zero where the reference's own error leaves none.
+func (p *prediction) precisionFor(tolerance float64) float64 {
+	ref := p.best[p.headline()]
+	room := tolerance - 2*ref.allowance.Value/ref.value
+	if p.gapped {
+		room /= 3
+	}
+	if !(room > tolerance/10) {
+		return 0
+	}
+	// Noise and power take some eight standard errors, and a precision is two.
+	return min(0.01, room/6)
+}
+
+func exponential(d dist.Distribution) bool {
+	_, ok := d.(dist.Exponential)
+	return ok
+}
+
+func poisson(sys sim.System) bool { return sys.Arrivals.Gaps == nil || exponential(sys.Arrivals.Gaps) }
+
+func buffered(sys sim.System) bool {
+	for _, c := range sys.Clusters {
+		if c.Buffer > 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// serversIn returns the servers of a group: a cluster, or else the whole farm.
+func serversIn(sys sim.System, group string) float64 {
+	for _, c := range sys.Clusters {
+		if c.Name == group {
+			return float64(c.Servers)
+		}
+	}
+	return float64(sys.Servers())
+}
+
+func meanBatch(sys sim.System) float64 {
+	batch := sys.Arrivals.Batch
+	if batch == nil {
+		return 1
+	}
+	jobs, total := 0.0, 0.0
+	for _, n := range slices.Sorted(maps.Keys(batch)) {
+		jobs, total = jobs+float64(n)*batch[n], total+batch[n]
+	}
+	return jobs / total
+}

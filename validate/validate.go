@@ -1,0 +1,105 @@
+// Package validate picks the theory that covers a system, holds a simulation
+// against it, and gives a verdict.
+//
+// A simulated figure is compared with the best reference there is: exact, else
+// refined, else fluid. It may be off by that reference's own error at this number
+// of servers, plus noise. The verdict is
+//
+//   - fail, if some figure is further off than that;
+//   - pass, if none is, and an error of [Options.Tolerance] in the mean queue (for
+//     a pool, the mean response) would have been seen;
+//   - inconclusive otherwise, with what to change.
+package validate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/lbsim/lbsim/fluid"
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+// ErrNoTheory is wrapped by the errors about a system that no theory covers.
+var ErrNoTheory = errors.New("no theory for this system")
+
+// Options say how to compare. The zero value chooses everything.
+type Options struct {
+	// Sim says how hard to simulate. With no Precision and no Replications, the
+	// run is made precise enough for a verdict.
+	Sim sim.Options
+	// Alpha bounds the chance that a correct system fails. Zero means 0.001.
+	Alpha float64
+	// Tolerance is the relative error that a pass rules out. Zero means 0.05.
+	Tolerance float64
+	// Against, if set, is the system whose theory is used.
+	Against *sim.System
+}
+
+// Modeler is a policy that offers its own fluid model, for exponential sizes. For
+// most policies the method is one call of [fluid.Layout.Model].
+type Modeler interface {
+	FluidModel(layout fluid.Layout) (fluid.Model, error)
+}
+
+func (o *Options) resolve() error {
+	o.Alpha, o.Tolerance = cmp.Or(o.Alpha, 0.001), cmp.Or(o.Tolerance, 0.05)
+	if !(o.Alpha >= 1e-9 && o.Alpha < 1) {
+		return fault.At("alpha", "must be from 1e-9 to below 1, not %v", o.Alpha)
+	}
+	return fault.Positive("tolerance", o.Tolerance)
+}
+
+// Predict returns the figures of every theory that covers the system, or
+// [Options.Against]. If none does, the error wraps [ErrNoTheory] and says why.
+func Predict(ctx context.Context, sys sim.System, opts Options) (*result.Result, error) {
+	p, err := predict(ctx, *cmp.Or(opts.Against, &sys))
+	if err != nil {
+		return nil, err
+	}
+	return &result.Result{Rows: p.rows, Warnings: p.warnings}, nil
+}
+
+// Run simulates the system, and returns its figures beside the theory's, with a
+// check for each and the verdict.
+func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, error) {
+	sys, err := sys.Resolve()
+	if err = fault.First(err, opts.resolve()); err != nil {
+		return nil, err
+	}
+	p, err := predict(ctx, *cmp.Or(opts.Against, &sys))
+	if err != nil {
+		return nil, err
+	}
+	if opts.Sim.Precision == 0 {
+		opts.Sim.Precision = p.precisionFor(opts.Tolerance)
+	}
+	measuring, cover := opts.Sim, newCoverage(p)
+	if len(cover.bands) > 0 {
+		measuring.Each = func(replication int, rows result.Rows) {
+			if cover.add(replication, rows); opts.Sim.Each != nil {
+				opts.Sim.Each(replication, rows)
+			}
+		}
+	}
+	res, err := sim.Run(ctx, sys, measuring)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.measureGap(ctx, res, opts); err != nil {
+		return nil, err
+	}
+	c := comparison{prediction: p, sys: sys, effort: res.Effort[0], opts: opts}
+	c.judge(res, cover)
+	res.Rows = slices.Concat(res.Rows, cover.rows(), p.rows)
+	res.Rows.Sort()
+	for _, warning := range p.warnings {
+		if !slices.Contains(res.Warnings, warning) {
+			res.Warnings = append(res.Warnings, warning)
+		}
+	}
+	return res, nil
+}
