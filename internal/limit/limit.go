@@ -12,5 +12,6 @@ const (
 	Snapshots     = 100_001 // 10⁵ steps, and time 0
 	Cases         = 100_000 // in a sweep
 	ScenarioBytes = 16 << 20
-	Scale         = 1e18 // of a speed, rate, size or time, and of its inverse
+	Rows          = 100_000_000 // of a trace, or of empirical sizes
+	Scale         = 1e18        // of a speed, rate, size or time, and of its inverse
 )

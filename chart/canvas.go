@@ -1,0 +1,68 @@
+package chart
+
+import (
+	"bytes"
+	"image/png"
+	"io"
+
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+)
+
+// outlined is a PDF canvas that draws text as shapes. The library's own text
+// garbles letters outside Western European alphabets.
+type outlined struct{ *vgpdf.Canvas }
+
+// FillString implements [vg.Canvas].
+func (c outlined) FillString(face font.Face, at vg.Point, text string) {
+	var buffer sfnt.Buffer
+	em := fixed.I(int(face.Face.UnitsPerEm()))
+	scale := face.Font.Size / vg.Length(em)
+	point := func(p fixed.Point26_6) vg.Point {
+		return vg.Point{X: at.X + vg.Length(p.X)*scale, Y: at.Y - vg.Length(p.Y)*scale}
+	}
+	for _, letter := range text {
+		// A letter that the font lacks is glyph 0, its empty box.
+		glyph, _ := face.Face.GlyphIndex(&buffer, letter)
+		segments, _ := face.Face.LoadGlyph(&buffer, glyph, em, nil)
+		var path vg.Path
+		var pen vg.Point
+		for _, s := range segments {
+			switch a, b := point(s.Args[0]), point(s.Args[1]); s.Op {
+			case sfnt.SegmentOpMoveTo:
+				path.Move(a)
+				pen = a
+			case sfnt.SegmentOpLineTo:
+				path.Line(a)
+				pen = a
+			case sfnt.SegmentOpQuadTo:
+				path.CubeTo(pen.Add(a.Sub(pen).Scale(2./3)), b.Add(a.Sub(b).Scale(2./3)), b)
+				pen = b
+			case sfnt.SegmentOpCubeTo:
+				pen = point(s.Args[2])
+				path.CubeTo(a, b, pen)
+			}
+		}
+		if len(path) > 0 {
+			path.Close()
+			c.Fill(path)
+		}
+		at.X += face.Width(string(letter))
+	}
+}
+
+// compactPNG is an image canvas that compresses as well as it can.
+type compactPNG struct{ *vgimg.Canvas }
+
+// WriteTo implements [io.WriterTo].
+func (c compactPNG) WriteTo(w io.Writer) (int64, error) {
+	var out bytes.Buffer
+	if err := (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(&out, c.Image()); err != nil {
+		return 0, err
+	}
+	return out.WriteTo(w)
+}

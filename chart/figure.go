@@ -1,0 +1,149 @@
+// Package chart draws results as PNG, SVG or PDF.
+//
+// [Of] chooses a picture for a result. A [Figure] can also be put together by
+// hand. Legends stand below their panels, clear of the data, and the colours are
+// those of Okabe and Ito, which the colour-blind can tell apart.
+package chart
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgpdf"
+	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/lbsim/lbsim/internal/safefile"
+	"github.com/lbsim/lbsim/result"
+)
+
+// Figure is a grid of panels.
+type Figure struct {
+	Title   string
+	Panels  []Panel
+	Columns int // zero chooses
+}
+
+// Panel is one pair of axes.
+type Panel struct {
+	Title  string
+	X, Y   Axis
+	Series []Series
+}
+
+// Axis is the scale of one direction.
+type Axis struct {
+	Label string
+	// Log leaves out the points that are not above zero.
+	Log bool
+	// Min and Max fix the range, if they differ.
+	Min, Max float64
+	// Names label the positions 0, 1, 2, … in place of numbers.
+	Names []string
+}
+
+// Series is points drawn in one way.
+type Series struct {
+	Name   string // in the legend; "" for none
+	Style  Style
+	Color  int // the number of a colour and of a mark, from 0
+	Points []Point
+}
+
+// Point is a value, with an interval if Low and High differ.
+type Point struct{ X, Y, Low, High float64 }
+
+// At returns a row's value and interval as a point at x.
+func At(x float64, row result.Row) Point { return Point{x, row.Value, row.Low.Value, row.High.Value} }
+
+// Style is how a series is drawn.
+type Style int
+
+// The styles. Marks, Joined and Bars show intervals as whiskers.
+const (
+	Line   Style = iota // a solid line
+	Dashed              // a dashed line
+	Dotted              // a dotted line
+	Marks               // a mark at each point
+	Joined              // marks joined by a thin line
+	Band                // the area from Low to High
+	Bars                // a bar from zero
+)
+
+// Format returns the format that a file's name asks for: "png", "svg" or "pdf".
+func Format(path string) (string, error) {
+	format := strings.ToLower(strings.TrimPrefix(filepath.Ext(path), "."))
+	if !slices.Contains([]string{"png", "svg", "pdf"}, format) {
+		return "", fmt.Errorf("the name of a plot must end in .png, .svg or .pdf, unlike %s", path)
+	}
+	return format, nil
+}
+
+// Save writes the figure to a file, in the format that its name asks for.
+func (f Figure) Save(path string) error {
+	format, err := Format(path)
+	if err != nil {
+		return err
+	}
+	return safefile.Write(path, func(w io.Writer) error { return f.Write(w, format) })
+}
+
+const (
+	panelWidth  = 5.2 * vg.Inch
+	panelHeight = 3.6 * vg.Inch
+	margin      = vg.Length(10)
+)
+
+// Write writes the figure as "png", "svg" or "pdf".
+func (f Figure) Write(w io.Writer, format string) error {
+	if len(f.Panels) == 0 {
+		return errors.New("there is nothing to draw")
+	}
+	columns := f.Columns
+	if columns <= 0 {
+		if columns = min(len(f.Panels), 3); len(f.Panels) == 4 {
+			columns = 2
+		}
+	}
+	var legendHeight, titleHeight vg.Length
+	for _, p := range f.Panels {
+		legendHeight = max(legendHeight, newLegend(p.Series).height())
+	}
+	if f.Title != "" {
+		titleHeight = 26
+	}
+	rows, rowHeight := (len(f.Panels)+columns-1)/columns, panelHeight+legendHeight
+	width, height := vg.Length(columns)*panelWidth, vg.Length(rows)*rowHeight+titleHeight
+	var canvas vg.CanvasWriterTo
+	switch format {
+	case "png":
+		canvas = compactPNG{vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(110))}
+	case "svg":
+		canvas = vgsvg.New(width, height)
+	case "pdf":
+		canvas = outlined{vgpdf.New(width, height)}
+	default:
+		return fmt.Errorf("the format of a plot must be png, svg or pdf, not %q", format)
+	}
+	page := draw.New(canvas)
+	page.SetColor(white())
+	page.Fill(page.Path())
+	title := textStyle(13)
+	title.XAlign = draw.XCenter
+	page.FillText(title, vg.Point{X: width / 2, Y: height - 20}, clip(f.Title, 65*columns))
+	for i, p := range f.Panels {
+		left, top := vg.Length(i%columns)*panelWidth, height-titleHeight-vg.Length(i/columns)*rowHeight
+		area := page
+		area.Rectangle = vg.Rectangle{Min: vg.Point{X: left + margin, Y: top - panelHeight + margin/2}, Max: vg.Point{X: left + panelWidth - margin, Y: top - margin}}
+		p.plot().Draw(area)
+		newLegend(p.Series).draw(page, vg.Point{X: left + 2*margin, Y: top - panelHeight})
+	}
+	_, err := canvas.WriteTo(w)
+	return err
+}

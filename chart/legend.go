@@ -1,0 +1,87 @@
+package chart
+
+import (
+	"strings"
+	"unicode"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+const (
+	sampleWidth = vg.Length(20)
+	legendLine  = vg.Length(13)
+	mostEntries = 24
+)
+
+func textStyle(size vg.Length) text.Style {
+	return text.Style{Color: gray(0), Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
+}
+
+// clip shortens a text, and drops the control characters that SVG cannot hold.
+func clip(s string, most int) string {
+	runes := []rune(strings.Map(func(r rune) rune {
+		if !unicode.IsGraphic(r) {
+			return ' '
+		}
+		return r
+	}, s))
+	if len(runes) > most {
+		runes = append(runes[:most-1], '…')
+	}
+	return string(runes)
+}
+
+// legend is the named series of a panel, flowed into lines.
+type legend []entry
+
+type entry struct {
+	Series
+	offset vg.Point // from the top left
+}
+
+func newLegend(all []Series) (l legend) {
+	at := vg.Point{Y: -legendLine / 2}
+	for _, s := range all {
+		if s.Name = clip(s.Name, 64); s.Name == "" || len(s.Points) == 0 || len(l) == mostEntries {
+			continue
+		}
+		width := sampleWidth + 4 + textStyle(9).Width(s.Name)
+		if at.X > 0 && at.X+width > panelWidth-3*margin {
+			at = vg.Point{Y: at.Y - legendLine}
+		}
+		l = append(l, entry{s, at})
+		at.X += width + margin
+	}
+	return l
+}
+
+func (l legend) height() vg.Length {
+	if len(l) == 0 {
+		return 0
+	}
+	return legendLine - l[len(l)-1].offset.Y
+}
+
+func (l legend) draw(c draw.Canvas, corner vg.Point) {
+	style := textStyle(9)
+	style.YAlign = draw.YCenter
+	for _, e := range l {
+		left := corner.Add(e.offset)
+		middle, right, half := left.Add(vg.Point{X: sampleWidth / 2}), left.Add(vg.Point{X: sampleWidth}), vg.Point{Y: 4}
+		switch e.Style {
+		case Marks, Joined:
+			if e.paint(c, []placed{{at: middle}}); e.Style == Joined {
+				c.StrokeLines(e.pen(), []vg.Point{left, right})
+			}
+		case Bars:
+			e.paint(c, []placed{{at: middle.Add(half), foot: [2]vg.Point{left.Sub(half), right.Sub(half)}}})
+		default:
+			e.paint(c, []placed{{at: left, low: left.Sub(half), high: left.Add(half)}, {at: right, low: right.Sub(half), high: right.Add(half)}})
+		}
+		c.FillText(style, right.Add(vg.Point{X: 4, Y: 1}), e.Name)
+	}
+}

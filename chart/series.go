@@ -1,0 +1,109 @@
+package chart
+
+import (
+	"image/color"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+)
+
+func white() color.Color { return gray(255) }
+
+func gray(level uint8) color.Color { return color.RGBA{level, level, level, 255} }
+
+// ink returns the series' colour, mixed with a share of white.
+func (s Series) ink(pale float64) color.Color {
+	palette := [][3]float64{{0, 114, 178}, {213, 94, 0}, {0, 158, 115}, {204, 121, 167}, {0, 0, 0}, {230, 159, 0}, {86, 180, 233}}
+	c := palette[uint(s.Color)%uint(len(palette))]
+	mix := func(x float64) uint8 { return uint8(x + pale*(255-x)) }
+	return color.RGBA{mix(c[0]), mix(c[1]), mix(c[2]), 255}
+}
+
+func (s Series) mark() draw.GlyphStyle {
+	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}, draw.PlusGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}}
+	return draw.GlyphStyle{Color: s.ink(0), Radius: 2.4, Shape: shapes[uint(s.Color)%uint(len(shapes))]}
+}
+
+func (s Series) pen() draw.LineStyle {
+	pen := draw.LineStyle{Color: s.ink(0), Width: 1.3}
+	switch s.Style {
+	case Dashed:
+		pen.Dashes = []vg.Length{5, 3}
+	case Dotted:
+		pen.Dashes = []vg.Length{1.3, 2.2}
+	case Marks, Joined, Bars:
+		pen.Width = 0.8
+	default:
+	}
+	return pen
+}
+
+// drawn is a series as a [plot.Plotter].
+type drawn Series
+
+// Plot implements [plot.Plotter].
+func (d drawn) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	place := func(across, up float64) vg.Point {
+		if _, log := p.Y.Scale.(plot.LogScale); log {
+			up = max(up, p.Y.Min/10)
+		}
+		return vg.Point{X: x(across), Y: y(up)}
+	}
+	var marks []placed
+	for _, at := range d.Points {
+		one := placed{at: place(at.X, at.Y), low: place(at.X, at.Y), high: place(at.X, at.Y)}
+		if at.Low != at.High {
+			one.low, one.high = place(at.X, at.Low), place(at.X, at.High)
+		}
+		if d.Style == Bars {
+			one.foot = [2]vg.Point{place(at.X-0.3, 0), place(at.X+0.3, 0)}
+		}
+		marks = append(marks, one)
+	}
+	Series(d).paint(c, marks)
+}
+
+// placed is a point on the canvas.
+type placed struct {
+	at, low, high vg.Point
+	foot          [2]vg.Point // of a bar
+}
+
+func (s Series) paint(c draw.Canvas, points []placed) {
+	var line, outline []vg.Point
+	for i, p := range points {
+		line, outline = append(line, p.at), append(outline, points[len(points)-1-i].high)
+	}
+	switch s.Style {
+	case Band:
+		for _, p := range points {
+			outline = append(outline, p.low)
+		}
+		c.FillPolygon(s.ink(0.8), c.ClipPolygonXY(outline))
+		return
+	case Line, Dashed, Dotted:
+		if c.StrokeLines(s.pen(), c.ClipLinesXY(line)...); len(points) > 1 {
+			return
+		}
+		for _, p := range points { // a lone value is a short stroke
+			c.StrokeLines(s.pen(), c.ClipLinesXY([]vg.Point{p.at.Add(vg.Point{X: -12}), p.at.Add(vg.Point{X: 12})})...)
+		}
+		return
+	case Joined:
+		c.StrokeLines(s.pen(), c.ClipLinesXY(line)...)
+	default:
+	}
+	for _, p := range points {
+		if s.Style == Bars {
+			c.FillPolygon(s.ink(0.55), c.ClipPolygonXY([]vg.Point{p.foot[0], p.foot[1], {X: p.foot[1].X, Y: p.at.Y}, {X: p.foot[0].X, Y: p.at.Y}}))
+		} else {
+			c.DrawGlyph(s.mark(), p.at)
+		}
+		if tip := (vg.Point{X: 2.5}); p.low != p.high {
+			c.StrokeLines(s.pen(), c.ClipLinesXY(
+				[]vg.Point{p.low, p.high}, []vg.Point{p.low.Sub(tip), p.low.Add(tip)}, []vg.Point{p.high.Sub(tip), p.high.Add(tip)})...)
+		}
+	}
+}

@@ -1,0 +1,129 @@
+// Package formula evaluates the arithmetic that users write in a scenario.
+package formula
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/expr-lang/expr"
+	"github.com/expr-lang/expr/ast"
+	"github.com/expr-lang/expr/parser"
+	"github.com/expr-lang/expr/vm"
+
+	"github.com/lbsim/lbsim/internal/suggest"
+)
+
+const longest = 4000 // bytes of a formula
+
+func functions() []string {
+	return []string{"abs", "min", "max", "floor", "ceil", "round", "log", "exp", "sqrt"}
+}
+
+// Formula is a compiled expression. It is safe to share.
+type Formula struct {
+	// Names are its variables, in order of first use.
+	Names   []string
+	program *vm.Program
+}
+
+// scope is what a program sees: each variable is rewritten to an entry of V.
+type scope struct{ V []float64 }
+
+// Compile reads an expression of numbers and variables.
+func Compile(text string) (*Formula, error) {
+	if len(text) > longest {
+		return nil, fmt.Errorf("an expression of %d characters is over the limit of %d", len(text), longest)
+	}
+	parsed, err := parser.Parse(text)
+	if err != nil {
+		return nil, firstLine(err)
+	}
+	var check checker
+	if ast.Walk(&parsed.Node, &check); check.err != nil {
+		return nil, check.err
+	}
+	f := new(Formula)
+	options := []expr.Option{expr.Env(scope{}), expr.AsFloat64(), expr.Patch((*rewriter)(f))}
+	for name, function := range map[string]func(float64) float64{"log": math.Log, "exp": math.Exp, "sqrt": math.Sqrt} {
+		options = append(options, expr.Function(name, func(args ...any) (any, error) {
+			x, _ := args[0].(float64)
+			return function(x), nil
+		}, function))
+	}
+	options = append(options, expr.Function("mod", func(args ...any) (any, error) {
+		x, _ := args[0].(float64)
+		y, _ := args[1].(float64)
+		return math.Mod(x, y), nil
+	}, math.Mod))
+	if f.program, err = expr.Compile(text, options...); err != nil {
+		return nil, firstLine(err)
+	}
+	return f, nil
+}
+
+func firstLine(err error) error {
+	text, _, _ := strings.Cut(err.Error(), "\n")
+	return errors.New("is not a valid expression: " + text)
+}
+
+// checker allows arithmetic, comparisons and conditions, so that evaluating is quick and bounded.
+type checker struct{ err error }
+
+func (c *checker) Visit(node *ast.Node) {
+	call := func(name string) {
+		if !slices.Contains(functions(), name) {
+			c.err = fmt.Errorf("%q is not a function; %s", name, suggest.Hint(name, functions()))
+		}
+	}
+	switch n := (*node).(type) {
+	case *ast.IdentifierNode, *ast.IntegerNode, *ast.FloatNode, *ast.UnaryNode, *ast.ConditionalNode:
+	case *ast.BuiltinNode:
+		call(n.Name)
+	case *ast.CallNode:
+		call(n.Callee.String())
+	case *ast.BinaryNode:
+		if n.Operator == ".." {
+			c.err = errors.New("a range has no meaning here")
+		}
+	default:
+		c.err = fmt.Errorf("%.60s is not arithmetic", n)
+	}
+}
+
+// rewriter makes every number a float, so that none overflows, and numbers the variables.
+type rewriter Formula
+
+func (r *rewriter) Visit(node *ast.Node) {
+	switch n := (*node).(type) {
+	case *ast.IntegerNode:
+		ast.Patch(node, &ast.FloatNode{Value: float64(n.Value)})
+	case *ast.BinaryNode:
+		if n.Operator == "%" {
+			ast.Patch(node, &ast.CallNode{Callee: &ast.IdentifierNode{Value: "mod"}, Arguments: []ast.Node{n.Left, n.Right}})
+		}
+	case *ast.IdentifierNode:
+		if slices.Contains(functions(), n.Value) {
+			return
+		}
+		if !slices.Contains(r.Names, n.Value) {
+			r.Names = append(r.Names, n.Value)
+		}
+		ast.Patch(node, &ast.MemberNode{Node: &ast.IdentifierNode{Value: "V"}, Property: &ast.IntegerNode{Value: slices.Index(r.Names, n.Value)}})
+	}
+}
+
+// Evaluator returns a function from the variables' values to the formula's, or to
+// NaN if it has none. It serves one goroutine.
+func (f *Formula) Evaluator() func(values []float64) float64 {
+	var machine vm.VM
+	return func(values []float64) float64 {
+		out, err := machine.Run(f.program, scope{values})
+		if x, ok := out.(float64); ok && err == nil {
+			return x
+		}
+		return math.NaN()
+	}
+}

@@ -1,0 +1,143 @@
+package table
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Clock reads a column of times, as nanoseconds from about the first row's.
+//
+// Whole nanoseconds are exact in a float64 for 104 days, which a float64 count of
+// seconds since 1970 is not. So every spelling and order of a log gives the same bits.
+type Clock struct {
+	scanner *Scanner
+	column  int
+	digits  int // a number's unit is 10^digits nanoseconds
+	stated  bool
+	kind    timeKind // of the first row
+	origin  int64
+	layout  int // that fitted last
+	layouts []string
+}
+
+type timeKind string
+
+const (
+	counted  timeKind = "a number"
+	zoned    timeKind = "a date and time with a zone"
+	zoneless timeKind = "a date and time with no zone"
+)
+
+// Units returns the units that a column of numbers can have.
+func Units() []string { return []string{"ns", "us", "ms", "s"} }
+
+// Clock returns a reader of a selected column. An empty unit means seconds.
+func (s *Scanner) Clock(column int, unit string) *Clock {
+	c := &Clock{scanner: s, column: column, digits: 9, stated: unit != ""}
+	for i, name := range Units() {
+		if name == unit {
+			c.digits = 3 * i
+		}
+	}
+	for _, date := range []string{
+		"2006-01-02 ", "2006-01-02T", "2006/1/2 ", "2.1.2006 ", "2/Jan/2006:", "2 Jan 2006 ", "2-Jan-2006 ", "Mon, 2 Jan 2006 ", "Jan 2, 2006 ", "January 2, 2006 ", "2 January 2006 ",
+	} {
+		for _, clock := range []string{"15:04:05", "15:04", "3:04:05 PM", "3:04 PM"} {
+			for _, zone := range []string{"", "Z07:00", "Z0700", "Z07", " Z07:00", " Z0700", " UTC", " GMT", " Z0700 MST"} {
+				c.layouts = append(c.layouts, date+clock+zone)
+			}
+		}
+	}
+	c.layouts = append(c.layouts, "20060102T150405", "20060102T150405Z0700", time.DateOnly)
+	return c
+}
+
+// Read returns the current row's time.
+func (c *Clock) Read() (float64, error) {
+	cell := c.scanner.cells[c.column]
+	if text, ok := c.scanner.decimal(cell); ok {
+		whole, nanoseconds, ok := c.split(text)
+		switch {
+		case !ok:
+			return 0, c.scanner.Errorf(c.column, "%.60q is not a time", cell)
+		case !c.stated && whole >= 1e11:
+			return 0, c.scanner.Errorf(c.column, "%s is too large for seconds since 1970: say which unit it has with time_unit (s, ms, us or ns)", cell)
+		}
+		return c.since(counted, whole, c.digits, nanoseconds)
+	}
+	at, kind, err := c.parse(cell)
+	if err != nil {
+		return 0, err
+	}
+	if c.stated && c.digits != 9 {
+		return 0, c.scanner.Errorf(c.column, "%q is a date and time, but time_unit is for numbers", cell)
+	}
+	return c.since(kind, at.Unix(), 9, float64(at.Nanosecond()))
+}
+
+func (c *Clock) since(kind timeKind, whole int64, digits int, nanoseconds float64) (float64, error) {
+	if c.kind == "" {
+		c.kind, c.origin = kind, whole
+	}
+	if kind != c.kind {
+		return 0, c.scanner.Errorf(c.column, "%q is %s, but the first row has %s, so their order is not known", c.scanner.cells[c.column], kind, c.kind)
+	}
+	return float64(whole-c.origin)*math.Pow10(digits) + nanoseconds, nil
+}
+
+// split returns a decimal's whole units, and the rest in nanoseconds.
+func (c *Clock) split(text string) (whole int64, nanoseconds float64, ok bool) {
+	if strings.ContainsAny(text, "eE") {
+		x, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return 0, 0, false
+		}
+		text = strconv.FormatFloat(x, 'f', -1, 64)
+	}
+	before, after, _ := strings.Cut(text, ".")
+	var err error
+	if digits := strings.TrimLeft(before, "+-"); digits != "" || after == "" {
+		if whole, err = strconv.ParseInt(before, 10, 63); err != nil {
+			return 0, 0, false
+		}
+	}
+	if after != "" {
+		if nanoseconds, err = strconv.ParseFloat("."+after+"e"+strconv.Itoa(c.digits), 64); text[0] == '-' {
+			nanoseconds = -nanoseconds
+		}
+	}
+	return whole, nanoseconds, err == nil
+}
+
+var yearLast = regexp.MustCompile(`^(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)\b,?(.*)$`)
+
+func (c *Clock) parse(cell string) (time.Time, timeKind, error) {
+	text := strings.Trim(cell, "[]")
+	if len(text) > 2 && (text[1] < '0' || text[2] < '0') {
+		if parts := yearLast.FindStringSubmatch(text); parts != nil {
+			day, _ := strconv.Atoi(parts[1])
+			month, _ := strconv.Atoi(parts[2])
+			if day <= 12 && month <= 12 && day != month || len(parts[3]) < 4 {
+				return time.Time{}, "", c.scanner.Errorf(c.column, "%q is ambiguous, since the day or the month could come first: write dates as 2024-03-04", cell)
+			}
+			text = parts[3] + "/" + strconv.Itoa(min(day, month)) + "/" + strconv.Itoa(max(day, month)) + parts[4]
+		}
+	}
+	for range c.layouts {
+		layout := c.layouts[c.layout]
+		if at, err := time.Parse(layout, text); err == nil {
+			if strings.ContainsAny(layout, "ZUG") {
+				return at, zoned, nil
+			}
+			return at, zoneless, nil
+		}
+		c.layout = (c.layout + 1) % len(c.layouts)
+	}
+	if cell == "" {
+		return time.Time{}, "", c.scanner.Errorf(c.column, "there is no value")
+	}
+	return time.Time{}, "", c.scanner.Errorf(c.column, "%.60q is not a number, nor a date and time such as 2024-03-04 17:05:09.25+01:00", cell)
+}

@@ -1,0 +1,81 @@
+// Package table reads columns of numbers and times from files as people have
+// them: CSV with any usual separator, TSV or JSON Lines, plain or gzipped, in
+// UTF-8 or UTF-16. What is ambiguous is an error, never a guess.
+package table
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// window is how much of a file is searched for its header, and the longest line.
+const window = 1 << 20
+
+// Text returns the UTF-8 text of a file, unzipped and without a byte-order mark.
+func Text(r io.Reader) (*bufio.Reader, error) {
+	in := bufio.NewReaderSize(r, window)
+	head, _ := in.Peek(4) // a failure shows again on reading
+	if bytes.HasPrefix(head, []byte{0x1f, 0x8b}) {
+		unzipped, err := gzip.NewReader(in)
+		if err != nil {
+			return nil, fmt.Errorf("unzipping: %w", err)
+		}
+		in = bufio.NewReaderSize(unzipped, window)
+		head, _ = in.Peek(4)
+	}
+	utf16 := func(order unicode.Endianness) {
+		in = bufio.NewReaderSize(transform.NewReader(in, unicode.UTF16(order, unicode.UseBOM).NewDecoder()), window)
+	}
+	switch start := string(head); {
+	case len(start) < 4:
+	case start == "PK\x03\x04":
+		return nil, errors.New("this is a zip archive or a workbook: save it as text")
+	case start[:3] == "\xef\xbb\xbf":
+		_, _ = in.Discard(3)
+	case start[:2] == "\xff\xfe", start[1] == 0 && start[3] == 0:
+		utf16(unicode.LittleEndian)
+	case start[:2] == "\xfe\xff", start[0] == 0 && start[2] == 0:
+		utf16(unicode.BigEndian)
+	}
+	if head, _ = in.Peek(window); bytes.ContainsRune(head, '\r') && !bytes.ContainsRune(head, '\n') {
+		in = bufio.NewReaderSize(returnsToNewlines{in}, window)
+	}
+	return in, nil
+}
+
+type returnsToNewlines struct{ io.Reader }
+
+func (r returnsToNewlines) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	for i, c := range p[:n] {
+		if c == '\r' {
+			p[i] = '\n'
+		}
+	}
+	return n, err
+}
+
+// bounded fails once too much has been read since the last row, which keeps an
+// unclosed quote from drawing the rest of the file into memory.
+type bounded struct {
+	io.Reader
+	sinceRow int
+}
+
+var errLong = errors.New("a row is over the limit of 1 MB; is a quote left open?")
+
+func (b *bounded) Read(p []byte) (int, error) {
+	if b.sinceRow > window {
+		return 0, errLong
+	}
+	n, err := b.Reader.Read(p)
+	b.sinceRow += n
+	return n, err
+}

@@ -1,0 +1,55 @@
+package scenario
+
+import (
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/sim"
+)
+
+func arrivals(v value, servers int) sim.Arrivals {
+	v.only("load", "rate", "rate_per_server", "trace", "batch", "gaps", "profile")
+	a := sim.Arrivals{
+		Batch: optional(v.key("batch"), batch), Gaps: optional(v.key("gaps"), distribution), Profile: optional(v.key("profile"), profile),
+	}
+	switch key := v.oneOf("load", "rate", "rate_per_server", "trace"); key {
+	case "load":
+		a.Load = v.key(key).positive()
+	case "rate":
+		a.Rate = v.key(key).positive()
+	case "rate_per_server":
+		a.Rate = v.key(key).positive() * float64(servers)
+	case "trace":
+		a.Trace = trace(v.key(key))
+	}
+	return a
+}
+
+func batch(v value) map[int]float64 {
+	weights := map[int]float64{}
+	for _, entry := range v.entries("a map from the jobs in a batch to a weight") {
+		key := entry
+		key.node = &tree.Node{Kind: tree.Plain, Value: entry.name}
+		jobs := key.count()
+		if _, twice := weights[jobs]; twice {
+			entry.fail("is given twice")
+		}
+		weights[jobs] = entry.notNegative()
+	}
+	return weights
+}
+
+func profile(v value) dist.Profile {
+	v.only("steps", "amplitude", "period")
+	if v.oneOf("steps", "amplitude") == "amplitude" {
+		return dist.Sine{Amplitude: v.key("amplitude").number(), Period: v.key("period").positive()}
+	}
+	steps := each(v.key("steps"), func(step value) dist.Step {
+		pair := each(step, value.notNegative)
+		if len(pair) != 2 {
+			step.fail("must be a pair [time, factor]")
+			return dist.Step{}
+		}
+		return dist.Step{Time: pair[0], Factor: pair[1]}
+	})
+	return dist.Steps{Steps: steps, Period: optional(v.key("period"), value.positive)}
+}

@@ -1,0 +1,99 @@
+package scenario
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/table"
+)
+
+// data is the columns read from a file that a scenario names.
+type data struct {
+	times, sizes []float64
+	digest       string // of the file's content
+}
+
+// load reads the file that v names under its key "file", once for all the cases
+// that read it in the same way. The header is the line with the column key.
+func load(v value, key string, read func(*table.Scanner, *data) error) *data {
+	f, file := v.file, v.key("file")
+	path := f.resolve(file.text())
+	if v.err != nil {
+		return new(data)
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	how := string(v.node.JSON())
+	if f.loaded[how] == nil {
+		d, err := readFile(path, key, read)
+		if err != nil {
+			v.fail("%w", err)
+			return new(data)
+		}
+		// A sweep over many readings of a long file must not hold them all.
+		held := len(d.times) + len(d.sizes)
+		for _, other := range f.loaded {
+			held += len(other.times) + len(other.sizes)
+		}
+		if held > limit.Rows {
+			clear(f.loaded)
+		}
+		f.loaded[how] = d
+	}
+	v.digests = append(v.digests, f.loaded[how].digest)
+	return f.loaded[how]
+}
+
+func readFile(path, key string, read func(*table.Scanner, *data) error) (*data, error) {
+	in, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = in.Close() }()
+	d, hash := new(data), sha256.New()
+	rows, err := table.NewScanner(io.TeeReader(in, hash), key)
+	if err == nil {
+		err = read(rows, d)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	d.digest = hex.EncodeToString(hash.Sum(nil))
+	return d, nil
+}
+
+// column collects numbers in blocks, so that a long one is never held twice while it grows.
+type column struct {
+	blocks [][]float64
+	length int
+}
+
+func (c *column) add(x float64) error {
+	const block = 1 << 14
+	if c.length%block == 0 {
+		c.blocks = append(c.blocks, make([]float64, 0, block))
+	}
+	last := &c.blocks[len(c.blocks)-1]
+	*last = append(*last, x)
+	if c.length++; c.length > limit.Rows {
+		return fmt.Errorf("it has more rows than the limit of %d", limit.Rows)
+	}
+	return nil
+}
+
+// take returns the numbers, or nil if there are none, and empties the column.
+func (c *column) take() []float64 {
+	if c.length == 0 {
+		return nil
+	}
+	all := make([]float64, 0, c.length)
+	for _, block := range c.blocks {
+		all = append(all, block...)
+	}
+	*c = column{}
+	return all
+}

@@ -1,0 +1,62 @@
+package scenario
+
+import (
+	"github.com/lbsim/lbsim/internal/formula"
+	"github.com/lbsim/lbsim/internal/suggest"
+	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/sim"
+)
+
+func policyOf(v, classes value, _ []sim.Cluster) policy.Policy {
+	if !v.want("a map such as {kind: sq, d: 2}", tree.Map) {
+		return nil
+	}
+	if !v.key("kind").present() {
+		v.only("kind", "weighted", "d", "replace", "samples", "cost")
+	}
+	kind := v.key("kind").choice("random", "round-robin", "sq", "jsq", "cbs")
+	if classes.present() && kind != "pool" {
+		classes.fail("is only for the policy pool")
+	}
+	switch kind {
+	case "random":
+		v.only("kind", "weighted")
+		return policy.Random{Weighted: v.key("weighted").or("false").flag()}
+	case "round-robin":
+		v.only("kind")
+		return policy.RoundRobin{}
+	case "sq":
+		v.only("kind", "d", "replace")
+		return policy.SQ{D: v.key("d").or("2").count(), Distinct: !v.key("replace").or("true").flag()}
+	case "jsq":
+		v.only("kind")
+		return policy.JSQ{}
+	case "cbs":
+		v.only("kind", "samples", "cost")
+		return policy.CBS{Samples: oneOrEach(v.key("samples").or("2"), value.count), Costs: oneOrEach(v.key("cost").or("x"), cost)}
+	}
+	return nil
+}
+
+func cost(v value) policy.Cost {
+	f, err := formula.Compile(v.text())
+	if err != nil {
+		v.fail("%w", err)
+		return nil
+	}
+	for _, name := range f.Names {
+		if name != "x" && name != "speed" {
+			v.fail("%q is not a variable; %s", name, suggest.Hint(name, []string{"x", "speed"}))
+		}
+	}
+	return func(x int, speed float64) float64 {
+		values := make([]float64, len(f.Names))
+		for i, name := range f.Names {
+			if values[i] = speed; name == "x" {
+				values[i] = float64(x)
+			}
+		}
+		return f.Evaluator()(values)
+	}
+}

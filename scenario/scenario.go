@@ -1,0 +1,172 @@
+// Package scenario reads scenario files, and the traces that they name, into
+// systems to simulate. It also has the built-in scenarios.
+//
+// A scenario is YAML or JSON. An error about it gives the key's path and its line.
+package scenario
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/table"
+	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/sim"
+)
+
+// File is a scenario file: one case, or a sweep of them. It is safe to share.
+type File struct {
+	name string
+	root *tree.Node // without the sweep
+	axes []axis
+
+	mu     sync.Mutex
+	loaded map[string]*data // files that cases name, by how they were read
+}
+
+// Case is one question, checked and ready to run.
+type Case struct {
+	Name    string
+	System  sim.System
+	Options sim.Options
+	// Settings has the value of each swept key.
+	Settings []Setting
+	// JSON is the case as a scenario of its own, with defaults filled in.
+	JSON json.RawMessage
+
+	file    string
+	root    *tree.Node
+	digests []string // of the files that it read
+}
+
+// Setting is the value of one swept key.
+type Setting struct {
+	Key   string
+	Value json.RawMessage
+}
+
+// Load reads a scenario file. Each of sets, such as "policy.d=3", changes one key;
+// the value is YAML, and null removes the key.
+func Load(path string, sets ...string) (*File, error) {
+	in, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = in.Close() }()
+	return Read(in, path, sets...)
+}
+
+// Read is [Load] for a stream. The name goes into messages, and files that the
+// scenario names are found from its folder.
+func Read(r io.Reader, name string, sets ...string) (*File, error) {
+	text, err := table.Text(r)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	source, err := io.ReadAll(io.LimitReader(text, limit.ScenarioBytes+1))
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", name, err)
+	}
+	if len(source) > limit.ScenarioBytes {
+		return nil, fmt.Errorf("%s: the scenario is over the limit of %d MB", name, limit.ScenarioBytes>>20)
+	}
+	root, err := tree.Parse(source)
+	if bad := (*tree.SyntaxError)(nil); errors.As(err, &bad) {
+		return nil, fmt.Errorf("%s: %w", place(name, &tree.Node{Line: bad.Line}), err)
+	}
+	if root.Kind != tree.Map {
+		return nil, fmt.Errorf("%s: a scenario is a map with the keys servers, arrivals and policy", name)
+	}
+	for _, set := range sets {
+		if err := apply(root, set); err != nil {
+			return nil, fmt.Errorf("--set %s: %w", set, err)
+		}
+	}
+	f := &File{name: name, root: root, loaded: map[string]*data{}}
+	if err := f.readSweep(); err != nil {
+		return nil, locate(name, root, err)
+	}
+	return f, nil
+}
+
+func apply(root *tree.Node, set string) error {
+	key, text, found := strings.Cut(set, "=")
+	if key = strings.TrimSpace(key); !found || key == "" {
+		return errors.New("write it as key.path=value")
+	}
+	value, err := tree.Parse([]byte(text))
+	if err != nil {
+		return err
+	}
+	path := strings.Split(key, ".")
+	if path[0] == "sweep" { // its keys are paths themselves
+		path = strings.SplitN(key, ".", 2)
+	} else if sweep := root.Child("sweep"); sweep != nil && sweep.Kind == tree.Map {
+		sweep.Put(key, nil) // or the sweep would undo the change
+	}
+	return root.Set(path, value.From("--set "+set))
+}
+
+func (f *File) decode(root *tree.Node) (*Case, error) {
+	c := &Case{file: f.name, root: root}
+	r := &reading{file: f}
+	c.decode(value{reading: r, node: root})
+	if r.err == nil {
+		_, r.err = c.System.Resolve()
+	}
+	if r.err != nil {
+		return nil, c.Locate(r.err)
+	}
+	c.JSON, c.digests = root.JSON(), r.digests
+	return c, nil
+}
+
+// Locate adds the file's name, and the line of the key concerned, to an error from
+// running the case. It returns other errors as they are.
+func (c *Case) Locate(err error) error { return locate(c.file, c.root, err) }
+
+func locate(file string, root *tree.Node, err error) error {
+	var about *fault.Error
+	if !errors.As(err, &about) {
+		return err
+	}
+	at, node := &tree.Node{}, root
+	for rest := about.Key; rest != ""; {
+		key, after, _ := strings.Cut(rest, ".")
+		if node.Child(rest) != nil { // a key with dots in it
+			key, after = rest, ""
+		}
+		if node, rest = node.Child(key), after; node == nil {
+			break
+		}
+		if node.Line > 0 || node.Origin != "" {
+			at = node
+		}
+	}
+	return fmt.Errorf("%s: %w", place(file, at), err)
+}
+
+func place(file string, n *tree.Node) string {
+	switch {
+	case n.Origin != "":
+		return n.Origin
+	case n.Line > 0:
+		return fmt.Sprintf("%s, line %d", file, n.Line)
+	}
+	return file
+}
+
+// resolve returns the path of a file that the scenario names.
+func (f *File) resolve(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(f.name), path)
+}

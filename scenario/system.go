@@ -1,0 +1,131 @@
+package scenario
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/sim"
+)
+
+// formatVersion is that of the scenarios that this package reads.
+const formatVersion = 1
+
+func (c *Case) decode(root value) {
+	if version := root.key("version").or("1"); version.count() > formatVersion {
+		version.fail("this lbsim reads scenarios of version %d: a newer one is needed", formatVersion)
+	}
+	root.only("version", "name", "servers", "buffer", "discipline", "arrivals", "size", "policy", "classes", "view", "transient", "run", "sweep", "$schema")
+	c.Name = optional(root.key("name"), value.text)
+	sys := &c.System
+	sys.Clusters = clusters(root.key("servers"), optional(root.key("buffer"), buffer))
+	sys.Discipline = sim.Discipline(root.key("discipline").or("fifo").choice("fifo", "ps"))
+	sys.Arrivals = arrivals(root.key("arrivals"), sys.Servers())
+	if size := root.key("size"); !root.key("arrivals").key("trace").key("size").present() {
+		sys.Size = distribution(size.or("{}"))
+	} else if size.present() {
+		size.fail("has no meaning here, since the trace has sizes of its own")
+	}
+	sys.Policy = policyOf(root.key("policy"), root.key("classes"), sys.Clusters)
+	sys.View = optional(root.key("view"), view)
+	sys.Transient = optional(root.key("transient"), transient)
+	c.Options = options(root.key("run").or("{}"))
+}
+
+func buffer(v value) int {
+	jobs := v.count()
+	if jobs > math.MaxInt32 {
+		v.fail("%d is over the limit of %d: leave it out for no limit", jobs, math.MaxInt32)
+	}
+	return jobs
+}
+
+func clusters(v value, shared int) []sim.Cluster {
+	if !v.is(tree.List) {
+		if !v.want("a number, or a list of clusters", tree.Plain, tree.Text) {
+			return nil
+		}
+		return []sim.Cluster{{Servers: v.count(), Buffer: shared}}
+	}
+	if len(v.node.Items) > limit.Clusters {
+		v.fail("has more clusters than the limit of %d", limit.Clusters)
+	}
+	number := 0
+	return each(v, func(v value) sim.Cluster {
+		v.only("name", "count", "speed", "buffer")
+		number++
+		c := sim.Cluster{
+			Name: name(v.key("name").or("cluster" + strconv.Itoa(number))), Servers: v.key("count").count(),
+			Speed: v.key("speed").or("1").positive(), Buffer: shared,
+		}
+		if v.key("buffer").present() {
+			c.Buffer = buffer(v.key("buffer"))
+		}
+		return c
+	})
+}
+
+func name(v value) string {
+	text := v.text()
+	if text == "" || len(text) > 200 {
+		v.fail("must have from 1 to 200 characters")
+	}
+	return text
+}
+
+func view(v value) sim.View {
+	v.only("refresh", "dispatchers")
+	return sim.View{Refresh: optional(v.key("refresh"), value.positive), Dispatchers: optional(v.key("dispatchers"), value.count)}
+}
+
+func transient(v value) *sim.Transient {
+	v.only("until", "at", "every", "start")
+	t := &sim.Transient{Until: v.key("until").positive(), Start: v.key("start").or("0").whole(0)}
+	at, every := v.key("at"), v.key("every")
+	switch {
+	case at.present() && every.present():
+		v.oneOf("at", "every")
+	case at.present():
+		t.At = oneOrEach(at, value.notNegative)
+	case every.present():
+		step := every.positive()
+		steps := math.Floor(t.Until/step + 1e-9)
+		if steps >= limit.Snapshots {
+			every.fail("gives %.3g snapshots, over the limit of %d", steps+1, limit.Snapshots)
+		}
+		for i := 0.0; v.err == nil && i <= steps; i++ {
+			// Twelve digits make 3 × 0.1 the 0.3 that the user means.
+			time, _ := strconv.ParseFloat(strconv.FormatFloat(i*step, 'g', 12, 64), 64)
+			t.At = append(t.At, min(time, t.Until))
+		}
+	}
+	return t
+}
+
+func options(v value) sim.Options {
+	v.only("seed", "replications", "precision", "warmup", "length", "max_events", "engine")
+	o := sim.Options{
+		Seed:         seed(v.key("seed").or("1")),
+		Replications: optional(v.key("replications"), value.count),
+		Precision:    optional(v.key("precision"), value.positive),
+		Warmup:       optional(v.key("warmup"), value.notNegative),
+		Length:       optional(v.key("length"), value.positive),
+		MaxEvents:    int64(v.key("max_events").or("2e9").count()),
+		Engine:       sim.Engine(v.key("engine").or("auto").choice("auto", "event", "direct", "occupancy")),
+	}
+	if v.key("warmup").present() && o.Warmup == 0 {
+		o.Warmup = sim.NoWarmup
+	}
+	return o
+}
+
+// seed reads all 64 bits, which a float64 would round.
+func seed(v value) uint64 {
+	if v.present() {
+		if n, err := strconv.ParseUint(v.node.Value, 10, 64); err == nil {
+			return n
+		}
+	}
+	return uint64(v.whole(0))
+}
