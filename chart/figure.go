@@ -141,7 +141,7 @@ func (f Figure) Write(w io.Writer, format string) error {
 		left, top := vg.Length(i%columns)*panelWidth, height-titleHeight-vg.Length(i/columns)*rowHeight
 		area := page
 		area.Rectangle = vg.Rectangle{Min: vg.Point{X: left + margin, Y: top - panelHeight + margin/2}, Max: vg.Point{X: left + panelWidth - margin, Y: top - margin}}
-		p.plot().Draw(area)
+		p.draw(area)
 		newLegend(p.Series).draw(page, vg.Point{X: left + 2*margin, Y: top - panelHeight})
 	}
 	_, err := canvas.WriteTo(w)

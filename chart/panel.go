@@ -7,7 +7,24 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
+
+// draw sets the axes' labels itself: the library centres them by value, which on a
+// log axis squeezes the panel.
+func (p Panel) draw(c draw.Canvas) {
+	const room = 16
+	inner, style := draw.Crop(c, room, 0, room, 0), textStyle(10)
+	out := p.plot()
+	out.Draw(inner)
+	data := out.DataCanvas(inner)
+	middle := data.Center()
+	style.XAlign = draw.XCenter
+	c.FillText(style, vg.Point{X: middle.X, Y: c.Min.Y + 2}, clip(p.X.Label, 70))
+	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
+	c.FillText(style, vg.Point{X: c.Min.X, Y: middle.Y}, clip(p.Y.Label, 50))
+}
 
 func (p Panel) plot() *plot.Plot {
 	out := plot.New()
@@ -43,7 +60,7 @@ func (p Panel) plot() *plot.Plot {
 func (a Axis) shows(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) && (!a.Log || x > 0) }
 
 func (a Axis) apply(out *plot.Axis, values []float64) {
-	out.Label.Text, out.Label.TextStyle.Font, out.Tick.Label.Font = clip(a.Label, 60), textStyle(10).Font, textStyle(9).Font
+	out.Tick.Label.Font = textStyle(9).Font
 	out.Min, out.Max = a.span(values)
 	out.Padding = 0
 	switch {

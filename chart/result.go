@@ -109,7 +109,7 @@ func timePanels(rows result.Rows) []Panel {
 func levelPanels(rows result.Rows) []Panel {
 	linear := Panel{X: Axis{Label: "jobs n"}, Y: Axis{Label: "share of servers with at least n jobs"}}
 	log := linear
-	log.Y = Axis{Label: "the same, on a log scale", Log: true, Min: 1e-7, Max: 2}
+	log.Y = Axis{Label: "share of servers, on a log scale", Log: true, Min: 1e-7, Max: 2}
 	names := groups(rows, result.Tail)
 	if names == nil {
 		names = []string{result.All}

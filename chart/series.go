@@ -21,7 +21,7 @@ func (s Series) ink(pale float64) color.Color {
 }
 
 func (s Series) mark() draw.GlyphStyle {
-	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}, draw.PlusGlyph{}, draw.SquareGlyph{}, draw.TriangleGlyph{}}
+	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.SquareGlyph{}, draw.RingGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.PlusGlyph{}}
 	return draw.GlyphStyle{Color: s.ink(0), Radius: 2.4, Shape: shapes[uint(s.Color)%uint(len(shapes))]}
 }
 

@@ -19,7 +19,7 @@ var ErrNoFixedPoint = errors.New("no stable fixed point")
 
 const (
 	mostNewton    = 2100 // coordinates for which Newton's method is affordable
-	mostDoublings = 20   // of the time allowed for coming to rest
+	mostDoublings = 16   // of the time allowed for coming to rest
 )
 
 // FixedPoints returns the distinct stable fixed points that the model reaches from

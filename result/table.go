@@ -166,7 +166,7 @@ func printable(text string) string {
 
 func (r *Result) footer(hidden int) (lines []string) {
 	if hidden > 0 {
-		lines = append(lines, fmt.Sprintf("(%d lines about rarer levels are only in the JSON and CSV output)", hidden))
+		lines = append(lines, fmt.Sprintf("(more levels, in %d more line(s), are in the JSON and CSV output)", hidden))
 	}
 	if len(r.Effort) == 1 {
 		lines = append(lines, "", r.Effort[0].sentence())

@@ -150,9 +150,7 @@ func (l *limit) addSteady(ctx context.Context) error {
 	if !fifo {
 		return nil
 	}
-	if l.addPlain(result.Wait, now, steady.Wait); l.hasVirtualWait() {
-		l.addPlain(result.VirtualWait, now, steady.VirtualWait)
-	}
+	l.addPlain(result.Wait, now, steady.Wait)
 	for _, metric := range result.Metrics() {
 		if share, ok := metric.Quantile(); ok && steady.Quantile != nil {
 			l.add(result.Key{Metric: metric, Group: result.All}, result.Fluid, steady.Quantile(share), result.Optional{})

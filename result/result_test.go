@@ -1,0 +1,60 @@
+package result_test
+
+import (
+	"bytes"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lbsim/lbsim/result"
+)
+
+func sample() *result.Result {
+	setting := result.Case{{Key: "z", Value: []byte("-0.5")}, {Key: "name", Value: []byte(`"@me"`)}}
+	return &result.Result{Warnings: []string{}, Rows: result.Rows{
+		{Case: setting, Key: result.Key{Metric: result.Tail, Group: "=1+1", Level: 2, Time: result.Some(0)}, Method: result.Simulation, Value: 0.25, StdErr: result.Some(0)},
+		{Case: setting, Key: result.Key{Metric: result.Queue, Group: result.All}, Method: result.Fluid, Value: 1.5},
+	}}
+}
+
+func TestJSONKeepsZeroApartFromAbsent(t *testing.T) {
+	var out bytes.Buffer
+	require.NoError(t, sample().WriteJSON(&out))
+	assert.Equal(t, 1, strings.Count(out.String(), `"time"`))
+	back, err := result.ReadJSON(&out)
+	require.NoError(t, err)
+	assert.Equal(t, sample(), back)
+	_, err = result.ReadJSON(strings.NewReader(`{"version": 2}`))
+	assert.ErrorContains(t, err, "version 2")
+}
+
+func TestCSVKeepsFormulasAsText(t *testing.T) {
+	var out strings.Builder
+	require.NoError(t, sample().WriteCSV(&out))
+	assert.Equal(t, "z,name,metric,group,level,time,method,value,stderr,low,high,sd\n"+
+		"-0.5,'@me,tail,'=1+1,2,0,simulation,0.25,0,,,\n-0.5,'@me,queue,all,,,fluid,1.5,,,,\n", out.String())
+}
+
+func TestSortAndFind(t *testing.T) {
+	rows := sample().Rows
+	rows.Sort()
+	assert.Equal(t, result.Queue, rows[0].Metric)
+	row, found := rows.Find(result.Fluid, result.Key{Metric: result.Queue})
+	assert.True(t, found)
+	assert.Equal(t, 1.5, row.Value)
+	_, found = rows.Find(result.Exact, result.Key{Metric: result.Queue})
+	assert.False(t, found)
+}
+
+func TestTableHidesRareLevelsUnlessTheyFail(t *testing.T) {
+	res := new(result.Result)
+	for level := 8; level <= 9; level++ {
+		res.Rows = append(res.Rows, result.Row{Key: result.Key{Metric: result.Tail, Group: result.All, Level: level}, Method: result.Fluid, Value: 1e-9})
+	}
+	res.Checks = []result.Check{{Key: res.Rows[1].Key, Verdict: result.Fail}}
+	var out strings.Builder
+	require.NoError(t, res.WriteTable(&out))
+	assert.Regexp(t, `\Ametric +fluid +check\ntail 9 +1e-09 +fail\n.*1 more line`, out.String())
+}
