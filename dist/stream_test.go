@@ -26,7 +26,7 @@ func TestEveryNameGivesItsOwnStream(t *testing.T) {
 		}
 	}
 	assert.Len(t, firsts, 400)
-	assert.Equal(t, NewStream(7, 3, Sizes).Uint64(), NewStream(7, 3, Sizes).Uint64())
+	assert.True(t, firsts[NewStream(7, 3, Sizes).Uint64()], "the same name gives the same stream")
 }
 
 func TestSourceIsReadInOrder(t *testing.T) {

@@ -22,28 +22,27 @@ import (
 func (q *queues) pairNoise(rate float64, out [][]float64) {
 	s := q.sampling
 	s.mix(q.tails)
-	spare := s.draws - s.pieces
-	squared, others := excess(s.draws, spare, 2), excess(s.draws-1, spare, 1)
-	square, cross := make([]float64, len(s.all)), make([]float64, len(s.all))
-	for n, tail := range s.all {
-		square[n], cross[n] = squared.at(tail), float64(s.draws)*others.at(tail)
-	}
-	product := func(a, b int) float64 {
-		a, b = min(a, b), max(a, b)
-		return square[b] + (s.all[a]-s.all[b])*cross[b]
-	}
+	// Taking differences over both levels leaves, for lengths x < y, the mass of x
+	// times the fall of that last factor across y.
 	within := q.clusterGivenLength()
-	for x := range len(s.all) - 2 {
-		for y := range len(s.all) - 2 {
-			pairs := product(x, y) - product(x+1, y) - product(x, y+1) + product(x+1, y+1)
-			if x == y {
-				pairs -= s.chosen.value.at(s.all[x]) - s.chosen.value.at(s.all[x+1])
+	for y := range len(s.all) - 2 {
+		here, next := s.all[y], s.all[y+1]
+		beyond := float64(s.draws) * s.others.at(next)
+		fall := float64(s.draws)*s.others.at(here) - beyond
+		same := s.squared.at(here) - s.squared.at(next) - 2*(here-next)*beyond - (s.chosen.value.at(here) - s.chosen.value.at(next))
+		for j := range q.levels {
+			if y >= q.levels[j] {
+				continue
 			}
-			for i, a := range q.farm.Clusters {
-				for j, b := range q.farm.Clusters {
-					if x < q.levels[i] && y < q.levels[j] {
-						out[q.first[i]+x][q.first[j]+y] += rate * pairs * within[i][x] * within[j][y] / (a.Share * b.Share)
-					}
+			b, weight := q.first[j]+y, rate*within[j][y]/q.farm.Clusters[j].Share
+			for i, c := range q.farm.Clusters {
+				for x := range min(y, q.levels[i]) {
+					pairs := weight * fall * (s.all[x] - s.all[x+1]) * within[i][x] / c.Share
+					out[q.first[i]+x][b] += pairs
+					out[b][q.first[i]+x] += pairs
+				}
+				if y < q.levels[i] {
+					out[q.first[i]+y][b] += weight * same * within[i][y] / c.Share
 				}
 			}
 		}

@@ -115,6 +115,7 @@ func (f Farm) Model(ctx context.Context, until float64) (Model, Layout, error) {
 	if err != nil {
 		return Model{}, Layout{}, err
 	}
+	sys.model.chain = nil
 	return sys.model, sys.Layout, nil
 }
 

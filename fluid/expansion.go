@@ -33,6 +33,10 @@ func newExpansion(m Model) *expansion {
 }
 
 func (e *expansion) linearize(t float64, s []float64) {
+	if e.chain != nil {
+		e.chain.linearize(t, s, e.jacobian)
+		return
+	}
 	copy(e.point, s)
 	for j, x := range s {
 		e.point[j] = x + firstStep
@@ -82,6 +86,13 @@ func (e *expansion) spread(t float64, s, w, out []float64) {
 // of the second derivative along coordinate i and along row i of W, which takes
 // 4n drifts where the whole Hessian would take 2n².
 func (e *expansion) force(t float64, s, w, out []float64) {
+	if e.Correction != nil {
+		e.Correction(t, s, out)
+	}
+	if e.chain != nil {
+		e.chain.bend(t, s, w, out)
+		return
+	}
 	for i := range e.n {
 		row := w[i*e.n : (i+1)*e.n]
 		size := floats.Norm(row, math.Inf(1))
@@ -94,8 +105,5 @@ func (e *expansion) force(t float64, s, w, out []float64) {
 			e.drift(t, e.point, e.value)
 			floats.AddScaled(out, sign[0]*sign[1]*size/(8*secondStep*secondStep), e.value)
 		}
-	}
-	if e.Correction != nil {
-		e.Correction(t, s, out)
 	}
 }

@@ -35,6 +35,10 @@ type Model struct {
 	Correction func(t float64, s, out []float64)
 	// NextBreak, if set, returns the next time after t that no step may cross.
 	NextBreak func(t float64) float64
+
+	// chain replaces the numerical derivatives. A model that is handed out has
+	// none, since its drift may be changed.
+	chain *chain
 }
 
 // State is a model at one time. With N servers, one run is normal round Limit

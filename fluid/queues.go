@@ -38,6 +38,9 @@ func newQueues(l Layout) (*queues, error) {
 
 func (q *queues) model() Model {
 	m := Model{Start: q.Start(), Drift: q.drift, Noise: q.noise}
+	if q.sampling != nil && len(q.levels) == 1 && len(q.batchTail) == 1 {
+		m.chain = newChain(q)
+	}
 	if q.sampling != nil && q.farm.Routing.Distinct {
 		m.Correction = func(t float64, s, out []float64) {
 			q.load(s)

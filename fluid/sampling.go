@@ -12,11 +12,12 @@ import (
 // Of the k chosen, g(x) = E[(Binomial(L, x) − (L−k))⁺] lie in a tail of mass x. Given
 // its length, a chosen server is in each cluster in proportion to its share of that length.
 type sampling struct {
-	chances        []float64 // of a draw, by cluster
-	draws, pieces  int
-	chosen, bias   curve     // g, and its 1/N term without replacement
-	all            []float64 // the tails as a draw sees them
-	nodes, weights []float64
+	chances         []float64 // of a draw, by cluster
+	draws, pieces   int
+	chosen, bias    curve        // g, and its 1/N term without replacement
+	squared, others binomialMean // for the pairs of pieces
+	all             []float64    // the tails as a draw sees them
+	nodes, weights  []float64
 }
 
 // curve is a polynomial with its derivative.
@@ -27,6 +28,7 @@ func newSampling(l Layout) *sampling {
 	s := &sampling{chances: l.farm.drawChances(), draws: r.Draws, pieces: r.Pieces, all: make([]float64, slices.Max(l.levels)+2)}
 	spare := r.Draws - r.Pieces
 	s.chosen.value = excess(r.Draws, spare, 1)
+	s.squared, s.others = excess(r.Draws, spare, 2), excess(r.Draws-1, spare, 1)
 	// −x(1−x)g''(x)/2 has a single term in this basis.
 	s.bias.value = newBinomialMean(r.Draws, spare, func(j int) float64 {
 		if j > spare {

@@ -13,8 +13,8 @@ import (
 const maxDraws = 10_000
 
 // Sampling describes the policies that draw some servers and choose by length.
-// [Random], [RoundRobin], [SQ] and [CBS] are short ways to write one. It is a
-// [Policy] itself.
+// [Random], [RoundRobin], [SQ], [CBS] and [MDS] are short ways to write one. It
+// is a [Policy] itself.
 type Sampling struct {
 	// Draws is how many servers are drawn from the whole farm. The shortest wins.
 	Draws int
@@ -45,11 +45,7 @@ func (s Sampling) New(farm Farm) (Picker, error) {
 	if s.All {
 		return &shortestOfAll{ranking{servers: farm.Servers(), rand: farm.Rand}}, nil
 	}
-	clusters := make([]route.Cluster, len(farm.Clusters))
-	for i, c := range farm.Clusters {
-		clusters[i] = route.Cluster(c)
-	}
-	router := route.New(route.Rule(s), clusters, farm.Rand)
+	router := s.router(farm)
 	if err := router.CheckCosts(); err != nil {
 		return nil, err
 	}
@@ -58,6 +54,14 @@ func (s Sampling) New(farm Farm) (Picker, error) {
 		return &pieceSampler{sampler: p, chosen: make([]int, s.Pieces)}, nil
 	}
 	return p, nil
+}
+
+func (s Sampling) router(farm Farm) *route.Router {
+	clusters := make([]route.Cluster, len(farm.Clusters))
+	for i, c := range farm.Clusters {
+		clusters[i] = route.Cluster(c)
+	}
+	return route.New(route.Rule(s), clusters, farm.Rand)
 }
 
 func (s Sampling) check(farm Farm) error {

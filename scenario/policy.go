@@ -13,9 +13,9 @@ func policyOf(v, classes value, _ []sim.Cluster) policy.Policy {
 		return nil
 	}
 	if !v.key("kind").present() {
-		v.only("kind", "weighted", "d", "replace", "samples", "cost")
+		v.only("kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge")
 	}
-	kind := v.key("kind").choice("random", "round-robin", "sq", "jsq", "cbs")
+	kind := v.key("kind").choice("random", "round-robin", "sq", "jsq", "cbs", "mds", "rrk")
 	if classes.present() && kind != "pool" {
 		classes.fail("is only for the policy pool")
 	}
@@ -35,6 +35,12 @@ func policyOf(v, classes value, _ []sim.Cluster) policy.Policy {
 	case "cbs":
 		v.only("kind", "samples", "cost")
 		return policy.CBS{Samples: oneOrEach(v.key("samples").or("2"), value.count), Costs: oneOrEach(v.key("cost").or("x"), cost)}
+	case "mds":
+		v.only("kind", "l", "k")
+		return policy.MDS{L: v.key("l").count(), K: v.key("k").count()}
+	case "rrk":
+		v.only("kind", "l", "k", "hedge")
+		return policy.RRK{L: v.key("l").count(), K: v.key("k").count(), Hedge: v.key("hedge").or("0").notNegative()}
 	}
 	return nil
 }

@@ -29,11 +29,11 @@ type model struct {
 	batchUpTo []float64 // their cumulated chances
 	meanBatch float64
 
-	sampling policy.Sampling
-	sampled  bool // the policy has a description
-	splits   bool // jobs go in pieces
-	need     int  // pieces that end a job, where that is known beforehand; else 1
-	pieces   int  // the most pieces of a job, likewise
+	sampling policy.Sampling // how servers are drawn, where that is known
+	sampled  bool            // sampling is all that the policy does
+	splits   bool            // jobs go in pieces
+	need     int             // pieces that end a job, where that is known beforehand; else 1
+	pieces   int             // the most pieces of a job, likewise
 
 	clusterTable func() []uint16 // server to cluster; nil for one cluster
 }
@@ -137,6 +137,9 @@ func (m *model) derivePolicy() error {
 		m.sampling.Pieces = max(m.sampling.Pieces, 1)
 		m.need, m.pieces = m.sampling.Pieces, m.sampling.Pieces
 	}
+	if r, ok := policyAs[policy.RRK](m.Policy); ok {
+		m.sampling, m.need, m.pieces = policy.Sampling{Draws: r.L, Distinct: true, Pieces: r.K}, r.K, r.L
+	}
 	_, m.splits = picker.(policy.Splitter)
 	_, readsWork := picker.(policy.WorkReader)
 	switch {
@@ -148,6 +151,15 @@ func (m *model) derivePolicy() error {
 		return fault.At("view", "has no meaning for a policy that reads the work left: a view holds only lengths")
 	}
 	return nil
+}
+
+// policyAs returns a policy that is a T or points to one.
+func policyAs[T policy.Policy](p policy.Policy) (T, bool) {
+	if pointer, ok := any(p).(*T); ok && pointer != nil {
+		return *pointer, true
+	}
+	value, ok := p.(T)
+	return value, ok
 }
 
 func (m *model) tooManyServers() error {

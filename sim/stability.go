@@ -38,14 +38,12 @@ func (m *model) stability() (known bool, err error) {
 	}
 	// Copies that may be cancelled do less or more work than their job's size,
 	// unless sizes are exponential.
-	if cancels := m.splits && !m.sampled; cancels && !m.exponential() {
+	cancels := m.splits && (m.sampling.Draws == 0 || m.need < m.pieces)
+	if cancels && !m.exponential() {
 		return false, nil
 	}
 	if m.buffered == 0 && m.load() >= critical {
 		return false, fmt.Errorf("%w: the load is %.4g, and with no buffer it must be below 1", ErrNoSteadyState, m.load())
-	}
-	if !m.sampled {
-		return false, nil
 	}
 	if m.sampling.Draws > 0 {
 		if err := m.checkSlowSets(); err != nil {
@@ -53,7 +51,7 @@ func (m *model) stability() (known bool, err error) {
 		}
 	}
 	informed := m.View == View{} || len(m.Clusters) == 1
-	decided := m.sampling.Draws > 0 || m.sampling.All || len(m.Clusters) == 1
+	decided := m.sampling.Draws > 0 && !cancels || m.sampling.All || m.sampled && len(m.Clusters) == 1
 	return m.buffered == 0 && informed && decided, nil
 }
 

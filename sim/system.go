@@ -120,8 +120,8 @@ func (s System) Resolve() (System, error) {
 // valid and the policy has one.
 func (s System) Sampling() (policy.Sampling, bool) {
 	m, err := newModel(s)
-	if err != nil {
+	if err != nil || !m.sampled {
 		return policy.Sampling{}, false
 	}
-	return m.sampling, m.sampled
+	return m.sampling, true
 }

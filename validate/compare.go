@@ -83,13 +83,15 @@ func (c *comparison) clumps(simulated result.Rows) map[section]float64 {
 	clumps := map[section]float64{}
 	for _, row := range simulated {
 		at := section{row.Group, row.Time}
-		if row.Metric == result.Queue {
+		switch row.Metric {
+		case result.Queue:
 			clumps[at] = 1 / (serversIn(c.sys, row.Group) * float64(c.effort.Replications))
 			if !row.Time.Valid {
 				clumps[at] *= stay
 			}
-		} else if row.Metric == result.Tail {
+		case result.Tail:
 			clumps[at] = max(clumps[at], shareClump(row))
+		default:
 		}
 	}
 	return clumps

@@ -1,0 +1,2 @@
+// Package bench holds the benchmarks behind docs/reference/performance.md.
+package bench

@@ -1,0 +1,37 @@
+package fluid
+
+// chain gives the derivatives of the commonest model in closed form: one cluster,
+// single arrivals, and the drift λ(g(s[n−1]) − g(s[n])) − μ(s[n] − s[n+1]).
+type chain struct {
+	farm             Farm
+	service          float64
+	slope, curvature binomialMean // g' and g''
+}
+
+func newChain(q *queues) *chain {
+	c := &chain{farm: q.farm, service: q.service[0], slope: q.sampling.chosen.value.derivative()}
+	c.curvature = c.slope.derivative()
+	return c
+}
+
+// linearize sets the three diagonals of the Jacobian; the rest stays zero.
+func (c *chain) linearize(t float64, s, jacobian []float64) {
+	n, rate := len(s), c.farm.rateAt(t)
+	for i, tail := range s {
+		onward := rate * c.slope.at(tail)
+		if jacobian[i*n+i] = -onward - c.service; i+1 < n {
+			jacobian[i*n+i+1], jacobian[(i+1)*n+i] = c.service, onward
+		}
+	}
+}
+
+// bend adds ½ H:W to out.
+func (c *chain) bend(t float64, s, w, out []float64) {
+	n, rate := len(s), c.farm.rateAt(t)
+	for i, tail := range s {
+		onward := rate * c.curvature.at(tail) * w[i*n+i] / 2
+		if out[i] -= onward; i+1 < n {
+			out[i+1] += onward
+		}
+	}
+}
