@@ -12,9 +12,9 @@ type Purpose int
 
 // The streams of a replication.
 const (
-	Arrivals Purpose = iota // gaps, batch sizes and classes
+	Arrivals Purpose = iota // gaps and batch sizes
 	Sizes                   // job sizes
-	Routing                 // the policy's choices
+	Routing                 // the policy's choices, and classes
 	Timers                  // interruptions
 )
 

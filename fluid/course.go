@@ -21,14 +21,15 @@ type Course struct {
 	Loss float64
 	// Refined says whether the figures have their shifts and variances.
 	Refined bool
-	// Error estimates the largest numerical error of a figure from the PDE. It is
-	// zero for an ODE, whose error is near 1e-9.
+	// Error estimates the largest numerical error of a figure from the PDE, as a
+	// share of any figure above 1. It is zero for an ODE, whose error is near 1e-9.
 	Error    float64
 	Warnings []string
 }
 
-// mostBandWork bounds the steps times the squared coordinates of a band: about half a minute.
-const mostBandWork = 1e8
+// mostBandWork bounds the steps times the squared coordinates of a band: about
+// twenty seconds. Derivatives in closed form afford eight times that.
+const mostBandWork = 4e7
 
 // mostFigures bounds the snapshots times the levels that a course holds: about 2 GB with their rows.
 const mostFigures = 4e6
@@ -44,18 +45,24 @@ func (f Farm) Evolve(ctx context.Context, until float64, at []float64) (*Course,
 	if at[len(at)-1] > until {
 		return nil, fault.At("at", "%v is after the end", at[len(at)-1])
 	}
+	if f.needsPDE() {
+		return f.evolvePDE(ctx, until, at)
+	}
 	sys, steps, err := f.deepEnough(ctx, until)
-	if err != nil {
+	if errors.Is(err, ErrTooLarge) && !f.exponential() { // a very short phase makes the ODE stiff
+		return f.evolvePDE(ctx, until, at)
+	} else if err != nil {
 		return nil, err
 	}
 	c, n := new(Course), sys.size()
+	work := float64(n*n) * float64(steps)
 	switch {
-	case float64(n/sys.phases)*float64(len(at)) > mostFigures:
+	case float64(n/len(sys.starts))*float64(len(at)) > mostFigures:
 		return nil, fmt.Errorf("%w: snapshots × levels are over the limit of %.0e", ErrTooLarge, mostFigures)
 	case sys.model.Noise == nil:
 	case n > MaxBand:
 		c.Warnings = append(c.Warnings, tooDeep(n))
-	case float64(n*n)*float64(steps) > mostBandWork:
+	case work > 8*mostBandWork || work > mostBandWork && sys.model.chain == nil:
 		sys.model.Noise = nil
 		c.Warnings = append(c.Warnings, fmt.Sprintf("the CLT band and the 1/N term are left out: %d coordinates over %d steps would take too long", n, steps))
 	default:

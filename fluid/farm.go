@@ -25,7 +25,9 @@ type Farm struct {
 	Batch map[int]float64
 	// Profile is a factor on the rate over time.
 	Profile dist.Profile
-	// Size is the law of job sizes. Nil means exponential with mean 1.
+	// Size is the law of job sizes. Nil means exponential with mean 1. Other sizes
+	// need one cluster, whole jobs, Draws, and no buffer or batch. They are solved by
+	// an ODE over their phases if they are a short [dist.PhaseType], and else by the PDE.
 	Size    dist.Distribution
 	Routing Routing
 	// Start is the fresh jobs at each server at time 0.
@@ -33,6 +35,8 @@ type Farm struct {
 	// LimitOnly leaves out the 1/N term and the variances. They cost the most,
 	// and hold for Poisson arrivals only.
 	LimitOnly bool
+	// PDE uses the PDE even for sizes that have an ODE.
+	PDE bool
 }
 
 // Cluster is a set of equal servers.

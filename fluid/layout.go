@@ -1,6 +1,9 @@
 package fluid
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+)
 
 // Layout says where a farm's tails are in the state of its [Model]: level by level,
 // one cluster after another. A cluster with no buffer is cut off at a level that
@@ -9,17 +12,19 @@ type Layout struct {
 	farm   Farm
 	levels []int // of each cluster
 	first  []int // the first coordinate of each cluster, and then their number
-	phases int   // coordinates of one level; its tail is their sum
+	// starts has an entry for each coordinate of a level, whose sum is its tail: the
+	// chance that a service begins in that phase.
+	starts []float64
 }
 
 // newLayout keeps depths[i] levels of cluster i, or its buffer if that is less.
-func newLayout(f Farm, depths []int, phases int) Layout {
-	l := Layout{farm: f, levels: slices.Clone(depths), first: []int{0}, phases: phases}
+func newLayout(f Farm, depths []int, starts []float64) Layout {
+	l := Layout{farm: f, levels: slices.Clone(depths), first: []int{0}, starts: starts}
 	for i, c := range f.Clusters {
 		if c.Buffer > 0 {
 			l.levels[i] = min(l.levels[i], c.Buffer)
 		}
-		l.first = append(l.first, l.first[i]+l.levels[i]*phases)
+		l.first = append(l.first, l.first[i]+l.levels[i]*len(starts))
 	}
 	return l
 }
@@ -58,6 +63,9 @@ func (l Layout) Queue(s []float64) (jobs float64) {
 // joins a server of some cluster and length with the chance that join gives. A job
 // that joins a full server is lost. Servers work as the farm says.
 func (l Layout) Model(join func(s []float64, cluster, length int) float64) (Model, error) {
+	if len(l.starts) > 1 {
+		return Model{}, fmt.Errorf("%w: a policy of your own needs exponential sizes", ErrNotCovered)
+	}
 	var jumps []Jump
 	for i, c := range l.farm.Clusters {
 		service := c.Share * l.farm.serviceRate(i)
@@ -90,7 +98,7 @@ func (l Layout) filled(jobs func(cluster int) int) []float64 {
 	s := make([]float64, l.size())
 	for i, levels := range l.levels {
 		for n := 1; n <= min(levels, jobs(i)); n++ {
-			s[l.index(i, n)] = 1
+			copy(s[l.index(i, n):], l.starts)
 		}
 	}
 	return s
@@ -98,7 +106,7 @@ func (l Layout) filled(jobs func(cluster int) int) []float64 {
 
 func (l Layout) size() int { return l.first[len(l.levels)] }
 
-func (l Layout) index(cluster, n int) int { return l.first[cluster] + (n-1)*l.phases }
+func (l Layout) index(cluster, n int) int { return l.first[cluster] + (n-1)*len(l.starts) }
 
 // cut reports whether a cluster's levels end before its buffer does.
 func (l Layout) cut(cluster int) bool { return l.levels[cluster] != l.farm.Clusters[cluster].Buffer }

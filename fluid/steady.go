@@ -30,6 +30,9 @@ type Steady struct {
 	// Equilibria is the number of stable fixed points found. With several, the
 	// figures are of one, and a real farm stays near each for very long.
 	Equilibria int
+	// Truncated says that the tails fall too slowly to be summed, so that Queue,
+	// Response and the waits are only lower bounds.
+	Truncated bool
 	// Error is as in [Course].
 	Error    float64
 	Warnings []string
@@ -44,7 +47,9 @@ func (f Farm) Steady(ctx context.Context) (*Steady, error) {
 	if f.Profile != nil {
 		return nil, fault.At("profile", "a changing rate has no steady state")
 	}
-	f.Start = 0
+	if f.Start = 0; f.needsPDE() {
+		return f.steadyPDE(ctx)
+	}
 	sys, points, err := f.equilibria(ctx)
 	if err != nil {
 		return nil, err
@@ -73,6 +78,17 @@ func (f Farm) Steady(ctx context.Context) (*Steady, error) {
 func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 	if err := f.checkLoad(); err != nil {
 		return nil, nil, err
+	}
+	if !f.exponential() {
+		if err := f.checkGeneral(); err != nil {
+			return nil, nil, err
+		}
+		p := newPhased(f, []int{1})
+		s, err := p.recursion()
+		if err != nil {
+			return nil, nil, err
+		}
+		return f.fromTails([][]float64{s}, len(p.chain))
 	}
 	if tails, err := f.recursion(); tails != nil || err != nil {
 		if err != nil {

@@ -18,10 +18,17 @@ type system struct {
 
 func (f Farm) system(depths []int) (*system, error) {
 	var err error
-	sys := &system{Layout: newLayout(f, depths, 1)}
+	sys := &system{Layout: newLayout(f, depths, []float64{1})}
 	switch {
 	case !f.exponential():
-		return nil, fmt.Errorf("%w: sizes are not exponential", ErrNotCovered)
+		if err := f.checkGeneral(); err != nil {
+			return nil, err
+		}
+		if f.phases() == nil {
+			return nil, fmt.Errorf("%w: a finite ODE needs sizes of at most %d exponential phases", ErrNotCovered, mostChain)
+		}
+		p := newPhased(f, depths)
+		sys.Layout, sys.model, sys.virtualWait = p.Layout, p.model(), p.virtualWait
 	case f.Routing.Custom != nil:
 		if sys.model, err = f.Routing.Custom(sys.Layout); err != nil {
 			return nil, err
@@ -45,6 +52,8 @@ func (f Farm) system(depths []int) (*system, error) {
 	}
 	return sys, nil
 }
+
+func (f Farm) needsPDE() bool { return f.PDE || !f.exponential() && f.phases() == nil }
 
 func (sys *system) snapshot(s State) Snapshot {
 	shot := sys.Layout.snapshot(s)

@@ -63,6 +63,8 @@ type Result struct {
 	Scenario json.RawMessage `json:"scenario,omitempty"`
 	Rows     Rows            `json:"rows"`
 	Warnings []string        `json:"warnings"`
+	// Notes say in words how to read the figures.
+	Notes []string `json:"notes,omitempty"`
 	// Effort has an entry for each simulated case.
 	Effort []Effort `json:"effort,omitempty"`
 	// Verdict, its Reasons and the Checks come from a validation.

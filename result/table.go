@@ -171,6 +171,7 @@ func (r *Result) footer(hidden int) (lines []string) {
 	if len(r.Effort) == 1 {
 		lines = append(lines, "", r.Effort[0].sentence())
 	}
+	lines = append(lines, r.Notes...)
 	if r.Verdict != "" {
 		lines = append(lines, "", "verdict: "+string(r.Verdict))
 		for _, reason := range r.Reasons {

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/internal/table"
 )
@@ -14,6 +15,8 @@ import (
 // data is the columns read from a file that a scenario names.
 type data struct {
 	times, sizes []float64
+	law          dist.Distribution
+	rows         int
 	digest       string // of the file's content
 }
 
@@ -35,11 +38,11 @@ func load(v value, key string, read func(*table.Scanner, *data) error) *data {
 			return new(data)
 		}
 		// A sweep over many readings of a long file must not hold them all.
-		held := len(d.times) + len(d.sizes)
+		held := d.rows
 		for _, other := range f.loaded {
-			held += len(other.times) + len(other.sizes)
+			held += other.rows
 		}
-		if held > limit.Rows {
+		if held > limit.Rows/2 {
 			clear(f.loaded)
 		}
 		f.loaded[how] = d

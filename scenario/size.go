@@ -1,9 +1,93 @@
 package scenario
 
-import "github.com/lbsim/lbsim/dist"
+import (
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/table"
+	"github.com/lbsim/lbsim/internal/tree"
+)
 
 func distribution(v value) dist.Distribution {
-	v.only("dist", "mean")
-	v.key("dist").or("exponential").choice("exponential")
-	return dist.Exponential{Mean: v.key("mean").or("1").positive()}
+	if !v.want("a map such as {dist: exponential, mean: 1}", tree.Map) {
+		return nil
+	}
+	mean := func(keys ...string) float64 {
+		v.only(append(keys, "mean", "dist")...)
+		return v.key("mean").or("1").positive()
+	}
+	shape := v.key("shape").positive
+	switch v.key("dist").or("exponential").choice("exponential", "deterministic", "uniform", "erlang", "gamma", "weibull",
+		"lognormal", "pareto", "lomax", "hyperexponential", "stages", "phases", "empirical") {
+	case "exponential":
+		return dist.Exponential{Mean: mean()}
+	case "deterministic":
+		return dist.Deterministic{Mean: mean()}
+	case "uniform":
+		v.only("dist", "min", "max")
+		return dist.Uniform{Min: v.key("min").notNegative(), Max: v.key("max").positive()}
+	case "erlang":
+		return dist.Erlang{Mean: mean("phases"), Phases: v.key("phases").count()}
+	case "gamma":
+		return dist.Gamma{Mean: mean("shape"), Shape: shape()}
+	case "weibull":
+		return dist.Weibull{Mean: mean("shape"), Shape: shape()}
+	case "lognormal":
+		return dist.LogNormal{Mean: mean("sigma"), Sigma: v.key("sigma").positive()}
+	case "pareto":
+		return dist.Pareto{Mean: mean("shape"), Shape: shape()}
+	case "lomax":
+		return dist.Lomax{Mean: mean("shape"), Shape: shape()}
+	case "hyperexponential":
+		v.only("dist", "means", "weights")
+		return dist.HyperExponential{Means: each(v.key("means"), value.positive), Weights: each(v.key("weights"), value.notNegative)}
+	case "stages":
+		v.only("dist", "means")
+		return dist.Stages{Means: each(v.key("means"), value.positive)}
+	case "phases":
+		return phases(v)
+	case "empirical":
+		return empirical(v)
+	}
+	return nil
+}
+
+func phases(v value) (d dist.Distribution) {
+	var err error
+	v.only("dist", "phase_mean", "counts", "weights", "zipf")
+	if mean := v.key("phase_mean").positive(); v.oneOf("counts", "zipf") == "zipf" {
+		v.oneOf("zipf", "weights")
+		zipf := v.key("zipf")
+		zipf.only("max", "alpha")
+		d, err = dist.NewZipfPhases(mean, zipf.key("max").count(), zipf.key("alpha").notNegative())
+	} else {
+		d, err = dist.NewPhases(mean, each(v.key("counts"), value.count), each(v.key("weights"), value.notNegative))
+	}
+	if v.err == nil {
+		v.err = fault.Under(v.path, err)
+	}
+	return d
+}
+
+func empirical(v value) dist.Distribution {
+	v.only("dist", "file", "column")
+	name := v.key("column").text()
+	return load(v, name, func(rows *table.Scanner, d *data) error {
+		read, err := sizeReader(rows, name)
+		if err != nil {
+			return err
+		}
+		var values column
+		err = rows.Each(func() error {
+			x, err := read()
+			if err != nil {
+				return err
+			}
+			return values.add(x)
+		})
+		if err == nil {
+			d.rows = values.length
+			d.law, err = dist.NewEmpirical(values.take())
+		}
+		return err
+	}).law
 }

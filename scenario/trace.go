@@ -59,6 +59,7 @@ func (d *data) readTrace(rows *table.Scanner, time, unit, size string) error {
 	if err == nil && times.length == 0 {
 		return errors.New("it has a header and no rows")
 	}
+	d.rows = times.length
 	d.times, d.sizes = times.take(), sizes.take()
 	return err
 }

@@ -90,6 +90,9 @@ func (l *limit) begin(refined bool, numerical float64, warnings []string) {
 		l.known = result.Some(l.solverError)
 	}
 	l.gapped = !refined && !l.known.Valid
+	if numerical > 0 {
+		l.notes = append(l.notes, fmt.Sprintf("the fluid figures come from the PDE, whose numerical error is estimated at %.1g", numerical))
+	}
 	if l.farm.LimitOnly {
 		l.warnings = append(l.warnings, "the CLT band and the 1/N term are left out: they need Poisson arrivals")
 	}
@@ -130,6 +133,12 @@ func (l *limit) addSteady(ctx context.Context) error {
 	}
 	now, whole := result.Optional{}, l.farm.Routing.Pieces <= 1
 	allowance := l.addSnapshot(steady.Snapshot, now, true, 1)
+	if steady.Truncated {
+		l.rows = l.rows.Where(func(r result.Row) bool { return r.Metric != result.Queue })
+		delete(l.best, l.headline())
+		delete(l.best, result.Key{Metric: result.Tail, Group: result.All})
+		return nil
+	}
 	// An error in the busy share is one in the jobs served, and so in the loss.
 	load := l.offeredLoad()
 	lossAllowance := 0.0

@@ -21,6 +21,7 @@ type prediction struct {
 	sys      sim.System // resolved
 	rows     result.Rows
 	warnings []string
+	notes    []string
 	doubts   []string // reasons why no comparison can be conclusive
 
 	// best is the reference of each figure. That of a tail at level 0 stands for

@@ -60,7 +60,7 @@ func Predict(ctx context.Context, sys sim.System, opts Options) (*result.Result,
 	if err != nil {
 		return nil, err
 	}
-	return &result.Result{Rows: p.rows, Warnings: p.warnings}, nil
+	return &result.Result{Rows: p.rows, Warnings: p.warnings, Notes: p.notes}, nil
 }
 
 // Run simulates the system, and returns its figures beside the theory's, with a
@@ -96,6 +96,7 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	c.judge(res, cover)
 	res.Rows = slices.Concat(res.Rows, cover.rows(), p.rows)
 	res.Rows.Sort()
+	res.Notes = append(res.Notes, p.notes...)
 	for _, warning := range p.warnings {
 		if !slices.Contains(res.Warnings, warning) {
 			res.Warnings = append(res.Warnings, warning)

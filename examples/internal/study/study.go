@@ -11,6 +11,9 @@ import (
 	"path/filepath"
 	"strings"
 
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/lbsim/lbsim/chart"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -111,4 +114,12 @@ func Steps(first, last float64, n int) []float64 {
 		steps[i] = first + (last-first)*(float64(i)/float64(n))
 	}
 	return steps
+}
+
+// Mean returns the mean of independent values as a point at x, with its 95% interval.
+func Mean(x float64, values []float64) chart.Point {
+	n := float64(len(values))
+	mean, sd := stat.MeanStdDev(values, nil)
+	half := distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * stat.StdErr(sd, n)
+	return chart.Point{X: x, Y: mean, Low: mean - half, High: mean + half}
 }
