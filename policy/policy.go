@@ -34,6 +34,7 @@ type Farm struct {
 
 // Cluster is a set of equal servers.
 type Cluster struct {
+	Name    string
 	Servers int
 	Speed   float64
 	Buffer  int // the most jobs that a server holds; zero means no limit

@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"cmp"
+
 	"github.com/lbsim/lbsim/internal/formula"
 	"github.com/lbsim/lbsim/internal/suggest"
 	"github.com/lbsim/lbsim/internal/tree"
@@ -8,14 +10,14 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-func policyOf(v, classes value, _ []sim.Cluster) policy.Policy {
+func policyOf(v, classes value, clusters []sim.Cluster) policy.Policy {
 	if !v.want("a map such as {kind: sq, d: 2}", tree.Map) {
 		return nil
 	}
 	if !v.key("kind").present() {
-		v.only("kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge")
+		v.only("kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions")
 	}
-	kind := v.key("kind").choice("random", "round-robin", "sq", "jsq", "cbs", "mds", "rrk")
+	kind := v.key("kind").choice("random", "round-robin", "sq", "jsq", "cbs", "mds", "rrk", "pool")
 	if classes.present() && kind != "pool" {
 		classes.fail("is only for the policy pool")
 	}
@@ -41,6 +43,13 @@ func policyOf(v, classes value, _ []sim.Cluster) policy.Policy {
 	case "rrk":
 		v.only("kind", "l", "k", "hedge")
 		return policy.RRK{L: v.key("l").count(), K: v.key("k").count(), Hedge: v.key("hedge").or("0").notNegative()}
+	case "pool":
+		v.only("kind", "sharing", "interruptions")
+		return policy.Pool{
+			Redundant:     v.key("sharing").or("parallel").choice("parallel", "redundant") == "redundant",
+			Interruptions: v.key("interruptions").or("0").notNegative(),
+			Classes:       each(classes, func(v value) policy.Class { return class(v, clusters) }),
+		}
 	}
 	return nil
 }
@@ -65,4 +74,25 @@ func cost(v value) policy.Cost {
 		}
 		return f.Evaluator()(values)
 	}
+}
+
+func class(v value, clusters []sim.Cluster) policy.Class {
+	v.only("name", "share", "servers", "random", "ring", "line")
+	c := policy.Class{Name: optional(v.key("name"), name), Share: v.key("share").or("1").positive()}
+	switch key := v.oneOf("servers", "random", "ring", "line"); {
+	case key == "servers":
+		c.Servers = each(v.key(key), func(v value) int { return v.count() - 1 })
+	case key == "random" && v.key(key).is(tree.Map):
+		var names []string
+		for _, cluster := range clusters {
+			names = append(names, cmp.Or(cluster.Name, "cluster1"))
+		}
+		v.key(key).only(names...)
+		for _, name := range names {
+			c.PerCluster = append(c.PerCluster, optional(v.key(key).key(name), func(v value) int { return v.whole(0) }))
+		}
+	default:
+		c.Random, c.Ring, c.Line = optional(v.key("random"), value.count), optional(v.key("ring"), value.count), optional(v.key("line"), value.count)
+	}
+	return c
 }

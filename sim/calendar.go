@@ -15,8 +15,8 @@ type calendar struct {
 }
 
 type booking struct {
-	at     uint64
-	server uint64
+	at  uint64
+	tag uint64 // the server, unless the engine gives its own
 }
 
 func newCalendar(servers int) calendar {
@@ -28,9 +28,9 @@ func newCalendar(servers int) calendar {
 }
 
 // first returns the earliest event; its time is +Inf if there is none.
-func (c *calendar) first() (server int, at float64) {
+func (c *calendar) first() (tag int, at float64) {
 	root := c.nodes[1]
-	return int(root.server), math.Float64frombits(root.at)
+	return int(root.tag), math.Float64frombits(root.at)
 }
 
 // at returns the time of a server's event.
@@ -39,14 +39,16 @@ func (c *calendar) at(server int) float64 {
 }
 
 // set books a server's event, in place of any that it had. +Inf books none.
-func (c *calendar) set(server int, when float64) {
+func (c *calendar) set(server int, when float64) { c.setTagged(server, when, server) }
+
+func (c *calendar) setTagged(server int, when float64, tag int) {
 	nodes := c.nodes
-	at, winner := math.Float64bits(when), uint64(server)
+	at, winner := math.Float64bits(when), uint64(tag)
 	for i := uint(len(nodes)/2 + server); i > 1; i >>= 1 {
 		nodes[i] = booking{at, winner}
 		rival := nodes[i^1]
 		if rival.at < at {
-			at, winner = rival.at, rival.server
+			at, winner = rival.at, rival.tag
 		}
 	}
 	nodes[1] = booking{at, winner}

@@ -33,6 +33,9 @@ func (m *model) plain(observed bool) bool {
 }
 
 func newEngine(_ Engine, c *core) (engine, error) {
+	if c.m.pool != nil {
+		return newPoolEngine(c)
+	}
 	if c.m.plain(c.observe != nil) {
 		return newPlainEngine(c), nil
 	}

@@ -1,9 +1,11 @@
 package sim
 
 import (
+	"errors"
 	"maps"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/lbsim/lbsim/dist"
@@ -31,6 +33,7 @@ type model struct {
 
 	sampling policy.Sampling // how servers are drawn, where that is known
 	sampled  bool            // sampling is all that the policy does
+	pool     *policy.Pool    // nil for any other policy
 	splits   bool            // jobs go in pieces
 	need     int             // pieces that end a job, where that is known beforehand; else 1
 	pieces   int             // the most pieces of a job, likewise
@@ -123,11 +126,16 @@ func (m *model) derivePolicy() error {
 		}
 	}
 	picker, err := m.Policy.New(farm)
-	if err != nil {
+	if about := (*fault.Error)(nil); errors.As(err, &about) && strings.HasPrefix(about.Key, "classes") {
+		return err // a scenario has them beside the policy
+	} else if err != nil {
 		return fault.Under("policy", err)
 	}
 	if picker == nil {
 		return fault.At("policy", "its New method returned no picker")
+	}
+	if a, ok := picker.(policy.Assigner); ok {
+		return m.derivePool(a.Pool())
 	}
 	if s, ok := picker.(policy.Sampler); ok {
 		m.sampling, m.sampled = s.Sampling(), true
@@ -169,7 +177,7 @@ func (m *model) tooManyServers() error {
 func (m *model) farm(rand *dist.Stream) policy.Farm {
 	farm := policy.Farm{MeanSize: m.meanSize, Rand: rand}
 	for _, c := range m.Clusters {
-		farm.Clusters = append(farm.Clusters, policy.Cluster{Servers: c.Servers, Speed: c.Speed, Buffer: c.Buffer})
+		farm.Clusters = append(farm.Clusters, policy.Cluster(c))
 	}
 	return farm
 }
@@ -203,19 +211,27 @@ func (m *model) load() float64 { return m.Arrivals.Rate * m.meanBatch * m.meanSi
 
 // parts returns the names under which jobs are tallied apart: none if they are
 // tallied together.
-func (m *model) parts() []string {
-	if m.splits || len(m.Clusters) == 1 {
-		return nil
-	}
-	names := make([]string, len(m.Clusters))
-	for i, c := range m.Clusters {
-		names[i] = c.Name
+func (m *model) parts() (names []string) {
+	switch {
+	case m.pool != nil:
+		for _, c := range m.pool.Classes {
+			names = append(names, c.Name)
+		}
+	case !m.splits && len(m.Clusters) > 1:
+		for _, c := range m.Clusters {
+			names = append(names, c.Name)
+		}
 	}
 	return names
 }
 
 // eventsPerArrival estimates the work that one arrival brings.
-func (m *model) eventsPerArrival() float64 { return 1 + m.meanBatch*float64(m.pieces) }
+func (m *model) eventsPerArrival() float64 {
+	if m.pool != nil {
+		return 2 + m.pool.Interruptions
+	}
+	return 1 + m.meanBatch*float64(m.pieces)
+}
 
 // hasVirtualWait reports whether snapshots measure the virtual wait.
 func (m *model) hasVirtualWait() bool {

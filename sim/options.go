@@ -70,6 +70,7 @@ type Job struct {
 	Size                float64 // for a job in pieces or copies, the sum of theirs
 	Server              int     // where it ended, from 0
 	Class               int     // in a pool, from 0
+	Interruptions       int     // in a pool
 }
 
 // resolve checks the options against the question and fills in the defaults.

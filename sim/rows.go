@@ -3,6 +3,7 @@ package sim
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
@@ -18,6 +19,8 @@ type table struct {
 	t        float64 // standard errors in half a 95% interval
 	rows     result.Rows
 	warnings []string
+
+	neverEmpty []string // a pool's groups
 }
 
 func (e *estimator) table() *table {
@@ -34,7 +37,12 @@ func (e *estimator) table() *table {
 		}
 	}
 	for i, group := range append([]string{result.All}, e.m.parts()...) {
-		t.addJobs(i, group)
+		if t.addJobs(i, group); e.m.pool != nil {
+			t.addPool(i, group)
+		}
+	}
+	if t.neverEmpty != nil {
+		t.warn("log_empty is left out for %.200s: too few runs had a moment with no such job", strings.Join(t.neverEmpty, ", "))
 	}
 	t.rows.Sort()
 	return t

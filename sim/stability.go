@@ -33,6 +33,9 @@ func (s System) CheckStable() error {
 // stability returns an error if the system is known to be overloaded, and
 // otherwise whether it is known to be stable.
 func (m *model) stability() (known bool, err error) {
+	if m.pool != nil {
+		return m.poolStability()
+	}
 	if m.buffered == len(m.Clusters) {
 		return true, nil
 	}

@@ -59,6 +59,10 @@ func (c *comparison) pairs(simulated result.Rows) []pair {
 		switch {
 		case isShare(row.Metric):
 			p.clump = max(clumps[section{row.Group, row.Time}], shareClump(row))
+		case row.Metric == result.LogEmpty:
+			// Only a well-measured chance has a logarithm that is near normal.
+			p.clump = variance / math.Abs(ref.value) * math.Exp(min(1, math.Abs(row.Value-ref.value)))
+			p.judged = p.judged && row.Low.Valid && row.StdErr.Value < 0.05
 		case row.Value > 0:
 			// A low mean tends to come with a low standard error, so scale that up.
 			p.clump = variance / row.Value * max(1, ref.value/row.Value)
@@ -112,7 +116,7 @@ func shareClump(row result.Row) float64 {
 // no heavier than a normal of variance clump/4, however few the visits. With many
 // visits this is the usual test, so one formula serves for counts and for means.
 func (p *pair) noise(errors float64) float64 {
-	mean, above := p.ref.value, p.row.Value > p.ref.value
+	mean, above := math.Abs(p.ref.value), math.Abs(p.row.Value) > math.Abs(p.ref.value)
 	if isShare(p.row.Metric) && mean > 0.5 {
 		mean, above = 1-mean, !above
 	}

@@ -31,6 +31,7 @@ type prediction struct {
 	// simulation must measure.
 	gapped      bool
 	solverError float64
+	pooled      bool
 }
 
 // reference is a predicted figure with its own error.
@@ -78,6 +79,12 @@ func predict(ctx context.Context, sys sim.System) (*prediction, error) {
 }
 
 func (p *prediction) theories() []func(context.Context) error {
+	if _, pooled := p.sys.Pool(); pooled {
+		return []func(context.Context) error{p.addPool}
+	}
+	if _, copied := copies(p.sys); copied {
+		return []func(context.Context) error{p.addPool}
+	}
 	return []func(context.Context) error{p.addLimit}
 }
 
@@ -101,6 +108,9 @@ func (p *prediction) reference(key result.Key) (reference, bool) {
 
 // headline is the figure in which a pass must have been able to see an error.
 func (p *prediction) headline() result.Key {
+	if p.pooled {
+		return result.Key{Metric: result.Response, Group: result.All}
+	}
 	return result.Key{Metric: result.Queue, Group: result.All}
 }
 

@@ -24,6 +24,10 @@ func (c *comparison) verdict(checks []result.Check, pairs []pair, errors float64
 	if c.effort.Replications < 2 {
 		doubts = append(doubts, "one replication says nothing of the noise: raise run.replications")
 	}
+	if i := slices.IndexFunc(checks, func(k result.Check) bool { return k.Key == c.headline() && k.Against == result.Ideal }); i >= 0 {
+		doubts = append(doubts, fmt.Sprintf("with these sizes balanced fairness is only an ideal, so nothing is judged: the mean response is %+.3g%% from it",
+			100*(checks[i].Simulated/checks[i].Predicted-1)))
+	}
 	failed := slices.DeleteFunc(slices.Clone(checks), func(c result.Check) bool { return c.Verdict != result.Fail })
 	switch {
 	case len(doubts) > 0:

@@ -24,6 +24,7 @@ type Rule struct {
 
 // Cluster has the fields of policy.Cluster.
 type Cluster struct {
+	Name    string
 	Servers int
 	Speed   float64
 	Buffer  int

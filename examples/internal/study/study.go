@@ -82,7 +82,9 @@ func (s Study) Table(name, caption string, rows [][]string) {
 func Simulate(sys sim.System, opts sim.Options) result.Rows {
 	res := Must(sim.Run(context.Background(), sys, opts))
 	for _, warning := range res.Warnings {
-		log.Println("warning:", warning)
+		if !strings.HasPrefix(warning, "log_empty") { // no example draws it
+			log.Println("warning:", warning)
+		}
 	}
 	return res.Rows
 }

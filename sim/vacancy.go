@@ -1,0 +1,39 @@
+package sim
+
+// vacancy measures how long a pool has no job at all (entry 0), and how long it
+// has none of each class.
+type vacancy []struct {
+	jobs        int
+	since, time float64
+}
+
+func newVacancy(classes int) vacancy { return make(vacancy, 1+classes) }
+
+// change records that a job came (+1) or went (-1). Class -1 is in no class.
+func (v vacancy) change(class, by int, now float64) {
+	for i := 0; ; i = class + 1 {
+		entry := &v[i]
+		if entry.jobs == 0 {
+			entry.time += now - entry.since
+		}
+		if entry.jobs, entry.since = entry.jobs+by, now; i == class+1 {
+			return
+		}
+	}
+}
+
+func (v vacancy) restart(now float64) {
+	for i := range v {
+		v[i].since, v[i].time = now, 0
+	}
+}
+
+func (v vacancy) times(now float64) []float64 {
+	times := make([]float64, len(v))
+	for i, entry := range v {
+		if times[i] = entry.time; entry.jobs == 0 {
+			times[i] += now - entry.since
+		}
+	}
+	return times
+}
