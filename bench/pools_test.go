@@ -42,6 +42,6 @@ func BenchmarkPoolSolve(b *testing.B) {
 func BenchmarkPoolRun(b *testing.B) {
 	p := policy.Pool{Classes: []policy.Class{{Random: 3}}, Interruptions: 5}
 	for _, servers := range []int{100, 100_000} {
-		b.Run(fmt.Sprint(servers), func(b *testing.B) { fromEmpty(b, simtest.Farm(servers, 0.9, p), 2e6/float64(servers), sim.Event) })
+		b.Run(fmt.Sprint(servers), func(b *testing.B) { fromEmpty(b, simtest.Farm(servers, 0.9, p), 1e6/float64(servers), sim.Event) })
 	}
 }

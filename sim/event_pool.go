@@ -26,7 +26,10 @@ type poolEngine struct {
 	sizes    []float64
 	pending  int
 	vacancy  vacancy
-	touched  float64 // keeps the compiler from dropping early loads
+
+	soon    []int // see lookAhead
+	looked  float64
+	touched uint64 // keeps the compiler from dropping the reads
 }
 
 func newPoolEngine(c *core) (*poolEngine, error) {
@@ -73,7 +76,28 @@ func (e *poolEngine) step(until float64) bool {
 		}
 		e.fire(int32(tag), int32(tag>>32), at)
 	}
+	if e.events%lookAheadEvery == 0 && e.m.servers >= lookAheadFrom {
+		e.lookAhead(at)
+	}
 	return e.tick(at) && e.src.err == nil
+}
+
+// lookAhead reads the records of the coming events, in rounds that each need the one before.
+func (e *poolEngine) lookAhead(now float64) {
+	e.soon, e.looked = e.calendar.soon(e.soon[:0], 2*now-e.looked), now
+	var sum uint64
+	for _, tag := range e.soon {
+		sum += uint64(e.tasks[int32(tag)].class + e.places[tag>>32].next + e.places[min(tag>>32+2, len(e.places)-1)].next)
+	}
+	for _, tag := range e.soon {
+		t := &e.tasks[int32(tag)]
+		sum += e.calendar.touch(t.lead)
+		for _, p := range e.places[tag>>32:][:e.degrees[t.class+1]] {
+			served := p.nextTask & ((p.prev - 1) >> 31) // 0 unless this place is in service
+			sum += uint64(e.lines[p.server].length + e.tasks[served].lead)
+		}
+	}
+	e.touched += sum
 }
 
 func (e *poolEngine) arrive(now float64) {
@@ -149,13 +173,9 @@ func (e *poolEngine) book(vacated int) {
 
 // fire ends or interrupts the job of a task that is due.
 func (e *poolEngine) fire(due, first int32, now float64) {
-	e.touched += float64(e.places[first].next)
 	t := &e.tasks[due]
 	ends, lead, id, step := t.left <= t.quota, t.lead, due, int32(0)
 	places := e.places[first : int(first)+e.degrees[t.class+1]]
-	for i := range places { // in a large pool these miss the cache, so ask for all at once
-		e.touched += e.tasks[places[i].nextTask].rate + float64(e.lines[places[i].server].length)
-	}
 	if e.m.pool.Redundant {
 		id, step = due-int32(slices.IndexFunc(places, func(p place) bool { return p.server == lead })), 1
 	} else {

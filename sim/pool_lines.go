@@ -1,5 +1,7 @@
 package sim
 
+import "github.com/lbsim/lbsim/internal/huge"
+
 // poolLines holds a pool's jobs in the lines of their servers. In a large pool the
 // time goes to cache misses that wait on one another, so a job's places lie side by
 // side, and each names the task behind it with no visit to that task's own place.
@@ -34,7 +36,7 @@ func (t *task) catchUp(now float64) {
 }
 
 func newPoolLines(m *model) poolLines {
-	l := poolLines{lines: make([]poolLine, m.servers), places: make([]place, 1), tasks: make([]task, 1), degrees: []int{1}}
+	l := poolLines{lines: huge.Make[poolLine](m.servers, m.servers), places: make([]place, 1), tasks: make([]task, 1), degrees: []int{1}}
 	for _, c := range m.layout().Classes {
 		l.degrees = append(l.degrees, c.Degree())
 	}
@@ -49,7 +51,7 @@ func (l *poolLines) take(class, tasks int) (id, first int32) {
 		return free[len(free)-1].task, free[len(free)-1].place
 	}
 	id, first = int32(len(l.tasks)), int32(len(l.places))
-	l.tasks, l.places = extend(l.tasks, len(l.tasks)+tasks), extend(l.places, len(l.places)+l.degrees[class+1])
+	l.tasks, l.places = huge.Grow(l.tasks, tasks), huge.Grow(l.places, l.degrees[class+1])
 	return id, first
 }
 
