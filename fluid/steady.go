@@ -170,7 +170,7 @@ func (l Layout) several(points [][]float64) string {
 		queues = append(queues, fmt.Sprintf("%.4g (by cluster: %s)", l.Queue(s), strings.Join(each, ", ")))
 	}
 	return fmt.Sprintf("the limit has %d stable equilibria, with mean queues of %s: a large farm stays near one of them, "+
-		"and which depends on its start and on chance; the theory shown is of the first", len(points), strings.Join(queues, " and "))
+		"and which depends on its start and on chance; the theory is that of the first", len(points), strings.Join(queues, " and "))
 }
 
 // jobFigures fills in the loss and the times. What is served is what was admitted,

@@ -30,6 +30,17 @@ type Check struct {
 	Verdict   Verdict  `json:"verdict"`
 }
 
+// Order is the fitted power of the number of servers with which an error falls.
+type Order struct {
+	Metric   Metric  `json:"metric"`
+	Expected float64 `json:"expected"`
+	// Value, with its 95% interval, is absent if the error was lost in the noise.
+	Value   Optional `json:"value,omitzero"`
+	Low     Optional `json:"low,omitzero"`
+	High    Optional `json:"high,omitzero"`
+	Verdict Verdict  `json:"verdict"`
+}
+
 // Stop says why a simulation ended.
 type Stop string
 
@@ -71,6 +82,8 @@ type Result struct {
 	Verdict Verdict  `json:"verdict,omitempty"`
 	Reasons []string `json:"reasons,omitempty"`
 	Checks  []Check  `json:"checks,omitempty"`
+	// Orders come from a study of convergence.
+	Orders []Order `json:"orders,omitempty"`
 }
 
 // Rows is a list of figures.

@@ -28,13 +28,16 @@ const (
 	LogEmpty      Metric = "log_empty"      // pools: logarithm of the chance of having no job
 	CoverageQueue Metric = "coverage_queue" // share of runs whose queue is inside the CLT band
 	CoverageTail  Metric = "coverage_tail"  // share of runs whose tail is inside the CLT band
+	RunError      Metric = "run_error"      // root mean square distance of one run's queue from the limit
+	Bias          Metric = "bias"           // the mean queue less the limit
+	Remainder     Metric = "remainder"      // the exact mean queue less the refined one
 )
 
 // Metrics returns every metric, in the order in which rows are sorted.
 func Metrics() []Metric {
 	return []Metric{
 		Queue, Full, Loss, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
-		Wait, VirtualWait, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail,
+		Wait, VirtualWait, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail, RunError, Bias, Remainder,
 	}
 }
 

@@ -171,6 +171,16 @@ func (r *Result) footer(hidden int) (lines []string) {
 	if len(r.Effort) == 1 {
 		lines = append(lines, "", r.Effort[0].sentence())
 	}
+	for i, o := range r.Orders {
+		if i == 0 {
+			lines = append(lines, "")
+		}
+		fitted := fmt.Sprintf("%.3f (%.3f to %.3f)", o.Value.Value, o.Low.Value, o.High.Value)
+		if !o.Value.Valid {
+			fitted = "lost in the noise, so raise run.replications"
+		}
+		lines = append(lines, fmt.Sprintf("order of %s: %s; expected %v: %s", o.Metric, fitted, o.Expected, o.Verdict))
+	}
 	lines = append(lines, r.Notes...)
 	if r.Verdict != "" {
 		lines = append(lines, "", "verdict: "+string(r.Verdict))

@@ -40,9 +40,13 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 		}
 	}
 	o.MaxEvents = max(o.MaxEvents, 3*measured.Effort[0].Events, 2e9)
-	second, err := sim.Run(ctx, scaled(p.sys, factor), o)
+	other, err := atSameLoad(p.sys, int(math.Round(factor*float64(p.sys.Servers()))))
 	if err != nil {
-		return fmt.Errorf("measuring the gap to the limit on %.0f servers: %w", factor*float64(p.sys.Servers()), err)
+		return err
+	}
+	second, err := sim.Run(ctx, other, o)
+	if err != nil {
+		return fmt.Errorf("measuring the gap to the limit on %d servers: %w", other.Servers(), err)
 	}
 	p.allowGaps(measured.Rows, second.Rows, gapMargin/math.Abs(1/factor-1))
 	return nil
@@ -61,16 +65,6 @@ func gapFactor(sys sim.System) float64 {
 		return float64(sys.Servers()/4) / float64(sys.Servers())
 	}
 	return 2
-}
-
-// scaled returns a resolved system with factor times the servers, at the same load.
-func scaled(sys sim.System, factor float64) sim.System {
-	sys.Clusters = slices.Clone(sys.Clusters)
-	for i := range sys.Clusters {
-		sys.Clusters[i].Servers = int(math.Round(float64(sys.Clusters[i].Servers) * factor))
-	}
-	sys.Arrivals.Rate *= factor
-	return sys
 }
 
 func (p *prediction) allowGaps(first, second result.Rows, weight float64) {

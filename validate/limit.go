@@ -140,7 +140,7 @@ func (l *limit) addSteady(ctx context.Context) error {
 		return nil
 	}
 	// An error in the busy share is one in the jobs served, and so in the loss.
-	load := l.offeredLoad()
+	load := l.sys.Arrivals.Rate * meanBatch(l.sys) * l.sys.Size.Moment(1) / capacity(l.sys)
 	lossAllowance := 0.0
 	if buffered(l.sys) {
 		if lossAllowance = allowance / load; whole {
@@ -168,14 +168,6 @@ func (l *limit) addSteady(ctx context.Context) error {
 	return nil
 }
 
-func (l *limit) offeredLoad() float64 {
-	capacity := 0.0
-	for _, c := range l.sys.Clusters {
-		capacity += float64(c.Servers) * c.Speed
-	}
-	return l.sys.Arrivals.Rate * meanBatch(l.sys) * l.sys.Size.Moment(1) / capacity
-}
-
 // addPlain adds a figure of the whole farm that has no 1/N term.
 func (l *limit) addPlain(metric result.Metric, at result.Optional, value float64) {
 	l.add(result.Key{Metric: metric, Group: result.All, Time: at}, result.Fluid, value, l.relative(value))
@@ -189,14 +181,19 @@ func (l *limit) relative(value float64) result.Optional {
 //
 // What the 1/N term leaves is of the order v², where v sums its size over the
 // tails. The factor 5 covers the exact chains that the tests compare with. The
-// term can also vanish by accident, hence the floor.
+// term can also vanish by accident, hence the floor. Distinct draws add a part of the
+// opposite sign to it, and so a floor that counts the pairs of draws.
 func (l *limit) addSnapshot(shot fluid.Snapshot, at result.Optional, banded bool, widen float64) (whole float64) {
+	pairs := 0.0
+	if r := l.farm.Routing; r.Distinct {
+		pairs = float64(r.Draws*(r.Draws-1)) / 2
+	}
 	allowanceOf := func(o fluid.Occupancy, servers float64) float64 {
 		v := 0.0
 		for _, tail := range o.Tails {
 			v += math.Abs(tail.Shift) / l.servers
 		}
-		return widen*(5*v*v+1/(servers*servers)) + l.solverError
+		return widen*(5*v*v+1/(servers*servers)+pairs/(l.servers*l.servers)) + l.solverError
 	}
 	farm := allowanceOf(shot.Occupancy, l.servers)
 	whole = farm

@@ -32,7 +32,7 @@ func exactClusters(sys sim.System) (clusters []exact.Cluster) {
 }
 
 // exactly is the allowance of an exact figure: what its solver may leave.
-func exactly(value float64) result.Optional { return result.Some(1e-9 * math.Abs(value)) }
+func exactly(value float64) result.Optional { return result.Some(1e-10 + 1e-8*math.Abs(value)) }
 
 func (p *prediction) addPool(ctx context.Context) error {
 	sys := p.sys

@@ -85,7 +85,7 @@ func (p *prediction) theories() []func(context.Context) error {
 	if _, copied := copies(p.sys); copied {
 		return []func(context.Context) error{p.addPool}
 	}
-	return []func(context.Context) error{p.addLimit}
+	return []func(context.Context) error{p.addLimit, p.addExact}
 }
 
 // add appends a row, and makes it its figure's reference.
@@ -165,4 +165,11 @@ func meanBatch(sys sim.System) float64 {
 		jobs, total = jobs+float64(n)*batch[n], total+batch[n]
 	}
 	return jobs / total
+}
+
+func capacity(sys sim.System) (speed float64) {
+	for _, c := range sys.Clusters {
+		speed += float64(c.Servers) * c.Speed
+	}
+	return speed
 }

@@ -26,8 +26,31 @@ func itself(sys sim.System) sim.System { return sys }
 
 func (a *app) runCommand() *cobra.Command {
 	return a.command("run", "Simulate, and give estimates with 95% intervals", func(cmd *cobra.Command, file string) error {
-		return a.ask(cmd.Context(), file, question{answer: sim.Run})
+		return a.ask(cmd.Context(), file, question{answer: simulate})
 	})
+}
+
+// simulate is sim.Run, with the one warning that only theory can give: runs that all
+// stay near one of several equilibria look as sure as any others.
+func simulate(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
+	res, err := sim.Run(ctx, sys, opts)
+	if err != nil || sys.Transient != nil {
+		return res, err
+	}
+	farm, noLimit := validate.Farm(sys)
+	if farm.LimitOnly = true; noLimit == nil && farm.Routing.ClusterDraws != nil && len(farm.Clusters) > 1 && deepest(res.Rows)*len(farm.Clusters) <= 100 {
+		if steady, unsolved := farm.Steady(ctx); unsolved == nil && steady.Equilibria > 1 {
+			res.Warnings = append(res.Warnings, steady.Warnings...)
+		}
+	}
+	return res, ctx.Err()
+}
+
+func deepest(rows result.Rows) (level int) {
+	for _, row := range rows {
+		level = max(level, row.Level)
+	}
+	return level
 }
 
 func (a *app) solveCommand() *cobra.Command {
@@ -45,9 +68,9 @@ func (a *app) validateCommand() *cobra.Command {
 		if !(opts.Alpha > 0 && opts.Tolerance > 0) {
 			return errors.New("--alpha and --tolerance must be above 0")
 		}
-		q := question{theory: itself, answer: func(ctx context.Context, sys sim.System, simulate sim.Options) (*result.Result, error) {
+		q := question{theory: itself, answer: func(ctx context.Context, sys sim.System, measuring sim.Options) (*result.Result, error) {
 			own := opts
-			own.Sim = simulate
+			own.Sim = measuring
 			return validate.Run(ctx, sys, own)
 		}}
 		if against != "" {

@@ -1,0 +1,141 @@
+package exact
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	mostSweepWork = 1.5e10 // transitions × sweeps: about a minute
+	// leastChance keeps every level's states comparable where the level's own chance would underflow.
+	leastChance = 1e-200
+)
+
+// generator is a chain's transitions, by state. Each leads at most one level down.
+type generator struct {
+	first, other []int32
+	rate         []float64
+	level        []int32 // the jobs in each state
+}
+
+// reversed returns the transitions by the state that they lead to, each over that state's total rate.
+func (g *generator) reversed() *generator {
+	r := &generator{first: make([]int32, len(g.first)+1), other: make([]int32, len(g.other)), rate: make([]float64, len(g.rate))}
+	leaving := make([]float64, len(g.level))
+	for from := range leaving {
+		leaving[from] = floats.Sum(g.rate[g.first[from]:g.first[from+1]])
+	}
+	for _, to := range g.other {
+		r.first[to+2]++
+	}
+	for i := 2; i < len(r.first); i++ {
+		r.first[i] += r.first[i-1]
+	}
+	for from := range leaving {
+		for t := g.first[from]; t < g.first[from+1]; t++ {
+			at := &r.first[g.other[t]+1]
+			r.other[*at], r.rate[*at] = int32(from), g.rate[t]/leaving[g.other[t]]
+			*at++
+		}
+	}
+	return r
+}
+
+// stationary returns the chance of each state. Gauss-Seidel sweeps settle the
+// states within each level; between them, the levels' own chain is solved exactly,
+// which removes the slow drift of the backlog (Takahashi's aggregation).
+func (g *generator) stationary(ctx context.Context) ([]float64, error) {
+	into, levels := g.reversed(), newLevels(g)
+	chances := slices.Repeat([]float64{1 / float64(len(g.level))}, len(g.level))
+	before, changes := slices.Clone(chances), []float64{}
+	update := func(state int) {
+		sum := 0.0
+		for t := into.first[state]; t < into.first[state+1]; t++ {
+			sum += chances[into.other[t]] * into.rate[t]
+		}
+		chances[state] = max(sum, leastChance)
+	}
+	for sweeps := 0; float64(sweeps)*float64(len(g.other)+1000) < mostSweepWork; sweeps += 2 {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		levels.rebalance(chances)
+		for state := range chances {
+			update(state)
+		}
+		for state := range slices.Backward(chances) {
+			update(state)
+		}
+		floats.Scale(1/floats.Sum(chances), chances)
+		change := floats.Distance(chances, before, 1)
+		copy(before, chances)
+		// What is left is the rest of a geometric series, whose ratio the last rounds show.
+		if changes = append(changes, change); len(changes) > 10 {
+			ratio := math.Pow(change/changes[len(changes)-11], 0.1)
+			if change < 1e-14 || ratio < 1 && change/(1-ratio) < 1e-11 {
+				return chances, nil
+			}
+		}
+	}
+	return nil, fmt.Errorf("%w: the chain mixes too slowly to be solved", ErrTooLarge)
+}
+
+// levels is the chain of the number of jobs.
+type levels struct {
+	of       []int32
+	count    int
+	reach    int       // the most levels that a transition goes up
+	down, up []float64 // by state: its rate of going down, and of going more than each j up
+}
+
+func newLevels(g *generator) *levels {
+	l := &levels{of: g.level, count: int(slices.Max(g.level)) + 1, down: make([]float64, len(g.level))}
+	for from, level := range g.level {
+		for _, to := range g.other[g.first[from]:g.first[from+1]] {
+			l.reach = max(l.reach, int(g.level[to]-level))
+		}
+	}
+	l.up = make([]float64, len(g.level)*l.reach)
+	for from, level := range g.level {
+		for t := g.first[from]; t < g.first[from+1]; t++ {
+			if rise := int(g.level[g.other[t]] - level); rise < 0 {
+				l.down[from] += g.rate[t]
+			} else {
+				floats.AddConst(g.rate[t], l.up[from*l.reach:][:rise])
+			}
+		}
+	}
+	return l
+}
+
+// rebalance scales each level so that the flow down out of it equals the flow up to it or past it.
+func (l *levels) rebalance(chances []float64) {
+	mass, down, up := make([]float64, l.count), make([]float64, l.count), make([]float64, l.count*l.reach)
+	for state, chance := range chances {
+		level := int(l.of[state])
+		mass[level] += chance
+		down[level] += chance * l.down[state]
+		for j := range l.reach {
+			up[level*l.reach+j] += chance * l.up[state*l.reach+j]
+		}
+	}
+	wanted := make([]float64, l.count)
+	wanted[0] = 1
+	for level := 1; level < l.count; level++ {
+		for j := range min(l.reach, level) {
+			from := level - 1 - j
+			wanted[level] += wanted[from] * (up[from*l.reach+j] / mass[from]) * (mass[level] / down[level])
+		}
+		if wanted[level] > 1e100 {
+			floats.Scale(1e-100, wanted[:level+1])
+		}
+	}
+	total := floats.Sum(wanted)
+	for state, level := range l.of {
+		chances[state] = max(leastChance, chances[state]/mass[level]*(wanted[level]/total))
+	}
+}

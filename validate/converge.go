@@ -1,0 +1,277 @@
+package validate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/resize"
+	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+const (
+	firstRuns = 200
+	// biasErrors is how many standard errors a bias is made to stand above its noise.
+	biasErrors = 11
+)
+
+// Converge measures how the mean queue, at the last snapshot or in the steady
+// state, nears its limit as the farm grows to each number of servers at the same
+// load. The error of one run should fall as N^-1/2, and the bias of the mean as 1/N.
+// Where the chain is small enough, what the 1/N term leaves should fall as 1/N².
+//
+// The result has these errors as rows, and their fitted Orders. With no
+// Replications, there are enough to resolve the bias, within MaxEvents.
+func Converge(ctx context.Context, sys sim.System, servers []int, opts Options) (*result.Result, error) {
+	sys, err := sys.Resolve()
+	if err = fault.First(err, opts.resolve()); err != nil {
+		return nil, err
+	}
+	if servers = slices.Compact(slices.Sorted(slices.Values(servers))); len(servers) < 2 || opts.Sim.Replications == 1 {
+		return nil, errors.New("an order needs at least two numbers of servers, and two replications of each")
+	}
+	s := &series{key: result.Key{Metric: result.Queue, Group: result.All}, opts: opts}
+	if sys.Transient != nil {
+		s.key.Time = result.Some(sys.Transient.At[len(sys.Transient.At)-1])
+	}
+	for _, n := range servers {
+		if err := s.add(ctx, sys, n); err != nil {
+			return nil, err
+		}
+	}
+	if err := s.simulate(ctx); err != nil {
+		return nil, err
+	}
+	return s.report(), nil
+}
+
+// RequireConvergence runs [Converge] in a test, and stops the test unless every order passes.
+func RequireConvergence(t T, sys sim.System, servers []int, opts Options) *result.Result {
+	t.Helper()
+	res, err := Converge(t.Context(), sys, servers, opts)
+	if err == nil {
+		res.Verdict = result.Pass
+		for _, order := range res.Orders {
+			if order.Verdict != result.Pass && res.Verdict != result.Fail {
+				res.Verdict = order.Verdict
+			}
+		}
+	}
+	return required(t, res, err)
+}
+
+// series is one system at several sizes.
+type series struct {
+	key   result.Key
+	opts  Options
+	sizes []*size
+}
+
+type size struct {
+	sys      sim.System
+	theory   *prediction
+	limit    float64
+	measured *result.Result
+	squares  stats.Ratio // of each run's distance from the limit
+}
+
+func atSameLoad(sys sim.System, servers int) (sim.System, error) {
+	resized, err := resize.Servers(sys, servers)
+	resized.Arrivals.Rate *= capacity(resized) / capacity(sys)
+	return resized, err
+}
+
+func (s *series) add(ctx context.Context, sys sim.System, servers int) error {
+	model, err := cmp.Or(s.opts.Against, &sys).Resolve()
+	if err == nil {
+		model, err = atSameLoad(model, servers)
+	}
+	if err != nil {
+		return err
+	}
+	if _, err := Farm(model); err != nil {
+		return err
+	}
+	one := new(size)
+	if one.sys, err = atSameLoad(sys, servers); err != nil {
+		return err
+	}
+	if one.theory, err = predict(ctx, model); err != nil {
+		return err
+	}
+	limit, found := one.theory.rows.Find(result.Fluid, s.key)
+	if !found || len(one.theory.doubts) > 0 {
+		return fmt.Errorf("%w: it has no single limit of the mean queue to converge to", ErrNoTheory)
+	}
+	one.limit, s.sizes = limit.Value, append(s.sizes, one)
+	return nil
+}
+
+func (s *series) run(ctx context.Context, one *size, opts sim.Options) (err error) {
+	opts.Seed += uint64(one.sys.Servers()) << 24 // sizes must be independent for the fit
+	opts.Each = func(replication int, rows result.Rows) {
+		if replication == 0 {
+			one.squares = stats.Ratio{}
+		}
+		row, _ := rows.Find(result.Simulation, s.key)
+		one.squares.Add((row.Value-one.limit)*(row.Value-one.limit), 1)
+	}
+	one.measured, err = sim.Run(ctx, one.sys, opts)
+	return err
+}
+
+func (s *series) simulate(ctx context.Context) error {
+	opts := s.opts.Sim
+	if largest := s.sizes[len(s.sizes)-1]; !s.key.Time.Valid && (opts.Warmup == 0 || opts.Length == 0) {
+		// Runs can only be compared if all sizes average over the same time.
+		pilot := opts
+		if pilot.Replications = 20; opts.Length == 0 {
+			pilot.Precision = 0.03
+		}
+		if err := s.run(ctx, largest, pilot); err != nil {
+			return err
+		}
+		effort := largest.measured.Effort[0]
+		opts.Warmup, opts.Length = cmp.Or(opts.Warmup, 2*effort.Warmup.Value), cmp.Or(opts.Length, max(effort.Length, 4*effort.Warmup.Value))
+	}
+	opts.Replications = cmp.Or(opts.Replications, firstRuns)
+	var constant stats.Ratio // bias × N, with each size weighted by its precision
+	for _, one := range s.sizes {
+		if err := s.run(ctx, one, opts); err != nil {
+			return err
+		}
+		bias, n := s.bias(one), float64(one.sys.Servers())
+		weight := 1 / (bias.StdErr.Value*bias.StdErr.Value*n*n + 1e-300)
+		if refined, ok := one.theory.rows.Find(result.Refined, s.key); ok {
+			bias.Value = refined.Value - one.limit
+		}
+		constant.Add(weight*bias.Value*n, weight)
+	}
+	for _, one := range s.sizes {
+		if s.opts.Sim.Replications > 0 || independent(one.theory.sys) {
+			break
+		}
+		short := biasErrors * s.bias(one).StdErr.Value * float64(one.sys.Servers()) / math.Abs(constant.Value())
+		budget := float64(cmp.Or(opts.MaxEvents, 2e9)) / float64(2*len(s.sizes)) / float64(one.measured.Effort[0].Events+2000*firstRuns)
+		if more := min(short*short, budget); more > 1 {
+			opts.Replications = int(more * firstRuns)
+			if err := s.run(ctx, one, opts); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// independent reports whether servers do not affect one another, so that the mean has no bias.
+func independent(sys sim.System) bool {
+	s, _ := sys.Sampling()
+	return s.Draws > 0 && s.Draws == s.Pieces && !s.InTurn && poisson(sys)
+}
+
+func (s *series) bias(one *size) result.Row {
+	row, _ := one.measured.Rows.Find(result.Simulation, s.key)
+	row.Metric, row.SD = result.Bias, result.Optional{}
+	row.Value, row.Low.Value, row.High.Value = row.Value-one.limit, row.Low.Value-one.limit, row.High.Value-one.limit
+	return row
+}
+
+func (s *series) errorsOf(one *size) result.Rows {
+	key := s.key
+	key.Metric = result.RunError
+	distance := math.Sqrt(one.squares.Value())
+	se := one.squares.StdErr() / (2*distance + 1e-300)
+	half := stats.T(0.05, one.squares.N) * se
+	rows := result.Rows{s.bias(one), {
+		Key: key, Method: result.Simulation, Value: distance, StdErr: result.Some(se), Low: result.Some(max(0, distance-half)), High: result.Some(distance + half),
+	}}
+	solved, exact := one.theory.rows.Find(result.Exact, s.key)
+	if refined, ok := one.theory.rows.Find(result.Refined, s.key); ok && exact {
+		key.Metric = result.Remainder
+		rows = append(rows, result.Row{Key: key, Method: result.Exact, Value: solved.Value - refined.Value})
+	}
+	return rows
+}
+
+func (s *series) report() *result.Result {
+	res := new(result.Result)
+	points := map[result.Metric][]point{}
+	for _, one := range s.sizes {
+		n := one.sys.Servers()
+		setting := result.Case{{Key: "servers", Value: []byte(strconv.Itoa(n))}}
+		rows := slices.Concat(one.measured.Rows, one.theory.rows).Where(func(r result.Row) bool { return r.Key == s.key })
+		rows = append(rows, s.errorsOf(one)...)
+		rows.Sort()
+		for _, row := range rows {
+			row.Case = setting
+			res.Rows, points[row.Metric] = append(res.Rows, row), append(points[row.Metric], point{float64(n), row.Value, row.StdErr.Value})
+		}
+		effort := one.measured.Effort[0]
+		effort.Case = setting
+		res.Effort = append(res.Effort, effort)
+		for _, warning := range slices.Concat(one.measured.Warnings, one.theory.warnings) {
+			res.Warnings = append(res.Warnings, setting.String()+": "+warning)
+		}
+	}
+	res.Orders = []result.Order{fit(result.RunError, -0.5, points[result.RunError], s.opts.Alpha)}
+	if independent(s.sizes[0].theory.sys) {
+		res.Notes = append(res.Notes, "each server is a queue on its own, so the mean has no bias to fit")
+		return res
+	}
+	if res.Orders = append(res.Orders, fit(result.Bias, -1, points[result.Bias], s.opts.Alpha)); len(points[result.Remainder]) > 1 {
+		res.Orders = append(res.Orders, fit(result.Remainder, -2, points[result.Remainder], s.opts.Alpha))
+	}
+	return res
+}
+
+type point struct{ servers, value, se float64 }
+
+// fit returns the slope of log |value| against log servers, weighted by precision.
+// The next order bends the line at small N, so a quarter of the slope is allowed
+// for; a pass must have been able to tell the slope from zero.
+func fit(metric result.Metric, expected float64, points []point, alpha float64) result.Order {
+	order := result.Order{Metric: metric, Expected: expected, Verdict: result.Inconclusive}
+	var xs, ys, weights []float64
+	for _, p := range points {
+		if math.Abs(p.value) > 3*p.se+1e-12 && p.value*points[0].value > 0 { // the logarithm of noise means nothing
+			weight := 1.0
+			if p.se > 0 {
+				weight = p.value * p.value / (p.se * p.se)
+			}
+			xs, ys, weights = append(xs, math.Log(p.servers)), append(ys, math.Log(math.Abs(p.value))), append(weights, weight)
+		}
+	}
+	if len(xs) < 2 {
+		return order
+	}
+	intercept, slope := stat.LinearRegression(xs, ys, weights, false)
+	middle, spread, misfit := stat.Mean(xs, weights), 0.0, 0.0
+	for i, x := range xs {
+		miss := ys[i] - intercept - slope*x
+		spread, misfit = spread+weights[i]*(x-middle)*(x-middle), misfit+weights[i]*miss*miss
+	}
+	se := 1 / math.Sqrt(spread)
+	half := stats.Z(0.05) * se
+	if points[0].se == 0 { // exact values have no noise, and the interval shows how far they are from a line
+		if se, half = 0, 0; len(xs) > 2 {
+			half = stats.T(0.05, len(xs)-1) * math.Sqrt(misfit/float64(len(xs)-2)/spread)
+		}
+	}
+	order.Value, order.Low, order.High = result.Some(slope), result.Some(slope-half), result.Some(slope+half)
+	switch allowed := -expected/4 + stats.Z(alpha/2)*se; {
+	case math.Abs(slope-expected) > allowed:
+		order.Verdict = result.Fail
+	case allowed+power*se < -expected:
+		order.Verdict = result.Pass
+	}
+	return order
+}

@@ -1,0 +1,69 @@
+package validate
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/lbsim/lbsim/exact"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+func (p *prediction) addExact(ctx context.Context) error {
+	sys := p.sys
+	s, sampled := sys.Sampling()
+	farm := exact.Farm{
+		Clusters: exactClusters(sys), Rate: sys.Arrivals.Rate, Batch: sys.Arrivals.Batch, Size: sys.Size, Shared: sys.Discipline == sim.PS,
+		Routing: exact.Routing{
+			Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs, All: s.All,
+		},
+	}
+	switch {
+	case sys.Transient != nil || !poisson(sys):
+		return uncovered("exact answers need the steady state and Poisson arrivals")
+	case sys.View != sim.View{} || !sampled || s.InTurn:
+		return uncovered("exact answers need a built-in policy that sees the true lengths and nothing else")
+	}
+	steady, err := farm.Solve(ctx)
+	if errors.Is(err, exact.ErrNotCovered) || errors.Is(err, exact.ErrTooLarge) {
+		return uncovered(err.Error())
+	} else if err != nil {
+		return err
+	}
+	p.gapped = false
+	p.addGroup(steady.Group, result.All, buffered(sys), steady.BusyOnly)
+	for i := 0; len(sys.Clusters) > 1 && i < len(sys.Clusters); i++ {
+		p.addGroup(steady.Clusters[i], sys.Clusters[i].Name, sys.Clusters[i].Buffer > 0, steady.BusyOnly)
+	}
+	if math.IsInf(steady.Queue, 1) {
+		p.warnings = append(p.warnings, "sizes have infinite variance, so the mean queue, response and wait are infinite, and are left out")
+	}
+	return nil
+}
+
+func (p *prediction) addGroup(g exact.Group, name string, buffered, busyOnly bool) {
+	add := func(metric result.Metric, level int, value float64) {
+		if !math.IsNaN(value) && !math.IsInf(value, 0) {
+			p.add(result.Key{Metric: metric, Group: name, Level: level}, result.Exact, value, exactly(value))
+		}
+	}
+	add(result.Queue, 0, g.Queue)
+	add(result.Response, 0, g.Response)
+	if add(result.Wait, 0, g.Wait); buffered {
+		add(result.Full, 0, g.Full)
+		add(result.Loss, 0, g.Loss)
+	}
+	for n, tail := range g.Tails {
+		add(result.Tail, n+1, tail)
+	}
+	if !busyOnly {
+		add(result.Tail, 0, 0)
+	}
+	for _, metric := range result.Metrics() {
+		if share, ok := metric.Quantile(); ok && g.Quantile != nil {
+			value := g.Quantile(share) // a simulated one is read from bins of 0.4%
+			p.add(result.Key{Metric: metric, Group: name}, result.Exact, value, result.Some(value/256))
+		}
+	}
+}
