@@ -58,6 +58,20 @@ func (s *Stream) Uint64() uint64 {
 	return s.block[s.unread]
 }
 
+// Fill fills dst with the words that calls of Uint64 would give.
+func (s *Stream) Fill(dst []uint64) {
+	for len(dst) > 0 {
+		if s.unread == 0 {
+			s.refill()
+		}
+		words := s.block[max(0, s.unread-len(dst)):s.unread]
+		for i, word := range words {
+			dst[len(words)-1-i] = word
+		}
+		dst, s.unread = dst[len(words):], s.unread-len(words)
+	}
+}
+
 func (s *Stream) refill() {
 	s.unread = len(s.block)
 	if s.source != nil {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/lbsim/lbsim/dist"
@@ -140,4 +141,13 @@ func (d *dispatch) err() error {
 		}
 	}
 	return nil
+}
+
+// exists reports whether a picker chose a real server, and ends the run if not.
+func (d *dispatch) exists(server int, src *source) bool {
+	if server < 0 || server >= len(d.lengths) {
+		src.fail(cmp.Or(d.err(), fault.At("policy", "it chose server %d, but they are numbered from 0 to %d", server, len(d.lengths)-1)))
+		return false
+	}
+	return true
 }

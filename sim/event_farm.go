@@ -101,7 +101,7 @@ func (e *farmEngine) arrive(now float64) {
 	d := &e.all[sender]
 	if d.splitter != nil {
 		e.split(d.splitter.Split(d), int32(sender), now)
-	} else if server := d.picker.Pick(d); e.exists(server) {
+	} else if server := d.picker.Pick(d); e.exists(server, e.src) {
 		for range e.src.batch() {
 			id := e.newRequest(now, int32(sender), 1)
 			placed := e.place(e.newPiece(id, server, e.src.size()), now)
@@ -112,14 +112,6 @@ func (e *farmEngine) arrive(now float64) {
 		}
 	}
 	e.src.pop()
-}
-
-func (e *farmEngine) exists(server int) bool {
-	if server < 0 || server >= e.m.servers {
-		e.src.fail(cmp.Or(e.err(), fault.At("policy", "it chose server %d, but they are numbered from 0 to %d", server, e.m.servers-1)))
-		return false
-	}
-	return true
 }
 
 func (e *farmEngine) split(r policy.Request, sender int32, now float64) {
@@ -133,7 +125,7 @@ func (e *farmEngine) split(r policy.Request, sender int32, now float64) {
 	e.src.pieceSizes(e.sizes, need)
 	placed, held := 0, false
 	for i, server := range r.Servers {
-		if !e.exists(server) {
+		if !e.exists(server, e.src) {
 			return
 		}
 		if e.sentAt[server] == e.serial {

@@ -5,15 +5,18 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/route"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/queue"
 )
 
 // plainEngine is the event engine for the commonest case: whole jobs, FIFO, a
-// sampling policy with a true view, and no observer. A job's end is settled when
+// policy that sees the true lengths, and no observer. A job's end is settled when
 // its service starts, so it is tallied then, and only waiting jobs are stored.
 type plainEngine struct {
 	*core
-	router   *route.Router
+	router   *route.Router // nil if the picker must be asked
+	dispatch *dispatch
+	watcher  policy.Watcher
 	calendar calendar
 	lengths  []int32
 	waiting  *queue.FIFO[waitingJob]
@@ -25,21 +28,27 @@ type waitingJob struct{ arrival, work float64 }
 // beforeStart is the arrival time of the jobs that are there at time 0.
 const beforeStart = -1
 
-func newPlainEngine(c *core) *plainEngine {
+func newPlainEngine(c *core) (*plainEngine, error) {
 	m := c.m
 	c.table = m.clusterTable()
-	e := &plainEngine{
-		core: c, router: m.router(c.routing), calendar: newCalendar(m.servers),
-		lengths: make([]int32, m.servers), waiting: queue.NewFIFO[waitingJob](m.servers),
+	d, err := newDispatch(m, c.routing)
+	if err != nil {
+		return nil, err
 	}
-	e.seen = make([]int, e.router.Width())
+	e := &plainEngine{
+		core: c, dispatch: d, watcher: d.all[0].watcher, calendar: newCalendar(m.servers), lengths: d.lengths, waiting: queue.NewFIFO[waitingJob](m.servers),
+	}
+	if m.sampled && !m.sampling.All {
+		e.router = m.router(c.routing)
+		e.seen = make([]int, e.router.Width())
+	}
 	for server := range m.servers {
 		cluster := c.cluster(server)
 		for range m.start() {
 			e.join(server, cluster, 0, waitingJob{beforeStart, c.src.startSize() * m.pace[cluster]})
 		}
 	}
-	return e
+	return e, nil
 }
 
 func (e *plainEngine) advance(until float64) {
@@ -58,16 +67,26 @@ func (e *plainEngine) advance(until float64) {
 		}
 	}
 	e.now = until
-	e.src.fail(fault.Under("policy", e.router.Err()))
+	if e.src.fail(e.dispatch.err()); e.router != nil {
+		e.src.fail(fault.Under("policy", e.router.Err()))
+	}
 }
 
 func (e *plainEngine) arrive(now float64) {
 	e.events++
-	candidates := e.router.Draw()
-	for i, server := range candidates {
-		e.seen[i] = int(e.lengths[server])
+	var server int
+	if e.router != nil {
+		candidates := e.router.Draw()
+		for i, server := range candidates {
+			e.seen[i] = int(e.lengths[server])
+		}
+		server = candidates[e.router.Choose(e.seen)]
+	} else {
+		d := &e.dispatch.all[e.dispatch.choose(now)]
+		if server = d.picker.Pick(d); !e.dispatch.exists(server, e.src) {
+			return
+		}
 	}
-	server := candidates[e.router.Choose(e.seen)]
 	cluster := e.cluster(server)
 	jobs := &e.jobs[cluster]
 	for range e.src.batch() {
@@ -84,7 +103,9 @@ func (e *plainEngine) arrive(now float64) {
 
 func (e *plainEngine) join(server, cluster int, now float64, job waitingJob) {
 	n := e.lengths[server] + 1
-	e.lengths[server] = n
+	if e.lengths[server] = n; e.watcher != nil {
+		e.watcher.Changed(server, int(n-1), int(n))
+	}
 	e.levels[cluster].Rise(int(n), now)
 	if n == 1 {
 		e.serve(server, cluster, now, job)
@@ -103,7 +124,9 @@ func (e *plainEngine) serve(server, cluster int, now float64, job waitingJob) {
 
 func (e *plainEngine) depart(server int, now float64) {
 	n, cluster := e.lengths[server], e.cluster(server)
-	e.lengths[server] = n - 1
+	if e.lengths[server] = n - 1; e.watcher != nil {
+		e.watcher.Changed(server, int(n), int(n-1))
+	}
 	e.levels[cluster].Fall(int(n), now)
 	if n > 1 {
 		e.serve(server, cluster, now, e.waiting.Pop(server))

@@ -28,12 +28,14 @@ type need struct {
 func (s *study) memoryNeeds() []need {
 	m := s.m
 	n, perServer, perJob := float64(m.servers), 130.0, float64(bytesPerPiece)
-	if m.plain(s.opts.Observe != nil) {
+	if s.engine == Occupancy {
+		n = 0
+	} else if s.engine == Direct || m.plain(s.opts.Observe != nil) {
 		perServer, perJob = 50, bytesPerWaitingJob
 	}
 	needs := []need{
 		{"servers", n * perServer},
-		{"the backlog at the start", n * float64(m.start()) * perJob},
+		{"the backlog at the start", float64(m.start()) * (n*perJob + float64(len(m.Clusters))*bytesPerFigure)},
 		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + 28*n)},
 		{"clusters and classes", float64(len(m.parts())) * bytesPerPart * (1 + sections)},
 	}

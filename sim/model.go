@@ -31,12 +31,13 @@ type model struct {
 	batchUpTo []float64 // their cumulated chances
 	meanBatch float64
 
-	sampling policy.Sampling // how servers are drawn, where that is known
-	sampled  bool            // sampling is all that the policy does
-	pool     *policy.Pool    // nil for any other policy
-	splits   bool            // jobs go in pieces
-	need     int             // pieces that end a job, where that is known beforehand; else 1
-	pieces   int             // the most pieces of a job, likewise
+	sampling    policy.Sampling // how servers are drawn, where that is known
+	sampled     bool            // sampling is all that the policy does
+	pool        *policy.Pool    // nil for any other policy
+	lengthsOnly bool            // the picker needs nothing but lengths, and picks one server
+	splits      bool            // jobs go in pieces
+	need        int             // pieces that end a job, where that is known beforehand; else 1
+	pieces      int             // the most pieces of a job, likewise
 
 	clusterTable func() []uint16 // server to cluster; nil for one cluster
 }
@@ -149,7 +150,10 @@ func (m *model) derivePolicy() error {
 		m.sampling, m.need, m.pieces = policy.Sampling{Draws: r.L, Distinct: true, Pieces: r.K}, r.K, r.L
 	}
 	_, m.splits = picker.(policy.Splitter)
+	m.splits = m.splits || m.need > 1
 	_, readsWork := picker.(policy.WorkReader)
+	_, listens := picker.(policy.Listener)
+	m.lengthsOnly = !m.splits && !readsWork && !listens
 	switch {
 	case m.splits && m.Arrivals.Batch != nil:
 		return fault.At("arrivals.batch", "a batch goes whole to one server, so it needs a policy that picks one")

@@ -35,6 +35,9 @@ type Options struct {
 	MaxEvents int64
 	// Engine is the method of simulation. The zero value is [Auto].
 	Engine Engine
+	// Paired gives the same arrivals and sizes to every system that is run with this
+	// seed, so that their differences have less noise. It rules out [Occupancy].
+	Paired bool
 	// Workers is how many replications run at once. Zero means one for each core.
 	Workers int
 	// Memory is the budget in bytes for all workers together. Zero means 4·10⁹.

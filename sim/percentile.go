@@ -43,7 +43,17 @@ func (t *table) addPercentiles(sections []tally, group string) {
 }
 
 // below returns how many of the jobs took at most time.
-func (m *model) below(jobs *tally, time float64) float64 { return jobs.Times.Below(time) }
+func (m *model) below(jobs *tally, time float64) float64 {
+	if jobs.Joined != nil {
+		return float64(jobs.Finished) - m.mixture(jobs).Above(time)
+	}
+	return jobs.Times.Below(time)
+}
 
 // quantile returns the time that rank of the jobs took at most.
-func (m *model) quantile(jobs *tally, rank float64) float64 { return jobs.Times.Quantile(rank) }
+func (m *model) quantile(jobs *tally, rank float64) float64 {
+	if jobs.Joined != nil {
+		return m.mixture(jobs).Quantile(rank / float64(jobs.Finished))
+	}
+	return jobs.Times.Quantile(rank)
+}

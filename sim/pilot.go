@@ -30,6 +30,7 @@ type pilot struct {
 	settled   bool
 	horizon   float64
 	transient float64 // how long the start shows above the noise
+	jobs      float64 // how many to measure, for the losses that it met
 	variance  float64 // of the mean backlog over a unit of time, relative to its square
 }
 
@@ -64,7 +65,11 @@ func (s *study) runPilot(ctx context.Context) (pilot, error) {
 		} else if err != nil {
 			return p, err
 		}
-		if p.judge(backlog) {
+		lost := int64(0)
+		for i := range r.jobs {
+			lost += r.jobs[i].Lost
+		}
+		if p.jobs = m.jobsWanted(int64(p.horizon*m.Arrivals.Rate*m.meanBatch), lost); p.judge(backlog) {
 			return p, nil
 		}
 		growth, isStraight := trend(backlog)

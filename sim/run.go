@@ -146,7 +146,10 @@ func (s *study) measure(ctx context.Context) (*estimator, error) {
 			each = max(each, float64(e.events)/float64(e.runs))
 		}
 		// Setting up a replication costs about as much as an event for each server.
-		setup := float64(min(s.m.servers, 1e7) + 1000)
+		setup := 1000.0
+		if s.engine != Occupancy {
+			setup += float64(s.m.servers)
+		}
 		affordable := (float64(s.opts.MaxEvents-s.spent-e.events) - setup*float64(e.runs)) / (each + setup)
 		end := max(1, e.runs+int(min(float64(wanted-e.runs), max(0, affordable))))
 		if end == e.runs {
@@ -167,14 +170,7 @@ func (s *study) runsWanted(e *estimator) int {
 	}
 	runs, all := float64(e.runs), &e.jobs[0]
 	arrived, finished, lost := all.counts()
-	jobs := fewestJobs
-	if s.m.steady() {
-		jobs = fewestSteadyJobs
-		if s.m.buffered > 0 && lost < fewestLosses {
-			jobs = min(mostJobsForLoss, max(jobs, 1.2*float64(arrived)*fewestLosses/float64(max(lost, 1))))
-		}
-	}
-	wanted := min(mostRunsForJobs, runs*jobs/float64(max(arrived, 1)))
+	wanted := min(mostRunsForJobs, runs*s.m.jobsWanted(arrived, lost)/float64(max(arrived, 1)))
 	s.stopped = result.StopNoJobs
 	if finished > 0 {
 		s.stopped = result.StopPrecision
@@ -186,6 +182,17 @@ func (s *study) runsWanted(e *estimator) int {
 		return e.runs
 	}
 	return int(math.Ceil(min(max(wanted, 1.2*runs), 4*runs)))
+}
+
+// jobsWanted returns the fewest jobs to measure, given how many of some were lost.
+func (m *model) jobsWanted(arrived, lost int64) float64 {
+	switch {
+	case !m.steady():
+		return fewestJobs
+	case m.buffered == 0 || lost >= fewestLosses && arrived >= fewestSteadyJobs:
+		return fewestSteadyJobs
+	}
+	return min(mostJobsForLoss, max(fewestSteadyJobs, 1.2*float64(arrived)*fewestLosses/(float64(lost)+1e-9)))
 }
 
 // halfWidth returns half the mean response's 95% interval, as a share of the mean.

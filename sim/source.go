@@ -82,6 +82,23 @@ func (s *source) pop() {
 	}
 }
 
+// ahead returns the times and sizes of up to most coming single jobs, and at least one.
+func (s *source) ahead(most int) (times, sizes []float64) {
+	if s.nextSize == block {
+		s.refillSizes()
+	}
+	n := min(most, block-int(s.next), block-s.nextSize)
+	return s.times[s.next:][:n], s.sizes[s.nextSize:][:n]
+}
+
+// skip uses up some of the jobs that ahead returned.
+func (s *source) skip(jobs int) {
+	if jobs > 0 {
+		s.next, s.nextSize = s.next+uint8(jobs-1), s.nextSize+jobs
+		s.pop()
+	}
+}
+
 // size returns the size of the next job or piece.
 func (s *source) size() float64 {
 	if s.nextSize == block {
@@ -93,11 +110,12 @@ func (s *source) size() float64 {
 
 // pieceSizes fills dst with the sizes of the pieces of the next job.
 func (s *source) pieceSizes(dst []float64, need int) {
+	share, recorded := 1/float64(need), s.m.traceSized()
 	for i := range dst {
-		if i > 0 && s.m.traceSized() {
+		if i > 0 && recorded {
 			dst[i] = dst[0]
 		} else {
-			dst[i] = s.size() / float64(need)
+			dst[i] = s.size() * share
 		}
 	}
 }

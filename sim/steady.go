@@ -64,7 +64,7 @@ func (s *study) chooseWindow(p pilot) {
 	// What is left of the start decays about exponentially. The pilot found where
 	// it sinks into one run's noise; as long again takes it far below that of all runs.
 	warmup := 2 * p.transient
-	needed := max(4*p.variance/(s.opts.Precision*s.opts.Precision), fewestSteadyJobs/(s.m.Arrivals.Rate*s.m.meanBatch))
+	needed := max(4*p.variance/(s.opts.Precision*s.opts.Precision), p.jobs/(s.m.Arrivals.Rate*s.m.meanBatch))
 	length := max(min(needed/runs, budget/runs/1.2-warmup), warmup/2)
 	warmup = max(warmup, length/10)
 	if !p.settled {

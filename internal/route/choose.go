@@ -49,6 +49,17 @@ func shortest(lengths []int) int {
 // Shortest returns which candidates get the rule's pieces, given their lengths.
 // The list is good until the next call.
 func (r *Router) Shortest(lengths []int) []int {
+	if len(lengths) <= len(r.ranked) {
+		// Counting the shorter ones takes n² steps and no branch, which beats sorting a few.
+		for i, x := range lengths {
+			rank := 0
+			for j, y := range lengths {
+				rank += int(uint((y<<8|j)-(x<<8|i)) >> 63)
+			}
+			r.ranked[rank] = i
+		}
+		return r.ranked[:r.rule.Pieces]
+	}
 	r.order = r.order[:0]
 	for i, x := range lengths {
 		r.order = append(r.order, x<<24|i)

@@ -45,6 +45,7 @@ type Router struct {
 	unread   []int
 	deck     []int32 // a permutation of the servers, for large distinct samples
 	turn     int
+	ranked   [12]int
 	order    []int
 	costs    [][]float64 // by cluster and length, filled as lengths turn up
 	err      error
