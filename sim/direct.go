@@ -146,6 +146,9 @@ func (e *directEngine) arrive() {
 	} else {
 		chosen := e.choose(now, candidates)
 		for i := range e.src.batch() {
+			if i > 0 && e.seen[chosen]+i == recent { // the batch makes it long, and nobody has looked
+				e.expire(candidates[chosen], now)
+			}
 			e.offer(now, candidates[chosen], e.seen[chosen]+i, e.src.size())
 		}
 	}

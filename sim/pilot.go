@@ -98,8 +98,11 @@ func (p *pilot) judge(backlog []float64) bool {
 	if mean > 0 {
 		noise = math.Sqrt(variance/batches) / mean
 	}
+	p.variance = noise * noise * (p.horizon - float64(cut)*width)
+	// MSER stops where the start is about as large as the noise, and a lucky swing
+	// stops it sooner. So the backlog must also have been up to its mean.
+	cut = max(cut, slices.IndexFunc(backlog, func(x float64) bool { return x >= mean }))
 	p.transient = float64(cut+1) * width
-	p.variance = noise * noise * (p.horizon - p.transient)
 	p.settled = cut <= pilotSlices/3 && noise <= pilotNoise
 	return p.settled
 }

@@ -62,8 +62,8 @@ func (s *study) chooseWindow(p pilot) {
 	// The simulated time that the rest of the budget buys.
 	budget := float64(s.opts.MaxEvents-s.spent) / (s.m.Arrivals.Rate * s.m.eventsPerArrival())
 	// What is left of the start decays about exponentially. The pilot found where
-	// it sinks into one run's noise; as long again takes it far below that of all runs.
-	warmup := 2 * p.transient
+	// it sinks into one run's noise, and it has to sink far below that of all runs.
+	warmup := 2.5 * p.transient
 	needed := max(4*p.variance/(s.opts.Precision*s.opts.Precision), p.jobs/(s.m.Arrivals.Rate*s.m.meanBatch))
 	length := max(min(needed/runs, budget/runs/1.2-warmup), warmup/2)
 	warmup = max(warmup, length/10)
