@@ -30,6 +30,8 @@ func Of(res *result.Result) Figure {
 	switch {
 	case res.Orders != nil:
 		f.Panels = []Panel{orderPanel(res)}
+	case res.Tried != nil:
+		f.Panels = trialPanels(res)
 	case len(res.Rows) > 0 && res.Rows[0].Case != nil:
 		f.Panels = sweepPanels(res.Rows)
 	case len(shots) > 0 && shots[0].Time != shots[len(shots)-1].Time:

@@ -12,7 +12,9 @@ import (
 // sweepPanels draws the main figures of the whole farm against the swept number
 // with the most values, or as bars if no key is a number.
 func sweepPanels(rows result.Rows) (panels []Panel) {
-	rows = rows.Where(func(r result.Row) bool { return r.Group == result.All && !r.Time.Valid && r.Method != result.CLT })
+	rows = rows.Where(func(r result.Row) bool {
+		return r.Group == result.All && !r.Time.Valid && r.Method != result.CLT && r.Method != result.Difference
+	})
 	across := numericKey(rows)
 	for _, figure := range []struct {
 		metric result.Metric

@@ -41,6 +41,22 @@ type Order struct {
 	Verdict Verdict  `json:"verdict"`
 }
 
+// Trial is one number of servers that a plan tried.
+type Trial struct {
+	Servers int `json:"servers"`
+	// Verdict is Pass if every target was met, and Inconclusive if an interval straddles its bound.
+	Verdict Verdict `json:"verdict"`
+	Reason  string  `json:"reason,omitempty"`
+	Rows    Rows    `json:"rows,omitempty"` // the targets' figures
+}
+
+// Skipped is a case of a sweep that has no answer.
+type Skipped struct {
+	Case   Case   `json:"case"`
+	Number int    `json:"number"` // among all the cases, from 0
+	Reason string `json:"reason"`
+}
+
 // Stop says why a simulation ended.
 type Stop string
 
@@ -84,6 +100,11 @@ type Result struct {
 	Checks  []Check  `json:"checks,omitempty"`
 	// Orders come from a study of convergence.
 	Orders []Order `json:"orders,omitempty"`
+	// Servers is the answer of a plan, and Tried the sizes on the way to it.
+	Servers int     `json:"servers,omitempty"`
+	Tried   []Trial `json:"tried,omitempty"`
+	// Skipped has the cases of a sweep that have no rows.
+	Skipped []Skipped `json:"skipped,omitempty"`
 }
 
 // Rows is a list of figures.

@@ -69,10 +69,11 @@ const (
 	Fluid      Method = "fluid"      // the limit as the number of servers grows
 	CLT        Method = "clt"        // the spread of one run round the limit
 	Ideal      Method = "ideal"      // balanced fairness, for a pool that only approaches it
+	Difference Method = "difference" // in a sweep of policies: the simulated figure less the first policy's
 )
 
 // Methods returns every method, in the order in which rows are sorted.
-func Methods() []Method { return []Method{Simulation, Exact, Refined, Fluid, CLT, Ideal} }
+func Methods() []Method { return []Method{Simulation, Difference, Exact, Refined, Fluid, CLT, Ideal} }
 
 // All is the group of every server and every job.
 const All = "all"

@@ -26,6 +26,7 @@ type line struct {
 	key     Key
 	rows    []Row
 	verdict Verdict
+	skipped string // why the case has no figures
 }
 
 // WriteTable writes the result for people to read: a line for each figure, with a
@@ -34,7 +35,8 @@ type line struct {
 func (r *Result) WriteTable(w io.Writer) error {
 	lines, hidden := r.lines()
 	out := bufio.NewWriter(w)
-	cells := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	var aligned strings.Builder
+	cells := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
 	columns := columnsOf(lines)
 	for i := -1; i < len(lines) && len(lines) > 0; i++ {
 		texts := make([]string, len(columns))
@@ -44,9 +46,12 @@ func (r *Result) WriteTable(w io.Writer) error {
 			}
 			texts[j] = printable(texts[j])
 		}
-		_, _ = fmt.Fprintln(cells, strings.Join(texts, "\t")) // out keeps the first error
+		_, _ = fmt.Fprintln(cells, strings.Join(texts, "\t")) // neither writer can fail before out.Flush
 	}
 	_ = cells.Flush()
+	for text := range strings.Lines(aligned.String()) {
+		_, _ = fmt.Fprintln(out, strings.TrimRight(text, " \n"))
+	}
 	for _, text := range r.footer(hidden) {
 		_, _ = fmt.Fprintln(out, printable(text))
 	}
@@ -62,9 +67,18 @@ func (r *Result) lines() (lines []line, hidden int) {
 	for _, c := range r.Checks {
 		verdicts[figure{c.Case.String(), c.Key}] = c.Verdict
 	}
-	sections, last := 0, figure{}
+	sections, cases, last, skipped := 0, 0, figure{}, r.Skipped
+	skip := func(upTo int) {
+		for ; len(skipped) > 0 && skipped[0].Number <= max(upTo, cases); skipped, cases = skipped[1:], cases+1 {
+			lines = append(lines, line{setting: skipped[0].Case, key: Key{Group: All}, skipped: skipped[0].Reason})
+		}
+	}
 	for i, row := range r.Rows {
 		this := figure{row.Case.String(), row.Key}
+		if i == 0 || this.setting != last.setting {
+			skip(0)
+			cases++
+		}
 		if i == 0 || this.setting != last.setting || this.key.Time != last.key.Time {
 			sections++
 		}
@@ -73,6 +87,7 @@ func (r *Result) lines() (lines []line, hidden int) {
 		}
 		last, lines[len(lines)-1].rows = this, append(lines[len(lines)-1].rows, row)
 	}
+	skip(math.MaxInt)
 	hidden = len(lines)
 	lines = slices.DeleteFunc(lines, func(l line) bool { return !l.worthShowing(sections > fewSections) })
 	return lines, hidden - len(lines)
@@ -129,7 +144,7 @@ func columnsOf(lines []line) (columns []column) {
 		add(string(method), func(row Row) string { return digits(Some(row.Value), 5) })
 		add("95% interval", interval)
 	}
-	columns = append(columns, column{"check", func(l *line) string { return string(l.verdict) }})
+	columns = append(columns, column{"check", func(l *line) string { return string(l.verdict) }}, column{"no answer", func(l *line) string { return l.skipped }})
 	return slices.DeleteFunc(columns, func(c column) bool {
 		return !slices.ContainsFunc(lines, func(l line) bool { return c.cell(&l) != "" })
 	})
@@ -162,39 +177,4 @@ func printable(text string) string {
 		}
 		return r
 	}, text)
-}
-
-func (r *Result) footer(hidden int) (lines []string) {
-	if hidden > 0 {
-		lines = append(lines, fmt.Sprintf("(more levels, in %d more line(s), are in the JSON and CSV output)", hidden))
-	}
-	if len(r.Effort) == 1 {
-		lines = append(lines, "", r.Effort[0].sentence())
-	}
-	for i, o := range r.Orders {
-		if i == 0 {
-			lines = append(lines, "")
-		}
-		fitted := fmt.Sprintf("%.3f (%.3f to %.3f)", o.Value.Value, o.Low.Value, o.High.Value)
-		if !o.Value.Valid {
-			fitted = "lost in the noise, so raise run.replications"
-		}
-		lines = append(lines, fmt.Sprintf("order of %s: %s; expected %v: %s", o.Metric, fitted, o.Expected, o.Verdict))
-	}
-	lines = append(lines, r.Notes...)
-	if r.Verdict != "" {
-		lines = append(lines, "", "verdict: "+string(r.Verdict))
-		for _, reason := range r.Reasons {
-			lines = append(lines, "  "+reason)
-		}
-	}
-	return lines
-}
-
-func (e Effort) sentence() string {
-	text := fmt.Sprintf("%s engine: %d replication(s) of length %.6g", e.Engine, e.Replications, e.Length)
-	if e.Warmup.Valid {
-		text += fmt.Sprintf(" after a warm-up of %.6g", e.Warmup.Value)
-	}
-	return fmt.Sprintf("%s, %.3g jobs measured; stopped by %s", text, float64(e.Arrived), e.Stopped)
 }

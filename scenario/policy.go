@@ -15,9 +15,9 @@ func policyOf(v, classes value, clusters []sim.Cluster) policy.Policy {
 		return nil
 	}
 	if !v.key("kind").present() {
-		v.only("kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions")
+		v.only("kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "decay")
 	}
-	kind := v.key("kind").choice("random", "round-robin", "sq", "jsq", "cbs", "mds", "rrk", "pool")
+	kind := v.key("kind").choice("random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool")
 	if classes.present() && kind != "pool" {
 		classes.fail("is only for the policy pool")
 	}
@@ -34,6 +34,18 @@ func policyOf(v, classes value, clusters []sim.Cluster) policy.Policy {
 	case "jsq":
 		v.only("kind")
 		return policy.JSQ{}
+	case "jiq":
+		v.only("kind")
+		return policy.JIQ{}
+	case "least-work":
+		if v.only("kind", "d", "replace"); !v.key("d").present() {
+			optional(v.key("replace"), value.flag) // looking at all servers is the same either way
+			return policy.LeastWork{}
+		}
+		return policy.LeastWork{D: v.key("d").count(), Distinct: !v.key("replace").or("true").flag()}
+	case "peak-ewma":
+		v.only("kind", "decay")
+		return policy.PeakEWMA{Decay: optional(v.key("decay"), value.positive)}
 	case "cbs":
 		v.only("kind", "samples", "cost")
 		return policy.CBS{Samples: oneOrEach(v.key("samples").or("2"), value.count), Costs: oneOrEach(v.key("cost").or("x"), cost)}

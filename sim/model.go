@@ -149,6 +149,12 @@ func (m *model) derivePolicy() error {
 	if r, ok := policyAs[policy.RRK](m.Policy); ok {
 		m.sampling, m.need, m.pieces = policy.Sampling{Draws: r.L, Distinct: true, Pieces: r.K}, r.K, r.L
 	}
+	if w, ok := policyAs[policy.LeastWork](m.Policy); ok {
+		m.sampling = policy.Sampling{Draws: w.D, Distinct: w.Distinct, Pieces: 1}
+	}
+	if _, ok := policyAs[policy.PeakEWMA](m.Policy); ok {
+		m.sampling = policy.Sampling{Draws: min(2, m.servers), Distinct: true, Pieces: 1}
+	}
 	_, m.splits = picker.(policy.Splitter)
 	m.splits = m.splits || m.need > 1
 	_, readsWork := picker.(policy.WorkReader)

@@ -35,7 +35,14 @@ func (s *study) report(e *estimator) *result.Result {
 	if s.m.steady() {
 		effort.Warmup = result.Some(s.window.warmup)
 	}
-	return &result.Result{Rows: t.rows, Warnings: append(s.warnings, t.warnings...), Effort: []result.Effort{effort}}
+	if r := s.m.sampling; (r.Draws > 0 && r.Draws == r.Pieces || r.Draws > 0 && s.m.splits && !s.m.sampled) && (s.m.View.Refresh > 0 || s.m.View.Dispatchers > 0 && !r.InTurn) {
+		s.warn("the lengths in the view change nothing here: this policy never looks at them")
+	}
+	res := &result.Result{Rows: t.rows, Warnings: append(s.warnings, t.warnings...), Effort: []result.Effort{effort}}
+	if s.m.Arrivals.Trace != nil {
+		res.Notes = s.m.traceNotes()
+	}
+	return res
 }
 
 // heavyTail warns of sizes whose tail makes a mean or a variance infinite, and

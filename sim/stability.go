@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/stat/combin"
+
+	"github.com/lbsim/lbsim/policy"
 )
 
 // ErrNoSteadyState is wrapped by the errors about a system whose backlog grows without end.
@@ -53,8 +55,10 @@ func (m *model) stability() (known bool, err error) {
 			return false, err
 		}
 	}
+	_, idleFirst := policyAs[policy.JIQ](m.Policy)
+	_, leastWork := policyAs[policy.LeastWork](m.Policy)
 	informed := m.View == View{} || len(m.Clusters) == 1
-	decided := m.sampling.Draws > 0 && !cancels || m.sampling.All || m.sampled && len(m.Clusters) == 1
+	decided := m.sampling.Draws > 0 && !cancels && (m.sampled || m.splits) || m.sampling.All || leastWork || (m.sampled || idleFirst) && len(m.Clusters) == 1
 	return m.buffered == 0 && informed && decided, nil
 }
 

@@ -105,7 +105,7 @@ func (s *series) add(ctx context.Context, sys sim.System, servers int) error {
 	if one.sys, err = atSameLoad(sys, servers); err != nil {
 		return err
 	}
-	if one.theory, err = predict(ctx, model); err != nil {
+	if one.theory, err = predict(ctx, model, s.opts.LimitOnly); err != nil {
 		return err
 	}
 	limit, found := one.theory.rows.Find(result.Fluid, s.key)

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/exact"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -13,16 +14,17 @@ import (
 func (p *prediction) addExact(ctx context.Context) error {
 	sys := p.sys
 	s, sampled := sys.Sampling()
+	_, idleFirst := sys.Policy.(policy.JIQ)
 	farm := exact.Farm{
 		Clusters: exactClusters(sys), Rate: sys.Arrivals.Rate, Batch: sys.Arrivals.Batch, Size: sys.Size, Shared: sys.Discipline == sim.PS,
 		Routing: exact.Routing{
-			Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs, All: s.All,
+			Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs, All: s.All, IdleFirst: idleFirst,
 		},
 	}
 	switch {
 	case sys.Transient != nil || !poisson(sys):
 		return uncovered("exact answers need the steady state and Poisson arrivals")
-	case sys.View != sim.View{} || !sampled || s.InTurn:
+	case sys.View != sim.View{} || !sampled && !idleFirst || s.InTurn:
 		return uncovered("exact answers need a built-in policy that sees the true lengths and nothing else")
 	}
 	steady, err := farm.Solve(ctx)

@@ -72,6 +72,7 @@ func (p *prediction) addLimit(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	farm.LimitOnly = farm.LimitOnly || p.limitOnly
 	l := limit{prediction: p, farm: farm, servers: float64(p.sys.Servers())}
 	if p.sys.Transient == nil {
 		err = l.addSteady(ctx)
@@ -93,7 +94,7 @@ func (l *limit) begin(refined bool, numerical float64, warnings []string) {
 	if numerical > 0 {
 		l.notes = append(l.notes, fmt.Sprintf("the fluid figures come from the PDE, whose numerical error is estimated at %.1g", numerical))
 	}
-	if l.farm.LimitOnly {
+	if !poisson(l.sys) {
 		l.warnings = append(l.warnings, "the CLT band and the 1/N term are left out: they need Poisson arrivals")
 	}
 }

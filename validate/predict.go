@@ -31,6 +31,7 @@ type prediction struct {
 	// simulation must measure.
 	gapped      bool
 	solverError float64
+	limitOnly   bool
 	pooled      bool
 }
 
@@ -48,7 +49,7 @@ type uncovered string
 
 func (u uncovered) Error() string { return string(u) }
 
-func predict(ctx context.Context, sys sim.System) (*prediction, error) {
+func predict(ctx context.Context, sys sim.System, limitOnly bool) (*prediction, error) {
 	sys, err := sys.Resolve()
 	switch {
 	case err != nil:
@@ -60,7 +61,7 @@ func predict(ctx context.Context, sys sim.System) (*prediction, error) {
 			return nil, err
 		}
 	}
-	p := &prediction{sys: sys, best: map[result.Key]reference{}}
+	p := &prediction{sys: sys, limitOnly: limitOnly, best: map[result.Key]reference{}}
 	var reasons []string
 	// Each theory overrides the references of those before it.
 	for _, theory := range p.theories() {
@@ -84,6 +85,9 @@ func (p *prediction) theories() []func(context.Context) error {
 	}
 	if _, copied := copies(p.sys); copied {
 		return []func(context.Context) error{p.addPool}
+	}
+	if p.limitOnly {
+		return []func(context.Context) error{p.addLimit}
 	}
 	return []func(context.Context) error{p.addLimit, p.addExact}
 }

@@ -37,6 +37,8 @@ type Options struct {
 	Tolerance float64
 	// Against, if set, is the system whose theory is used.
 	Against *sim.System
+	// LimitOnly leaves out the theories that can be slow: exact chains, the CLT band and the 1/N term.
+	LimitOnly bool
 }
 
 // Modeler is a policy that offers its own fluid model, for exponential sizes. For
@@ -56,7 +58,7 @@ func (o *Options) resolve() error {
 // Predict returns the figures of every theory that covers the system, or
 // [Options.Against]. If none does, the error wraps [ErrNoTheory] and says why.
 func Predict(ctx context.Context, sys sim.System, opts Options) (*result.Result, error) {
-	p, err := predict(ctx, *cmp.Or(opts.Against, &sys))
+	p, err := predict(ctx, *cmp.Or(opts.Against, &sys), opts.LimitOnly)
 	if err != nil {
 		return nil, err
 	}
@@ -70,7 +72,7 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	if err = fault.First(err, opts.resolve()); err != nil {
 		return nil, err
 	}
-	p, err := predict(ctx, *cmp.Or(opts.Against, &sys))
+	p, err := predict(ctx, *cmp.Or(opts.Against, &sys), opts.LimitOnly)
 	if err != nil {
 		return nil, err
 	}

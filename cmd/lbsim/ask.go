@@ -135,3 +135,8 @@ func (a *app) ask(ctx context.Context, path string, q question) error {
 	}
 	return a.draw(ctx, res, c, q)
 }
+
+// askOne answers a question that takes no sweep.
+func (a *app) askOne(ctx context.Context, path string, answer func(context.Context, sim.System, sim.Options) (*result.Result, error)) error {
+	return a.ask(ctx, path, question{answer: answer})
+}

@@ -46,3 +46,15 @@ func findExample(name string) (scenario.Example, bool) {
 	}
 	return scenario.Example{}, false
 }
+
+func (a *app) schemaCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "schema",
+		Short: "Print the JSON Schema of a scenario, for completion in editors",
+		Args:  cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			_, err := io.WriteString(a.stdout, scenario.Schema())
+			return err
+		},
+	}
+}

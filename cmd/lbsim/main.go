@@ -76,7 +76,7 @@ steady state or no theory; 3 inconclusive; 130 interrupted.`,
 }
 
 func (a *app) commands() []*cobra.Command {
-	return []*cobra.Command{a.runCommand(), a.solveCommand(), a.validateCommand(), a.convergeCommand(), a.exampleCommand()}
+	return []*cobra.Command{a.runCommand(), a.solveCommand(), a.validateCommand(), a.convergeCommand(), a.planCommand(), a.exampleCommand(), a.schemaCommand()}
 }
 
 // say writes a line to standard error, where a failure has nowhere to be reported.

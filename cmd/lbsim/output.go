@@ -33,8 +33,13 @@ func (a *app) report(res *result.Result, began time.Time) error {
 	for _, warning := range res.Warnings {
 		a.say("warning: %s", warning)
 	}
-	if res.Verdict != "" && (a.flags.format != "table" || a.flags.output != "") {
-		a.note("verdict: %s", res.Verdict)
+	if a.flags.format != "table" || a.flags.output != "" { // a table on the screen has these
+		for _, note := range res.Notes {
+			a.note("note: %s", note)
+		}
+		if res.Verdict != "" {
+			a.note("verdict: %s", res.Verdict)
+		}
 	}
 	events := int64(0)
 	for _, effort := range res.Effort {

@@ -1,0 +1,144 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lbsim/lbsim/internal/batch"
+	"github.com/lbsim/lbsim/internal/root"
+	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+// check refuses the targets that cannot be judged on this system.
+func (s *search) check() error {
+	sys, groups := s.sys, []string{result.All}
+	pool, pooled := sys.Pool()
+	for _, c := range pool.Classes {
+		groups = append(groups, c.Name)
+	}
+	buffered := false
+	for _, c := range sys.Clusters {
+		if buffered = buffered || c.Buffer > 0; len(sys.Clusters) > 1 {
+			groups = append(groups, c.Name)
+		}
+	}
+	switch {
+	case len(s.targets) == 0:
+		return errors.New("a plan needs a target, such as --target 'response_p99<=5'")
+	case buffered && !slices.ContainsFunc(s.targets, func(t Target) bool { return t.Key == result.Key{Metric: result.Loss, Group: result.All} }):
+		return errors.New("with a buffer, few servers could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
+	case s.opts.Replications == 1 && sys.Arrivals.Trace == nil:
+		return errors.New("targets are judged by intervals, and one replication gives none: raise run.replications")
+	}
+	for _, t := range s.targets {
+		mean := slices.Contains([]result.Metric{result.Queue, result.Response, result.Wait, result.VirtualWait, result.ServiceRate}, t.Metric)
+		moment := 2
+		if sys.Transient == nil && sys.Arrivals.Trace == nil && sys.Discipline == sim.FIFO {
+			moment = 3
+		}
+		problem := ""
+		switch ofJobs := t.Metric != result.Queue && t.Metric != result.Tail && t.Metric != result.Full; {
+		case !slices.Contains(groups, t.Group):
+			problem = "there is no such cluster or class"
+		case t.Time.Valid && (sys.Transient == nil || !slices.Contains(sys.Transient.At, t.Time.Value)):
+			problem = "there is no snapshot at that time"
+		case ofJobs && t.Time.Valid != (t.Metric == result.VirtualWait):
+			problem = "of the figures about jobs, virtual_wait needs a time, and the others have none"
+		case t.rising() && !pooled:
+			problem = "only pools have that metric"
+		case !buffered && (t.Metric == result.Loss || t.Metric == result.Full):
+			problem = "there is no buffer"
+		case mean && math.IsInf(sys.Size.Moment(moment), 1):
+			problem = "the sizes' tail is too heavy for a mean to have an interval; use a percentile"
+		default:
+			continue
+		}
+		return fmt.Errorf("the target %q cannot be judged: %s", t.Text, problem)
+	}
+	return nil
+}
+
+// checkFloors reports a target that even a farm with no queues would miss.
+func (s *search) checkFloors(ctx context.Context) error {
+	for _, t := range s.targets {
+		share, percentile := t.Metric.Quantile()
+		if !t.rising() && t.Bound < 0 || t.Metric == result.LogEmpty && t.Bound >= 0 {
+			return fmt.Errorf("%w: %s is outside the range of its metric", ErrUnreachable, t.Text)
+		}
+		if !percentile && t.Metric != result.Response && t.Metric != result.ServiceRate {
+			continue
+		}
+		floor, beyond, err := s.ownTime(share), false, error(nil)
+		if beyond = !t.allows(floor); s.splits() {
+			if floor, beyond, err = s.alone(ctx, t); err != nil {
+				return err
+			}
+		}
+		if beyond {
+			return fmt.Errorf("%w: %s is beyond the sizes' own %s of %.4g, which jobs have with no waiting at all", ErrUnreachable, t.Text, t.Metric, floor)
+		}
+	}
+	return nil
+}
+
+func (s *search) splits() bool {
+	_, pooled := s.sys.Pool()
+	sampling, _ := s.sys.Sampling()
+	_, redundant := s.sys.Policy.(policy.RRK)
+	return pooled || redundant || sampling.Pieces > 1
+}
+
+// ownTime returns a quantile of the service time at the fastest server, or for 0 its mean.
+func (s *search) ownTime(share float64) float64 {
+	fastest, size := 0.0, s.sys.Size
+	for _, c := range s.sys.Clusters {
+		fastest = max(fastest, c.Speed)
+	}
+	sizes := s.recordedSizes()
+	switch {
+	case sizes != nil && share == 0:
+		return stat.Mean(sizes, nil) / fastest
+	case sizes != nil:
+		return stat.Quantile(share, stat.Empirical, slices.Sorted(slices.Values(sizes)), nil) / fastest
+	case share == 0:
+		return size.Moment(1) / fastest
+	}
+	return root.Quantile(size.Survival, 1-share, size.Moment(1)) / fastest
+}
+
+// recordedSizes returns the sizes of the trace's jobs that arrive, if it has any.
+func (s *search) recordedSizes() []float64 {
+	trace := s.sys.Arrivals.Trace
+	if trace == nil || trace.Sizes == nil {
+		return nil
+	}
+	if s.sys.Transient == nil {
+		return trace.Sizes
+	}
+	end, _ := slices.BinarySearch(trace.Times, s.sys.Transient.Until)
+	return trace.Sizes[:max(1, end)]
+}
+
+// alone simulates jobs that never meet. Where a job has several servers, no formula gives its own time.
+func (s *search) alone(ctx context.Context, t Target) (floor float64, beyond bool, err error) {
+	sys, trace := s.sys, &sim.Trace{Sizes: s.recordedSizes()}
+	gap := 1e5 * s.ownTime(0)
+	for i := range cmp.Or(len(trace.Sizes), 20_000) {
+		trace.Times = append(trace.Times, float64(i)*gap)
+	}
+	sys.Arrivals, sys.Transient, sys.View = sim.Arrivals{Trace: trace}, nil, sim.View{}
+	res, err := sim.Run(batch.With(ctx, batch.Env{}), sys, sim.Options{Replications: 10, Workers: s.opts.Workers, Memory: s.opts.Memory})
+	if err != nil {
+		return 0, false, err
+	}
+	row, verdict := t.judge(res, true)
+	return row.Value, verdict == result.Fail, nil
+}

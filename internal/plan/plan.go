@@ -1,0 +1,222 @@
+// Package plan finds the fewest servers that meet some targets at a system's total arrival rate.
+package plan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/resize"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/validate"
+)
+
+// ErrUnreachable is wrapped by the errors about a target that no number of servers meets.
+var ErrUnreachable = errors.New("no number of servers meets the target")
+
+// lightest is the load below which more servers are taken to change nothing.
+const lightest = 1e-4
+
+type search struct {
+	sys     sim.System
+	opts    sim.Options
+	targets []Target
+	tried   []result.Trial
+	best    *result.Result // of the fewest servers that passed
+}
+
+// Find returns the simulation of the fewest servers whose intervals meet every
+// target, with the sizes that it tried. It takes more servers never to be worse.
+func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Options) (*result.Result, error) {
+	sys, err := sys.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	s := &search{sys: sys, opts: opts, targets: targets}
+	if _, err := resize.Servers(sys, sys.Servers()); err != nil {
+		return nil, err
+	}
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	if err := s.checkFloors(ctx); err != nil {
+		return nil, err
+	}
+	busy := s.busyServers()
+	most := int(min(max(busy, 1)/lightest, max(limit.ListedServers, 100*busy), limit.Servers))
+	guess, predicted := s.guess(ctx, busy, most)
+	stride := guess / 8
+	if predicted {
+		stride = guess / 100
+	}
+	servers, err := fewest(guess, stride, most, func(n int) (bool, error) { return s.try(ctx, n) })
+	if err != nil {
+		return nil, err
+	}
+	if s.best == nil {
+		last := s.tried[len(s.tried)-1]
+		return nil, fmt.Errorf("%w: even %d servers, at a load of %.2g, do not meet it for certain (%s)", ErrUnreachable, last.Servers, busy/float64(last.Servers), last.Reason)
+	}
+	return s.report(servers)
+}
+
+// fewest returns the least n up to most that meets, or most+1. It strides out from
+// a guess, ever further, until the answer is bracketed, and then halves.
+func fewest(guess, stride, most int, meets func(n int) (bool, error)) (int, error) {
+	low, high := 0, most+1 // low fails and high meets
+	for n, stride := min(max(guess, 1), most), max(stride, 1); high-low > 1; stride = min(2*stride, most) {
+		met, err := meets(n)
+		if err != nil {
+			return 0, err
+		}
+		if met {
+			high = n
+		} else {
+			low = n
+		}
+		switch {
+		case low == 0:
+			n = max(high-stride, high/2)
+		case high > most:
+			n, stride = min(low+stride, most), min(2*stride, most)
+		default:
+			n = (low + high) / 2
+		}
+	}
+	return high, nil
+}
+
+// busyServers returns the servers that the work would just fill.
+func (s *search) busyServers() float64 {
+	a, speed := s.sys.Arrivals, 0.0
+	for _, c := range s.sys.Clusters {
+		speed += c.Speed * float64(c.Servers) / float64(s.sys.Servers())
+	}
+	size, jobs, weights := s.sys.Size.Moment(1), 0.0, 0.0
+	for _, n := range slices.Sorted(maps.Keys(a.Batch)) {
+		jobs, weights = jobs+float64(n)*a.Batch[n], weights+a.Batch[n]
+	}
+	if weights > 0 {
+		size *= jobs / weights
+	}
+	if a.Trace == nil {
+		return a.Rate * size / speed
+	}
+	if a.Trace.Sizes != nil {
+		size = stat.Mean(a.Trace.Sizes, nil)
+	}
+	return float64(len(a.Trace.Times)) * size / speed / max(a.Trace.Times[len(a.Trace.Times)-1], size/speed)
+}
+
+// guess returns the answer of the theory, or where it has none the servers for a load of 0.8.
+func (s *search) guess(ctx context.Context, busy float64, most int) (servers int, predicted bool) {
+	plain := int(math.Ceil(min(busy/0.8, float64(most))))
+	servers, err := fewest(plain, plain/8, min(most, 100*plain), func(n int) (bool, error) {
+		sys, usable := s.sized(n)
+		if usable != nil {
+			return false, nil //nolint:nilerr // too few servers simply miss
+		}
+		theory, err := validate.Predict(ctx, sys, validate.Options{LimitOnly: true})
+		for i := 0; err == nil && i < len(s.targets); i++ {
+			t := s.targets[i]
+			j := slices.IndexFunc(theory.Rows, func(r result.Row) bool { return r.Key == t.Key })
+			if j < 0 && t.Metric != result.Tail {
+				return false, validate.ErrNoTheory
+			} else if j >= 0 && !t.allows(theory.Rows[j].Value) {
+				return false, nil
+			}
+		}
+		return true, err
+	})
+	if err != nil || servers > 100*plain {
+		return plain, false
+	}
+	return servers, true
+}
+
+// sized returns the system with n servers, or why so few cannot even be run.
+func (s *search) sized(n int) (sim.System, error) {
+	sys, err := resize.Servers(s.sys, n)
+	if err == nil {
+		_, err = sys.Resolve()
+	}
+	if err == nil && sys.Transient == nil {
+		err = sys.CheckStable()
+	}
+	return sys, err
+}
+
+// try simulates n servers: roughly first, which rules out most sizes cheaply, then
+// as asked, and then more finely if an interval still straddles its bound.
+func (s *search) try(ctx context.Context, n int) (bool, error) {
+	trial := result.Trial{Servers: n, Verdict: result.Fail}
+	defer func() { s.tried = append(s.tried, trial) }()
+	sys, unusable := s.sized(n)
+	if unusable != nil {
+		trial.Reason = unusable.Error()
+		return false, nil
+	}
+	asked, stages := cmp.Or(s.opts.Precision, 0.01), []float64{5, 1, 0.25}
+	if s.opts.Replications > 0 {
+		stages = []float64{1}
+	}
+	for _, factor := range stages {
+		opts := s.opts
+		opts.Precision = min(factor*asked, 0.5)
+		res, err := sim.Run(ctx, sys, opts)
+		if errors.Is(err, sim.ErrNoSteadyState) {
+			trial = result.Trial{Servers: n, Verdict: result.Fail, Reason: err.Error()}
+			return false, nil
+		} else if err != nil {
+			return false, fmt.Errorf("with %d servers: %w", n, err)
+		}
+		if trial = s.judge(n, res); trial.Verdict == result.Pass && factor <= 1 {
+			s.best = res
+			return true, nil
+		} else if trial.Verdict == result.Fail {
+			break
+		}
+	}
+	return false, nil
+}
+
+func (s *search) judge(n int, res *result.Result) result.Trial {
+	trial := result.Trial{Servers: n, Verdict: result.Pass}
+	for _, t := range s.targets {
+		row, verdict := t.judge(res, s.sys.Arrivals.Trace != nil)
+		if trial.Rows = append(trial.Rows, row); verdict == result.Fail {
+			trial.Verdict, trial.Reason = verdict, "misses "+t.Text
+		} else if verdict == result.Inconclusive && trial.Verdict == result.Pass {
+			trial.Verdict, trial.Reason = verdict, "too close to call for "+t.Text
+		}
+	}
+	if res.Effort[0].Unsettled {
+		trial.Reason = "did not reach a steady state"
+	}
+	return trial
+}
+
+func (s *search) report(servers int) (*result.Result, error) {
+	res := s.best
+	res.Servers, res.Tried = servers, slices.SortedFunc(slices.Values(s.tried), func(a, b result.Trial) int { return a.Servers - b.Servers })
+	for i := range res.Rows {
+		res.Rows[i].Case = result.Case{{Key: "servers", Value: []byte(strconv.Itoa(servers))}}
+	}
+	sys, err := resize.Servers(s.sys, servers)
+	for i := 0; len(sys.Clusters) > 1 && i < len(sys.Clusters); i++ {
+		res.Notes = append(res.Notes, fmt.Sprintf("cluster %s gets %d servers", sys.Clusters[i].Name, sys.Clusters[i].Servers))
+	}
+	if res.Effort[0].Replications == 1 {
+		res.Warnings = append(res.Warnings, "one replication gives no intervals, so the targets were judged by its own values")
+	}
+	return res, err
+}

@@ -1,0 +1,88 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/lbsim/lbsim/internal/suggest"
+	"github.com/lbsim/lbsim/result"
+)
+
+// Target is a bound on one figure.
+type Target struct {
+	result.Key
+	Bound float64
+	Text  string // as it was written
+}
+
+var targetForm = regexp.MustCompile(`^\s*(?:(.+):)?\s*([a-z_0-9]+)(?:\.(\d+))?(?:@([^<>\s]+))?\s*([<>])=?\s*(\S+)\s*$`)
+
+// ParseTarget reads [GROUP:]METRIC[.LEVEL][@TIME]<=BOUND, such as "response_p99<=5" or "slow:tail.3@10<=0.01".
+func ParseTarget(text string) (Target, error) {
+	parts := targetForm.FindStringSubmatch(text)
+	if parts == nil {
+		return Target{}, fmt.Errorf("the target %q is not of the form METRIC<=BOUND, such as response_p99<=5", text)
+	}
+	t := Target{Key: result.Key{Group: cmp.Or(parts[1], result.All), Metric: result.Metric(parts[2])}, Text: text}
+	var names []string
+	for _, metric := range result.Metrics()[:slices.Index(result.Metrics(), result.Tail)+1] { // those that a run gives
+		names = append(names, string(metric))
+	}
+	t.Level, _ = strconv.Atoi(parts[3])
+	bound, badBound := strconv.ParseFloat(parts[6], 64)
+	time, badTime := strconv.ParseFloat(cmp.Or(parts[4], "0"), 64)
+	t.Bound, t.Time = bound, result.Optional{Value: time, Valid: parts[4] != ""}
+	switch {
+	case !slices.Contains(names, parts[2]):
+		return t, fmt.Errorf("the target %q has no such metric; %s", text, suggest.Hint(parts[2], names))
+	case badBound != nil || badTime != nil || math.IsNaN(bound) || math.IsInf(bound, 0):
+		return t, fmt.Errorf("the target %q needs plain numbers, in the scenario's unit of time", text)
+	case (t.Metric == result.Tail) != (t.Level > 0):
+		return t, fmt.Errorf("the target %q: a tail needs a level, as in tail.3<=0.01, and other metrics have none", text)
+	case t.rising() != (parts[5] == ">"):
+		return t, fmt.Errorf("the target %q points the wrong way: more servers raise service_rate and log_empty, and lower the rest", text)
+	}
+	return t, nil
+}
+
+// rising reports whether the bound is a floor.
+func (t Target) rising() bool { return t.Metric == result.ServiceRate || t.Metric == result.LogEmpty }
+
+func (t Target) allows(value float64) bool {
+	if t.rising() {
+		return value >= t.Bound
+	}
+	return value <= t.Bound
+}
+
+// judge returns Pass if all of the figure's interval meets the target, and Fail if none of it does.
+func (t Target) judge(res *result.Result, replayed bool) (result.Row, result.Verdict) {
+	row, found := res.Rows.Find(result.Simulation, t.Key)
+	row.Key, row.Method = t.Key, result.Simulation
+	effort, low, high := res.Effort[0], row.Low.Value, row.High.Value
+	switch {
+	case effort.Unsettled, !found && t.Metric != result.Tail:
+		return row, result.Fail
+	case row.Low.Valid:
+	case replayed && (effort.Replications == 1 || !row.StdErr.Valid): // too few runs or jobs for an interval, on given traffic
+		low, high = row.Value, row.Value
+	case t.Metric == result.Loss || t.Metric == result.Tail || t.Metric == result.Full:
+		// Hardly seen. Three clumps of ten is what so many jobs could have missed.
+		low, high = row.Value/10, 3*row.Value+30/float64(max(1, effort.Arrived))
+	case row.StdErr.Valid && t.Metric != result.LogEmpty:
+		low, high = row.Value-5*row.StdErr.Value, row.Value+5*row.StdErr.Value
+	default:
+		return row, result.Inconclusive
+	}
+	switch {
+	case t.allows(low) && t.allows(high):
+		return row, result.Pass
+	case t.allows(low) || t.allows(high):
+		return row, result.Inconclusive
+	}
+	return row, result.Fail
+}

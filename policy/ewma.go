@@ -1,0 +1,67 @@
+package policy
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/lbsim/lbsim/internal/fault"
+)
+
+// PeakEWMA is Finagle's balancer: of two distinct servers, the one with the lower
+// latency × (outstanding + 1).
+//
+// A server's latency jumps to any slower response, and otherwise moves toward it with
+// the weight 1 − exp(−Δt/Decay). It decays toward 0 while nothing is heard. A server
+// with outstanding jobs and no history ranks last.
+type PeakEWMA struct {
+	Decay float64 // zero means 10 mean sizes
+}
+
+// New implements [Policy].
+func (p PeakEWMA) New(farm Farm) (Picker, error) {
+	decay := cmp.Or(p.Decay, 10*farm.MeanSize)
+	if err := fault.Positive("decay", decay); err != nil {
+		return nil, err
+	}
+	draws := Sampling{Draws: min(2, farm.Servers()), Distinct: true, Pieces: 1}
+	return &peakEWMA{decay: decay, draw: draws.router(farm).Draw, servers: make([]latency, farm.Servers())}, nil
+}
+
+type peakEWMA struct {
+	decay   float64
+	draw    func() []int
+	servers []latency
+}
+
+type latency struct{ cost, since float64 }
+
+// Finished implements [Listener].
+func (p *peakEWMA) Finished(server int, response, now float64) {
+	l := &p.servers[server]
+	if response > l.cost {
+		l.cost = response
+	} else {
+		l.cost = response + (l.cost-response)*math.Exp((l.since-now)/p.decay)
+	}
+	l.since = now
+}
+
+// load returns a server's rank: first its outstanding jobs if it has no history, and then its cost.
+func (p *peakEWMA) load(server int, view View) (unknown int, cost float64) {
+	p.Finished(server, 0, view.Now()) // as in Finagle, a look counts as a response of no time
+	outstanding := view.Len(server)
+	if cost = p.servers[server].cost; cost == 0 {
+		return outstanding, 0
+	}
+	return 0, cost * float64(outstanding+1)
+}
+
+func (p *peakEWMA) Pick(view View) int {
+	candidates := p.draw()
+	first, second := candidates[0], candidates[len(candidates)-1]
+	unknown, cost := p.load(first, view)
+	if otherUnknown, otherCost := p.load(second, view); otherUnknown < unknown || otherUnknown == unknown && otherCost < cost {
+		return second
+	}
+	return first
+}

@@ -1,0 +1,58 @@
+package result
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+)
+
+// footer returns what a table says below its figures.
+func (r *Result) footer(hidden int) (lines []string) {
+	if hidden > 0 {
+		lines = append(lines, fmt.Sprintf("(more levels, in %d more line(s), are in the JSON and CSV output)", hidden))
+	}
+	if len(r.Effort) == 1 {
+		lines = append(lines, "", r.Effort[0].sentence())
+	}
+	for i, o := range r.Orders {
+		if i == 0 {
+			lines = append(lines, "")
+		}
+		fitted := fmt.Sprintf("%.3f (%.3f to %.3f)", o.Value.Value, o.Low.Value, o.High.Value)
+		if !o.Value.Valid {
+			fitted = "lost in the noise, so raise run.replications"
+		}
+		lines = append(lines, fmt.Sprintf("order of %s: %s; expected %v: %s", o.Metric, fitted, o.Expected, o.Verdict))
+	}
+	lines = append(lines, r.Notes...)
+	if r.Tried != nil {
+		lines = append(lines, "", "sizes tried:")
+		for _, trial := range r.Tried {
+			lines = append(lines, trial.sentence())
+		}
+		lines = append(lines, "", fmt.Sprint("servers: ", r.Servers))
+	}
+	if r.Verdict != "" {
+		lines = append(lines, "", "verdict: "+string(r.Verdict))
+		for _, reason := range r.Reasons {
+			lines = append(lines, "  "+reason)
+		}
+	}
+	return lines
+}
+
+func (e Effort) sentence() string {
+	text := fmt.Sprintf("%s engine: %d replication(s) of length %.6g", e.Engine, e.Replications, e.Length)
+	if e.Warmup.Valid {
+		text += fmt.Sprintf(" after a warm-up of %.6g", e.Warmup.Value)
+	}
+	return fmt.Sprintf("%s, %.3g jobs measured; stopped by %s", text, float64(e.Arrived), e.Stopped)
+}
+
+func (t Trial) sentence() string {
+	parts := []string{cmp.Or(t.Reason, "meets every target")}
+	for _, row := range t.Rows {
+		parts = append(parts, strings.TrimSpace(row.Label()+" "+digits(Some(row.Value), 5)+" "+interval(row)))
+	}
+	return fmt.Sprintf("%8d  %s", t.Servers, strings.Join(parts, "; "))
+}

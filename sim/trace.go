@@ -1,0 +1,36 @@
+package sim
+
+import (
+	"fmt"
+	"math"
+)
+
+// traceNotes describes the traffic of a trace, and what its intervals mean.
+func (m *model) traceNotes() []string {
+	times := m.Arrivals.Trace.Times
+	jobs, span := float64(len(times)), times[len(times)-1]-times[0]
+	sizes, chance := math.Sqrt(max(0, m.Size.Moment(2)/(m.meanSize*m.meanSize)-1)), "the chance in routing and in the drawn sizes"
+	if m.traceSized() {
+		sizes, chance = variation(len(times), m.meanSize, func(i int) float64 { return m.Arrivals.Trace.Sizes[i] }), "routing chance"
+	}
+	traffic := fmt.Sprintf("the trace has %d jobs, all at one instant", len(times))
+	if span > 0 {
+		rate := (jobs - 1) / span
+		gaps := variation(len(times)-1, 1/rate, func(i int) float64 { return times[i+1] - times[i] })
+		traffic = fmt.Sprintf("the trace has %d jobs over a time of %.6g: rate %.4g, load %.3g, variability of gaps %.3g",
+			len(times), span, rate, rate*m.meanSize/m.capacity, gaps)
+	}
+	return []string{
+		traffic,
+		fmt.Sprintf("its mean size is %.4g, variability of sizes %.3g (variability is standard deviation over mean; an exponential has 1)", m.meanSize, sizes),
+		"the intervals cover " + chance + " only, and say nothing of another day's traffic",
+	}
+}
+
+func variation(n int, mean float64, value func(i int) float64) float64 {
+	squares := 0.0
+	for i := range n {
+		squares += (value(i) - mean) * (value(i) - mean)
+	}
+	return math.Sqrt(squares/float64(n)) / mean
+}
