@@ -5,6 +5,7 @@
 package scenario
 
 import (
+	"crypto/sha256"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -126,6 +127,15 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 	}
 	c.JSON, c.digests = root.JSON(), r.digests
 	return c, nil
+}
+
+// Fingerprint is a digest of the case's system, with the content of any files that
+// it read. It leaves out the name, and how hard to simulate.
+func (c *Case) Fingerprint() string {
+	system := c.root.Clone()
+	system.Put("name", nil)
+	system.Put("run", nil)
+	return fmt.Sprintf("%x", sha256.Sum256(append(system.JSON(), strings.Join(c.digests, " ")...)))
 }
 
 // Locate adds the file's name, and the line of the key concerned, to an error from

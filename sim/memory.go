@@ -15,8 +15,11 @@ const (
 	bytesPerPart       = 50_000 // a histogram
 )
 
+// ErrMemory is wrapped by the errors about a run that does not fit in [Options.Memory].
+var ErrMemory = errors.New("the memory budget")
+
 // errBacklog means that one worker's share of the memory was not enough.
-var errBacklog = errors.New("the backlog outgrew the memory budget")
+var errBacklog = fmt.Errorf("the backlog outgrew %w", ErrMemory)
 
 // need is memory that one cause asks for.
 type need struct {
@@ -57,8 +60,8 @@ func (s *study) fitWorkers() error {
 	}
 	budget := float64(s.opts.Memory)
 	if s.fixedBytes > budget {
-		return fmt.Errorf("the run needs about %s, mostly for %s, which is over the memory budget of %s",
-			inBytes(s.fixedBytes), largest.cause, inBytes(budget))
+		return fmt.Errorf("the run needs about %s, mostly for %s, which is over %w of %s",
+			inBytes(s.fixedBytes), largest.cause, ErrMemory, inBytes(budget))
 	}
 	// Leave each worker as much again, for its backlog.
 	s.workers = int(max(1, min(float64(s.opts.Workers), budget/(2*s.fixedBytes+1e6))))

@@ -18,6 +18,9 @@ type replication struct {
 // begin sets up a replication at time 0. It may use a share of the memory budget,
 // and reports its simulated time to moved.
 func (s *study) begin(ctx context.Context, number, sharers int, moved func(now float64)) (*replication, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	c := newCore(s.m, &s.opts, number)
 	if s.opts.Observe != nil && number != pilotNumber {
 		c.observe = s.opts.Observe(number)
@@ -99,7 +102,7 @@ func (r *replication) snapshot(out *summary, at float64, memory int64) error {
 		r.figures += int64(len(levels))
 	}
 	if r.figures*bytesPerFigure > memory {
-		return fmt.Errorf("snapshots × levels outgrew the memory budget of %s at time %.4g", inBytes(float64(memory)), at)
+		return fmt.Errorf("snapshots × levels outgrew %w of %s at time %.4g", ErrMemory, inBytes(float64(memory)), at)
 	}
 	out.Snapshots = append(out.Snapshots, shot)
 	r.src.check(at)

@@ -4,93 +4,33 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
+	"runtime"
+	"runtime/debug"
+	"sync"
 	"time"
 
-	"github.com/spf13/cobra"
-
-	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/internal/journal"
+	"github.com/lbsim/lbsim/internal/sweep"
 	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
-	"github.com/lbsim/lbsim/validate"
 )
 
-// question is what run, solve or validate asks of each case.
+// question is what a command asks of each case.
 type question struct {
-	answer func(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error)
+	sweep.Study
+	// single says that the question takes no sweep.
+	single bool
 	// theory returns the system whose curves a plot shows; nil shows none.
 	theory func(sys sim.System) sim.System
-}
-
-func itself(sys sim.System) sim.System { return sys }
-
-func (a *app) runCommand() *cobra.Command {
-	return a.command("run", "Simulate, and give estimates with 95% intervals", func(cmd *cobra.Command, file string) error {
-		return a.ask(cmd.Context(), file, question{answer: simulate})
-	})
-}
-
-// simulate is sim.Run, with the one warning that only theory can give: runs that all
-// stay near one of several equilibria look as sure as any others.
-func simulate(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
-	res, err := sim.Run(ctx, sys, opts)
-	if err != nil || sys.Transient != nil {
-		return res, err
-	}
-	farm, noLimit := validate.Farm(sys)
-	if farm.LimitOnly = true; noLimit == nil && farm.Routing.ClusterDraws != nil && len(farm.Clusters) > 1 && deepest(res.Rows)*len(farm.Clusters) <= 100 {
-		if steady, unsolved := farm.Steady(ctx); unsolved == nil && steady.Equilibria > 1 {
-			res.Warnings = append(res.Warnings, steady.Warnings...)
-		}
-	}
-	return res, ctx.Err()
-}
-
-func deepest(rows result.Rows) (level int) {
-	for _, row := range rows {
-		level = max(level, row.Level)
-	}
-	return level
-}
-
-func (a *app) solveCommand() *cobra.Command {
-	return a.command("solve", "Give every theory that applies, with no simulation", func(cmd *cobra.Command, file string) error {
-		return a.ask(cmd.Context(), file, question{theory: itself, answer: func(ctx context.Context, sys sim.System, _ sim.Options) (*result.Result, error) {
-			return validate.Predict(ctx, sys, validate.Options{})
-		}})
-	})
-}
-
-func (a *app) validateCommand() *cobra.Command {
-	var against string
-	var opts validate.Options
-	cmd := a.command("validate", "Simulate, solve, and say whether the two agree", func(cmd *cobra.Command, file string) error {
-		if !(opts.Alpha > 0 && opts.Tolerance > 0) {
-			return errors.New("--alpha and --tolerance must be above 0")
-		}
-		q := question{theory: itself, answer: func(ctx context.Context, sys sim.System, measuring sim.Options) (*result.Result, error) {
-			own := opts
-			own.Sim = measuring
-			return validate.Run(ctx, sys, own)
-		}}
-		if against != "" {
-			other, err := a.loadOne(against, nil)
-			if err != nil {
-				return fmt.Errorf("--against: %w", err)
-			}
-			opts.Against, q.theory = &other.System, func(sim.System) sim.System { return other.System }
-		}
-		return a.ask(cmd.Context(), file, q)
-	})
-	cmd.Flags().StringVar(&against, "against", "", "take the theory from the scenario in `FILE`")
-	cmd.Flags().Float64Var(&opts.Alpha, "alpha", 0.001, "the most chance that a correct system fails")
-	cmd.Flags().Float64Var(&opts.Tolerance, "tolerance", 0.05, "the relative error that a pass rules out")
-	return cmd
+	// prepare, if set, completes the study once its file is loaded.
+	prepare func(*sweep.Study)
 }
 
 func (a *app) load(path string, sets []string) (*scenario.File, error) {
 	if path == "-" {
-		return scenario.Read(a.stdin, "standard input", sets...)
+		return scenario.Read(io.TeeReader(a.stdin, &a.input), "standard input", sets...)
 	}
 	file, err := scenario.Load(path, sets...)
 	if _, builtIn := findExample(path); errors.Is(err, fs.ErrNotExist) && builtIn {
@@ -99,44 +39,67 @@ func (a *app) load(path string, sets []string) (*scenario.File, error) {
 	return file, err
 }
 
-// loadOne loads a scenario that has no sweep.
-func (a *app) loadOne(path string, sets []string) (*scenario.Case, error) {
-	file, err := a.load(path, sets)
-	if err != nil {
-		return nil, err
-	}
+func noSweep(file *scenario.File) error {
 	if file.Len() > 1 {
-		return nil, fmt.Errorf("%s: sweep: has no meaning here; remove it with --set sweep=null", path)
+		return errors.New("sweep: has no meaning here; remove it, as --set sweep=null does")
 	}
-	return file.Case(0)
+	return nil
 }
 
-// options adds the flags to a case's own options.
-func (a *app) options(c *scenario.Case, bar *progress) sim.Options {
-	opts := c.Options
-	opts.Workers, opts.Memory, opts.Progress = a.flags.workers, int64(a.flags.memory*1e9), bar.ofRun()
-	return opts
-}
-
+// ask answers a question about the scenario at path, and writes the result.
 func (a *app) ask(ctx context.Context, path string, q question) error {
-	began := time.Now()
-	c, err := a.loadOne(path, a.flags.sets)
+	began, f := time.Now(), &a.flags
+	if f.workers > 0 && f.workers < runtime.GOMAXPROCS(0) {
+		runtime.GOMAXPROCS(f.workers)
+	}
+	q.Workers, q.Memory, q.Shard, q.Shards = f.workers, int64(f.memory*1e9), f.shard, f.shards
+	debug.SetMemoryLimit(max(q.Memory, 256<<20))
+	var err error
+	if q.File, err = a.load(path, f.sets); err == nil && q.single {
+		err = noSweep(q.File)
+	}
 	if err != nil {
+		return err
+	}
+	if q.prepare != nil {
+		q.prepare(&q.Study)
+	}
+	if f.slurm > 0 {
+		if err := a.submit(ctx, q.File); err != nil || f.printScript {
+			return err
+		}
+	}
+	if q.Journal, err = a.openJournal(); err != nil {
 		return err
 	}
 	bar := a.newProgress()
-	res, err := q.answer(ctx, c.System, a.options(c, bar))
-	if bar.clear(); err != nil {
-		return c.Locate(err)
+	q.Progress, q.Finished = bar.ofRun(), func(done int) { bar.show(float64(done)/float64(q.File.Len()), "%d of %d cases", done, q.File.Len()) }
+	res, caseErr := q.Run(ctx)
+	if bar.clear(); res == nil {
+		if caseErr == nil {
+			a.note("shard %d/%d is in the journal, after %.3g s", f.shard, f.shards, time.Since(began).Seconds())
+		}
+		return caseErr
 	}
-	res.Scenario = c.JSON
-	if err := a.report(res, began); err != nil {
+	if err := errors.Join(a.report(res, began), a.draw(ctx, res, q), caseErr); err != nil {
+		a.status = exitBadInput
 		return err
 	}
-	return a.draw(ctx, res, c, q)
+	return nil
 }
 
-// askOne answers a question that takes no sweep.
-func (a *app) askOne(ctx context.Context, path string, answer func(context.Context, sim.System, sim.Options) (*result.Result, error)) error {
-	return a.ask(ctx, path, question{answer: answer})
+func (a *app) openJournal() (*journal.Journal, error) {
+	if a.flags.journal == "" {
+		return nil, nil
+	}
+	program, err := journal.Program()
+	if err != nil {
+		return nil, fmt.Errorf("the journal needs to read this program: %w", err)
+	}
+	var mu sync.Mutex
+	return journal.Open(a.flags.journal, program, func(warning string) {
+		mu.Lock()
+		defer mu.Unlock()
+		a.say("warning: %s", warning)
+	})
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -19,10 +20,15 @@ type flags struct {
 	workers              int
 	memory               float64
 	quiet                bool
+
+	journal              string
+	shard, shards, slurm int
+	sbatch               []string
+	printScript          bool
 }
 
 // command returns a command that takes a scenario and the shared flags.
-func (a *app) command(name, short string, run func(cmd *cobra.Command, file string) error) *cobra.Command {
+func (a *app) command(name, short string, run func(ctx context.Context, file string) error) *cobra.Command {
 	f := &a.flags
 	cmd := &cobra.Command{
 		Use:   name + " FILE",
@@ -37,7 +43,7 @@ func (a *app) command(name, short string, run func(cmd *cobra.Command, file stri
 			if err := f.check(); err != nil {
 				return err
 			}
-			return run(cmd, args[0])
+			return run(cmd.Context(), args[0])
 		},
 	}
 	set := cmd.Flags()
@@ -47,6 +53,7 @@ func (a *app) command(name, short string, run func(cmd *cobra.Command, file stri
 	set.StringVar(&f.plot, "plot", "", "draw the result in `FILE` (.png, .svg or .pdf)")
 	set.IntVar(&f.workers, "workers", 0, "use `N` cores (default: all)")
 	set.Float64Var(&f.memory, "memory", 4, "the memory budget in `GB`")
+	set.StringVar(&f.journal, "journal", "", "keep finished work in the folder `DIR`, and do only what is missing there")
 	set.BoolVar(&f.quiet, "quiet", false, "no progress and no timings; warnings stay")
 	return cmd
 }

@@ -4,12 +4,12 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
 	"runtime/debug"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -30,6 +30,8 @@ type app struct {
 	stdout, stderr io.Writer
 	flags          flags
 	status         int
+	input          strings.Builder // what was read from stdin
+	task           []string        // the arguments of a Slurm task
 }
 
 func main() {
@@ -64,8 +66,8 @@ steady state or no theory; 3 inconclusive; 130 interrupted.`,
 	switch {
 	case err == nil:
 		return a.status
-	case errors.Is(err, context.Canceled):
-		a.say("lbsim: interrupted")
+	case ctx.Err() != nil:
+		a.say("lbsim: interrupted%s", strings.TrimPrefix(strings.TrimPrefix(err.Error(), context.Cause(ctx).Error()), context.Canceled.Error()))
 		return exitInterrupted
 	}
 	a.say("lbsim: %v", err)
@@ -73,10 +75,6 @@ steady state or no theory; 3 inconclusive; 130 interrupted.`,
 		return exitBadInput
 	}
 	return a.status
-}
-
-func (a *app) commands() []*cobra.Command {
-	return []*cobra.Command{a.runCommand(), a.solveCommand(), a.validateCommand(), a.convergeCommand(), a.planCommand(), a.exampleCommand(), a.schemaCommand()}
 }
 
 // say writes a line to standard error, where a failure has nowhere to be reported.

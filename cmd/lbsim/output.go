@@ -8,9 +8,11 @@ import (
 	"github.com/lbsim/lbsim/chart"
 	"github.com/lbsim/lbsim/internal/safefile"
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/validate"
 )
+
+// mostWarnings keeps a large sweep from flooding the terminal.
+const mostWarnings = 50
 
 // report writes the result, its warnings and the time taken, and sets the exit status.
 func (a *app) report(res *result.Result, began time.Time) error {
@@ -30,7 +32,11 @@ func (a *app) report(res *result.Result, began time.Time) error {
 	if err != nil {
 		return err
 	}
-	for _, warning := range res.Warnings {
+	for i, warning := range res.Warnings {
+		if i == mostWarnings {
+			a.say("warning: and %d more, which are in the JSON output", len(res.Warnings)-i)
+			break
+		}
 		a.say("warning: %s", warning)
 	}
 	if a.flags.format != "table" || a.flags.output != "" { // a table on the screen has these
@@ -45,7 +51,7 @@ func (a *app) report(res *result.Result, began time.Time) error {
 	for _, effort := range res.Effort {
 		events += effort.Events
 	}
-	if seconds := time.Since(began).Seconds(); events > 0 {
+	if seconds := time.Since(began).Seconds(); events > 0 && a.flags.journal == "" {
 		a.note("%.3g events in %.3g s", float64(events), seconds)
 	} else {
 		a.note("done in %.3g s", seconds)
@@ -65,12 +71,12 @@ const curvePoints = 200
 
 // draw plots the result if that was asked for. Between a few snapshots it solves
 // the theory again, so that its curves are smooth.
-func (a *app) draw(ctx context.Context, res *result.Result, c *scenario.Case, q question) error {
+func (a *app) draw(ctx context.Context, res *result.Result, q question) error {
 	if a.flags.plot == "" {
 		return nil
 	}
 	shown := *res
-	if q.theory != nil && q.theory(c.System).Transient != nil {
+	if c, bad := q.File.Case(0); bad == nil && c.Settings == nil && q.theory != nil && q.theory(c.System).Transient != nil {
 		sys := q.theory(c.System)
 		dense := *sys.Transient
 		if len(dense.At) < curvePoints {
@@ -86,16 +92,5 @@ func (a *app) draw(ctx context.Context, res *result.Result, c *scenario.Case, q 
 			}
 		}
 	}
-	return a.save(chart.Of(&shown))
-}
-
-func (a *app) save(figure chart.Figure) error {
-	if a.flags.plot == "" {
-		return nil
-	}
-	if err := figure.Save(a.flags.plot); err != nil {
-		a.status = exitBadInput
-		return err
-	}
-	return nil
+	return chart.Of(&shown).Save(a.flags.plot)
 }

@@ -3,6 +3,7 @@ package safefile
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/rand"
 	"errors"
 	"fmt"
@@ -16,6 +17,24 @@ import (
 // leaves what was there. A device or a pipe is written directly.
 func Write(path string, fill func(io.Writer) error) error {
 	if err := write(path, fill); err != nil {
+		return describe(path, err)
+	}
+	return nil
+}
+
+// Replace is Write for files that the program alone makes, and that carry their own
+// checksum. It does not wait for the disk.
+func Replace(path string, data []byte) error {
+	file, err := createBeside(path)
+	if err != nil {
+		return describe(path, err)
+	}
+	_, err = file.Write(data)
+	if err = cmp.Or(err, file.Close()); err == nil {
+		err = os.Rename(file.Name(), path)
+	}
+	if err != nil {
+		_ = os.Remove(file.Name())
 		return describe(path, err)
 	}
 	return nil
