@@ -27,3 +27,35 @@ func BenchmarkCodedRun(b *testing.B) {
 		b.Run(fmt.Sprintf("mds-%d-%d", code.L, code.K), func(b *testing.B) { fromEmpty(b, simtest.Farm(10_000, 0.9, code), 10, sim.Auto) })
 	}
 }
+
+// BenchmarkEngines is SQ(2) at load 0.9 from empty, over 2 million jobs.
+func BenchmarkEngines(b *testing.B) {
+	for _, engine := range []sim.Engine{sim.Event, sim.Direct, sim.Occupancy} {
+		for _, servers := range []int{1000, 100_000} {
+			b.Run(fmt.Sprintf("%s/%d", engine, servers), func(b *testing.B) {
+				fromEmpty(b, simtest.Farm(servers, 0.9, policy.SQ{}), 2e6/0.9/float64(servers), engine)
+			})
+		}
+	}
+}
+
+// BenchmarkPolicies runs 100,000 servers at load 0.9, on the event engine and on the one that auto picks.
+func BenchmarkPolicies(b *testing.B) {
+	for _, engine := range []sim.Engine{sim.Event, sim.Auto} {
+		for _, p := range []policy.Policy{policy.SQ{}, policy.JSQ{}, policy.JIQ{}, policy.LeastWork{}, policy.PeakEWMA{}} {
+			b.Run(fmt.Sprintf("%s/%T", engine, p), func(b *testing.B) { fromEmpty(b, simtest.Farm(100_000, 0.9, p), 20, engine) })
+		}
+	}
+}
+
+// BenchmarkMemory shows, as bytes per run, what longer runs and larger farms allocate in all.
+func BenchmarkMemory(b *testing.B) {
+	for _, engine := range []sim.Engine{sim.Event, sim.Direct, sim.Occupancy} {
+		for _, size := range [][2]float64{{1e3, 1e6}, {1e3, 1e8}, {1e6, 2e7}} {
+			b.Run(fmt.Sprintf("%s/servers=%.0e/jobs=%.0e", engine, size[0], size[1]), func(b *testing.B) {
+				b.ReportAllocs()
+				fromEmpty(b, simtest.Farm(int(size[0]), 0.9, policy.SQ{}), size[1]/0.9/size[0], engine)
+			})
+		}
+	}
+}

@@ -63,6 +63,9 @@ func (a Array) Run(ctx context.Context, stderr io.Writer, submitted func(id stri
 	if err := os.MkdirAll(a.Logs, 0o777); err != nil {
 		return err
 	}
+	if strings.Contains(a.Logs, `\`) {
+		return fmt.Errorf("the journal's path has a backslash, which Slurm drops from the name of a log: %s", a.Logs)
+	}
 	// In a file name Slurm replaces %A and %a, and reads %% as a plain %.
 	output := "--output=" + filepath.Join(strings.ReplaceAll(a.Logs, "%", "%%"), "%A_%a.log")
 	sbatch := exec.CommandContext(ctx, "sbatch", append([]string{"--parsable", "--wait", output}, a.Options...)...)

@@ -1,0 +1,56 @@
+$schema: schema.json
+version: 1
+name: sizes
+servers: [{name: a, count: 4, speed: 2, buffer: 3}, {count: 2}]
+buffer: 9
+discipline: ps
+arrivals:
+  rate_per_server: 0.5
+  batch: {1: 2, 4: 1}
+  gaps: {dist: gamma, shape: 2}
+  profile: {steps: [[0, 2], [5, 0.5]], period: 10}
+policy: {kind: sq, d: 3, replace: false}
+view: {refresh: 2, dispatchers: 3}
+transient: {until: 20, at: [1, 5], start: 2}
+run: {seed: 7, precision: 0.05, max_events: 1e8, engine: event}
+sweep:
+  size:
+    - {dist: exponential, mean: 2}
+    - {dist: deterministic}
+    - {dist: uniform, min: 0, max: 2}
+    - {dist: erlang, phases: 3}
+    - {dist: weibull, shape: 0.5}
+    - {dist: lognormal, sigma: 1}
+    - {dist: pareto, shape: 3}
+    - {dist: lomax, shape: 3}
+    - {dist: hyperexponential, means: [5, 0.2], weights: [1, 5]}
+    - {dist: stages, means: [1, 2]}
+    - {dist: phases, phase_mean: 0.2, counts: [25, 1], weights: [1, 5]}
+    - {dist: phases, phase_mean: 1, zipf: {max: 20, alpha: 2}}
+    - {dist: empirical, file: log.csv, column: work}
+---
+servers: 6
+arrivals:
+  trace: {file: log.csv, time: at, time_unit: ms, speedup: 2, size: 2*work}
+sweep:
+  policy:
+    - {kind: random, weighted: true}
+    - {kind: round-robin}
+    - {kind: jsq}
+    - {kind: jiq}
+    - {kind: least-work, d: 2}
+    - {kind: peak-ewma, decay: 5}
+    - {kind: cbs, samples: [3], cost: ["max(x, 2)"]}
+    - {kind: mds, l: 4, k: 2}
+    - {kind: rrk, l: 2, k: 1, hedge: 1.5}
+---
+servers: [{name: fast, count: 3, speed: 2}, {name: slow, count: 4}]
+arrivals: {rate: 3}
+policy: {kind: pool, sharing: redundant, interruptions: 2}
+classes:
+  - {name: listed, share: 2, servers: [1, 7]}
+  - {random: 2}
+  - {random: {fast: 1, slow: 2}}
+  - {ring: 3}
+  - {line: 2}
+run: {replications: 4, warmup: 0, length: 50}
