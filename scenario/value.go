@@ -149,7 +149,7 @@ func (v value) choice(known ...string) string {
 		return ""
 	}
 	if !slices.Contains(known, v.node.Value) {
-		v.fail("%.60q is not known; %s", v.node.Value, suggest.Hint(v.node.Value, known))
+		v.fail("%.60q is not known; %s", v.node.Value, suggest.Hint(strings.TrimSpace(v.node.Value), known))
 	}
 	return v.node.Value
 }

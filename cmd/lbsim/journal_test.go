@@ -124,7 +124,7 @@ func TestDamagedAndForeignEntriesAreRedone(t *testing.T) {
 		require.NoError(t, err)
 		if first == nil {
 			first = data
-			require.NoError(t, os.WriteFile(path, bytes.Replace(data, []byte(".5"), []byte(".6"), 1), 0o666))
+			require.NoError(t, os.WriteFile(path, bytes.Replace(data, []byte(`vents":`), []byte(`vents":1`), 1), 0o666))
 		} else {
 			require.NoError(t, os.WriteFile(path, first, 0o666))
 		}

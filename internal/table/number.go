@@ -31,7 +31,7 @@ func (m *marks) check(separator rune) error {
 	switch {
 	case m.doubtedComma.line > 0 && (m.point.line > 0 || m.doubtedPoint.line > 0 || m.comma.line == 0 && separator != ';'):
 		doubted = m.doubtedComma
-	case m.doubtedPoint.line > 0 && m.comma.line > 0:
+	case m.doubtedPoint.line > 0 && (m.comma.line > 0 || m.point.line == 0 && separator == ';'):
 		doubted = m.doubtedPoint
 	default:
 		return nil

@@ -82,7 +82,7 @@ func (s Study) Table(name, caption string, rows [][]string) {
 func Simulate(sys sim.System, opts sim.Options) result.Rows {
 	res := Must(sim.Run(context.Background(), sys, opts))
 	for _, warning := range res.Warnings {
-		if !strings.HasPrefix(warning, "log_empty") { // no example draws it
+		if !strings.Contains(warning, "log_empty") && !strings.Contains(warning, "the loss") { // no example draws these
 			log.Println("warning:", warning)
 		}
 	}
