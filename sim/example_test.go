@@ -1,0 +1,38 @@
+package sim_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+func ExampleRun() {
+	sys := sim.System{Clusters: []sim.Cluster{{Servers: 1000}}, Arrivals: sim.Arrivals{Load: 0.9}, Policy: policy.SQ{D: 2}}
+	res, err := sim.Run(context.Background(), sys, sim.Options{Seed: 1})
+	if err != nil {
+		log.Fatal(err)
+	}
+	row, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Tail, Level: 1})
+	fmt.Printf("%.2f of the servers are busy\n", row.Value)
+	// Output: 0.90 of the servers are busy
+}
+
+func ExampleOptions_observe() {
+	sys := sim.System{
+		Clusters: []sim.Cluster{{Servers: 1}}, Policy: policy.Random{},
+		Arrivals: sim.Arrivals{Trace: &sim.Trace{Times: []float64{0, 1}, Sizes: []float64{3, 1}}},
+	}
+	_, err := sim.Run(context.Background(), sys, sim.Options{Replications: 1, Observe: func(int) func(sim.Job) {
+		return func(j sim.Job) { fmt.Println("slowdown", (j.End-j.Arrival)/j.Size) }
+	}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Unordered output:
+	// slowdown 1
+	// slowdown 3
+}
