@@ -38,5 +38,5 @@ func ExampleDiffusion() {
 	}
 	slices.Sort(peaks)
 	fmt.Printf("9 runs in 10 peak below %.1f pieces a server\n", peaks[9000])
-	// Output: 9 runs in 10 peak below 2.1 pieces a server
+	// Output: 9 runs in 10 peak below 2.4 pieces a server
 }

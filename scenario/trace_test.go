@@ -97,7 +97,7 @@ func TestBadTracesNameTheirPlace(t *testing.T) {
 		header:                              "no rows",
 		"time;in_tokens;out\n1;1.234;0,5\n": `"1.234" is ambiguous`,
 		"time;in_tokens;out\n1;2.906;5\n":   `"2.906" is ambiguous`,
-		"tiem,in_tokens,out\n1,1,1\n":       `there is no column "time"; did you mean "tiem"?`,
+		"tine,in_tokens,out\n1,1,1\n":       `there is no column "time"; did you mean "tine"?`,
 		"time,in_tokens,out,out\n1,1,1,1\n": `both called "out"`,
 		`{"time": 1, "in_tokens": 1, "out": 1}` + "\n{\"time\": 2,": "line 2 is not a JSON object",
 		spellings()["gzip"][:60]:                                    "unexpected EOF",

@@ -4,10 +4,6 @@ import (
 	"github.com/lbsim/lbsim/internal/stats"
 )
 
-// sections is how many pools the replications' response times are merged into.
-// Their spread gives a percentile's interval, in memory that does not grow.
-const sections = 32
-
 // estimator takes in the summaries of replications, in order, and gives rows.
 type estimator struct {
 	m         *model
@@ -112,8 +108,8 @@ func (j *jobEstimate) add(t *tally, run int) {
 	j.loss.Add(float64(t.Lost), float64(t.Arrived))
 	j.response.Add(t.Response, float64(t.Finished))
 	j.wait.Add(t.Wait, float64(t.Finished))
-	j.sections = extend(j.sections, min(run+1, sections))
-	j.sections[run%sections].merge(t)
+	j.sections = extend(j.sections, min(run+1, stats.Sections))
+	j.sections[run%stats.Sections].merge(t)
 }
 
 // counts returns how many measured jobs arrived, finished and were lost.

@@ -3,6 +3,8 @@ package sim
 import (
 	"errors"
 	"fmt"
+
+	"github.com/lbsim/lbsim/internal/stats"
 )
 
 // What things take, in bytes. Those that live in a growing array are counted
@@ -40,7 +42,7 @@ func (s *study) memoryNeeds() []need {
 		{"servers", n * perServer},
 		{"the backlog at the start", float64(m.start()) * (n*perJob + float64(len(m.Clusters))*bytesPerFigure)},
 		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + 28*n)},
-		{"clusters and classes", float64(len(m.parts())) * bytesPerPart * (1 + sections)},
+		{"clusters and classes", float64(len(m.parts())) * bytesPerPart * (1 + stats.Sections)},
 	}
 	if m.Transient != nil {
 		needs = append(needs, need{"snapshots × levels", float64(len(m.Transient.At)*len(m.Clusters)) * float64(m.start()+4) * bytesPerFigure})

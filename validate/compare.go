@@ -166,7 +166,11 @@ func (c *comparison) judge(res *result.Result, cover *coverage) {
 		errors = stats.T(alpha, c.effort.Replications)
 	}
 	for _, p := range pairs {
-		res.Checks = append(res.Checks, p.check(errors))
+		if _, percentile := p.row.Metric.Quantile(); percentile && p.judged {
+			res.Checks = append(res.Checks, p.check(stats.T(alpha, min(c.effort.Replications, stats.Sections))))
+		} else {
+			res.Checks = append(res.Checks, p.check(errors))
+		}
 	}
 	res.Checks = append(res.Checks, cover.checks(alpha)...)
 	res.Verdict, res.Reasons = c.verdict(res.Checks, pairs, errors)

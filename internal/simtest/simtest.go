@@ -51,7 +51,7 @@ func Near(t testing.TB, res *result.Result, key result.Key, want float64) {
 func Noise(res *result.Result, row result.Row) float64 {
 	runs, bin := res.Effort[0].Replications, 1e-12
 	if _, percentile := row.Metric.Quantile(); percentile {
-		runs, bin = min(runs, 32), row.Value/256
+		runs, bin = min(runs, stats.Sections), row.Value/256
 	}
 	return stats.T(Alpha, runs)*row.StdErr.Value + bin
 }

@@ -7,6 +7,10 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
+// Sections is the most pools into which replications' response times are merged.
+// Their spread gives a percentile's error, in memory that does not grow.
+const Sections = 32
+
 // Ratio estimates E[x]/E[y] from independent pairs, in constant memory. A plain
 // mean is the case y = 1. The zero value has no pairs.
 type Ratio struct {

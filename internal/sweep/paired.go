@@ -66,7 +66,7 @@ func differences(first, other *outcome) (rows result.Rows) {
 			x, y := a.StdErr.Value, b.StdErr.Value
 			se := math.Sqrt(max(0, x*x+y*y-2*rho*math.Sqrt(float64(n)/float64(m))*x*y))
 			if _, percentile := metric.Quantile(); percentile {
-				n = min(n, 32) // the sections from which their errors come
+				n = min(n, stats.Sections)
 			}
 			half := stats.T(0.05, n) * se
 			row.StdErr, row.Low, row.High = result.Some(se), result.Some(row.Value-half), result.Some(row.Value+half)
