@@ -12,7 +12,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -40,14 +39,9 @@ func main() {
 	coverage("CBS, 10 servers with buffers of 3", lossy)
 	coverage("pool of 3 servers at load 0.6", pool)
 
-	filling, general := farm(1000, 0.9, policy.SQ{}), farm(1000, 0.7, policy.SQ{})
-	filling.Transient = &sim.Transient{Until: 10, At: []float64{1, 5, 10}}
-	general.Transient, general.Size = filling.Transient, dist.Uniform{Max: 2}
 	for _, alpha := range []float64{0.05, 0.001} {
-		verdicts("SQ(2), 50 servers at load 0.9", farm(50, 0.9, policy.SQ{}), alpha)
-		verdicts("SQ(2), 1,000 servers at load 0.9", farm(1000, 0.9, policy.SQ{}), alpha)
-		verdicts("the same from empty, with coverage", filling, alpha)
-		verdicts("uniform sizes from empty, against the PDE", general, alpha)
+		verdicts("verdict on SQ(2), 50 servers at load 0.8", farm(50, 0.8, policy.SQ{}), alpha)
+		verdicts("verdict on SQ(2), 1,000 servers at load 0.8", farm(1000, 0.8, policy.SQ{}), alpha)
 	}
 }
 

@@ -75,11 +75,11 @@ func panels(s study.Study, set setting) []chart.Panel {
 		}
 		add("balanced fairness", 4, result.Ideal, study.Steps(0.02, 0.92, 45), func(load float64) result.Rows { return study.Solve(system(load, 0)) })
 		for color, m := range []float64{0, 1, 5} {
-			add([]string{"FCFS", "m = 1", "m = 5"}[color], color, result.Simulation, study.Steps(0.1, 0.9, s.Size(8, 2)), func(load float64) result.Rows {
+			add([]string{"FCFS", "m = 1", "m = 5"}[color], color, result.Simulation, study.Steps(0.1, 0.9, s.Size(4, 2)), func(load float64) result.Rows {
 				// A queue forgets its start in a time of the order E[size²] / (mean size × (1−load)²).
 				memory := size.Moment(2) / size.Moment(1) / ((1 - load) * (1 - load)) / float64(min(set.servers, 10))
 				warmup := float64(s.Size(20, 4)) * memory
-				length := max(warmup, float64(s.Size(100_000, 3000))*size.Moment(1)/float64(set.servers))
+				length := max(warmup, float64(s.Size(25_000, 3000))*size.Moment(1)/float64(set.servers))
 				return study.Simulate(system(load, m), sim.Options{Seed: 1, Replications: s.Size(20, 6), Warmup: warmup, Length: length})
 			})
 		}
