@@ -55,7 +55,7 @@ func (f Farm) Evolve(ctx context.Context, until float64, at []float64) (*Course,
 		return nil, err
 	}
 	c, n := new(Course), sys.size()
-	work := float64(n*n) * float64(steps)
+	work := float64(n*n) * float64(steps) * (1 + float64(len(f.batchTail())/8))
 	switch {
 	case float64(n/len(sys.starts))*float64(len(at)) > mostFigures:
 		return nil, fmt.Errorf("%w: snapshots × levels are over the limit of %.0e", ErrTooLarge, mostFigures)
@@ -129,6 +129,9 @@ func (f Farm) Model(ctx context.Context, until float64) (Model, Layout, error) {
 // deepEnough returns the smallest system that loses no mass up to until, and the
 // steps that its limit takes.
 func (f Farm) deepEnough(ctx context.Context, until float64) (*system, int, error) {
+	if pace := f.Rate + f.serviceRate(0); f.Profile == nil && pace*until > mostWork/10 {
+		return nil, 0, fmt.Errorf("%w: the period holds %.2g events for each server", ErrTooLarge, pace*until)
+	}
 	for depths := f.firstDepths(); ; {
 		if float64(depths[0])*float64(len(depths)) > mostFigures {
 			return nil, 0, fmt.Errorf("%w: the queues get over %d jobs long", ErrTooLarge, depths[0]/2)

@@ -3,6 +3,7 @@ package fluid
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -95,6 +96,13 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 			return nil, nil, err
 		}
 		return f.fromTails(tails, 1)
+	}
+	fastest, slowest := f.Rate, math.Inf(1)
+	for i := range f.Clusters {
+		fastest, slowest = max(fastest, f.serviceRate(i)), min(slowest, f.serviceRate(i))
+	}
+	if fastest > 1e5*slowest {
+		return nil, nil, fmt.Errorf("%w: the ODE's rates differ by a factor of %.2g, over the limit of 1e5", ErrTooLarge, fastest/slowest)
 	}
 	for depths := f.firstDepths(); ; {
 		sys, err := f.system(depths)

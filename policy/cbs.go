@@ -48,8 +48,8 @@ func Constant(c float64) Cost { return func(int, float64) float64 { return c } }
 // Threshold returns the cost max(x, t), to which all short queues look alike: F4 of the paper.
 func Threshold(t int) Cost { return func(x int, _ float64) float64 { return float64(max(x, t)) } }
 
-// Steps returns the cost floor(x/width): F5 of the paper. A width below 1 counts as 1.
-func Steps(width int) Cost {
+// Stairs returns the cost floor(x/width): F5 of the paper. A width below 1 counts as 1.
+func Stairs(width int) Cost {
 	return func(x int, _ float64) float64 { return float64(x / max(width, 1)) }
 }
 

@@ -76,7 +76,7 @@ func TestCostsThatDifferByRoundingAreTied(t *testing.T) {
 
 func TestReadyMadeCosts(t *testing.T) {
 	var at1, at7 []float64
-	for _, cost := range []policy.Cost{policy.Length, policy.Delay, policy.Constant(4), policy.Threshold(3), policy.Steps(2), policy.Clamp(2, 5)} {
+	for _, cost := range []policy.Cost{policy.Length, policy.Delay, policy.Constant(4), policy.Threshold(3), policy.Stairs(2), policy.Clamp(2, 5)} {
 		at1, at7 = append(at1, cost(1, 2)), append(at7, cost(7, 2))
 	}
 	assert.Equal(t, []float64{1, 0.5, 4, 3, 0, 2}, at1)

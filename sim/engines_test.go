@@ -30,7 +30,7 @@ func someFarm(t *rapid.T, buffers []int, extra policy.Policy) sim.System {
 	d := rapid.IntRange(1, 3).Draw(t, "d")
 	sys.Policy = rapid.SampledFrom([]policy.Policy{
 		policy.SQ{D: d}, policy.SQ{D: d, Distinct: true}, policy.MDS{L: 3, K: d}, policy.Random{Weighted: true}, extra,
-		policy.CBS{Samples: []int{d}, Costs: []policy.Cost{policy.Steps(2)}}, policy.CBS{Costs: []policy.Cost{policy.Delay}},
+		policy.CBS{Samples: []int{d}, Costs: []policy.Cost{policy.Stairs(2)}}, policy.CBS{Costs: []policy.Cost{policy.Delay}},
 	}).Draw(t, "policy")
 	if _, coded := sys.Policy.(policy.MDS); !coded && rapid.IntRange(0, 2).Draw(t, "batches") == 2 {
 		sys.Arrivals.Batch = map[int]float64{1: 2, 3: 1}

@@ -252,7 +252,14 @@ func (e *occupancyEngine) finish() {
 		jobs.Joined[i] = e.groups[i].joined
 		jobs.Finished = sum(jobs.Joined[i])
 		jobs.Arrived = jobs.Finished + jobs.Lost
-		_, jobs.Response, jobs.Wait = e.m.mixture(jobs).Sums()
+		ahead := 0
+		for x, n := range jobs.Joined[i] {
+			ahead += x * int(n)
+		}
+		// The sums are drawn, not averaged: where hardly any job waits, the averages
+		// would be the same in every run, and claim an error of zero.
+		jobs.Wait = e.services(ahead) / e.groups[i].rate
+		jobs.Response = jobs.Wait + e.services(int(jobs.Finished))/e.groups[i].rate
 	}
 }
 

@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"math"
+
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
 )
@@ -32,6 +34,9 @@ func (t *table) addPercentiles(sections []tally, group string) {
 			}
 			errors := stats.T(0.05, share.N)
 			half := errors * share.StdErr()
+			if pooled.Joined != nil { // counts by length do not show the chance in the services themselves
+				half = errors * math.Sqrt(share.StdErr()*share.StdErr()+p*(1-p)/jobs)
+			}
 			low := t.m.quantile(&pooled, max(0, p-half)*jobs)
 			if p+half < 1 {
 				high := t.m.quantile(&pooled, (p+half)*jobs)

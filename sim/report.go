@@ -11,7 +11,9 @@ import (
 func (s *study) report(e *estimator) *result.Result {
 	t := e.table()
 	if s.stopped == result.StopMaxEvents {
-		if e.runs > 1 && e.jobs[0].response.Defined() {
+		if known := e.runs > 1 && e.jobs[0].response.Defined(); known && e.halfWidth() <= s.opts.Precision {
+			s.warn("stopped at max_events after %d replications: the mean response is precise enough, but rare losses and long jobs may have been missed", e.runs)
+		} else if known {
 			s.warn("stopped at max_events after %d replications, with the mean response known to %.2g%% (%.2g%% was asked for)",
 				e.runs, 100*e.halfWidth(), 100*s.opts.Precision)
 		} else {

@@ -13,7 +13,7 @@ func (m *model) traceNotes() []string {
 	if m.traceSized() {
 		sizes, chance = variation(len(times), m.meanSize, func(i int) float64 { return m.Arrivals.Trace.Sizes[i] }), "routing chance"
 	}
-	traffic := fmt.Sprintf("the trace has %d jobs, all at one instant", len(times))
+	traffic := fmt.Sprintf("the trace has %d job(s), all at one instant", len(times))
 	if span > 0 {
 		rate := (jobs - 1) / span
 		gaps := variation(len(times)-1, 1/rate, func(i int) float64 { return times[i+1] - times[i] })

@@ -71,34 +71,50 @@ func (c *comparison) pairs(simulated result.Rows) []pair {
 			p.clump = clumps[section{row.Group, row.Time}]
 			p.judged = p.judged && row.Metric == result.Queue
 		}
+		p.clump = max(p.clump, c.leastClump(row.Key))
 		pairs = append(pairs, p)
 	}
 	return pairs
 }
 
 // clumps returns how much one rare visit adds to the tails of each section: the
-// most that any of its levels shows, and at least one server for two services.
+// most that any of its levels shows, and at least what was not seen could add.
 func (c *comparison) clumps(simulated result.Rows) map[section]float64 {
-	slowest := math.Inf(1)
-	for _, cluster := range c.sys.Clusters {
-		slowest = min(slowest, cluster.Speed)
-	}
-	stay := min(1, 2*c.sys.Size.Moment(1)/slowest/c.effort.Length)
 	clumps := map[section]float64{}
 	for _, row := range simulated {
-		at := section{row.Group, row.Time}
-		switch row.Metric {
-		case result.Queue:
-			clumps[at] = 1 / (serversIn(c.sys, row.Group) * float64(c.effort.Replications))
-			if !row.Time.Valid {
-				clumps[at] *= stay
-			}
+		switch at := (section{row.Group, row.Time}); row.Metric {
+		case result.Queue: // every section has one, before its tails
+			clumps[at] = c.leastClump(result.Key{Metric: result.Tail, Group: row.Group, Time: row.Time})
 		case result.Tail:
 			clumps[at] = max(clumps[at], shareClump(row))
 		default:
 		}
 	}
 	return clumps
+}
+
+// leastClump returns what the largest batch, at the slowest server, adds to a
+// figure. It is doubled, since visits of one length are missed altogether more
+// often than exponential ones of the same variance.
+func (c *comparison) leastClump(key result.Key) float64 {
+	servers, batch, slowest := serversIn(c.sys, key.Group), largestBatch(c.sys), math.Inf(1)
+	for _, cluster := range c.sys.Clusters {
+		slowest = min(slowest, cluster.Speed)
+	}
+	visit := 2 / (servers * float64(c.effort.Replications))
+	if !key.Time.Valid {
+		visit *= min(1, batch*c.sys.Size.Moment(1)/slowest/c.effort.Length)
+	}
+	queue := c.best[result.Key{Metric: result.Queue, Group: result.All, Time: key.Time}].value
+	switch {
+	case key.Metric == result.Loss:
+		return 2 * batch * float64(c.sys.Servers()) / servers / float64(max(1, c.effort.Arrived))
+	case isShare(key.Metric):
+		return visit
+	case key.Metric == result.Queue || queue == 0:
+		return visit * batch
+	}
+	return visit * batch * c.best[key].value / queue // times move in proportion to the queue
 }
 
 func shareClump(row result.Row) float64 {

@@ -98,7 +98,7 @@ func (s *series) add(ctx context.Context, sys sim.System, servers int) error {
 	if err != nil {
 		return err
 	}
-	if _, err := Farm(model); err != nil {
+	if _, err := FluidFarm(model); err != nil {
 		return err
 	}
 	one := new(size)

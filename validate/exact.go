@@ -21,7 +21,10 @@ func (p *prediction) addExact(ctx context.Context) error {
 			Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs, All: s.All, IdleFirst: idleFirst,
 		},
 	}
+	_, redundant := sys.Policy.(policy.RRK)
 	switch {
+	case redundant:
+		return uncovered("rrk has an exact answer only with k = 1, exponential sizes, fifo, no hedge and no buffer")
 	case sys.Transient != nil || !poisson(sys):
 		return uncovered("exact answers need the steady state and Poisson arrivals")
 	case sys.View != sim.View{} || !sampled && !idleFirst || s.InTurn:

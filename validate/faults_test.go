@@ -71,7 +71,7 @@ func TestThePrintedDriftFails(t *testing.T) {
 func TestBandWithoutTheCovarianceBetweenLevelsFails(t *testing.T) {
 	sys := simtest.Farm(1000, 0.8, policy.Random{})
 	sys.Clusters[0].Buffer, sys.Arrivals.Batch, sys.Transient = 8, map[int]float64{3: 1}, &sim.Transient{Until: 2}
-	farm, err := validate.Farm(sys)
+	farm, err := validate.FluidFarm(sys)
 	assert.NoError(t, err)
 	for _, c := range []struct {
 		between float64

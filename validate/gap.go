@@ -87,6 +87,15 @@ func (p *prediction) allowGaps(first, second result.Rows, weight float64) {
 		}
 		v := sizes[section{row.Group, row.Time}]
 		ref.allowance = result.Some(weight*math.Abs(other.Value-row.Value) + (5*v*v+p.solverError)*max(1, ref.value))
+		if !poisson(p.sys) && p.sys.Transient != nil {
+			// Even gaps bring a whole number of arrivals by each time. That error is of
+			// order 1/N too, but jumps about with N, so two sizes cannot measure it.
+			arrival := largestBatch(p.sys) / serversIn(p.sys, row.Group)
+			if row.Metric == result.VirtualWait {
+				arrival *= float64(p.sys.Servers()) * p.sys.Size.Moment(1) / capacity(p.sys)
+			}
+			ref.allowance.Value += arrival
+		}
 		ref.doubt = weight * math.Hypot(row.StdErr.Value, other.StdErr.Value)
 		p.best[row.Key] = ref
 	}

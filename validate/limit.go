@@ -12,9 +12,9 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-// Farm returns the fluid farm that is the system's limit, for the questions that
+// FluidFarm returns the fluid farm that is the system's limit, for the questions that
 // [Predict] does not answer. If there is none, the error wraps [ErrNoTheory].
-func Farm(sys sim.System) (fluid.Farm, error) {
+func FluidFarm(sys sim.System) (fluid.Farm, error) {
 	sys, err := sys.Resolve()
 	if err != nil {
 		return fluid.Farm{}, err
@@ -206,6 +206,9 @@ func (l *limit) addSnapshot(shot fluid.Snapshot, at result.Optional, banded bool
 			mixed += own * float64(c.Servers) / l.servers
 		}
 		whole = mixed
+	}
+	if l.refined && !l.known.Valid && farm > 0.2*shot.Queue.Limit && farm > 0.02 {
+		l.rough = true
 	}
 	l.addOccupancy(shot.Occupancy, result.Key{Group: result.All, Time: at}, buffered(l.sys), whole, banded)
 	return whole

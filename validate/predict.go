@@ -32,6 +32,7 @@ type prediction struct {
 	gapped      bool
 	solverError float64
 	limitOnly   bool
+	rough       bool // the 1/N term is too large to be trusted
 	pooled      bool
 }
 
@@ -74,6 +75,10 @@ func predict(ctx context.Context, sys sim.System, limitOnly bool) (*prediction, 
 	}
 	if len(p.rows) == 0 {
 		return nil, fmt.Errorf("%w: %s", ErrNoTheory, strings.Join(reasons, "; "))
+	}
+	if p.rough {
+		p.warnings = append(p.warnings, fmt.Sprintf("the farm is too small for the limit and its 1/N term (N = %d): "+
+			"the fluid, refined and clt figures may be far off", sys.Servers()))
 	}
 	p.rows.Sort()
 	return p, nil
@@ -176,4 +181,14 @@ func capacity(sys sim.System) (speed float64) {
 		speed += float64(c.Servers) * c.Speed
 	}
 	return speed
+}
+
+func largestBatch(sys sim.System) float64 {
+	largest := 1
+	for jobs, weight := range sys.Arrivals.Batch {
+		if weight > 0 {
+			largest = max(largest, jobs)
+		}
+	}
+	return float64(largest)
 }

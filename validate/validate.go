@@ -52,10 +52,13 @@ func (o *Options) resolve() error {
 	if !(o.Alpha >= 1e-9 && o.Alpha < 1) {
 		return fault.At("alpha", "must be from 1e-9 to below 1, not %v", o.Alpha)
 	}
-	return fault.Positive("tolerance", o.Tolerance)
+	if !(o.Tolerance > 0 && o.Tolerance < 1) {
+		return fault.At("tolerance", "must be a share above 0 and below 1, such as 0.05, not %v", o.Tolerance)
+	}
+	return nil
 }
 
-// Predict returns the figures of every theory that covers the system, or
+// Predict is the command "lbsim solve". It returns the figures of every theory that covers the system, or
 // [Options.Against]. If none does, the error wraps [ErrNoTheory] and says why.
 func Predict(ctx context.Context, sys sim.System, opts Options) (*result.Result, error) {
 	p, err := predict(ctx, *cmp.Or(opts.Against, &sys), opts.LimitOnly)

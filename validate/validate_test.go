@@ -7,6 +7,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/simtest"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
@@ -84,4 +85,30 @@ func TestNoTheorySaysWhy(t *testing.T) {
 	_, err := validate.Predict(t.Context(), sys, validate.Options{})
 	require.ErrorIs(t, err, validate.ErrNoTheory)
 	assert.ErrorContains(t, err, "no view")
+}
+
+// Each of these has something that a short run often never sees.
+func TestWhatWasNotSeenIsNoFailure(t *testing.T) {
+	noWaits, noLosses, noBatch, even := simtest.Farm(10, 0.2, policy.JSQ{}), simtest.Farm(30, 0.02, policy.SQ{}), simtest.Farm(20, 0.5, policy.Random{}), simtest.Farm(30, 0.6, policy.SQ{})
+	noWaits.Clusters[0].Buffer, noLosses.Clusters[0].Buffer, noBatch.Clusters[0].Buffer = 3, 1, 300
+	noBatch.Arrivals.Batch = map[int]float64{1: 10_000, 100: 1}
+	even.Arrivals.Gaps, even.Transient = dist.Deterministic{}, &sim.Transient{Until: 0.5, At: []float64{0.25, 0.5}}
+	for i, sys := range []sim.System{noWaits, noLosses, noBatch, even} {
+		for seed := range uint64(8) {
+			opts := sim.Options{Seed: seed, Replications: 20, Warmup: 20, Length: 50}
+			if sys.Transient != nil {
+				opts = sim.Options{Seed: seed, Replications: 500}
+			}
+			res := run(t, sys, validate.Options{Sim: opts})
+			assert.NotEqual(t, result.Fail, res.Verdict, "system %d, seed %d: %v", i, seed, res.Reasons)
+		}
+	}
+}
+
+func TestSmallFarmGetsAWarningAboutItsLimit(t *testing.T) {
+	for servers, warnings := range map[int]int{10: 1, 1000: 0} {
+		res, err := validate.Predict(t.Context(), simtest.Farm(servers, 0.99, policy.SQ{}), validate.Options{})
+		require.NoError(t, err)
+		assert.Len(t, res.Warnings, warnings)
+	}
 }

@@ -46,7 +46,7 @@ func (c *comparison) verdict(checks []result.Check, pairs []pair, errors float64
 func failures(failed []result.Check) (reasons []string) {
 	slices.SortStableFunc(failed, func(a, b result.Check) int { return cmp.Compare(excess(b), excess(a)) })
 	for _, c := range failed[:min(len(failed), worstShown)] {
-		reasons = append(reasons, fmt.Sprintf("%s is %.5g against the %s %.5g: off by %+.3g, where allowance and noise explain %.3g",
+		reasons = append(reasons, fmt.Sprintf("%s is %.6g against the %s %.6g: off by %+.3g, where allowance and noise explain %.3g",
 			c.Label(), c.Simulated, c.Against, c.Predicted, c.Simulated-c.Predicted, c.Allowance.Value+c.Noise.Value))
 	}
 	if more := len(failed) - worstShown; more > 0 {
@@ -75,11 +75,11 @@ func (c *comparison) resolution(pairs []pair, errors float64) (result.Verdict, [
 	case bias+noise <= tolerance:
 		return result.Pass, []string{fmt.Sprintf("every judged figure is within allowance plus noise, and an error of %.2g%% in %s would have been seen",
 			100*(bias+noise), name)}
-	case bias >= tolerance && (!c.gapped || bias > noise):
-		return result.Inconclusive, []string{fmt.Sprintf("%d servers are too few for the limit: its own error could hide one of %.2g%% in %s, "+
+	case bias >= tolerance && (!c.gapped || bias > noise/2):
+		return result.Inconclusive, []string{fmt.Sprintf("the farm is too small for the limit (N = %d): its own error could hide one of %.0f%% in %s, "+
 			"over the tolerance of %.2g%%; use more servers, or buffers small enough for an exact answer", c.sys.Servers(), 100*bias, name, 100*tolerance)}
 	}
 	more := noise / max(tolerance-bias, tolerance/10)
-	return result.Inconclusive, []string{fmt.Sprintf("too few runs: only an error of %.3g%% in %s would have been seen, over the tolerance of %.2g%%; "+
+	return result.Inconclusive, []string{fmt.Sprintf("too few runs: only an error of %.1f%% in %s would have been seen, over the tolerance of %.2g%%; "+
 		"raise run.replications to about %.0f", 100*(bias+noise), name, 100*tolerance, math.Ceil(min(1.2*more*more, 1e3)*float64(c.effort.Replications)))}
 }

@@ -43,8 +43,8 @@ func (a *app) validateCommand() *cobra.Command {
 	var against string
 	var opts validate.Options
 	cmd := a.command("validate", "Simulate, solve, and say whether the two agree", func(ctx context.Context, file string) error {
-		if !(opts.Alpha >= 1e-9 && opts.Alpha < 1 && opts.Tolerance > 0) {
-			return errors.New("--alpha must be from 1e-9 to below 1, and --tolerance above 0")
+		if !(opts.Alpha >= 1e-9 && opts.Alpha < 1 && opts.Tolerance > 0 && opts.Tolerance < 1) {
+			return errors.New("--alpha and --tolerance are shares below 1, such as 0.05; --alpha is at least 1e-9")
 		}
 		q := question{theory: itself}
 		if against != "" {

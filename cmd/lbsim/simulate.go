@@ -22,7 +22,7 @@ func simulate(ctx context.Context, sys sim.System, opts sim.Options) (*result.Re
 	for _, row := range res.Rows {
 		deepest = max(deepest, row.Level)
 	}
-	farm, noLimit := validate.Farm(sys)
+	farm, noLimit := validate.FluidFarm(sys)
 	if farm.LimitOnly = true; noLimit == nil && farm.Routing.ClusterDraws != nil && deepest*len(farm.Clusters) <= mostCheckedLevels {
 		if steady, unsolved := farm.Steady(ctx); unsolved == nil && steady.Equilibria > 1 {
 			res.Warnings = append(res.Warnings, steady.Warnings...)

@@ -17,7 +17,7 @@ var rates = []float64{0.25, 0.5, 1}
 func costs() chart.Figure {
 	p := chart.Panel{X: chart.Axis{Label: "queue length x"}, Y: chart.Axis{Label: "cost"}}
 	names := []string{"F1: x", "F2: x/speed, at speed 2", "F3: 5", "F4: max(x, 4)", "F5: floor(x/3)", "F6: x held from 2 to 7"}
-	for i, cost := range []policy.Cost{policy.Length, policy.Delay, policy.Constant(5), policy.Threshold(4), policy.Steps(3), policy.Clamp(2, 7)} {
+	for i, cost := range []policy.Cost{policy.Length, policy.Delay, policy.Constant(5), policy.Threshold(4), policy.Stairs(3), policy.Clamp(2, 7)} {
 		series := chart.Series{Name: names[i], Style: chart.Joined, Color: i}
 		for x := range 11 { // side by side, since the functions overlap
 			series.Points = append(series.Points, chart.Point{X: float64(x) + 0.06*(float64(i)-2.5), Y: cost(x, 2)})

@@ -92,7 +92,7 @@ func main() {
 // diffusionEnds returns each figure at the horizon on some paths, sorted, and the time of a path.
 func diffusionEnds(sys sim.System, paths int) (ends [3][]float64, perPath time.Duration) {
 	ctx := context.Background()
-	model, layout, err := study.Must(validate.Farm(sys)).Model(ctx, horizon)
+	model, layout, err := study.Must(validate.FluidFarm(sys)).Model(ctx, horizon)
 	study.Check(err)
 	diffusion, source := study.Must(model.Diffusion(ctx, study.Steps(0, horizon, 100))), rand.NewPCG(1, 2)
 	perPath = timed(func() {

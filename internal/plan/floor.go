@@ -73,6 +73,9 @@ func (s *search) checkFloors(ctx context.Context) error {
 		if !t.rising() && t.Bound < 0 || t.Metric == result.LogEmpty && t.Bound >= 0 {
 			return fmt.Errorf("%w: %s is outside the range of its metric", ErrUnreachable, t.Text)
 		}
+		if !t.rising() && t.Bound == 0 && s.sys.Arrivals.Trace == nil {
+			return fmt.Errorf("%w: under random arrivals no simulation can show %s; give a small bound above 0", ErrUnreachable, t.Text)
+		}
 		if !percentile && t.Metric != result.Response && t.Metric != result.ServiceRate {
 			continue
 		}

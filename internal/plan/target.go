@@ -75,6 +75,9 @@ func (t Target) judge(res *result.Result, replayed bool) (result.Row, result.Ver
 		low, high = row.Value/10, 3*row.Value+30/float64(max(1, effort.Arrived))
 	case row.StdErr.Valid && t.Metric != result.LogEmpty:
 		low, high = row.Value-5*row.StdErr.Value, row.Value+5*row.StdErr.Value
+		if response, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response}); t.Metric == result.Wait && !replayed {
+			high += 30 * response.Value / float64(max(1, effort.Arrived)) // likewise, waits as long as a response
+		}
 	default:
 		return row, result.Inconclusive
 	}

@@ -79,7 +79,8 @@ func (n *Node) Put(key string, value *Node) {
 }
 
 // Set puts a copy of value at a path of keys and list indices, and makes the maps
-// on the way. A null value removes the key.
+// on the way. A null value removes the key; if there is none, it stays as a null, so
+// that the reader sees a misspelling.
 func (n *Node) Set(path []string, value *Node) error {
 	for depth, key := range path {
 		child := n.Child(key)
@@ -90,7 +91,7 @@ func (n *Node) Set(path []string, value *Node) error {
 			return fmt.Errorf("%s has a single value, with no keys", strings.Join(path[:depth], "."))
 		case depth == len(path)-1 && n.Kind == List:
 			n.Items[n.index(key)] = value.Clone()
-		case value.Kind == Null && (depth == len(path)-1 || child == nil):
+		case value.Kind == Null && (depth == len(path)-1) == (child != nil):
 			n.Put(key, nil)
 			return nil
 		case depth == len(path)-1:
@@ -144,8 +145,12 @@ func (n *Node) write(out *bytes.Buffer) {
 			brackets = "{}"
 		}
 		out.WriteByte(brackets[0])
+		empty := out.Len()
 		for i, item := range n.Items {
-			if i > 0 {
+			if n.Kind == Map && item.Kind == Null {
+				continue
+			}
+			if out.Len() > empty {
 				out.WriteByte(',')
 			}
 			if n.Kind == Map {
