@@ -2,8 +2,12 @@ package chart
 
 import (
 	"bytes"
+	"image"
+	"image/color"
+	"image/draw"
 	"image/png"
 	"io"
+	"slices"
 
 	"golang.org/x/image/font/sfnt"
 	"golang.org/x/image/math/fixed"
@@ -55,14 +59,40 @@ func (c outlined) FillString(face font.Face, at vg.Point, text string) {
 	}
 }
 
-// compactPNG is an image canvas that compresses as well as it can.
+// compactPNG is an image canvas that writes small files.
 type compactPNG struct{ *vgimg.Canvas }
 
 // WriteTo implements [io.WriterTo].
 func (c compactPNG) WriteTo(w io.Writer) (int64, error) {
 	var out bytes.Buffer
-	if err := (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(&out, c.Image()); err != nil {
+	if err := (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(&out, paletted(c.Image())); err != nil {
 		return 0, err
 	}
 	return out.WriteTo(w)
+}
+
+// paletted keeps the 256 commonest colours. The rest are on the smoothed edges of lines.
+func paletted(source image.Image) *image.Paletted {
+	bounds, uses := source.Bounds(), map[color.RGBA]int{}
+	full := image.NewRGBA(bounds)
+	draw.Draw(full, bounds, source, bounds.Min, draw.Src)
+	pixel := func(i int) color.RGBA { return color.RGBA{full.Pix[4*i], full.Pix[4*i+1], full.Pix[4*i+2], 255} }
+	var colours []color.RGBA // in order of appearance, so that ties sort the same way each time
+	for i := range len(full.Pix) / 4 {
+		if uses[pixel(i)]++; uses[pixel(i)] == 1 {
+			colours = append(colours, pixel(i))
+		}
+	}
+	slices.SortStableFunc(colours, func(a, b color.RGBA) int { return uses[b] - uses[a] })
+	out, index := image.NewPaletted(bounds, nil), map[color.RGBA]uint8{}
+	for _, c := range colours {
+		if len(out.Palette) < 256 {
+			out.Palette = append(out.Palette, c)
+		}
+		index[c] = uint8(out.Palette.Index(c))
+	}
+	for i := range out.Pix {
+		out.Pix[i] = index[pixel(i)]
+	}
+	return out
 }
