@@ -1,19 +1,12 @@
 package table
 
 import (
-	"bufio"
 	"bytes"
-	"cmp"
-	"encoding/csv"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"unicode"
-
-	"github.com/tidwall/gjson"
 
 	"github.com/lbsim/lbsim/internal/suggest"
 )
@@ -120,125 +113,4 @@ func (s *Scanner) Each(row func() error) error {
 // Errorf returns a complaint about a cell of the current row.
 func (s *Scanner) Errorf(column int, format string, args ...any) error {
 	return fmt.Errorf("line %d, column %s: %s", s.Line, strings.TrimSpace(s.names[s.wanted[column]]), fmt.Sprintf(format, args...))
-}
-
-func newCSV(r io.Reader, separator rune) *csv.Reader {
-	c := csv.NewReader(r)
-	c.Comma, c.FieldsPerRecord, c.ReuseRecord, c.TrimLeadingSpace = separator, -1, true, separator != '\t'
-	return c
-}
-
-func (s *Scanner) openDelimited(in *bufio.Reader, head []byte, key string) error {
-	var widest []string
-	skipped := 0
-	for line := range bytes.Lines(head) {
-		if s.Line++; s.Line > mostTitleLines {
-			break
-		}
-		skipped += len(line)
-		for _, separator := range ",;\t|" {
-			c := newCSV(bytes.NewReader(line), separator)
-			c.LazyQuotes = true
-			names, _ := c.Read()
-			if len(names) > len(widest) {
-				widest = names
-			}
-			if matches(names, key) != nil && len(names) > len(s.names) {
-				s.names, s.separator = names, separator
-			}
-		}
-		if s.names != nil {
-			_, err := in.Discard(skipped)
-			s.readDelimited(in)
-			return err
-		}
-	}
-	return noColumn(key, widest)
-}
-
-func (s *Scanner) readDelimited(in io.Reader) {
-	limit, above, named := &bounded{Reader: in}, s.Line, len(s.names)
-	for named > 1 && strings.TrimSpace(s.names[named-1]) == "" {
-		named--
-	}
-	c := newCSV(limit, s.separator)
-	filled := func(cell string) bool { return strings.TrimSpace(cell) != "" }
-	s.next = func() error {
-		for {
-			limit.sinceRow = 0
-			record, err := c.Read()
-			if err != nil {
-				if bad := (*csv.ParseError)(nil); errors.As(err, &bad) {
-					return fmt.Errorf("line %d, character %d: %w", above+bad.StartLine, bad.Column, bad.Err)
-				}
-				return s.afterLine(err)
-			}
-			line, _ := c.FieldPos(0)
-			if s.Line = above + line; !slices.ContainsFunc(record, filled) {
-				continue
-			}
-			if len(record) < named || slices.ContainsFunc(record[min(len(record), len(s.names)):], filled) {
-				return fmt.Errorf("line %d, column %d: the row has %d fields, and the header %d", s.Line, min(len(record), named)+1, len(record), named)
-			}
-			for i, column := range s.wanted {
-				if s.cells[i] = ""; column < len(record) {
-					s.cells[i] = strings.TrimSpace(record[column])
-				}
-			}
-			return nil
-		}
-	}
-}
-
-func (s *Scanner) afterLine(err error) error {
-	if err == io.EOF { //nolint:errorlint // readers return it bare
-		return err
-	}
-	return fmt.Errorf("after line %d: %w", s.Line, err)
-}
-
-// openJSON takes the keys of the first object as the header.
-func (s *Scanner) openJSON(in *bufio.Reader, start []byte) error {
-	first, _, _ := bytes.Cut(start, []byte("\n"))
-	if !json.Valid(first) {
-		return errors.New("the first line is not a whole JSON object: write one object on each line (JSON Lines)")
-	}
-	gjson.ParseBytes(first).ForEach(func(key, _ gjson.Result) bool {
-		s.names = append(s.names, key.Str)
-		return true
-	})
-	lines := bufio.NewScanner(in)
-	lines.Buffer(nil, window)
-	s.next = func() error {
-		for lines.Scan() {
-			s.Line++
-			if line := bytes.TrimSpace(lines.Bytes()); len(line) > 0 {
-				return s.readObject(string(line))
-			}
-		}
-		return s.afterLine(cmp.Or(lines.Err(), io.EOF))
-	}
-	return nil
-}
-
-func (s *Scanner) readObject(line string) (err error) {
-	if line[0] != '{' || !gjson.Valid(line) {
-		return fmt.Errorf("line %d is not a JSON object", s.Line)
-	}
-	clear(s.cells)
-	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
-		for i, column := range s.wanted {
-			if key.Str != s.names[column] {
-				continue
-			}
-			if s.cells[i] != "" {
-				err = s.Errorf(i, "the key is given twice")
-			}
-			if s.cells[i] = value.Raw; value.Type == gjson.String {
-				s.cells[i] = strings.TrimSpace(value.Str)
-			}
-		}
-		return true
-	})
-	return err
 }
