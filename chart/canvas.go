@@ -71,7 +71,7 @@ func (c compactPNG) WriteTo(w io.Writer) (int64, error) {
 	return out.WriteTo(w)
 }
 
-// paletted keeps the 256 commonest colours. The rest are on the smoothed edges of lines.
+// paletted keeps the 256 commonest colours that can be told apart. The rest are on the smoothed edges of lines.
 func paletted(source image.Image) *image.Paletted {
 	bounds, uses := source.Bounds(), map[color.RGBA]int{}
 	full := image.NewRGBA(bounds)
@@ -86,7 +86,7 @@ func paletted(source image.Image) *image.Paletted {
 	slices.SortStableFunc(colours, func(a, b color.RGBA) int { return uses[b] - uses[a] })
 	out, index := image.NewPaletted(bounds, nil), map[color.RGBA]uint8{}
 	for _, c := range colours {
-		if len(out.Palette) < 256 {
+		if len(out.Palette) == 0 || len(out.Palette) < 256 && !alike(c, out.Palette.Convert(c)) {
 			out.Palette = append(out.Palette, c)
 		}
 		index[c] = uint8(out.Palette.Index(c))
@@ -95,4 +95,10 @@ func paletted(source image.Image) *image.Paletted {
 		out.Pix[i] = index[pixel(i)]
 	}
 	return out
+}
+
+func alike(a color.RGBA, other color.Color) bool {
+	b, _ := other.(color.RGBA)
+	apart := func(x, y uint8) uint8 { return max(x, y) - min(x, y) }
+	return max(apart(a.R, b.R), apart(a.G, b.G), apart(a.B, b.B)) < 7
 }

@@ -125,7 +125,7 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 	if r.err != nil {
 		return nil, c.Locate(r.err)
 	}
-	c.JSON, c.digests = root.JSON(), r.digests
+	c.JSON, c.digests = f.portable(root), r.digests
 	return c, nil
 }
 
@@ -179,4 +179,26 @@ func (f *File) resolve(path string) string {
 		return path
 	}
 	return filepath.Join(filepath.Dir(f.name), path)
+}
+
+// portable returns a scenario as JSON, with the whole path of each file that it
+// names, so that it can be run again from any folder.
+func (f *File) portable(root *tree.Node) json.RawMessage {
+	var visit func(n *tree.Node, isPath bool)
+	visit = func(n *tree.Node, isPath bool) {
+		if isPath && (n.Kind == tree.Plain || n.Kind == tree.Text) {
+			if whole, err := filepath.Abs(f.resolve(n.Value)); err == nil {
+				n.Kind, n.Value = tree.Text, whole
+			}
+		}
+		for i, item := range n.Items {
+			if n.Kind == tree.Map {
+				isPath = n.Keys[i] == "file" && (n.Child("time") != nil || n.Child("column") != nil) || strings.HasSuffix(n.Keys[i], ".file")
+			}
+			visit(item, isPath)
+		}
+	}
+	root = root.Clone()
+	visit(root, false)
+	return root.JSON()
 }

@@ -50,6 +50,10 @@ func TestSchemaAndReaderHaveTheSameKeys(t *testing.T) {
 		require.NoError(t, err)
 		require.NoError(t, valid(whole))
 		all.Write(whole)
+		again, err := scenario.Read(bytes.NewReader(whole), "another/folder/f.json")
+		require.NoError(t, err)
+		_, err = again.Case(again.Len() - 1)
+		require.NoError(t, err)
 	}
 	var walk func(s *jsonschema.Schema)
 	walk = func(s *jsonschema.Schema) {

@@ -99,5 +99,5 @@ func (f *File) JSON() (json.RawMessage, error) {
 		}
 	}
 	first.root.Put("sweep", sweep)
-	return first.root.JSON(), nil
+	return f.portable(first.root), nil
 }
