@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -19,7 +18,7 @@ import (
 )
 
 // BenchmarkTrace loads 10⁷ rows of date-times, with sizes from an expression. Run it
-// alone: it reports all the memory that the process has taken.
+// alone: on Linux it reports the peak resident memory of the whole process.
 func BenchmarkTrace(b *testing.B) {
 	dir, r := b.TempDir(), rand.New(rand.NewPCG(1, 1))
 	file, err := os.Create(filepath.Join(dir, "log.csv"))
@@ -39,9 +38,13 @@ func BenchmarkTrace(b *testing.B) {
 		_, err = f.Case(0)
 		require.NoError(b, err)
 	}
-	var memory runtime.MemStats
-	runtime.ReadMemStats(&memory)
-	b.ReportMetric(float64(memory.Sys)/1e6, "MB")
+	if status, err := os.ReadFile("/proc/self/status"); err == nil {
+		_, peak, _ := strings.Cut(string(status), "VmHWM:")
+		var kibibytes float64
+		_, err = fmt.Sscan(peak, &kibibytes)
+		require.NoError(b, err)
+		b.ReportMetric(kibibytes*1024/1e6, "peak-MB")
+	}
 }
 
 // BenchmarkSweep runs many quick cases.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"runtime/debug"
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/limit"
@@ -92,6 +93,10 @@ func (c *column) add(x float64) error {
 func (c *column) take() []float64 {
 	if c.length == 0 {
 		return nil
+	}
+	if c.length > 1<<22 {
+		// Reading leaves about as much garbage as data, in gaps too small for the copy.
+		debug.FreeOSMemory()
 	}
 	all := make([]float64, 0, c.length)
 	for _, block := range c.blocks {
