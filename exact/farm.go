@@ -127,6 +127,14 @@ func (f Farm) servers() (n int) {
 	return n
 }
 
+// weight returns what the chance of drawing one of a cluster's servers is in proportion to.
+func (f Farm) weight(c Cluster) float64 {
+	if f.Routing.Weighted {
+		return c.Speed
+	}
+	return 1
+}
+
 // batches returns the chance of each number of jobs in an arrival, from 1.
 func (f Farm) batches() (chances []float64) {
 	for _, jobs := range slices.Sorted(maps.Keys(f.Batch)) {
@@ -195,19 +203,13 @@ func (f Farm) combine(s *Steady) {
 
 // solveApart solves one server of each cluster.
 func (f Farm) solveApart(ctx context.Context, s *Steady) error {
-	weight := func(c Cluster) float64 {
-		if f.Routing.Weighted {
-			return c.Speed
-		}
-		return 1
-	}
 	total := 0.0
 	for _, c := range f.Clusters {
-		total += weight(c) * float64(c.Servers)
+		total += f.weight(c) * float64(c.Servers)
 	}
 	for _, c := range f.Clusters {
 		one := f
-		one.Clusters, one.Rate = []Cluster{{Servers: 1, Speed: c.Speed, Buffer: c.Buffer}}, f.Rate*weight(c)/total
+		one.Clusters, one.Rate = []Cluster{{Servers: 1, Speed: c.Speed, Buffer: c.Buffer}}, f.Rate*f.weight(c)/total
 		g, err := one.solveServer(ctx)
 		if err != nil {
 			return err

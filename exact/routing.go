@@ -48,12 +48,7 @@ func (c *chain) route(visit outcome) {
 
 func (c *chain) shortest(visit outcome) {
 	r, total := c.Routing, 0.0
-	weight := func(cluster int) float64 {
-		if r.Weighted {
-			return c.Clusters[cluster].Speed
-		}
-		return 1
-	}
+	weight := func(cluster int) float64 { return c.weight(c.Clusters[cluster]) }
 	for i, tails := range c.tails {
 		total += weight(i) * float64(tails[0])
 	}

@@ -107,6 +107,7 @@ func (t *ticks) round(done, count int) {
 		next ^= (next ^ (tickRound + arrivals)) & -arrival
 		rank, tails := uint64(t.ranks[next&(2*tickRound-1)]), (*[glanced + 1]int)(g.tails)
 		arrivals += arrival
+		// This is counted.length written out, which the compiler will not inline.
 		length := int(less(rank, uint64(tails[1])) + less(rank, uint64(tails[2])) + less(rank, uint64(tails[3])) +
 			less(rank, uint64(tails[4])) + less(rank, uint64(tails[5])) + less(rank, uint64(tails[6])))
 		if length == glanced {

@@ -37,7 +37,7 @@ func (s *study) report(e *estimator) *result.Result {
 	if s.m.steady() {
 		effort.Warmup = result.Some(s.window.warmup)
 	}
-	if r := s.m.sampling; (r.Draws > 0 && r.Draws == r.Pieces || r.Draws > 0 && s.m.splits && !s.m.sampled) && (s.m.View.Refresh > 0 || s.m.View.Dispatchers > 0 && !r.InTurn) {
+	if s.m.ignoresView() {
 		s.warn("the lengths in the view change nothing here: this policy never looks at them")
 	}
 	res := &result.Result{Rows: t.rows, Warnings: append(s.warnings, t.warnings...), Effort: []result.Effort{effort}}
@@ -45,6 +45,14 @@ func (s *study) report(e *estimator) *result.Result {
 		res.Notes = s.m.traceNotes()
 	}
 	return res
+}
+
+// ignoresView reports whether there is a view that cannot change what the policy does.
+func (m *model) ignoresView() bool {
+	s := m.sampling
+	usesEveryDraw := s.Draws > 0 && (s.Draws == s.Pieces || m.splits && !m.sampled)
+	// Dispatchers do matter to round robin, since each has a turn of its own.
+	return usesEveryDraw && (m.View.Refresh > 0 || m.View.Dispatchers > 0 && !s.InTurn)
 }
 
 // heavyTail warns of sizes whose tail makes a mean or a variance infinite, and

@@ -82,16 +82,10 @@ type size struct {
 	squares  stats.Ratio // of each run's distance from the limit
 }
 
-func atSameLoad(sys sim.System, servers int) (sim.System, error) {
-	resized, err := resize.Servers(sys, servers)
-	resized.Arrivals.Rate *= capacity(resized) / capacity(sys)
-	return resized, err
-}
-
 func (s *series) add(ctx context.Context, sys sim.System, servers int) error {
 	model, err := cmp.Or(s.opts.Against, &sys).Resolve()
 	if err == nil {
-		model, err = atSameLoad(model, servers)
+		model, err = resize.AtSameLoad(model, servers)
 	}
 	if err != nil {
 		return err
@@ -100,7 +94,7 @@ func (s *series) add(ctx context.Context, sys sim.System, servers int) error {
 		return err
 	}
 	one := new(size)
-	if one.sys, err = atSameLoad(sys, servers); err != nil {
+	if one.sys, err = resize.AtSameLoad(sys, servers); err != nil {
 		return err
 	}
 	if one.theory, err = predict(ctx, model, s.opts.LimitOnly); err != nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/exact"
+	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -37,7 +38,7 @@ func (p *prediction) addExact(ctx context.Context) error {
 		return err
 	}
 	p.gapped = false
-	p.addGroup(steady.Group, result.All, buffered(sys), steady.BusyOnly)
+	p.addGroup(steady.Group, result.All, traits.Buffered(sys), steady.BusyOnly)
 	for i := 0; len(sys.Clusters) > 1 && i < len(sys.Clusters); i++ {
 		p.addGroup(steady.Clusters[i], sys.Clusters[i].Name, sys.Clusters[i].Buffer > 0, steady.BusyOnly)
 	}

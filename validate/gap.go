@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/internal/resize"
+	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -40,7 +42,7 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 		}
 	}
 	o.MaxEvents = max(o.MaxEvents, 3*measured.Effort[0].Events, 2e9)
-	other, err := atSameLoad(p.sys, int(math.Round(factor*float64(p.sys.Servers()))))
+	other, err := resize.AtSameLoad(p.sys, int(math.Round(factor*float64(p.sys.Servers()))))
 	if err != nil {
 		return err
 	}
@@ -92,7 +94,7 @@ func (p *prediction) allowGaps(first, second result.Rows, weight float64) {
 			// order 1/N too, but jumps about with N, so two sizes cannot measure it.
 			arrival := largestBatch(p.sys) / serversIn(p.sys, row.Group)
 			if row.Metric == result.VirtualWait {
-				arrival *= float64(p.sys.Servers()) * p.sys.Size.Moment(1) / capacity(p.sys)
+				arrival *= float64(p.sys.Servers()) * p.sys.Size.Moment(1) / traits.Capacity(p.sys)
 			}
 			ref.allowance.Value += arrival
 		}

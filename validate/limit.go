@@ -8,6 +8,7 @@ import (
 
 	"github.com/lbsim/lbsim/fluid"
 	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -108,7 +109,7 @@ func (l *limit) addCourse(ctx context.Context) error {
 	l.begin(course.Refined, course.Error, course.Warnings)
 	// The 1/N term's square, averaged, can be a few times its average's square.
 	l.addSnapshot(course.Average, result.Optional{}, false, 3)
-	if buffered(l.sys) {
+	if traits.Buffered(l.sys) {
 		l.addPlain(result.Loss, result.Optional{}, course.Loss)
 	}
 	for i, shot := range course.Snapshots {
@@ -141,9 +142,9 @@ func (l *limit) addSteady(ctx context.Context) error {
 		return nil
 	}
 	// An error in the busy share is one in the jobs served, and so in the loss.
-	load := l.sys.Arrivals.Rate * meanBatch(l.sys) * l.sys.Size.Moment(1) / capacity(l.sys)
+	load := l.sys.Arrivals.Rate * traits.MeanBatch(l.sys) * l.sys.Size.Moment(1) / traits.Capacity(l.sys)
 	lossAllowance := 0.0
-	if buffered(l.sys) {
+	if traits.Buffered(l.sys) {
 		if lossAllowance = allowance / load; whole {
 			l.addFigure(result.Key{Metric: result.Loss, Group: result.All}, steady.Loss, 1, lossAllowance, false)
 		} else {
@@ -210,7 +211,7 @@ func (l *limit) addSnapshot(shot fluid.Snapshot, at result.Optional, banded bool
 	if l.refined && !l.known.Valid && farm > 0.2*shot.Queue.Limit && farm > 0.02 {
 		l.rough = true
 	}
-	l.addOccupancy(shot.Occupancy, result.Key{Group: result.All, Time: at}, buffered(l.sys), whole, banded)
+	l.addOccupancy(shot.Occupancy, result.Key{Group: result.All, Time: at}, traits.Buffered(l.sys), whole, banded)
 	return whole
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/lbsim/lbsim/exact"
 	"github.com/lbsim/lbsim/internal/pool"
+	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -20,7 +21,7 @@ func copies(sys sim.System) (policy.Pool, bool) {
 	if pointer, is := sys.Policy.(*policy.RRK); is {
 		r, ok = *pointer, true
 	}
-	ok = ok && r.K == 1 && r.Hedge == 0 && sys.Discipline == sim.FIFO && !buffered(sys) && exponential(sys.Size)
+	ok = ok && r.K == 1 && r.Hedge == 0 && sys.Discipline == sim.FIFO && !traits.Buffered(sys) && exponential(sys.Size)
 	return policy.Pool{Classes: []policy.Class{{Share: 1, Random: r.L}}}, ok
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/batch"
 	"github.com/lbsim/lbsim/internal/root"
+	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -24,12 +25,12 @@ func (s *search) check() error {
 	for _, c := range pool.Classes {
 		groups = append(groups, c.Name)
 	}
-	buffered := false
-	for _, c := range sys.Clusters {
-		if buffered = buffered || c.Buffer > 0; len(sys.Clusters) > 1 {
+	if len(sys.Clusters) > 1 {
+		for _, c := range sys.Clusters {
 			groups = append(groups, c.Name)
 		}
 	}
+	buffered := traits.Buffered(sys)
 	switch {
 	case len(s.targets) == 0:
 		return errors.New("a plan needs a target, such as --target 'response_p99<=5'")
@@ -69,27 +70,34 @@ func (s *search) check() error {
 // checkFloors reports a target that even a farm with no queues would miss.
 func (s *search) checkFloors(ctx context.Context) error {
 	for _, t := range s.targets {
-		share, percentile := t.Metric.Quantile()
 		if !t.rising() && t.Bound < 0 || t.Metric == result.LogEmpty && t.Bound >= 0 {
 			return fmt.Errorf("%w: %s is outside the range of its metric", ErrUnreachable, t.Text)
 		}
 		if !t.rising() && t.Bound == 0 && s.sys.Arrivals.Trace == nil {
 			return fmt.Errorf("%w: under random arrivals no simulation can show %s; give a small bound above 0", ErrUnreachable, t.Text)
 		}
-		if !percentile && t.Metric != result.Response && t.Metric != result.ServiceRate {
+		if _, percentile := t.Metric.Quantile(); !percentile && t.Metric != result.Response && t.Metric != result.ServiceRate {
 			continue
 		}
-		floor, beyond, err := s.ownTime(share), false, error(nil)
-		if beyond = !t.allows(floor); s.splits() {
-			if floor, beyond, err = s.alone(ctx, t); err != nil {
-				return err
-			}
+		floor, beyond, err := s.floor(ctx, t)
+		if err != nil {
+			return err
 		}
 		if beyond {
 			return fmt.Errorf("%w: %s is beyond the sizes' own %s of %.4g, which jobs have with no waiting at all", ErrUnreachable, t.Text, t.Metric, floor)
 		}
 	}
 	return nil
+}
+
+// floor returns a target's figure with no waiting at all, and whether even that misses it.
+func (s *search) floor(ctx context.Context, t Target) (floor float64, beyond bool, err error) {
+	if s.splits() {
+		return s.alone(ctx, t)
+	}
+	share, _ := t.Metric.Quantile()
+	floor = s.ownTime(share)
+	return floor, !t.allows(floor), nil
 }
 
 func (s *search) splits() bool {

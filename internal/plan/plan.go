@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -15,6 +14,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/internal/resize"
+	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/validate"
@@ -97,17 +97,8 @@ func fewest(guess, stride, most int, meets func(n int) (bool, error)) (int, erro
 
 // busyServers returns the servers that the work would just fill.
 func (s *search) busyServers() float64 {
-	a, speed := s.sys.Arrivals, 0.0
-	for _, c := range s.sys.Clusters {
-		speed += c.Speed * float64(c.Servers) / float64(s.sys.Servers())
-	}
-	size, jobs, weights := s.sys.Size.Moment(1), 0.0, 0.0
-	for _, n := range slices.Sorted(maps.Keys(a.Batch)) {
-		jobs, weights = jobs+float64(n)*a.Batch[n], weights+a.Batch[n]
-	}
-	if weights > 0 {
-		size *= jobs / weights
-	}
+	a, speed := s.sys.Arrivals, traits.Capacity(s.sys)/float64(s.sys.Servers())
+	size := s.sys.Size.Moment(1) * traits.MeanBatch(s.sys)
 	if a.Trace == nil {
 		return a.Rate * size / speed
 	}
@@ -121,8 +112,8 @@ func (s *search) busyServers() float64 {
 func (s *search) guess(ctx context.Context, busy float64, most int) (servers int, predicted bool) {
 	plain := int(math.Ceil(min(busy/0.8, float64(most))))
 	servers, err := fewest(plain, plain/8, min(most, 100*plain), func(n int) (bool, error) {
-		sys, usable := s.sized(n)
-		if usable != nil {
+		sys, unusable := s.sized(n)
+		if unusable != nil {
 			return false, nil //nolint:nilerr // too few servers simply miss
 		}
 		theory, err := validate.Predict(ctx, sys, validate.Options{LimitOnly: true})

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/sim"
 )
 
@@ -39,4 +40,11 @@ func Servers(sys sim.System, n int) (sim.System, error) {
 		sys.Clusters[next].Servers++
 	}
 	return sys, nil
+}
+
+// AtSameLoad is [Servers], with the arrival rate changed so that the load stays.
+func AtSameLoad(sys sim.System, n int) (sim.System, error) {
+	resized, err := Servers(sys, n)
+	resized.Arrivals.Rate *= traits.Capacity(resized) / traits.Capacity(sys)
+	return resized, err
 }

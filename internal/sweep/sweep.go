@@ -141,8 +141,9 @@ func (r *run) answer(ctx context.Context, number int, o *outcome) error {
 	} else if r.Shards > 0 && number%r.Shards != r.Shard {
 		return nil
 	}
-	key := fmt.Sprintf("%s paired=%t %s", r.Question, r.paired, digest(c.JSON))
+	key := ""
 	if r.Journal != nil {
+		key = fmt.Sprintf("%s paired=%t %x", r.Question, r.paired, sha256.Sum256(c.JSON))
 		if env.Store = r.Journal.Within(c.Fingerprint() + r.Against); env.Store.Load(key, o) {
 			return nil
 		}
@@ -178,5 +179,3 @@ func (r *run) compute(ctx context.Context, c *scenario.Case, o *outcome) (err er
 	}
 	return err
 }
-
-func digest(data []byte) string { return fmt.Sprintf("%x", sha256.Sum256(data)) }
