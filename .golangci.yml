@@ -57,9 +57,6 @@ linters:
           deny:
             - {pkg: github.com/lbsim/lbsim/scenario, desc: it brings a YAML library}
             - {pkg: github.com/lbsim/lbsim/chart, desc: it brings a plotting library}
-            - {pkg: github.com/lbsim/lbsim/internal/tree, desc: it brings a YAML library}
-            - {pkg: github.com/lbsim/lbsim/internal/table, desc: it brings text and JSON libraries}
-            - {pkg: github.com/lbsim/lbsim/internal/formula, desc: it brings an expression library}
         examples-use-what-users-can:
           files: ["**/examples/**/*.go"]
           deny:

@@ -1,6 +1,7 @@
 package dist
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -35,7 +36,7 @@ func (u Uniform) Check() error {
 	if !(u.Max > u.Min) {
 		return fault.At("max", "must be above min (%v), not %v", u.Min, u.Max)
 	}
-	return fault.First(fault.NotNegative("min", u.Min), fault.Positive("max", u.Max))
+	return cmp.Or(fault.NotNegative("min", u.Min), fault.Positive("max", u.Max))
 }
 
 // Sample implements [Distribution].

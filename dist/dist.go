@@ -49,6 +49,25 @@ func Fill(dst []float64, d Distribution, s *Stream) {
 	}
 }
 
+// IsExponential reports whether d has the exponential law. It goes by the moments
+// and the survival function, so it holds for a value that wraps or points to an
+// [Exponential], and for a [Gamma] of shape 1.
+func IsExponential(d Distribution) bool {
+	plain := Exponential{Mean: d.Moment(1)}
+	same := func(x, want float64) bool { return math.Abs(x-want) <= 1e-12*want }
+	for k := 2; k <= 4; k++ {
+		if !same(d.Moment(k), plain.Moment(k)) {
+			return false
+		}
+	}
+	for _, means := range []float64{0.01, 0.5, 2, 10} {
+		if x := means * plain.Mean; !same(d.Survival(x), plain.Survival(x)) {
+			return false
+		}
+	}
+	return true
+}
+
 // orOne gives a zero mean its default.
 func orOne(mean float64) float64 {
 	if mean == 0 {

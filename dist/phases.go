@@ -1,6 +1,7 @@
 package dist
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -125,7 +126,7 @@ type HyperExponential struct {
 
 // Check reports bad parameters.
 func (h HyperExponential) Check() error {
-	return fault.First(checkMeans(h.Means, longestChain), checkWeights(h.Weights, len(h.Means)))
+	return cmp.Or(checkMeans(h.Means, longestChain), checkWeights(h.Weights, len(h.Means)))
 }
 
 // Sample implements [Distribution].
@@ -164,7 +165,7 @@ type Phases struct {
 
 // NewPhases returns the sum of counts[i] phases of one mean, with weights[i].
 func NewPhases(phaseMean float64, counts []int, weights []float64) (*Phases, error) {
-	err := fault.First(fault.Positive("phase_mean", phaseMean), checkWeights(weights, len(counts)))
+	err := cmp.Or(fault.Positive("phase_mean", phaseMean), checkWeights(weights, len(counts)))
 	for i := 0; err == nil && i < len(counts); i++ {
 		err = fault.Between("counts", counts[i], 1, mostPhases)
 	}
@@ -176,7 +177,7 @@ func NewPhases(phaseMean float64, counts []int, weights []float64) (*Phases, err
 
 // NewZipfPhases returns the sum of k phases of one mean, for k up to most, with the weight k^−alpha.
 func NewZipfPhases(phaseMean float64, most int, alpha float64) (*Phases, error) {
-	if err := fault.First(fault.Between("zipf.max", most, 1, mostPhases), within("zipf.alpha", alpha, 0, 1000)); err != nil {
+	if err := cmp.Or(fault.Between("zipf.max", most, 1, mostPhases), within("zipf.alpha", alpha, 0, 1000)); err != nil {
 		return nil, err
 	}
 	counts, weights := make([]int, most), make([]float64, most)

@@ -1,6 +1,7 @@
 package dist
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -51,7 +52,7 @@ func (p Steps) Check() error {
 	}
 	for i, s := range p.Steps {
 		key := fmt.Sprintf("steps.%d", i)
-		if err := fault.First(fault.NotNegative(key, s.Time), fault.NotNegative(key, s.Factor)); err != nil {
+		if err := cmp.Or(fault.NotNegative(key, s.Time), fault.NotNegative(key, s.Factor)); err != nil {
 			return err
 		}
 		if i > 0 && s.Time <= p.Steps[i-1].Time {

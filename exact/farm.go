@@ -100,7 +100,7 @@ func (f Farm) resolve() (Farm, error) {
 		errs, total = append(errs, fault.Between("batch", jobs, 1, limit.Batch), fault.NotNegative("batch", f.Batch[jobs])), total+f.Batch[jobs]
 	}
 	f.Routing.Pieces = cmp.Or(f.Routing.Pieces, 1)
-	return f, fault.First(append(errs, fault.Positive("batch", total), f.checkRouting())...)
+	return f, cmp.Or(append(errs, fault.Positive("batch", total), f.checkRouting())...)
 }
 
 func (f Farm) checkRouting() error {

@@ -86,7 +86,7 @@ func (p Pool) resolve() (pool.Pool, error) {
 			Name: fmt.Sprintf("class%d", i+1), Work: c.Rate * size, Servers: c.Servers, Random: c.Random, PerCluster: c.PerCluster, Ring: c.Ring, Line: c.Line,
 		})
 	}
-	if err := fault.First(errs...); err != nil {
+	if err := cmp.Or(errs...); err != nil {
 		return out, err
 	}
 	if servers > limit.ListedServers {

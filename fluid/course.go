@@ -1,14 +1,15 @@
 package fluid
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/lbsim/lbsim/fluid/internal/ode"
 	"github.com/lbsim/lbsim/internal/fault"
-	"github.com/lbsim/lbsim/internal/ode"
 )
 
 // Course is a farm over a period.
@@ -39,7 +40,7 @@ var errShallow = errors.New("the cut-off level was reached")
 // Evolve follows the farm from time 0 to until, with snapshots at some increasing times.
 func (f Farm) Evolve(ctx context.Context, until float64, at []float64) (*Course, error) {
 	f, err := f.resolve()
-	if err = fault.First(err, fault.Positive("until", until), checkTimes(at)); err != nil {
+	if err = cmp.Or(err, fault.Positive("until", until), checkTimes(at)); err != nil {
 		return nil, err
 	}
 	if at[len(at)-1] > until {
@@ -115,7 +116,7 @@ func (sys *system) lossRate(t float64, s []float64) float64 {
 // its tails are. The model has scratch space, so it serves one goroutine at a time.
 func (f Farm) Model(ctx context.Context, until float64) (Model, Layout, error) {
 	f, err := f.resolve()
-	if err = fault.First(err, fault.Positive("until", until)); err != nil {
+	if err = cmp.Or(err, fault.Positive("until", until)); err != nil {
 		return Model{}, Layout{}, err
 	}
 	sys, _, err := f.deepEnough(ctx, until)

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lbsim/lbsim/internal/ode"
+	"github.com/lbsim/lbsim/fluid/internal/ode"
 )
 
 // mostDiffusion bounds the times × coordinates² that a diffusion holds: 1.6 GB.

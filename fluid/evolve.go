@@ -7,7 +7,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lbsim/lbsim/internal/ode"
+	"github.com/lbsim/lbsim/fluid/internal/ode"
 )
 
 // ErrTooLarge is wrapped by the errors about a question that would take too long to solve.

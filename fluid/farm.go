@@ -78,7 +78,7 @@ func (f Farm) resolve() (Farm, error) {
 		c := &f.Clusters[i]
 		c.Share, c.Speed = cmp.Or(c.Share, 1), cmp.Or(c.Speed, 1)
 		total += c.Share
-		err := fault.First(fault.Positive("share", c.Share), fault.Positive("speed", c.Speed), fault.NotNegative("buffer", float64(c.Buffer)))
+		err := cmp.Or(fault.Positive("share", c.Share), fault.Positive("speed", c.Speed), fault.NotNegative("buffer", float64(c.Buffer)))
 		if err != nil {
 			return f, fault.Under(fmt.Sprintf("servers.%d", i), err)
 		}
@@ -98,7 +98,7 @@ func (f Farm) resolve() (Farm, error) {
 		}
 	}
 	f.Routing.Pieces = cmp.Or(f.Routing.Pieces, 1)
-	return f, fault.First(fault.Positive("rate", f.Rate), fault.Under("size", dist.Check(f.Size)), f.checkBatch(), f.checkRouting())
+	return f, cmp.Or(fault.Positive("rate", f.Rate), fault.Under("size", dist.Check(f.Size)), f.checkBatch(), f.checkRouting())
 }
 
 func (f Farm) checkBatch() error {
@@ -107,7 +107,7 @@ func (f Farm) checkBatch() error {
 	}
 	total := 0.0
 	for jobs, weight := range f.Batch {
-		if err := fault.First(fault.Between("batch", jobs, 1, limit.Batch), fault.NotNegative("batch", weight)); err != nil {
+		if err := cmp.Or(fault.Between("batch", jobs, 1, limit.Batch), fault.NotNegative("batch", weight)); err != nil {
 			return err
 		}
 		total += weight
@@ -134,7 +134,7 @@ func (f Farm) checkRouting() error {
 	case r.Pieces > 1 && r.Draws > mostPieceDraws:
 		return fmt.Errorf("%w: codes of over %d servers", ErrTooLarge, mostPieceDraws)
 	}
-	return fault.First(fault.Between("routing.draws", r.Draws, 1, 1e6), fault.Between("routing.pieces", r.Pieces, 1, r.Draws))
+	return cmp.Or(fault.Between("routing.draws", r.Draws, 1, 1e6), fault.Between("routing.pieces", r.Pieces, 1, r.Draws))
 }
 
 func (f Farm) exponential() bool {

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/lbsim/lbsim/internal/lyapunov"
-	"github.com/lbsim/lbsim/internal/ode"
+	"github.com/lbsim/lbsim/fluid/internal/lyapunov"
+	"github.com/lbsim/lbsim/fluid/internal/ode"
 )
 
 // ErrNoFixedPoint is wrapped by the errors about a model that comes to no stable rest.

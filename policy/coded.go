@@ -1,6 +1,10 @@
 package policy
 
-import "github.com/lbsim/lbsim/internal/fault"
+import (
+	"cmp"
+
+	"github.com/lbsim/lbsim/internal/fault"
+)
 
 // MDS is batch sampling for files stored with an (L, K) code: a job draws L
 // distinct servers, puts a piece on each of the K shortest, and ends with its last
@@ -35,7 +39,7 @@ type RRK struct {
 
 // New implements [Policy].
 func (p RRK) New(farm Farm) (Picker, error) {
-	if err := fault.First(checkCode(p.L, p.K, farm), fault.NotNegative("hedge", p.Hedge)); err != nil {
+	if err := cmp.Or(checkCode(p.L, p.K, farm), fault.NotNegative("hedge", p.Hedge)); err != nil {
 		return nil, err
 	}
 	return &redundant{p, Sampling{Draws: p.L, Distinct: true, Pieces: 1}.router(farm).Draw}, nil

@@ -62,7 +62,7 @@ func (p Pool) New(farm Farm) (Picker, error) {
 		c := &a.pool.Classes[i]
 		c.Name, c.Share = cmp.Or(c.Name, fmt.Sprintf("class%d", i+1)), cmp.Or(c.Share, 1)
 		total += c.Share
-		if err := fault.First(fault.Positive("share", c.Share), fault.Positive("share", total)); err != nil {
+		if err := cmp.Or(fault.Positive("share", c.Share), fault.Positive("share", total)); err != nil {
 			return nil, fault.Under(fmt.Sprintf("classes.%d", i), err)
 		}
 		a.upTo = append(a.upTo, total)
@@ -73,7 +73,7 @@ func (p Pool) New(farm Farm) (Picker, error) {
 		a.pool.Classes[i].Share /= total
 	}
 	a.firsts = a.Firsts()
-	if err := fault.First(a.Check(), fault.NotNegative("interruptions", p.Interruptions)); err != nil {
+	if err := cmp.Or(a.Check(), fault.NotNegative("interruptions", p.Interruptions)); err != nil {
 		return nil, err
 	}
 	return a, nil

@@ -80,7 +80,7 @@ func (s Sampling) check(farm Farm) error {
 	case s.Pieces > 1 && !s.Distinct:
 		return errors.New("several pieces need distinct draws")
 	}
-	return fault.First(checkDraws("draws", s.Draws, s.Distinct, farm), fault.Between("pieces", s.Pieces, 1, s.Draws))
+	return cmp.Or(checkDraws("draws", s.Draws, s.Distinct, farm), fault.Between("pieces", s.Pieces, 1, s.Draws))
 }
 
 func (s Sampling) checkOffers(clusters int) error {

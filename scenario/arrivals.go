@@ -2,7 +2,7 @@ package scenario
 
 import (
 	"github.com/lbsim/lbsim/dist"
-	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/internal/table"
+	"github.com/lbsim/lbsim/scenario/internal/table"
 )
 
 // data is the columns read from a file that a scenario names.

@@ -3,10 +3,10 @@ package scenario
 import (
 	"cmp"
 
-	"github.com/lbsim/lbsim/internal/formula"
 	"github.com/lbsim/lbsim/internal/suggest"
-	"github.com/lbsim/lbsim/internal/tree"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/scenario/internal/formula"
+	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
 )
 

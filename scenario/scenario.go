@@ -17,8 +17,8 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/internal/table"
-	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/scenario/internal/table"
+	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
 )
 

@@ -3,8 +3,8 @@ package scenario
 import (
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
-	"github.com/lbsim/lbsim/internal/table"
-	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/scenario/internal/table"
+	"github.com/lbsim/lbsim/scenario/internal/tree"
 )
 
 func distribution(v value) dist.Distribution {

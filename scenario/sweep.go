@@ -8,7 +8,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/scenario/internal/tree"
 )
 
 // axis is one swept key.

@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/lbsim/lbsim/internal/formula"
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/internal/table"
+	"github.com/lbsim/lbsim/scenario/internal/formula"
+	"github.com/lbsim/lbsim/scenario/internal/table"
 	"github.com/lbsim/lbsim/sim"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/suggest"
-	"github.com/lbsim/lbsim/internal/tree"
+	"github.com/lbsim/lbsim/scenario/internal/tree"
 )
 
 // reading is the decoding of one case. After the first error every value reads as

@@ -31,7 +31,7 @@ func (s *System) resolveClusters() error {
 			return fault.At("servers", "the limit is %.0e servers in all", float64(limit.Servers))
 		}
 		total += c.Servers
-		if err := fault.First(
+		if err := cmp.Or(
 			fault.Between(key+".count", c.Servers, 1, limit.Servers),
 			inScale(key+".speed", c.Speed),
 			fault.Between(key+".buffer", c.Buffer, 0, math.MaxInt32),
@@ -61,7 +61,7 @@ func (s *System) resolveService() error {
 	if s.Discipline = cmp.Or(s.Discipline, FIFO); s.Discipline != FIFO && s.Discipline != PS {
 		return fault.At("discipline", "must be %s or %s, not %q", FIFO, PS, s.Discipline)
 	}
-	return fault.First(
+	return cmp.Or(
 		inScale("size.mean", s.Size.Moment(1)),
 		fault.NotNegative("view.refresh", s.View.Refresh),
 		fault.Between("view.dispatchers", s.View.Dispatchers, 0, limit.Dispatchers),
@@ -111,7 +111,7 @@ func checkBatch(batch map[int]float64) error {
 	total := 0.0
 	for _, jobs := range slices.Sorted(maps.Keys(batch)) {
 		key := fmt.Sprintf("arrivals.batch.%d", jobs)
-		if err := fault.First(fault.Between(key, jobs, 1, limit.Batch), fault.NotNegative(key, batch[jobs])); err != nil {
+		if err := cmp.Or(fault.Between(key, jobs, 1, limit.Batch), fault.NotNegative(key, batch[jobs])); err != nil {
 			return err
 		}
 		total += batch[jobs]
@@ -159,7 +159,7 @@ func (s *System) resolveTransient() error {
 	}
 	t := *s.Transient
 	s.Transient = &t
-	if err := fault.First(inScale("transient.until", t.Until), fault.Between("transient.start", t.Start, 0, math.MaxInt32)); err != nil {
+	if err := cmp.Or(inScale("transient.until", t.Until), fault.Between("transient.start", t.Start, 0, math.MaxInt32)); err != nil {
 		return err
 	}
 	if len(t.At) == 0 {

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"math"
@@ -43,7 +44,7 @@ type model struct {
 }
 
 func newModel(sys System) (*model, error) {
-	if err := fault.First(sys.resolveClusters(), sys.resolveService(), sys.Arrivals.check()); err != nil {
+	if err := cmp.Or(sys.resolveClusters(), sys.resolveService(), sys.Arrivals.check()); err != nil {
 		return nil, err
 	}
 	if err := sys.resolveTransient(); err != nil {

@@ -56,6 +56,8 @@ type Options struct {
 	// Each, if set, gets the figures of each single replication, in order and one
 	// at a time. If the numbers begin at 0 again, the earlier calls are void.
 	Each func(replication int, rows result.Rows)
+	// Sharing joins the run to others. Package study fills it in.
+	Sharing Sharing
 }
 
 // Progress says how far a run has come.
@@ -96,7 +98,7 @@ func (o *Options) resolve(m *model) error {
 			return err
 		}
 	}
-	return fault.First(
+	return cmp.Or(
 		fault.Between("run.replications", o.Replications, 0, math.MaxInt32),
 		fault.NotNegative("run.length", o.Length),
 		fault.Positive("run.max_events", float64(o.MaxEvents)),

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"sync"
-
-	"github.com/lbsim/lbsim/internal/batch"
 )
 
 // runEach runs the replications from first up to end, and hands their summaries
@@ -13,11 +11,11 @@ import (
 // goes on with one worker.
 func (s *study) runEach(ctx context.Context, first, end int, w window, take func(number int, one *summary)) error {
 	s.progress.plan(first, end)
-	mine := batch.From(ctx).Mine
+	mine := s.opts.Sharing.Mine
 	for {
 		workers := min(s.workers, end-first)
 		err := inOrder(ctx, first, end, workers,
-			func(ctx context.Context, number int) (*summary, error) { return s.recall(ctx, number, workers, w) },
+			func(ctx context.Context, number int) (*summary, error) { return s.loadOrRun(ctx, number, workers, w) },
 			func(number int, one *summary) {
 				if mine == nil {
 					take(number, one)
@@ -26,7 +24,7 @@ func (s *study) runEach(ctx context.Context, first, end int, w window, take func
 				s.progress.finished(number)
 			})
 		if err == nil && mine != nil {
-			return batch.ErrShareDone
+			return ErrShareDone
 		}
 		if !errors.Is(err, errBacklog) || workers == 1 {
 			return err

@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/lbsim/lbsim/internal/batch"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/stats"
 )
@@ -46,7 +45,7 @@ func (s *study) runPilot(ctx context.Context) (pilot, error) {
 		return p, fault.At("run.max_events", "%.2g events cover too few service times to reach a steady state on %d servers: "+
 			"raise the limit, or use the theory", float64(s.opts.MaxEvents), m.servers)
 	}
-	defer batch.From(ctx).Work()()
+	defer s.opts.Sharing.takeTurn()()
 	r, err := s.begin(ctx, pilotNumber, 1, func(float64) { s.progress.piloting() })
 	if err != nil {
 		return p, err

@@ -9,7 +9,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
@@ -31,7 +30,7 @@ const (
 // Replications, there are enough to resolve the bias, within MaxEvents.
 func Converge(ctx context.Context, sys sim.System, servers []int, opts Options) (*result.Result, error) {
 	sys, err := sys.Resolve()
-	if err = fault.First(err, opts.resolve()); err != nil {
+	if err = cmp.Or(err, opts.resolve()); err != nil {
 		return nil, err
 	}
 	if servers = slices.Compact(slices.Sorted(slices.Values(servers))); len(servers) < 2 || opts.Sim.Replications == 1 {

@@ -72,7 +72,7 @@ func Predict(ctx context.Context, sys sim.System, opts Options) (*result.Result,
 // check for each and the verdict.
 func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, error) {
 	sys, err := sys.Resolve()
-	if err = fault.First(err, opts.resolve()); err != nil {
+	if err = cmp.Or(err, opts.resolve()); err != nil {
 		return nil, err
 	}
 	p, err := predict(ctx, *cmp.Or(opts.Against, &sys), opts.LimitOnly)

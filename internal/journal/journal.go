@@ -77,12 +77,12 @@ func (j *Journal) locate(key string) (line, path string) {
 	return line, filepath.Join(j.dir, name[:2], name[2:40])
 }
 
-// Load implements batch.Store.
-func (j *Journal) Load(key string, value any) bool {
+// Load implements sim.Store.
+func (j *Journal) Load(key string) (json.RawMessage, bool) {
 	line, path := j.locate(key)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return false
+		return nil, false
 	}
 	first, rest, _ := bytes.Cut(data, []byte("\n"))
 	body, ours := bytes.CutPrefix(rest, []byte(line))
@@ -93,21 +93,16 @@ func (j *Journal) Load(key string, value any) bool {
 	case !ours:
 		err = errors.New("it belongs to other work")
 	default:
-		if err = json.Unmarshal(body, value); err == nil {
-			return true
-		}
+		return body, true
 	}
 	j.warn(fmt.Sprintf("the journal entry %s is damaged, and will be redone: %v", path, err))
-	return false
+	return nil, false
 }
 
-// Save implements batch.Store.
-func (j *Journal) Save(key string, value any) error {
+// Save implements sim.Store.
+func (j *Journal) Save(key string, body json.RawMessage) error {
 	line, path := j.locate(key)
-	body, err := json.Marshal(value)
-	if err == nil {
-		err = os.MkdirAll(filepath.Dir(path), 0o777)
-	}
+	err := os.MkdirAll(filepath.Dir(path), 0o777)
 	if err == nil {
 		rest := line + string(body) + "\n"
 		err = safefile.Replace(path, []byte(header+digest([]byte(rest))+"\n"+rest))

@@ -10,7 +10,6 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/lbsim/lbsim/internal/batch"
 	"github.com/lbsim/lbsim/internal/root"
 	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/policy"
@@ -146,7 +145,7 @@ func (s *search) alone(ctx context.Context, t Target) (floor float64, beyond boo
 		trace.Times = append(trace.Times, float64(i)*gap)
 	}
 	sys.Arrivals, sys.Transient, sys.View = sim.Arrivals{Trace: trace}, nil, sim.View{}
-	res, err := sim.Run(batch.With(ctx, batch.Env{}), sys, sim.Options{Replications: 10, Workers: s.opts.Workers, Memory: s.opts.Memory})
+	res, err := sim.Run(ctx, sys, sim.Options{Replications: 10, Workers: s.opts.Workers, Memory: s.opts.Memory})
 	if err != nil {
 		return 0, false, err
 	}

@@ -6,13 +6,13 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"runtime"
 	"sync"
 	"sync/atomic"
 
-	"github.com/lbsim/lbsim/internal/batch"
 	"github.com/lbsim/lbsim/internal/journal"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
@@ -135,7 +135,7 @@ func (r *run) answer(ctx context.Context, number int, o *outcome) error {
 	if err != nil {
 		return err
 	}
-	env := batch.Env{Slots: r.slots}
+	env := sim.Sharing{Turns: r.slots}
 	if r.Shards > 0 && r.Simulates && c.Options.Replications > 0 {
 		env.Mine = func(replication int) bool { return (number+replication)%r.Shards == r.Shard }
 	} else if r.Shards > 0 && number%r.Shards != r.Shard {
@@ -144,17 +144,23 @@ func (r *run) answer(ctx context.Context, number int, o *outcome) error {
 	key := ""
 	if r.Journal != nil {
 		key = fmt.Sprintf("%s paired=%t %x", r.Question, r.paired, sha256.Sum256(c.JSON))
-		if env.Store = r.Journal.Within(c.Fingerprint() + r.Against); env.Store.Load(key, o) {
-			return nil
+		env.Store = r.Journal.Within(c.Fingerprint() + r.Against)
+		if stored, found := env.Store.Load(key); found {
+			return json.Unmarshal(stored, o)
 		}
 	}
-	switch err := r.compute(batch.With(ctx, env), c, o); {
-	case errors.Is(err, batch.ErrShareDone):
+	c.Options.Sharing = env
+	switch err := r.compute(ctx, c, o); {
+	case errors.Is(err, sim.ErrShareDone):
 		return nil
 	case err != nil:
 		return c.Locate(err)
 	case r.Journal != nil:
-		return env.Store.Save(key, o)
+		data, err := json.Marshal(o)
+		if err != nil {
+			return err
+		}
+		return env.Store.Save(key, data)
 	}
 	return nil
 }
