@@ -32,12 +32,19 @@ linters:
     depguard:
       rules:
         theory-shares-no-logic-with-the-simulator:
-          files: ["**/fluid/*.go", "**/exact/*.go", "!$test"]
-          deny:
-            - {pkg: github.com/lbsim/lbsim/sim, desc: agreement would prove nothing}
-            - {pkg: github.com/lbsim/lbsim/queue, desc: agreement would prove nothing}
-            - {pkg: github.com/lbsim/lbsim/policy, desc: agreement would prove nothing}
-            - {pkg: github.com/lbsim/lbsim/internal/route, desc: agreement would prove nothing}
+          # This sees direct imports. The tests in internal/layout see the whole graph.
+          list-mode: strict
+          files: ["**/fluid/*.go", "**/fluid/**/*.go", "**/exact/*.go", "**/exact/**/*.go", "!$test"]
+          allow:
+            - $gostd
+            - gonum.org/v1/gonum
+            - github.com/lbsim/lbsim/dist
+            - github.com/lbsim/lbsim/exact/internal
+            - github.com/lbsim/lbsim/fluid/internal
+            - github.com/lbsim/lbsim/internal/fault
+            - github.com/lbsim/lbsim/internal/limit
+            - github.com/lbsim/lbsim/internal/root
+            - github.com/lbsim/lbsim/internal/tie
         the-library-stays-light:
           list-mode: strict
           files:

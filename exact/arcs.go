@@ -40,7 +40,7 @@ func newArcs(p *part) recursion {
 	if n > mostArcServers {
 		return nil
 	}
-	r := &arcs{part: p, speeds: p.speeds(), length: n, most: n, windows: make([][]window, n)}
+	r := &arcs{part: p, speeds: p.Speeds(), length: n, most: n, windows: make([][]window, n)}
 	for i, c := range p.Classes {
 		first, ok := firstOfArc(c.Servers, n)
 		if c.Drawn() || !ok {
@@ -98,7 +98,8 @@ func (r *arcs) without(class int) float64 {
 			}
 		}
 		slack[0] += r.speeds[a%n]
-		if floats.CumSum(slack, slack); len(slack) > 1 {
+		floats.CumSum(slack, slack)
+		if len(slack) > 1 {
 			floats.Add(slack[1:], r.slack[a+1][:len(slack)-1])
 		}
 	}
@@ -107,7 +108,8 @@ func (r *arcs) without(class int) float64 {
 		low, speed := r.low(b), r.speeds[b%n]
 		*r.at(b+1, b) = 1
 		for a := b; a > low; a-- {
-			if r.left[a][b-a] = speed; a < b {
+			r.left[a][b-a] = speed
+			if a < b {
 				r.left[a][b-a] *= *r.at(a, b-1)
 			}
 			*r.at(a, b) = floats.Dot(r.left[a][:b-a+1], r.right[b][a-low:b-low+1]) / max(0, r.slack[a][b-a])
@@ -119,7 +121,8 @@ func (r *arcs) without(class int) float64 {
 		}
 		r.weights[b], r.logFactors[b+1] = speed/factor, r.logFactors[b]+math.Log(factor)
 	}
-	if r.logG = r.logOf(0, min(n, r.most)-1); r.ring {
+	r.logG = r.logOf(0, min(n, r.most)-1)
+	if r.ring {
 		r.topSlack = floats.Sum(r.speeds) - floats.Sum(works)
 		terms := make([]float64, n)
 		for k, speed := range r.speeds {
@@ -144,7 +147,8 @@ func (r *arcs) backward() (slopes, idle []float64) {
 	slopes = make([]float64, len(r.Classes))
 	byLeft, byRight := r.table(), r.table() // the derivatives of log G by each entry
 	for k, speed := range r.speeds {
-		if idle = append(idle, math.Exp(r.logRest(k)-r.logG)); r.ring {
+		idle = append(idle, math.Exp(r.logRest(k)-r.logG))
+		if r.ring {
 			a := (k + 1) % n
 			byRight[a+n-2][0] = speed * idle[k] / r.topSlack
 		}

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lbsim/lbsim/internal/erlang"
+	"github.com/lbsim/lbsim/exact/internal/erlang"
 )
 
 const (
@@ -28,8 +28,8 @@ type chain struct {
 	batch   []float64
 }
 
-func newChain(f Farm) (*chain, error) {
-	if !f.exponential() || slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.Buffer == 0 }) {
+func newChain(f Farm, exponential bool) (*chain, error) {
+	if !exponential || slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.Buffer == 0 }) {
 		return nil, fmt.Errorf("%w: the chain needs exponential sizes and buffers, and M/G/1 needs random routing with no buffer", ErrNotCovered)
 	}
 	c := &chain{Farm: f, states: 1, batch: f.batches()}
@@ -46,13 +46,15 @@ func newChain(f Farm) (*chain, error) {
 		for n := cluster.Buffer; n > 0; n-- {
 			ranks[n] = make([]int, cluster.Servers+1)
 			for tail := 1; tail <= cluster.Servers; tail++ {
-				if ranks[n][tail] = ranks[n][tail-1] + c.states; n < cluster.Buffer {
+				ranks[n][tail] = ranks[n][tail-1] + c.states
+				if n < cluster.Buffer {
 					ranks[n][tail] = ranks[n][tail-1] + ranks[n+1][tail]
 				}
 			}
 		}
 		c.states *= int(ways + 0.5)
-		c.ranks, c.tails = append(c.ranks, ranks), append(c.tails, append([]int{cluster.Servers}, make([]int, cluster.Buffer+1)...))
+		c.ranks = append(c.ranks, ranks)
+		c.tails = append(c.tails, append([]int{cluster.Servers}, make([]int, cluster.Buffer+1)...))
 		c.service = append(c.service, cluster.Speed*float64(f.Routing.Pieces)/f.Size.Moment(1))
 	}
 	return c, c.tabulateCosts()
@@ -94,12 +96,14 @@ func (c *chain) generator(ctx context.Context) (*generator, error) {
 		from, jobs := c.number, 0
 		add := func(rate float64) {
 			if c.number != from && rate > 0 {
-				g.other, g.rate = append(g.other, int32(c.number)), append(g.rate, rate)
+				g.other = append(g.other, int32(c.number))
+				g.rate = append(g.rate, rate)
 			}
 		}
 		for i, tails := range c.tails {
 			for n := 1; tails[n] > 0; n++ {
-				if jobs += tails[n]; tails[n] > tails[n+1] {
+				jobs += tails[n]
+				if tails[n] > tails[n+1] {
 					rate := float64(tails[n]-tails[n+1]) * c.service[i]
 					c.shift(i, n, -1)
 					add(rate)
@@ -108,7 +112,9 @@ func (c *chain) generator(ctx context.Context) (*generator, error) {
 			}
 		}
 		c.route(func(picks []pick, chance float64) { c.arrive(picks, c.Rate*chance, add) })
-		if g.first, g.level = append(g.first, int32(len(g.other))), append(g.level, int32(jobs)); len(g.other) > mostTransitions {
+		g.first = append(g.first, int32(len(g.other)))
+		g.level = append(g.level, int32(jobs))
+		if len(g.other) > mostTransitions {
 			return fmt.Errorf("%w: the chain is over the limit of %.0e transitions", ErrTooLarge, mostTransitions)
 		}
 		return nil
@@ -129,7 +135,8 @@ func (c *chain) arrive(picks []pick, rate float64, add func(rate float64)) {
 		most = min(len(c.batch), c.Clusters[picks[0].cluster].Buffer-picks[0].length)
 	}
 	for jobs := 1; jobs <= most; jobs++ {
-		if raise(jobs, +1); jobs < most {
+		raise(jobs, +1)
+		if jobs < most {
 			add(rate * c.batch[jobs-1])
 		} else {
 			add(rate * floats.Sum(c.batch[jobs-1:]))
@@ -141,8 +148,8 @@ func (c *chain) arrive(picks []pick, rate float64, add func(rate float64)) {
 }
 
 // solveChain returns the clusters' figures and, for jobs in pieces, the whole farm's loss.
-func (f Farm) solveChain(ctx context.Context) (all Group, groups []Group, err error) {
-	c, err := newChain(f)
+func (f Farm) solveChain(ctx context.Context, exponential bool) (all Group, groups []Group, err error) {
+	c, err := newChain(f, exponential)
 	if err != nil {
 		return all, nil, err
 	}
@@ -168,7 +175,8 @@ func (f Farm) solveChain(ctx context.Context) (all Group, groups []Group, err er
 			}
 		}
 		c.route(func(picks []pick, chance float64) {
-			if found[picks[0].cluster][picks[0].length] += f.Rate * here * chance; len(picks) > 1 && slices.ContainsFunc(picks, full) {
+			found[picks[0].cluster][picks[0].length] += f.Rate * here * chance
+			if len(picks) > 1 && slices.ContainsFunc(picks, full) {
 				all.Loss += here * chance
 			}
 		})
@@ -194,7 +202,8 @@ func (g *Group) summarize(found, batch []float64, service float64) {
 			}
 		}
 	}
-	g.admitted, g.times = floats.Sum(joined), erlang.Mixture{{Rate: service, Joined: joined}}
+	g.admitted = floats.Sum(joined)
+	g.times = erlang.Mixture{{Rate: service, Joined: joined}}
 	g.offered = g.admitted + lost
 	g.Loss = lost / g.offered
 }

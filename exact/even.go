@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lbsim/lbsim/internal/pool"
+	"github.com/lbsim/lbsim/exact/internal/pool"
 )
 
 const mostEvenServers = 50_000
@@ -24,8 +24,8 @@ type even struct {
 func newEven(p *part) recursion {
 	n := len(p.servers)
 	r := &even{part: p, ring: slices.ContainsFunc(p.Classes, func(c pool.Class) bool { return c.Ring > 0 })}
-	odd := func(c pool.Class) bool { return c.Ring+c.Line == 0 || r.ring && c.Line > 1 && c.Line < n }
-	if n > mostEvenServers || !p.equalSpeeds() || slices.ContainsFunc(p.Classes, odd) {
+	unfit := func(c pool.Class) bool { return c.Ring+c.Line == 0 || r.ring && c.Line > 1 && c.Line < n }
+	if n > mostEvenServers || !p.EqualSpeeds() || slices.ContainsFunc(p.Classes, unfit) {
 		return nil
 	}
 	return r

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lbsim/lbsim/dist"
-	"github.com/lbsim/lbsim/internal/erlang"
+	"github.com/lbsim/lbsim/exact/internal/erlang"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
 )
@@ -83,7 +83,8 @@ type Steady struct {
 }
 
 func (f Farm) resolve() (Farm, error) {
-	if f.Clusters = slices.Clone(f.Clusters); f.Size == nil {
+	f.Clusters = slices.Clone(f.Clusters)
+	if f.Size == nil {
 		f.Size = dist.Exponential{}
 	}
 	errs := []error{fault.Between("servers", len(f.Clusters), 1, limit.Clusters), fault.Positive("rate", f.Rate), fault.Under("size", dist.Check(f.Size))}
@@ -97,7 +98,8 @@ func (f Farm) resolve() (Farm, error) {
 	}
 	total := 0.0
 	for _, jobs := range slices.Sorted(maps.Keys(f.Batch)) {
-		errs, total = append(errs, fault.Between("batch", jobs, 1, limit.Batch), fault.NotNegative("batch", f.Batch[jobs])), total+f.Batch[jobs]
+		errs = append(errs, fault.Between("batch", jobs, 1, limit.Batch), fault.NotNegative("batch", f.Batch[jobs]))
+		total += f.Batch[jobs]
 	}
 	f.Routing.Pieces = cmp.Or(f.Routing.Pieces, 1)
 	return f, cmp.Or(append(errs, fault.Positive("batch", total), f.checkRouting())...)
@@ -144,11 +146,6 @@ func (f Farm) batches() (chances []float64) {
 	return chances
 }
 
-func (f Farm) exponential() bool {
-	_, ok := f.Size.(dist.Exponential)
-	return ok
-}
-
 // Solve returns the steady state.
 func (f Farm) Solve(ctx context.Context) (*Steady, error) {
 	f, err := f.resolve()
@@ -156,10 +153,11 @@ func (f Farm) Solve(ctx context.Context) (*Steady, error) {
 		return nil, err
 	}
 	s := new(Steady)
+	exponential := dist.IsExponential(f.Size)
 	if f.Routing.Draws == 1 {
-		err = f.solveApart(ctx, s)
+		err = f.solveApart(ctx, s, exponential)
 	} else {
-		s.Group, s.Clusters, err = f.solveChain(ctx)
+		s.Group, s.Clusters, err = f.solveChain(ctx, exponential)
 	}
 	if err != nil {
 		return nil, err
@@ -170,30 +168,41 @@ func (f Farm) Solve(ctx context.Context) (*Steady, error) {
 
 // combine fills in the whole farm's figures, and the percentiles.
 func (f Farm) combine(s *Steady) {
-	whole, timed := f.Routing.Pieces == 1, !f.Shared
+	wholeJobs := f.Routing.Pieces == 1
+	hasQuantiles := !f.Shared
 	for i, c := range f.Clusters {
 		g, share := &s.Clusters[i], float64(c.Servers)/float64(f.servers())
 		s.Tails = append(s.Tails, make([]float64, max(0, len(g.Tails)-len(s.Tails)))...)
 		floats.AddScaled(s.Tails[:len(g.Tails)], share, g.Tails)
-		s.Queue, s.Full = s.Queue+share*g.Queue, s.Full+share*g.Full
-		if !whole || g.admitted == 0 {
+		s.Queue += share * g.Queue
+		s.Full += share * g.Full
+		if !wholeJobs || g.admitted == 0 {
 			g.Loss, g.Response, g.Wait = math.NaN(), math.NaN(), math.NaN()
 			continue
 		}
 		// Little's law, for the jobs present and for those waiting.
-		if g.Response, g.Wait = g.Queue*float64(c.Servers)/g.admitted, 0; !f.Shared {
+		g.Response = g.Queue * float64(c.Servers) / g.admitted
+		g.Wait = 0
+		if !f.Shared {
 			g.Wait = max(0, g.Response-f.Size.Moment(1)/c.Speed)
 		}
-		s.offered, s.admitted, s.times = s.offered+g.offered, s.admitted+g.admitted, append(s.times, g.times...)
-		s.Loss, s.Response, s.Wait = s.Loss+g.offered*g.Loss, s.Response+g.admitted*g.Response, s.Wait+g.admitted*g.Wait
-		if timed = timed && g.times != nil; g.times != nil && !f.Shared {
+		s.offered += g.offered
+		s.admitted += g.admitted
+		s.times = append(s.times, g.times...)
+		s.Loss += g.offered * g.Loss
+		s.Response += g.admitted * g.Response
+		s.Wait += g.admitted * g.Wait
+		hasQuantiles = hasQuantiles && g.times != nil
+		if g.times != nil && !f.Shared {
 			g.Quantile = g.times.Quantile
 		}
 	}
-	if s.Response, s.Wait = s.Response/s.admitted, s.Wait/s.admitted; whole {
+	s.Response /= s.admitted
+	s.Wait /= s.admitted
+	if wholeJobs {
 		s.Loss /= s.offered
 	}
-	if whole && timed {
+	if wholeJobs && hasQuantiles {
 		s.Quantile = s.times.Quantile
 	}
 	if s.BusyOnly {
@@ -202,30 +211,33 @@ func (f Farm) combine(s *Steady) {
 }
 
 // solveApart solves one server of each cluster.
-func (f Farm) solveApart(ctx context.Context, s *Steady) error {
+func (f Farm) solveApart(ctx context.Context, s *Steady, exponential bool) error {
 	total := 0.0
 	for _, c := range f.Clusters {
 		total += f.weight(c) * float64(c.Servers)
 	}
 	for _, c := range f.Clusters {
 		one := f
-		one.Clusters, one.Rate = []Cluster{{Servers: 1, Speed: c.Speed, Buffer: c.Buffer}}, f.Rate*f.weight(c)/total
-		g, err := one.solveServer(ctx)
+		one.Clusters = []Cluster{{Servers: 1, Speed: c.Speed, Buffer: c.Buffer}}
+		one.Rate = f.Rate * f.weight(c) / total
+		g, err := one.solveServer(ctx, exponential)
 		if err != nil {
 			return err
 		}
-		g.offered, g.admitted = g.offered*float64(c.Servers), g.admitted*float64(c.Servers)
+		g.offered *= float64(c.Servers)
+		g.admitted *= float64(c.Servers)
 		for _, q := range g.times {
 			floats.Scale(float64(c.Servers), q.Joined)
 		}
-		s.Clusters, s.BusyOnly = append(s.Clusters, g), s.BusyOnly || c.Buffer == 0 && len(g.Tails) == 1
+		s.Clusters = append(s.Clusters, g)
+		s.BusyOnly = s.BusyOnly || c.Buffer == 0 && len(g.Tails) == 1
 	}
 	return nil
 }
 
-func (f Farm) solveServer(ctx context.Context) (Group, error) {
+func (f Farm) solveServer(ctx context.Context, exponential bool) (Group, error) {
 	if f.Clusters[0].Buffer > 0 {
-		_, groups, err := f.solveChain(ctx)
+		_, groups, err := f.solveChain(ctx, exponential)
 		if err != nil {
 			return Group{}, err
 		}
@@ -240,12 +252,13 @@ func (f Farm) solveServer(ctx context.Context) (Group, error) {
 		return Group{}, fmt.Errorf("%w: some servers have a load of %.4g", ErrOverloaded, load)
 	}
 	g := Group{Tails: []float64{load}, Queue: load / (1 - load), offered: f.Rate, admitted: f.Rate}
-	if !f.Shared && !f.exponential() { // Pollaczek and Khinchine
+	if !f.Shared && !exponential { // Pollaczek and Khinchine
 		g.Queue = load + f.Rate*f.Rate*f.Size.Moment(2)/(speed*speed)/(2*(1-load))
 		return g, nil
 	}
-	for tail := load; load < 0.9999 && (len(g.Tails) < 2 || tail > 1e-13); g.Tails = append(g.Tails, tail) {
+	for tail := load; load < 0.9999 && (len(g.Tails) < 2 || tail > 1e-13); {
 		tail *= load
+		g.Tails = append(g.Tails, tail)
 	}
 	g.times = erlang.Mixture{{Rate: f.Rate/load - f.Rate, Joined: []float64{f.Rate}}} // the response is exponential
 	return g, nil

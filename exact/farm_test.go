@@ -65,3 +65,25 @@ func TestLargeChainIsRefusedAtOnce(t *testing.T) {
 	_, err := Farm{Clusters: []Cluster{{Servers: 1000, Buffer: 5}}, Rate: 1, Routing: Routing{Draws: 2}}.Solve(t.Context())
 	assert.ErrorIs(t, err, ErrTooLarge)
 }
+
+// wrapped hides the type of a law, and every optional method.
+type wrapped struct{ dist.Distribution }
+
+func TestAnyFormOfTheExponentialLawIsSolvedAlike(t *testing.T) {
+	plain := dist.Exponential{Mean: 2}
+	for _, f := range []Farm{
+		{Clusters: []Cluster{{Servers: 3, Buffer: 4}}, Rate: 1, Routing: Routing{Draws: 2}},
+		{Clusters: []Cluster{{Servers: 3}}, Rate: 1, Routing: Routing{Draws: 1}},
+	} {
+		f.Size = plain
+		want := solve(t, f)
+		for _, size := range []dist.Distribution{&plain, wrapped{plain}} {
+			f.Size = size
+			got := solve(t, f)
+			require.Equal(t, want.Tails, got.Tails)
+			assert.Equal(t, want.Quantile(0.99), got.Quantile(0.99))
+		}
+	}
+	_, err := Farm{Clusters: []Cluster{{Servers: 3, Buffer: 4}}, Rate: 1, Size: wrapped{dist.Erlang{Phases: 2}}, Routing: Routing{Draws: 2}}.Solve(t.Context())
+	assert.ErrorIs(t, err, ErrNotCovered)
+}

@@ -5,10 +5,10 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/lbsim/lbsim/internal/pool"
+	"github.com/lbsim/lbsim/exact/internal/pool"
 )
 
-const mostGeneral = 24
+const mostGeneral = pool.MostTabulated
 
 // general is the recursion over every set of servers. With so few, G cannot overflow.
 type general struct {
@@ -22,7 +22,7 @@ func newGeneral(p *part) recursion {
 	if len(p.servers) > mostGeneral {
 		return nil
 	}
-	return &general{Table: p.Tabulate(), speeds: p.speeds(), origins: p.classes}
+	return &general{Table: p.Tabulate(), speeds: p.Speeds(), origins: p.classes}
 }
 
 func (r *general) below(g []float64, set int) (sum float64) {

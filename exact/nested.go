@@ -26,9 +26,9 @@ func newNested(p *part) recursion {
 		r.order = append(r.order, i)
 	}
 	slices.SortStableFunc(r.order, func(a, b int) int { return p.Classes[b].Degree() - p.Classes[a].Degree() })
-	speeds := p.speeds()
+	speeds := p.Speeds()
 	for _, i := range r.order {
-		servers := p.Classes[i].Set(nil, 0, len(speeds))
+		servers := p.Classes[i].Set(0, len(speeds))
 		r.parent[i] = r.owner[servers[0]]
 		for _, server := range servers {
 			if r.owner[server] != r.parent[i] {
@@ -48,7 +48,8 @@ func (r *nested) without(class int) (logG float64) {
 	r.slack = make([]float64, len(r.Classes))
 	for _, i := range slices.Backward(r.order) {
 		r.slack[i] = r.capacity[i] - inside[i] - works[i]
-		if logG += math.Log1p(works[i] / r.slack[i]); r.parent[i] >= 0 {
+		logG += math.Log1p(works[i] / r.slack[i])
+		if r.parent[i] >= 0 {
 			inside[r.parent[i]] += inside[i] + works[i]
 		}
 	}
@@ -59,7 +60,8 @@ func (r *nested) backward() (slopes, idle []float64) {
 	slopes = make([]float64, len(r.Classes))
 	around, empty := make([]float64, len(slopes)), make([]float64, len(slopes)) // over a class and those around it
 	for _, i := range r.order {
-		if empty[i] = 1; r.parent[i] >= 0 {
+		empty[i] = 1
+		if r.parent[i] >= 0 {
 			around[i], empty[i] = around[r.parent[i]], empty[r.parent[i]]
 		}
 		left := r.slack[i] + r.Classes[i].Work

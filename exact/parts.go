@@ -5,7 +5,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/lbsim/lbsim/internal/pool"
+	"github.com/lbsim/lbsim/exact/internal/pool"
 )
 
 // part is a piece of a pool that shares no server with the rest, as a pool of its own.
@@ -17,7 +17,7 @@ type part struct {
 // parts yields the independent parts that have any jobs.
 func parts(p pool.Pool) iter.Seq[*part] {
 	return func(yield func(*part) bool) {
-		n, firsts := p.Servers(), p.Firsts()
+		n, spans := p.Servers(), p.Spans()
 		classes, origins := simplified(p)
 		groups, anchors := connect(p, classes)
 		members := map[int32][]int{}
@@ -32,7 +32,8 @@ func parts(p pool.Pool) iter.Seq[*part] {
 			}
 			list := servers[root]
 			for ; first < end; first++ {
-				local[first], list = int32(len(list)), append(list, first)
+				local[first] = int32(len(list))
+				list = append(list, first)
 			}
 			if members[root] != nil {
 				servers[root] = list
@@ -44,11 +45,13 @@ func parts(p pool.Pool) iter.Seq[*part] {
 				continue
 			}
 			one := &part{servers: servers[root]}
-			clusters := one.takeClusters(p, firsts)
+			clusters := one.takeClusters(p, spans)
 			for _, i := range members[root] {
-				one.Classes, one.classes = append(one.Classes, renumbered(classes[i], local, clusters)), append(one.classes, origins[i])
+				one.Classes = append(one.Classes, renumbered(classes[i], local, clusters))
+				one.classes = append(one.classes, origins[i])
 			}
-			if delete(members, root); !yield(one) {
+			delete(members, root)
+			if !yield(one) {
 				return
 			}
 		}
@@ -56,12 +59,13 @@ func parts(p pool.Pool) iter.Seq[*part] {
 }
 
 // takeClusters fills in the part's clusters, and returns their numbers in the whole pool.
-func (p *part) takeClusters(whole pool.Pool, firsts []int) (numbers []int) {
+func (p *part) takeClusters(whole pool.Pool, spans pool.Spans) (numbers []int) {
 	for rest := p.servers; len(rest) > 0; {
-		i := pool.ClusterOf(firsts, rest[0])
-		count, _ := slices.BinarySearch(rest, firsts[i+1])
+		i := spans.Find(rest[0])
+		count, _ := slices.BinarySearch(rest, spans[i].End)
 		p.Clusters = append(p.Clusters, pool.Cluster{Servers: count, Speed: whole.Clusters[i].Speed})
-		numbers, rest = append(numbers, i), rest[count:]
+		numbers = append(numbers, i)
+		rest = rest[count:]
 	}
 	return numbers
 }
@@ -82,18 +86,21 @@ func renumbered(c pool.Class, local []int32, clusters []int) pool.Class {
 // simplified rewrites the classes that have a plainer form, where they meet other
 // kinds. It also returns the class that each came from.
 func simplified(p pool.Pool) (classes []pool.Class, origins []int) {
-	n, allDrawn := p.Servers(), !slices.ContainsFunc(p.Classes, func(c pool.Class) bool { return !c.Drawn() })
+	n := p.Servers()
+	allDrawn := !slices.ContainsFunc(p.Classes, pool.Class.Fixed)
 	windows := slices.ContainsFunc(p.Classes, func(c pool.Class) bool { return c.Ring+c.Line > 1 })
 	for i, c := range p.Classes {
 		if d := c.Random + c.Ring + c.Line; !allDrawn && (d == 1 || d == n) {
 			c = pool.Class{Work: c.Work, Line: d}
 		}
 		if c.Line != 1 || windows {
-			classes, origins = append(classes, c), append(origins, i)
+			classes = append(classes, c)
+			origins = append(origins, i)
 			continue
 		}
 		for server := range n {
-			classes, origins = append(classes, pool.Class{Work: c.Work / float64(n), Servers: []int{server}}), append(origins, i)
+			classes = append(classes, pool.Class{Work: c.Work / float64(n), Servers: []int{server}})
+			origins = append(origins, i)
 		}
 	}
 	return classes, origins
@@ -113,7 +120,9 @@ func (f forest) find(server int) int32 {
 
 // connect joins the servers that classes share, and returns one server of each class.
 func connect(p pool.Pool, classes []pool.Class) (f forest, anchors []int) {
-	f, firsts, joined := make(forest, p.Servers()), p.Firsts(), make([]bool, len(p.Clusters))
+	f = make(forest, p.Servers())
+	spans := p.Spans()
+	joined := make([]bool, len(p.Clusters))
 	for i := range f {
 		f[i] = int32(i)
 	}
@@ -123,10 +132,11 @@ func connect(p pool.Pool, classes []pool.Class) (f forest, anchors []int) {
 			if c.PerCluster != nil && c.PerCluster[i] == 0 {
 				continue
 			}
-			for server := firsts[i]; !joined[i] && server < firsts[i+1]; server++ {
-				f[f.find(server)] = f.find(firsts[i])
+			for server := spans[i].First; !joined[i] && server < spans[i].End; server++ {
+				f[f.find(server)] = f.find(spans[i].First)
 			}
-			joined[i], servers = true, append(servers, firsts[i])
+			joined[i] = true
+			servers = append(servers, spans[i].First)
 		}
 		for _, server := range servers {
 			f[f.find(server)] = f.find(servers[0])
@@ -134,18 +144,6 @@ func connect(p pool.Pool, classes []pool.Class) (f forest, anchors []int) {
 		anchors = append(anchors, servers[0])
 	}
 	return f, anchors
-}
-
-// speeds returns each server's speed.
-func (p *part) speeds() (speeds []float64) {
-	for _, c := range p.Clusters {
-		speeds = append(speeds, slices.Repeat([]float64{c.Speed}, c.Servers)...)
-	}
-	return speeds
-}
-
-func (p *part) equalSpeeds() bool {
-	return !slices.ContainsFunc(p.Clusters, func(c pool.Cluster) bool { return c.Speed != p.Clusters[0].Speed })
 }
 
 // works returns each class's work, with none for those that came from one class of the whole pool.

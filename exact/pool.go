@@ -11,9 +11,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/exact/internal/pool"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/internal/pool"
 )
 
 var (
@@ -76,14 +76,20 @@ func (p Pool) resolve() (pool.Pool, error) {
 	errs := []error{fault.Positive("size.mean", size), fault.Between("servers", len(p.Clusters), 1, limit.Clusters)}
 	for i, c := range p.Clusters {
 		key, speed := fmt.Sprintf("servers.%d.", i), cmp.Or(c.Speed, 1)
-		out.Clusters = append(out.Clusters, pool.Cluster{Name: fmt.Sprintf("cluster%d", i+1), Servers: c.Servers, Speed: speed})
-		errs = append(errs, fault.Between(key+"count", c.Servers, 1, limit.Servers), fault.Positive(key+"speed", speed), fault.Between(key+"buffer", c.Buffer, 0, 0))
+		out.Clusters = append(out.Clusters, pool.Cluster{Servers: c.Servers, Speed: speed})
+		errs = append(errs,
+			fault.Between(key+"count", c.Servers, 1, limit.Servers),
+			fault.Positive(key+"speed", speed),
+			fault.Between(key+"buffer", c.Buffer, 0, 0))
 		servers += c.Servers
 	}
 	for i, c := range p.Classes {
 		errs = append(errs, fault.Positive(fmt.Sprintf("classes.%d.rate", i), c.Rate))
+		if len(c.Servers) == 0 {
+			c.Servers = nil // an empty list is no list
+		}
 		out.Classes = append(out.Classes, pool.Class{
-			Name: fmt.Sprintf("class%d", i+1), Work: c.Rate * size, Servers: c.Servers, Random: c.Random, PerCluster: c.PerCluster, Ring: c.Ring, Line: c.Line,
+			Work: c.Rate * size, Servers: c.Servers, Random: c.Random, PerCluster: c.PerCluster, Ring: c.Ring, Line: c.Line,
 		})
 	}
 	if err := cmp.Or(errs...); err != nil {
@@ -110,7 +116,7 @@ func (p Pool) solve(ctx context.Context, choose func(*part) (recursion, error)) 
 	if err != nil {
 		return nil, err
 	}
-	if overload, _ := layout.Overloaded(); overload != nil {
+	if overload := layout.Overloaded(); overload != nil {
 		return nil, fmt.Errorf("%w: %w", ErrOverloaded, overload)
 	}
 	b := &Balance{Classes: make([]Jobs, len(p.Classes)), Idle: slices.Repeat([]float64{1}, layout.Servers())}
@@ -131,7 +137,8 @@ func (b *Balance) complete(p Pool) *Balance {
 	rate := 0.0
 	for i, c := range p.Classes {
 		b.Classes[i].derive(c.Rate, cmp.Or(p.MeanSize, 1))
-		b.Mean, rate = b.Mean+b.Classes[i].Mean, rate+c.Rate
+		b.Mean += b.Classes[i].Mean
+		rate += c.Rate
 	}
 	b.derive(rate, cmp.Or(p.MeanSize, 1))
 	for _, idle := range b.Idle {
@@ -184,7 +191,8 @@ func (b *Balance) add(ctx context.Context, p *part, r recursion) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		switch jobs := &b.Classes[class]; {
+		jobs := &b.Classes[class]
+		switch {
 		case len(origins) == 1:
 			jobs.LogEmpty -= logG
 		case r.cost()*float64(len(origins)) <= mostIdleWork:
@@ -212,7 +220,7 @@ func (p Pool) Positions(ctx context.Context, class int) ([]Jobs, error) {
 	p.Classes = slices.Delete(slices.Clone(p.Classes), class, class+1)
 	others := len(p.Classes)
 	for set := range c.Sets(n) {
-		p.Classes = append(p.Classes, Class{Rate: rate / float64(c.Sets(n)), Servers: c.Set(nil, set, n)})
+		p.Classes = append(p.Classes, Class{Rate: rate / float64(c.Sets(n)), Servers: c.Set(set, n)})
 	}
 	b, err := p.Solve(ctx)
 	if err != nil {

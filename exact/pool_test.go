@@ -133,7 +133,8 @@ func TestGeneralRecursionEqualsTheSumOverStates(t *testing.T) {
 		for code := range int(math.Pow(most, float64(len(p.Classes)))) {
 			var jobs, busy []int
 			for _, c := range p.Classes {
-				if jobs, code = append(jobs, code%most), code/most; jobs[len(jobs)-1] > 0 {
+				jobs, code = append(jobs, code%most), code/most
+				if jobs[len(jobs)-1] > 0 {
 					busy = append(busy, c.Servers...)
 				}
 			}
@@ -167,8 +168,7 @@ func TestStabilityAgreesWithTryingEverySubset(t *testing.T) {
 			p.MeanSize = rapid.Float64Range(1, 60).Draw(t, "size") * math.Pi
 			layout, err := p.resolve()
 			require.NoError(t, err)
-			overload, decided := layout.Overloaded()
-			require.True(t, decided)
+			overload := layout.Overloaded()
 			require.Equal(t, slices.Min(layout.Tabulate().Slack[1:]) <= 0, overload != nil)
 			verdicts[overload != nil]++
 		})
@@ -188,7 +188,7 @@ func TestStabilityAgreesWithGonumsMaxFlow(t *testing.T) {
 		}
 		n := layout.Servers()
 		source, sink := n, n+1
-		for server, speed := range (&part{Pool: layout}).speeds() {
+		for server, speed := range layout.Speeds() {
 			connect(server, sink, speed)
 		}
 		for i, c := range layout.Classes {
@@ -198,7 +198,7 @@ func TestStabilityAgreesWithGonumsMaxFlow(t *testing.T) {
 			}
 			work += c.Work
 		}
-		overload, _ := layout.Overloaded()
+		overload := layout.Overloaded()
 		require.Equal(t, network.MaxFlowDinic(g, simple.Node(source), simple.Node(sink), 1e-12) < work-1e-9, overload != nil)
 	})
 }

@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lbsim/lbsim/internal/pool"
+	"github.com/lbsim/lbsim/exact/internal/pool"
 )
 
 const mostRandomStates = 3e7
@@ -29,15 +29,16 @@ type factor struct {
 }
 
 func newRandom(p *part) recursion {
-	if slices.ContainsFunc(p.Classes, func(c pool.Class) bool { return !c.Drawn() }) {
+	if slices.ContainsFunc(p.Classes, pool.Class.Fixed) {
 		return nil
 	}
 	r := &random{part: p, groups: p.Clusters, strides: []int{1}}
-	if p.equalSpeeds() && !slices.ContainsFunc(p.Classes, func(c pool.Class) bool { return c.Random == 0 }) {
+	if p.EqualSpeeds() && !slices.ContainsFunc(p.Classes, func(c pool.Class) bool { return c.Random == 0 }) {
 		r.groups = []pool.Cluster{{Servers: len(p.servers), Speed: p.Clusters[0].Speed}}
 	}
 	for i, g := range r.groups {
-		if r.strides = append(r.strides, r.strides[i]*(g.Servers+1)); r.strides[i+1] > mostRandomStates {
+		r.strides = append(r.strides, r.strides[i]*(g.Servers+1))
+		if r.strides[i+1] > mostRandomStates {
 			return nil
 		}
 	}
@@ -86,7 +87,10 @@ func (r *random) enter(v *visit, state int, works []float64) float64 {
 	for i, g := range r.groups {
 		v.have[i] = state / r.strides[i] % (g.Servers + 1)
 		capacity := float64(v.have[i]) * g.Speed
-		if total, v.slack, v.terms[i] = total+v.have[i], v.slack+capacity, math.Inf(-1); v.have[i] > 0 {
+		total += v.have[i]
+		v.slack += capacity
+		v.terms[i] = math.Inf(-1)
+		if v.have[i] > 0 {
 			v.terms[i] = math.Log(capacity) + r.logG[state-r.strides[i]]
 		}
 	}
@@ -124,7 +128,8 @@ func (r *random) without(class int) float64 {
 func (r *random) backward() (slopes, idle []float64) {
 	top := len(r.logG) - 1
 	v, works, reached := r.newVisit(), r.works(-1), make([]float64, len(r.logG))
-	slopes, reached[top] = make([]float64, len(r.Classes)), 1
+	slopes = make([]float64, len(r.Classes))
+	reached[top] = 1
 	for state := top; state > 0; state-- {
 		if reached[state] < 1e-100 {
 			continue

@@ -17,7 +17,8 @@ func (c *chain) tabulateCosts() error {
 	for i := range c.Routing.ClusterDraws {
 		costs := make([]float64, c.Clusters[i].Buffer+1)
 		for x := range costs {
-			if costs[x] = c.Routing.Costs[i](x, c.Clusters[i].Speed); math.IsNaN(costs[x]) {
+			costs[x] = c.Routing.Costs[i](x, c.Clusters[i].Speed)
+			if math.IsNaN(costs[x]) {
 				return fault.At("policy.cost", "is not a number at x = %d in cluster %d", x, i+1)
 			}
 		}

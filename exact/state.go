@@ -8,8 +8,6 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/lbsim/lbsim/internal/pool"
 )
 
 const mostBalanceStates = 2e7
@@ -34,7 +32,7 @@ func (p Pool) State(jobs []int) (State, error) {
 	}
 	strides := []int{1}
 	for i, n := range jobs {
-		if n < 0 || p.Classes[i].Servers == nil {
+		if n < 0 || len(p.Classes[i].Servers) == 0 {
 			return State{}, errors.New("a state needs classes that list their servers, and no negative number of jobs")
 		}
 		if float64(strides[i])*float64(n+1) > mostBalanceStates {
@@ -43,7 +41,9 @@ func (p Pool) State(jobs []int) (State, error) {
 		strides = append(strides, strides[i]*(n+1))
 	}
 	// Φ(x) is the sum of Φ with one job fewer, over the capacity of the classes present.
-	logs, counted, firsts := make([]float64, strides[len(jobs)]), make([]int, layout.Servers()), layout.Firsts()
+	logs := make([]float64, strides[len(jobs)])
+	counted := make([]int, layout.Servers()) // by server: the last state whose capacity has it
+	spans := layout.Spans()
 	var terms []float64
 	for state := 1; state < len(logs); state++ {
 		capacity := 0.0
@@ -55,7 +55,8 @@ func (p Pool) State(jobs []int) (State, error) {
 			terms = append(terms, logs[state-strides[i]])
 			for _, server := range c.Servers {
 				if counted[server] != state {
-					counted[server], capacity = state, capacity+layout.Clusters[pool.ClusterOf(firsts, server)].Speed
+					counted[server] = state
+					capacity += layout.Clusters[spans.Find(server)].Speed
 				}
 			}
 		}

@@ -74,7 +74,8 @@ func (g *generator) stationary(ctx context.Context) ([]float64, error) {
 		change := floats.Distance(chances, before, 1)
 		copy(before, chances)
 		// What is left is the rest of a geometric series, whose ratio the last rounds show.
-		if changes = append(changes, change); len(changes) > 10 {
+		changes = append(changes, change)
+		if len(changes) > 10 {
 			ratio := math.Pow(change/changes[len(changes)-11], 0.1)
 			if change < 1e-14 || ratio < 1 && change/(1-ratio) < 1e-11 {
 				return chances, nil

@@ -19,7 +19,8 @@ func (c *chain) linearize(t float64, s, jacobian []float64) {
 	n, rate := len(s), c.farm.rateAt(t)
 	for i, tail := range s {
 		onward := rate * c.slope.at(tail)
-		if jacobian[i*n+i] = -onward - c.service; i+1 < n {
+		jacobian[i*n+i] = -onward - c.service
+		if i+1 < n {
 			jacobian[i*n+i+1], jacobian[(i+1)*n+i] = c.service, onward
 		}
 	}
@@ -30,7 +31,8 @@ func (c *chain) bend(t float64, s, w, out []float64) {
 	n, rate := len(s), c.farm.rateAt(t)
 	for i, tail := range s {
 		onward := rate * c.curvature.at(tail) * w[i*n+i] / 2
-		if out[i] -= onward; i+1 < n {
+		out[i] -= onward
+		if i+1 < n {
 			out[i+1] += onward
 		}
 	}

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/lbsim/lbsim/internal/erlang"
+	"github.com/lbsim/lbsim/fluid/internal/erlang"
 	"github.com/lbsim/lbsim/internal/root"
 )
 
@@ -133,7 +133,7 @@ func (r *request) times(out *Steady) {
 	unfinished := r.byLength() // [i][x]: x services have not all ended
 	at := func(t float64) {
 		for i, chances := range unfinished {
-			erlang.Unfinished(r.service[i]*t, len(chances)-1, func(x int, chance float64) { chances[x+1] = chance })
+			erlang.Unfinished(chances, r.service[i], t)
 		}
 	}
 	response := func(t float64) float64 {

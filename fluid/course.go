@@ -40,7 +40,8 @@ var errShallow = errors.New("the cut-off level was reached")
 // Evolve follows the farm from time 0 to until, with snapshots at some increasing times.
 func (f Farm) Evolve(ctx context.Context, until float64, at []float64) (*Course, error) {
 	f, err := f.resolve()
-	if err = cmp.Or(err, fault.Positive("until", until), checkTimes(at)); err != nil {
+	err = cmp.Or(err, fault.Positive("until", until), checkTimes(at))
+	if err != nil {
 		return nil, err
 	}
 	if at[len(at)-1] > until {
@@ -84,7 +85,8 @@ func (f Farm) Evolve(ctx context.Context, until float64, at []float64) (*Course,
 	if err != nil {
 		return nil, err
 	}
-	if c.Average = sys.Layout.snapshot(sys.model.unpack(integral)); arrivals > 0 {
+	c.Average = sys.Layout.snapshot(sys.model.unpack(integral))
+	if arrivals > 0 {
 		c.Loss /= arrivals
 	}
 	return c, nil
@@ -116,7 +118,8 @@ func (sys *system) lossRate(t float64, s []float64) float64 {
 // its tails are. The model has scratch space, so it serves one goroutine at a time.
 func (f Farm) Model(ctx context.Context, until float64) (Model, Layout, error) {
 	f, err := f.resolve()
-	if err = cmp.Or(err, fault.Positive("until", until)); err != nil {
+	err = cmp.Or(err, fault.Positive("until", until))
+	if err != nil {
 		return Model{}, Layout{}, err
 	}
 	sys, _, err := f.deepEnough(ctx, until)
@@ -147,7 +150,8 @@ func (f Farm) deepEnough(ctx context.Context, until float64) (*system, int, erro
 			for i, x := range s.Y {
 				peak[i] = max(peak[i], x)
 			}
-			if steps, depths = s.Steps, sys.deepened(peak); depths != nil {
+			steps, depths = s.Steps, sys.deepened(peak)
+			if depths != nil {
 				return errShallow
 			}
 			return nil

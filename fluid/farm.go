@@ -70,7 +70,8 @@ const mostPieceDraws = 500
 
 // resolve checks the farm and fills in its defaults, on a copy.
 func (f Farm) resolve() (Farm, error) {
-	if f.Clusters = slices.Clone(f.Clusters); len(f.Clusters) == 0 {
+	f.Clusters = slices.Clone(f.Clusters)
+	if len(f.Clusters) == 0 {
 		f.Clusters = []Cluster{{}}
 	}
 	total := 0.0
@@ -137,10 +138,8 @@ func (f Farm) checkRouting() error {
 	return cmp.Or(fault.Between("routing.draws", r.Draws, 1, 1e6), fault.Between("routing.pieces", r.Pieces, 1, r.Draws))
 }
 
-func (f Farm) exponential() bool {
-	_, ok := f.Size.(dist.Exponential)
-	return ok
-}
+// exponential asks the law of the sizes several questions, so keep it out of inner loops.
+func (f Farm) exponential() bool { return dist.IsExponential(f.Size) }
 
 // batchTail returns, for each n from 0, the chance that a batch has more than n jobs.
 func (f Farm) batchTail() []float64 {
@@ -176,7 +175,8 @@ func (f Farm) serviceRate(cluster int) float64 {
 func (f Farm) drawChances() []float64 {
 	chances, total := make([]float64, len(f.Clusters)), 0.0
 	for i, c := range f.Clusters {
-		if chances[i] = c.Share; f.Routing.Weighted {
+		chances[i] = c.Share
+		if f.Routing.Weighted {
 			chances[i] *= c.Speed
 		}
 		total += chances[i]

@@ -38,7 +38,8 @@ func (m Model) FixedPoints(ctx context.Context, starts ...[]float64) ([]State, e
 	}
 	states := make([]State, len(points))
 	for i, s := range points {
-		if states[i], err = m.expand(s); err != nil {
+		states[i], err = m.expand(s)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -101,16 +102,20 @@ func (e *expansion) settle(ctx context.Context, start []float64) (s []float64, s
 			}
 		}
 		until *= 2
-		if e.drift(0, stepper.Y, e.value); floats.Norm(e.value, math.Inf(1)) > 1e-3*pace {
+		e.drift(0, stepper.Y, e.value)
+		if floats.Norm(e.value, math.Inf(1)) > 1e-3*pace {
 			continue
 		}
-		if s = e.newton(ctx, stepper.Y); s == nil {
+		s = e.newton(ctx, stepper.Y)
+		if s == nil {
 			continue
 		}
 		away := distance(s, stepper.Y)
 		again := earlier != nil && distance(s, earlier) < 1e-9
-		if earlier = s; away < 0.01 || again && away < 0.2 {
-			if stable = e.stable(s, pace); stable || away < 1e-7 {
+		earlier = s
+		if away < 0.01 || again && away < 0.2 {
+			stable = e.stable(s, pace)
+			if stable || away < 1e-7 {
 				return s, stable, nil
 			}
 		}
@@ -124,7 +129,8 @@ func (e *expansion) newton(ctx context.Context, from []float64) []float64 {
 	var move mat.VecDense
 	for last := 1.0; ctx.Err() == nil; {
 		e.linearize(0, s)
-		if e.drift(0, s, e.value); floats.Norm(e.value, 1) == 0 {
+		e.drift(0, s, e.value)
+		if floats.Norm(e.value, 1) == 0 {
 			return s
 		}
 		if move.SolveVec(mat.NewDense(e.n, e.n, e.jacobian), mat.NewVecDense(e.n, e.value)) != nil {

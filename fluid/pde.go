@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lbsim/lbsim/internal/clock"
+	"github.com/lbsim/lbsim/fluid/internal/profile"
 	"github.com/lbsim/lbsim/internal/fault"
 )
 
@@ -35,25 +35,30 @@ type history [][]float64
 
 func (f Farm) solveGrid(ctx context.Context, until float64, steps int) (history, error) {
 	g := newGrid(f, until, steps)
-	area := func(t float64) float64 { return t }
-	var profile *clock.Clock
-	if f.Profile != nil {
-		profile = clock.New(f.Profile, until)
-		area = profile.Area
-	}
-	h, elapsed := history{g.figures()}, 0.0
+	h := history{g.figures()}
 	for k := range steps {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		next := area(until * float64(k+1) / float64(steps))
-		g.step(k, f.Rate*(next-elapsed))
-		h, elapsed = append(h, g.figures()), next
-	}
-	if profile != nil {
-		return h, fault.Under("arrivals.profile", profile.Err())
+		from := until * float64(k) / float64(steps)
+		to := until * float64(k+1) / float64(steps)
+		arrivals, err := f.arrivalsBetween(from, to)
+		if err != nil {
+			return nil, err
+		}
+		g.step(k, arrivals)
+		h = append(h, g.figures())
 	}
 	return h, nil
+}
+
+// arrivalsBetween returns the mean arrivals per server in a period.
+func (f Farm) arrivalsBetween(from, to float64) (float64, error) {
+	if f.Profile == nil {
+		return f.Rate * (to - from), nil
+	}
+	area, err := profile.Integral(f.Profile, from, to)
+	return f.Rate * area, fault.Under("arrivals.profile", err)
 }
 
 func newGrid(f Farm, until float64, steps int) *grid {
@@ -72,9 +77,16 @@ func newGrid(f Farm, until float64, steps int) *grid {
 	}
 	initial[0] = 1
 	for range f.Start {
-		g.z, g.work, g.tails = append(g.z, slices.Clone(initial)), append(g.work, g.service), append(g.tails, 1)
+		g.addLevel(slices.Clone(initial), g.service)
 	}
 	return g
+}
+
+// addLevel adds a level on top, given its Z by step and the integral of that.
+func (g *grid) addLevel(z []float64, work float64) {
+	g.z = append(g.z, z)
+	g.work = append(g.work, work)
+	g.tails = append(g.tails, z[0])
 }
 
 func (g *grid) figures() []float64 {
@@ -84,7 +96,7 @@ func (g *grid) figures() []float64 {
 // step goes from step k to k+1, in which some arrivals per server come.
 func (g *grid) step(k int, arrivals float64) {
 	for n := len(g.z); n < 4 || g.tails[n-3] > negligible; n++ {
-		g.z, g.work, g.tails = append(g.z, make([]float64, g.steps+1)), append(g.work, 0), append(g.tails, 0)
+		g.addLevel(make([]float64, g.steps+1), 0)
 	}
 	half, d := arrivals/2, g.draws
 	// starts[n] is the services that begin at servers left with more than n jobs: the
@@ -131,7 +143,8 @@ func solveTail(total, weight float64, d int) float64 {
 	for range 50 {
 		lower := weight * power(x, d-1)
 		move := (x + lower*x - total) / (1 + float64(d)*lower)
-		if x -= move; math.Abs(move) <= 1e-15*math.Abs(x) {
+		x -= move
+		if math.Abs(move) <= 1e-15*math.Abs(x) {
 			break
 		}
 	}

@@ -35,7 +35,8 @@ func (f Farm) steadyPDE(ctx context.Context) (*Steady, error) {
 		if err != nil {
 			return nil, err
 		}
-		if r.add([][]float64{append([]float64{0}, tails...)}); r.done(float64(cells*len(tails)) * 500) {
+		r.add([][]float64{append([]float64{0}, tails...)})
+		if r.done(float64(cells*len(tails)) * 500) {
 			break
 		}
 	}

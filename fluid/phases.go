@@ -86,7 +86,8 @@ func (p *phased) arrivals(t float64, s, out []float64, slope func(a, b float64) 
 		here, into := p.level(s, n), p.level(out, n)
 		tail := floats.Sum(here)
 		picked := rate * slope(above, tail)
-		if above = tail; n == 1 {
+		above = tail
+		if n == 1 {
 			floats.AddScaled(into, picked*(1-tail), p.starts)
 			continue
 		}
@@ -102,7 +103,8 @@ func (p *phased) drift(t float64, s, out []float64) {
 		into, departures := p.level(out, n), 0.0
 		for q, share := range p.level(s, n) {
 			flow := share / p.chain[q].Mean
-			if into[q] -= flow; p.chain[q].Last {
+			into[q] -= flow
+			if p.chain[q].Last {
 				departures += flow
 			} else {
 				into[q+1] += flow
@@ -169,7 +171,8 @@ func (p *phased) blocks(s []float64, m int, below, same []float64) {
 func (p *phased) virtualWait(s []float64) float64 {
 	left := make([]float64, len(p.chain)) // the mean service still to come, by phase
 	for q, phase := range slices.Backward(p.chain) {
-		if left[q] = phase.Mean; !phase.Last {
+		left[q] = phase.Mean
+		if !phase.Last {
 			left[q] += left[q+1]
 		}
 	}
@@ -202,7 +205,8 @@ func (p *phased) recursion() ([]float64, error) {
 		passed := 0.0
 		for q, phase := range p.chain {
 			here[q] = (picked*previous[q] + restarts*phase.Start + passed) / (picked + 1/phase.Mean)
-			if passed = here[q] / phase.Mean; phase.Last {
+			passed = here[q] / phase.Mean
+			if phase.Last {
 				passed = 0
 			}
 		}
@@ -217,7 +221,8 @@ func (p *phased) recursion() ([]float64, error) {
 		copy(previous, here)
 		miss := func(x float64) float64 { return fill(rate*p.chosen(tail, x), rate*power(x, p.draws)) - x }
 		x := root.Between(miss, 0, tail)
-		if tail = x + miss(x); tail < negligible {
+		tail = x + miss(x)
+		if tail < negligible {
 			spare--
 		}
 		s = append(s, here...)

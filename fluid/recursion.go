@@ -24,7 +24,8 @@ func (f Farm) recursion() ([][]float64, error) {
 		for i, chance := range f.drawChances() {
 			c := f.Clusters[i]
 			var err error
-			if tails[i], err = loneServer(f.Rate*float64(r.Pieces)*chance/c.Share/f.serviceRate(i), f.batchTail(), c.Buffer); err != nil {
+			tails[i], err = loneServer(f.Rate*float64(r.Pieces)*chance/c.Share/f.serviceRate(i), f.batchTail(), c.Buffer)
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -58,7 +59,8 @@ func loneServer(arrivals float64, batchTail []float64, buffer int) ([]float64, e
 		for ahead, chance := range batchTail[:min(n, len(batchTail))] {
 			flow += arrivals * chance * mass[n-1-ahead]
 		}
-		if mass = append(mass, flow); flow > 1e100 {
+		mass = append(mass, flow)
+		if flow > 1e100 {
 			floats.Scale(1e-100, mass)
 		}
 		if load < 1 && n > 2 && flow*float64(len(batchTail)) < negligible/1000 {

@@ -33,7 +33,8 @@ func (r *refinement) add(finer [][]float64) {
 	r.best, r.err = nil, 0
 	for i := range r.last {
 		best := addScaled(addScaled(nil, 4./3, finer[i]), -1./3, r.last[i])
-		if r.best = append(r.best, best); earlier != nil {
+		r.best = append(r.best, best)
+		if earlier != nil {
 			change := addScaled(slices.Clone(best), -1, earlier[i])
 			queue := max(1, floats.Sum(best[1:]))
 			r.err = max(r.err, math.Abs(change[0])/max(1, best[0]), floats.Norm(change[1:], math.Inf(1)), math.Abs(floats.Sum(change[1:]))/queue)
@@ -117,7 +118,8 @@ func (f Farm) firstSteps(until float64, at []float64) (float64, error) {
 			}
 			// A short burst counts by its mass, as if it were spread over a step.
 			peak = max(peak, max(f.rateAt(t), f.rateAt((t+next)/2))*min(1, 32*(next-t)/service))
-			if t = next; len(special) < 20 {
+			t = next
+			if len(special) < 20 {
 				special = append(special, t)
 			}
 		}

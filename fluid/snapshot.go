@@ -57,7 +57,8 @@ func (l Layout) snapshot(s State) Snapshot {
 		shares[i] = c.Share
 		shot.Clusters[i] = l.occupancy(s, i, []float64{1})
 	}
-	if shot.Occupancy = shot.Clusters[0]; len(shares) > 1 {
+	shot.Occupancy = shot.Clusters[0]
+	if len(shares) > 1 {
 		shot.Occupancy = l.occupancy(s, 0, shares)
 	}
 	return shot
@@ -69,7 +70,8 @@ func (l Layout) occupancy(s State, first int, weights []float64) Occupancy {
 	var whole, full, level []span
 	for j, w := range weights {
 		i := first + j
-		if whole = append(whole, span{l.first[i], l.first[i+1], w}); !l.cut(i) {
+		whole = append(whole, span{l.first[i], l.first[i+1], w})
+		if !l.cut(i) {
 			full = append(full, span{l.index(i, l.levels[i]), l.first[i+1], w})
 		}
 	}

@@ -9,8 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/lbsim/lbsim/internal/erlang"
+	"github.com/lbsim/lbsim/fluid/internal/erlang"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/root"
 )
 
 // Steady is a farm's steady state.
@@ -48,7 +49,8 @@ func (f Farm) Steady(ctx context.Context) (*Steady, error) {
 	if f.Profile != nil {
 		return nil, fault.At("profile", "a changing rate has no steady state")
 	}
-	if f.Start = 0; f.needsPDE() {
+	f.Start = 0
+	if f.needsPDE() {
 		return f.steadyPDE(ctx)
 	}
 	sys, points, err := f.equilibria(ctx)
@@ -67,7 +69,8 @@ func (f Farm) Steady(ctx context.Context) (*Steady, error) {
 	if err != nil {
 		return nil, err
 	}
-	if out.Refined = state.Shift != nil; !out.Refined && lean.model.Noise != nil {
+	out.Refined = state.Shift != nil
+	if !out.Refined && lean.model.Noise != nil {
 		out.Warnings = append(out.Warnings, tooDeep(lean.size()))
 	}
 	out.Snapshot = lean.snapshot(state)
@@ -91,10 +94,11 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 		}
 		return f.fromTails([][]float64{s}, len(p.chain))
 	}
-	if tails, err := f.recursion(); tails != nil || err != nil {
-		if err != nil {
-			return nil, nil, err
-		}
+	tails, err := f.recursion()
+	if err != nil {
+		return nil, nil, err
+	}
+	if tails != nil {
 		return f.fromTails(tails, 1)
 	}
 	fastest, slowest := f.Rate, math.Inf(1)
@@ -113,7 +117,8 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		if depths = sys.deepened(points[0]); depths == nil {
+		depths = sys.deepened(points[0])
+		if depths == nil {
 			// Routing by length alone is monotone, so its fixed point is unique.
 			if f.Routing.Custom != nil || f.Routing.Draws == 0 && len(f.Clusters) > 1 {
 				points, err = sys.model.restingPoints(ctx, append(points, sys.fullStarts()...))
@@ -205,21 +210,33 @@ func (sys *system) jobFigures(s []float64, out *Steady) {
 		out.Wait += tail.Limit / served
 	}
 	if sys.queues != nil {
-		times := sys.queues.responses(s)
-		weight, _, _ := times.Sums()
-		out.Survival, out.Quantile = func(t float64) float64 { return times.Above(t) / weight }, times.Quantile
+		survival := sys.queues.responseSurvival(s)
+		oneService := 1 / slices.Max(sys.queues.service)
+		out.Survival = survival
+		out.Quantile = func(p float64) float64 { return root.Quantile(survival, 1-p, oneService) }
 	}
 }
 
-// responses returns the admitted jobs by how many are ahead of them.
-func (q *queues) responses(s []float64) (times erlang.Mixture) {
+// responseSurvival returns the share of admitted jobs that take longer than a time.
+func (q *queues) responseSurvival(s []float64) func(t float64) float64 {
 	q.route(s)
+	behind := make([][]float64, len(q.joined)) // by cluster and x: the jobs admitted behind x others
+	admitted := 0.0
 	for i, joined := range q.joined {
-		behind := make([]float64, q.levels[i])
-		for ahead, chance := range q.batchTail[:min(len(q.batchTail), len(behind))] {
-			floats.AddScaled(behind[ahead:], chance, joined[:len(behind)-ahead])
+		levels := q.levels[i]
+		behind[i] = make([]float64, levels)
+		for aheadInBatch, chance := range q.batchTail[:min(len(q.batchTail), levels)] {
+			floats.AddScaled(behind[i][aheadInBatch:], chance, joined[:levels-aheadInBatch])
 		}
-		times = append(times, erlang.Queue{Rate: q.service[i], Joined: behind})
+		admitted += floats.Sum(behind[i])
 	}
-	return times
+	return func(t float64) float64 {
+		slower := 0.0
+		for i, jobs := range behind {
+			chances := make([]float64, len(jobs)+1)
+			erlang.Unfinished(chances, q.service[i], t)
+			slower += floats.Dot(jobs, chances[1:]) // a job behind x others takes x+1 services
+		}
+		return min(1, slower/admitted)
+	}
 }

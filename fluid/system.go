@@ -30,17 +30,20 @@ func (f Farm) system(depths []int) (*system, error) {
 		p := newPhased(f, depths)
 		sys.Layout, sys.model, sys.virtualWait = p.Layout, p.model(), p.virtualWait
 	case f.Routing.Custom != nil:
-		if sys.model, err = f.Routing.Custom(sys.Layout); err != nil {
+		sys.model, err = f.Routing.Custom(sys.Layout)
+		if err != nil {
 			return nil, err
 		}
 		if sys.model.Drift == nil || len(sys.model.Start) != sys.size() {
 			return nil, fmt.Errorf("the policy's fluid model needs a drift, and the %d coordinates of its layout", sys.size())
 		}
 	default:
-		if sys.queues, err = newQueues(sys.Layout); err != nil {
+		sys.queues, err = newQueues(sys.Layout)
+		if err != nil {
 			return nil, err
 		}
-		if sys.model = sys.queues.model(); f.Routing.Draws > 0 && f.Routing.Pieces == 1 {
+		sys.model = sys.queues.model()
+		if f.Routing.Draws > 0 && f.Routing.Pieces == 1 {
 			sys.virtualWait = sys.queues.virtualWait
 		}
 	}

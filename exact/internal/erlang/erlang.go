@@ -1,0 +1,60 @@
+// Package erlang gives the response times of jobs that join exponential queues.
+//
+// A job behind x others takes x+1 services, so its time has a gamma law, and this
+// package reads it off the incomplete gamma function. The simulator sums Poisson
+// terms for the same figure. Keep the two apart, so that each can catch an error
+// in the other.
+package erlang
+
+import (
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/lbsim/lbsim/internal/root"
+)
+
+// negligible is a chance too small to move a percentile that a float64 can name.
+const negligible = 1e-30
+
+// Queue is the jobs that joined servers of one rate.
+type Queue struct {
+	Rate   float64
+	Joined []float64 // [x]: the weight of those that had x jobs ahead
+}
+
+// slowerThan returns the weight of the jobs that take longer than t.
+func (q Queue) slowerThan(t float64) float64 {
+	unfinished := func(ahead int) float64 {
+		return mathext.GammaIncRegComp(float64(ahead+1), q.Rate*t)
+	}
+	// The chance rises with the jobs ahead. In a long queue it is 0 or 1 nearly
+	// everywhere, and the gamma function is slow, so only the rise is worked out.
+	first := sort.Search(len(q.Joined), func(ahead int) bool { return unfinished(ahead) > negligible })
+	weight := 0.0
+	for ahead := first; ahead < len(q.Joined); ahead++ {
+		chance := unfinished(ahead)
+		if chance == 1 {
+			return weight + floats.Sum(q.Joined[ahead:])
+		}
+		weight += chance * q.Joined[ahead]
+	}
+	return weight
+}
+
+// Mixture is the jobs of several queues. The weights need not sum to 1.
+type Mixture []Queue
+
+// Quantile returns the time that the share p of the jobs take at most.
+func (m Mixture) Quantile(p float64) float64 {
+	slowerThan := func(t float64) (weight float64) {
+		for _, q := range m {
+			weight += q.slowerThan(t)
+		}
+		return weight
+	}
+	all := slowerThan(0)
+	oneService := 1 / m[0].Rate
+	return root.Quantile(slowerThan, (1-p)*all, oneService)
+}
