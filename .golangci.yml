@@ -63,7 +63,15 @@ linters:
             - github.com/lbsim/lbsim
           deny:
             - {pkg: github.com/lbsim/lbsim/scenario, desc: it brings a YAML library}
+            - {pkg: github.com/lbsim/lbsim/study, desc: it brings a YAML library}
+            - {pkg: github.com/lbsim/lbsim/cli, desc: it brings a command-line library}
             - {pkg: github.com/lbsim/lbsim/chart, desc: it brings a plotting library}
+        studies-bring-no-command-line-or-plots:
+          files: ["**/study/*.go", "**/study/internal/**/*.go", "!**/examples/**", "!$test"]
+          deny:
+            - {pkg: github.com/lbsim/lbsim/chart, desc: it brings a plotting library}
+            - {pkg: github.com/lbsim/lbsim/cli, desc: the command is built on study}
+            - {pkg: github.com/spf13, desc: flags belong to cli}
         examples-use-what-users-can:
           files: ["**/examples/**/*.go"]
           deny:

@@ -12,9 +12,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/lbsim/lbsim/internal/sweep"
 	"github.com/lbsim/lbsim/scenario"
-	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/study"
 )
 
 // BenchmarkTrace loads 10⁷ rows of date-times, with sizes from an expression. Run it
@@ -59,7 +58,7 @@ func BenchmarkSweep(b *testing.B) {
 			for b.ReportAllocs(); b.Loop(); {
 				file, err := scenario.Read(strings.NewReader(text), "f")
 				require.NoError(b, err)
-				_, err = sweep.Study{File: file, Answer: sim.Run, Simulates: true, Memory: 4e9}.Run(b.Context())
+				_, err = study.Run(b.Context(), study.FromFile(file), study.Options{})
 				require.NoError(b, err)
 			}
 		})

@@ -10,17 +10,37 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
+func builtInKinds() []string {
+	return []string{"random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool"}
+}
+
 func policyOf(v, classes value, clusters []sim.Cluster) policy.Policy {
 	if !v.want("a map such as {kind: sq, d: 2}", tree.Map) {
 		return nil
 	}
-	if !v.key("kind").present() {
-		v.only("kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "decay")
+	kinds := builtInKinds()
+	keys := []string{"kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "decay"}
+	for _, own := range v.file.kinds {
+		kinds = append(kinds, own.Name)
+		keys = append(keys, keyNames(own.keys)...)
 	}
-	kind := v.key("kind").choice("random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool")
+	if !v.key("kind").present() {
+		v.only(keys...) // a misspelt "kind" is the likelier fault
+	}
+	kind := v.key("kind").choice(kinds...)
 	if classes.present() && kind != "pool" {
 		classes.fail("is only for the policy pool")
 	}
+	for _, own := range v.file.kinds {
+		if own.Name == kind {
+			v.ownPolicy = own.read(v)
+			return v.ownPolicy
+		}
+	}
+	return builtInPolicy(kind, v, classes, clusters)
+}
+
+func builtInPolicy(kind string, v, classes value, clusters []sim.Cluster) policy.Policy {
 	switch kind {
 	case "random":
 		v.only("kind", "weighted")
@@ -38,7 +58,8 @@ func policyOf(v, classes value, clusters []sim.Cluster) policy.Policy {
 		v.only("kind")
 		return policy.JIQ{}
 	case "least-work":
-		if v.only("kind", "d", "replace"); !v.key("d").present() {
+		v.only("kind", "d", "replace")
+		if !v.key("d").present() {
 			optional(v.key("replace"), value.flag) // looking at all servers is the same either way
 			return policy.LeastWork{}
 		}
@@ -80,7 +101,8 @@ func cost(v value) policy.Cost {
 	return func(x int, speed float64) float64 {
 		values := make([]float64, len(f.Names))
 		for i, name := range f.Names {
-			if values[i] = speed; name == "x" {
+			values[i] = speed
+			if name == "x" {
 				values[i] = float64(x)
 			}
 		}

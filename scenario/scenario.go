@@ -15,8 +15,10 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/lbsim/lbsim/internal/digest"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
@@ -24,9 +26,10 @@ import (
 
 // File is a scenario file: one case, or a sweep of them. It is safe to share.
 type File struct {
-	name string
-	root *tree.Node // without the sweep
-	axes []axis
+	name  string
+	root  *tree.Node // without the sweep
+	axes  []axis
+	kinds []ownKind
 
 	mu     sync.Mutex
 	loaded map[string]*data // files that cases name, by how they were read
@@ -42,9 +45,10 @@ type Case struct {
 	// JSON is the case as a scenario of its own, with defaults filled in.
 	JSON json.RawMessage
 
-	file    string
-	root    *tree.Node
-	digests []string // of the files that it read
+	file      string
+	root      *tree.Node
+	digests   []string      // of the files that it read
+	ownPolicy policy.Policy // nil for a built-in kind
 }
 
 // Setting is the value of one swept key.
@@ -55,19 +59,37 @@ type Setting struct {
 
 // Load reads a scenario file. Each of sets, such as "policy.d=3", changes one key;
 // the value is YAML, and null removes the key.
-func Load(path string, sets ...string) (*File, error) {
+func Load(path string, sets ...string) (*File, error) { return Reader{}.Load(path, sets...) }
+
+// Read is [Load] for a stream. The name goes into messages, and files that the
+// scenario names are found from its folder.
+func Read(r io.Reader, name string, sets ...string) (*File, error) {
+	return Reader{}.Read(r, name, sets...)
+}
+
+// Reader reads scenarios that may name policies of your own. The zero value knows
+// the built-in ones.
+type Reader struct {
+	Kinds []Kind
+}
+
+// Load is the package's [Load] with the reader's kinds.
+func (r Reader) Load(path string, sets ...string) (*File, error) {
 	in, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = in.Close() }()
-	return Read(in, path, sets...)
+	return r.Read(in, path, sets...)
 }
 
-// Read is [Load] for a stream. The name goes into messages, and files that the
-// scenario names are found from its folder.
-func Read(r io.Reader, name string, sets ...string) (*File, error) {
-	text, err := table.Text(r)
+// Read is the package's [Read] with the reader's kinds.
+func (r Reader) Read(in io.Reader, name string, sets ...string) (*File, error) {
+	kinds, err := checkKinds(r.Kinds)
+	if err != nil {
+		return nil, err
+	}
+	text, err := table.Text(in)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
@@ -90,7 +112,7 @@ func Read(r io.Reader, name string, sets ...string) (*File, error) {
 			return nil, fmt.Errorf("--set %s: %w", set, err)
 		}
 	}
-	f := &File{name: name, root: root, loaded: map[string]*data{}}
+	f := &File{name: name, root: root, kinds: kinds, loaded: map[string]*data{}}
 	if err := f.readSweep(); err != nil {
 		return nil, locate(name, root, err)
 	}
@@ -125,17 +147,21 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 	if r.err != nil {
 		return nil, c.Locate(r.err)
 	}
-	c.JSON, c.digests = f.portable(root), r.digests
+	c.JSON, c.digests, c.ownPolicy = f.portable(root), r.digests, r.ownPolicy
 	return c, nil
 }
 
 // Fingerprint is a digest of the case's system, with the content of any files that
-// it read. It leaves out the name, and how hard to simulate.
+// it read and the fields of a [Kind]'s policy. It leaves out the name, and how hard to simulate.
 func (c *Case) Fingerprint() string {
 	system := c.root.Clone()
 	system.Put("name", nil)
 	system.Put("run", nil)
-	return fmt.Sprintf("%x", sha256.Sum256(append(system.JSON(), strings.Join(c.digests, " ")...)))
+	text := append(system.JSON(), strings.Join(c.digests, " ")...)
+	if c.ownPolicy != nil { // it may have fields that are not keys
+		text = append(text, digest.Of(c.ownPolicy).Hex...)
+	}
+	return fmt.Sprintf("%x", sha256.Sum256(text))
 }
 
 // Locate adds the file's name, and the line of the key concerned, to an error from

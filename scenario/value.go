@@ -8,15 +8,17 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/suggest"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 )
 
 // reading is the decoding of one case. After the first error every value reads as
 // zero, so that decoders need no checks of their own.
 type reading struct {
-	file    *File
-	digests []string
-	err     error
+	file      *File
+	digests   []string
+	ownPolicy policy.Policy // set if the policy is of a user's kind
+	err       error
 }
 
 // value is a place in the scenario, which may be absent.

@@ -1,61 +1,44 @@
-// Command custom-policy validates a policy that lbsim does not ship: take a random
-// server, and if it has Threshold jobs or more, take a second one unseen.
+// Command custom-policy compares a policy of its own with SQ(2), on the same jobs, at
+// two loads. The command in the folder mysim does the same from compare.yaml.
 package main
 
 import (
 	"context"
+	"flag"
+	"fmt"
 	"log"
-	"os"
 
-	"github.com/lbsim/lbsim/fluid"
+	"github.com/lbsim/lbsim/examples/custom-policy/secondchance"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
-	"github.com/lbsim/lbsim/validate"
+	"github.com/lbsim/lbsim/study"
 )
 
-// SecondChance is the policy's configuration.
-type SecondChance struct{ Threshold int }
-
-// New makes the state of one dispatcher.
-func (p SecondChance) New(farm policy.Farm) (policy.Picker, error) { return picker{p, farm}, nil }
-
-type picker struct {
-	SecondChance
-	farm policy.Farm
-}
-
-func (p picker) Pick(view policy.View) int {
-	if first := p.farm.Rand.IntN(p.farm.Servers()); view.Len(first) < p.Threshold {
-		return first
+func newCase(load float64, name string, p policy.Policy) study.Case {
+	return study.Case{
+		Settings: result.Case{study.Setting("arrivals.load", load), study.Setting("policy", name)},
+		System:   sim.System{Clusters: []sim.Cluster{{Servers: 100}}, Arrivals: sim.Arrivals{Load: load}, Policy: p},
+		Options:  sim.Options{Seed: 1, Replications: 20, Warmup: 100, Length: 500},
 	}
-	return p.farm.Rand.IntN(p.farm.Servers())
 }
-
-// FluidModel lists the jumps of one cluster: at each level, a server comes or goes.
-func (p SecondChance) FluidModel(l fluid.Layout) (fluid.Model, error) {
-	var jumps []fluid.Jump
-	for n := 1; n <= l.Levels(0); n++ {
-		arrive := func(t float64, s []float64) float64 {
-			tries := l.Tail(s, 0, p.Threshold) // the second try, which takes any server
-			if n-1 < p.Threshold {
-				tries++
-			}
-			return l.ArrivalRate(t) * tries * (l.Tail(s, 0, n-1) - l.Tail(s, 0, n))
-		}
-		depart := func(_ float64, s []float64) float64 { return l.ServiceRate(0) * (l.Tail(s, 0, n) - l.Tail(s, 0, n+1)) }
-		jumps = append(jumps, fluid.Jump{Move: l.Move(0, n, +1), Rate: arrive}, fluid.Jump{Move: l.Move(0, n, -1), Rate: depart})
-	}
-	return fluid.FromJumps(l.Start(), jumps)
-}
-
-var system = sim.System{Clusters: []sim.Cluster{{Servers: 500}}, Arrivals: sim.Arrivals{Load: 0.8}, Policy: SecondChance{Threshold: 2}}
 
 func main() {
-	res, err := validate.Run(context.Background(), system, validate.Options{})
-	if err == nil {
-		err = res.WriteTable(os.Stdout)
+	journal := flag.String("journal", "", "keep finished work in this `folder`")
+	flag.Parse()
+
+	var cases []study.Case
+	for _, load := range []float64{0.5, 0.8} {
+		cases = append(cases, newCase(load, "sq", policy.SQ{D: 2}))
+		cases = append(cases, newCase(load, "second-chance", secondchance.Policy{Threshold: 2}))
 	}
+	res, err := study.Run(context.Background(), study.FromCases(cases...), study.Options{Journal: *journal})
 	if err != nil {
 		log.Fatal(err)
+	}
+	for _, row := range res.Rows {
+		if row.Metric == result.Response {
+			fmt.Printf("%-40s %-10s %.4f ± %.4f\n", row.Case, row.Method, row.Value, row.High.Value-row.Value)
+		}
 	}
 }

@@ -30,7 +30,8 @@ func Replace(path string, data []byte) error {
 		return describe(path, err)
 	}
 	_, err = file.Write(data)
-	if err = cmp.Or(err, file.Close()); err == nil {
+	err = cmp.Or(err, file.Close())
+	if err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {
@@ -61,7 +62,8 @@ func Check(path string) error {
 
 // describe names the file that was wanted, and not the temporary one.
 func describe(path string, err error) error {
-	if about := (*fs.PathError)(nil); errors.As(err, &about) {
+	var about *fs.PathError
+	if errors.As(err, &about) {
 		err = about.Err
 	}
 	return fmt.Errorf("cannot write %s: %w", path, err)

@@ -33,7 +33,8 @@ func distance(a, b string) int {
 	for i := range d {
 		d[i] = make([]int, len(b)+1)
 		for j := range d[i] {
-			if d[i][j] = i + j; i == 0 || j == 0 {
+			if i == 0 || j == 0 {
+				d[i][j] = i + j
 				continue
 			}
 			change := 1

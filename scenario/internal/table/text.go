@@ -30,24 +30,27 @@ func Text(r io.Reader) (*bufio.Reader, error) {
 		in = bufio.NewReaderSize(unzipped, window)
 		head, _ = in.Peek(4)
 	}
-	utf16 := func(order unicode.Endianness) {
-		in = bufio.NewReaderSize(transform.NewReader(in, unicode.UTF16(order, unicode.UseBOM).NewDecoder()), window)
-	}
-	switch start := string(head); {
-	case len(start) < 4:
-	case start == "PK\x03\x04":
+	if string(head) == "PK\x03\x04" {
 		return nil, errors.New("this is a zip archive or a workbook: save it as text")
-	case start[:3] == "\xef\xbb\xbf":
-		_, _ = in.Discard(3)
-	case start[:2] == "\xff\xfe", start[1] == 0 && start[3] == 0:
-		utf16(unicode.LittleEndian)
-	case start[:2] == "\xfe\xff", start[0] == 0 && start[2] == 0:
-		utf16(unicode.BigEndian)
 	}
-	if head, _ = in.Peek(window); bytes.ContainsRune(head, '\r') && !bytes.ContainsRune(head, '\n') {
+	in = bufio.NewReaderSize(transform.NewReader(in, unicode.BOMOverride(unmarked(head))), window)
+	head, _ = in.Peek(window)
+	if bytes.ContainsRune(head, '\r') && !bytes.ContainsRune(head, '\n') {
 		in = bufio.NewReaderSize(returnsToNewlines{in}, window)
 	}
 	return in, nil
+}
+
+// unmarked returns the decoder of a file with no byte-order mark, from its first
+// four bytes. In UTF-16, every other byte of plain letters is zero.
+func unmarked(head []byte) transform.Transformer {
+	switch {
+	case len(head) == 4 && head[1] == 0 && head[3] == 0:
+		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
+	case len(head) == 4 && head[0] == 0 && head[2] == 0:
+		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
+	}
+	return transform.Nop
 }
 
 type returnsToNewlines struct{ io.Reader }

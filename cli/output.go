@@ -1,0 +1,119 @@
+package cli
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/lbsim/lbsim/chart"
+	"github.com/lbsim/lbsim/internal/safefile"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/scenario"
+	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/validate"
+)
+
+// mostWarnings keeps a large sweep from flooding the terminal.
+const mostWarnings = 50
+
+// report writes the result, its warnings and the time taken, and sets the exit status.
+func (a *app) report(res *result.Result, began time.Time) error {
+	if err := a.write(res); err != nil {
+		return err
+	}
+	for i, warning := range res.Warnings {
+		if i == mostWarnings {
+			a.say("warning: and %d more, which are in the JSON output", len(res.Warnings)-i)
+			break
+		}
+		a.say("warning: %s", warning)
+	}
+	if a.flags.format != "table" || a.flags.output != "" { // a table on the screen has these
+		for _, note := range res.Notes {
+			a.note("note: %s", note)
+		}
+		if res.Verdict != "" {
+			a.note("verdict: %s", res.Verdict)
+		}
+	}
+	a.noteTime(res, time.Since(began).Seconds())
+	switch res.Verdict {
+	case result.Fail:
+		a.status = exitFail
+	case result.Inconclusive:
+		a.status = exitInconclusive
+	default:
+	}
+	return nil
+}
+
+func (a *app) write(res *result.Result) error {
+	write := res.WriteTable
+	switch a.flags.format {
+	case "json":
+		write = res.WriteJSON
+	case "csv":
+		write = res.WriteCSV
+	}
+	if a.flags.output == "" {
+		return write(a.stdout)
+	}
+	return safefile.Write(a.flags.output, write)
+}
+
+func (a *app) noteTime(res *result.Result, seconds float64) {
+	events := int64(0)
+	for _, effort := range res.Effort {
+		events += effort.Events
+	}
+	// With a journal, the events may be those of an earlier run.
+	if events > 0 && a.flags.journal == "" {
+		a.note("%.3g events in %.3g s", float64(events), seconds)
+	} else {
+		a.note("done in %.3g s", seconds)
+	}
+}
+
+// curvePoints is how many times the theory is solved at for a plot.
+const curvePoints = 200
+
+// draw plots the result if that was asked for.
+func (a *app) draw(ctx context.Context, res *result.Result, file *scenario.File, q question) error {
+	if a.flags.plot == "" {
+		return nil
+	}
+	c, err := file.Case(0)
+	if err != nil {
+		return err
+	}
+	shown := *res
+	if c.Settings == nil && q.theory != nil {
+		shown.Rows, err = withSmoothCurves(ctx, res.Rows, q.theory(c.System))
+		if err != nil {
+			return err
+		}
+	}
+	return chart.Of(&shown).Save(a.flags.plot)
+}
+
+// withSmoothCurves solves a transient that has few snapshots again at many, and puts
+// that in the place of the rows' own theory. If it cannot be solved, they stay as they are.
+func withSmoothCurves(ctx context.Context, rows result.Rows, sys sim.System) (result.Rows, error) {
+	if sys.Transient == nil || len(sys.Transient.At) >= curvePoints {
+		return rows, nil
+	}
+	dense := *sys.Transient
+	dense.At = nil
+	for i := range curvePoints + 1 {
+		dense.At = append(dense.At, dense.Until*(float64(i)/curvePoints))
+	}
+	sys.Transient = &dense
+	curves, err := validate.Predict(ctx, sys, validate.Options{})
+	if err != nil {
+		return rows, ctx.Err()
+	}
+	simulated := rows.Where(func(r result.Row) bool { return r.Method == result.Simulation })
+	smooth := slices.Concat(simulated, curves.Rows)
+	smooth.Sort()
+	return smooth, nil
+}

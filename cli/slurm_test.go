@@ -1,0 +1,66 @@
+package cli
+
+import (
+	"os"
+	"os/exec"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func TestPrintedScriptKeepsPathsAsText(t *testing.T) {
+	if _, err := exec.LookPath("sh"); err != nil {
+		t.Skip("there is no shell to run the script")
+	}
+	t.Parallel()
+	w := newWorkspace(t, short)
+	name := `--set=name='a "b" ''c'' $(d)'`
+	script, _ := w.run(0, name, "--slurm=2", "--print-script", "--journal=my `journal`")
+	assert.Contains(t, script, "#SBATCH --array=0-1\n")
+	for task := range 2 {
+		sh := exec.CommandContext(t.Context(), "sh")
+		sh.Stdin, sh.Env = strings.NewReader(script), append(os.Environ(), "SLURM_ARRAY_JOB_ID=7", "SLURM_ARRAY_TASK_ID="+strconv.Itoa(task))
+		out, err := sh.CombinedOutput()
+		require.NoError(t, err, string(out))
+	}
+	assert.Len(t, w.entries("my `journal`"), 6)
+}
+
+// needSlurm keeps the tests off any cluster but the private one of .ci/with-slurm.
+func needSlurm(t *testing.T) {
+	if os.Getenv("LBSIM_TEST_SLURM") == "" {
+		t.Skip("there is no Slurm for tests; .ci/with-slurm starts one")
+	}
+}
+
+func TestSlurmGivesTheSameBytes(t *testing.T) {
+	needSlurm(t)
+	w := newWorkspace(t, mixed)
+	want, _ := w.run(0)
+	// The user's own option reaches sbatch, and here leaves out a task.
+	_, stderr := w.run(2, "--slurm=3", "--journal=j", "--", "--array=0,2", "--time=5")
+	assert.Contains(t, stderr, "task(s) 1 of job")
+	kept := w.entries("j")
+	require.NotEmpty(t, kept)
+	w.same(want, "--slurm=3", "--journal=j", "--sbatch=--time=5")
+	assert.Subset(t, w.entries("j"), kept)
+
+	_, stderr = w.run(2, "--slurm=1", "--sbatch=--partition=none")
+	assert.Contains(t, stderr, "sbatch did not accept the job")
+}
+
+func TestSlurmJobIsCancelledOnInterrupt(t *testing.T) {
+	needSlurm(t)
+	cmd := newWorkspace(t, short).start("j", 1, "--slurm=2", "--set=run={replications: 1000, warmup: 1, length: 9e4}")
+	require.NoError(t, cmd.Process.Signal(os.Interrupt))
+	require.Error(t, cmd.Wait())
+	assert.Equal(t, exitInterrupted, cmd.ProcessState.ExitCode())
+	assert.Eventually(t, func() bool {
+		out, err := exec.CommandContext(t.Context(), "squeue", "--noheader", "--states=all", "--format=%T").Output()
+		return err == nil && strings.Contains(string(out), "CANCELLED") && !strings.Contains(string(out), "RUNNING")
+	}, time.Minute, 200*time.Millisecond)
+}

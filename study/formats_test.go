@@ -1,0 +1,71 @@
+package study
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/scenario"
+	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/study/internal/journal"
+)
+
+// What users stored in format version 1 must open whole in every release.
+func TestFormatVersion1(t *testing.T) {
+	stored, err := os.ReadFile("testdata/v1/result.json")
+	require.NoError(t, err)
+	want, err := result.ReadJSON(bytes.NewReader(stored))
+	require.NoError(t, err)
+	written := func(res *result.Result) string {
+		var out bytes.Buffer
+		require.NoError(t, res.WriteJSON(&out))
+		return out.String()
+	}
+	assert.JSONEq(t, string(stored), written(want), "no field of the result is lost")
+
+	file, err := scenario.Load("testdata/v1/scenario.yaml")
+	require.NoError(t, err)
+	again, err := scenario.Read(bytes.NewReader(want.Scenario), "the result's scenario")
+	require.NoError(t, err)
+	assert.Equal(t, file.Len(), again.Len())
+
+	dir := t.TempDir()
+	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/v1/journal")))
+	entries, err := journal.Open(dir, "version-1", func(warning string) { t.Error(warning) })
+	require.NoError(t, err)
+	q := question{name: "validate", replicated: true}
+	askStored := func() (*result.Result, error) {
+		r := newRunner(FromFile(file), q, Options{})
+		r.journal = entries
+		return r.run(t.Context())
+	}
+	q.answer = func(context.Context, sim.System, sim.Options) (*result.Result, error) {
+		return nil, errors.New("the stored case was not found")
+	}
+	cases, err := askStored()
+	require.NoError(t, err)
+	assert.JSONEq(t, string(stored), written(cases))
+
+	// With another generator, a replication that was not read back would differ.
+	q.name, q.answer = "run", func(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
+		opts.Source = func(uint64, int, dist.Purpose) rand.Source { return rand.NewPCG(1, 1) }
+		return sim.Run(ctx, sys, opts)
+	}
+	replications, err := askStored()
+	require.NoError(t, err)
+	simulated := want.Rows.Where(func(r result.Row) bool {
+		return r.Method == result.Simulation && r.Metric != result.CoverageQueue && r.Metric != result.CoverageTail
+	})
+	require.Len(t, replications.Rows, len(simulated))
+	for i, row := range simulated {
+		assert.InDelta(t, row.Value, replications.Rows[i].Value, 1e-9, row.Label())
+	}
+}

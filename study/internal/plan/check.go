@@ -1,0 +1,79 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/lbsim/lbsim/internal/traits"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+// check refuses the targets that cannot be judged on this system.
+func (s *search) check() error {
+	boundsLoss := func(t Target) bool { return t.Key == result.Key{Metric: result.Loss, Group: result.All} }
+	switch {
+	case len(s.targets) == 0:
+		return errors.New("a plan needs a target, such as --target 'response_p99<=5'")
+	case traits.Buffered(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
+		return errors.New("with a buffer, few servers could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
+	case s.opts.Replications == 1 && s.sys.Arrivals.Trace == nil:
+		return errors.New("targets are judged by intervals, and one replication gives none: raise run.replications")
+	}
+	for _, t := range s.targets {
+		problem := t.problemOn(s.sys)
+		if problem != "" {
+			return fmt.Errorf("the target %q cannot be judged: %s", t.Text, problem)
+		}
+	}
+	return nil
+}
+
+// problemOn says why a simulation of the system could not judge the target, or returns "".
+func (t Target) problemOn(sys sim.System) string {
+	_, pooled := sys.Pool()
+	ofJobs := t.Metric != result.Queue && t.Metric != result.Tail && t.Metric != result.Full
+	isMean := slices.Contains([]result.Metric{result.Queue, result.Response, result.Wait, result.VirtualWait, result.ServiceRate}, t.Metric)
+	switch {
+	case !slices.Contains(groups(sys), t.Group):
+		return "there is no such cluster or class"
+	case t.Time.Valid && (sys.Transient == nil || !slices.Contains(sys.Transient.At, t.Time.Value)):
+		return "there is no snapshot at that time"
+	case ofJobs && t.Time.Valid != (t.Metric == result.VirtualWait):
+		return "of the figures about jobs, virtual_wait needs a time, and the others have none"
+	case t.rising() && !pooled:
+		return "only pools have that metric"
+	case !traits.Buffered(sys) && (t.Metric == result.Loss || t.Metric == result.Full):
+		return "there is no buffer"
+	case isMean && !meansHaveVariance(sys):
+		return "the sizes' tail is too heavy for a mean to have an interval; use a percentile"
+	}
+	return ""
+}
+
+// groups returns the names under which the system has rows.
+func groups(sys sim.System) []string {
+	names := []string{result.All}
+	pool, _ := sys.Pool()
+	for _, c := range pool.Classes {
+		names = append(names, c.Name)
+	}
+	if len(sys.Clusters) > 1 {
+		for _, c := range sys.Clusters {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+// meansHaveVariance reports whether response times have a finite variance. In a steady
+// FIFO queue a job waits for the rest of another, whose tail is heavier by one moment.
+func meansHaveVariance(sys sim.System) bool {
+	moment := 2
+	if sys.Transient == nil && sys.Arrivals.Trace == nil && sys.Discipline == sim.FIFO {
+		moment = 3
+	}
+	return !math.IsInf(sys.Size.Moment(moment), 1)
+}

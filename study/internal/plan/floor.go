@@ -1,0 +1,104 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lbsim/lbsim/internal/root"
+	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+)
+
+// checkFloors reports a target that even a farm with no queues would miss.
+func (s *search) checkFloors(ctx context.Context) error {
+	for _, t := range s.targets {
+		if !t.rising() && t.Bound < 0 || t.Metric == result.LogEmpty && t.Bound >= 0 {
+			return fmt.Errorf("%w: %s is outside the range of its metric", ErrUnreachable, t.Text)
+		}
+		if !t.rising() && t.Bound == 0 && s.sys.Arrivals.Trace == nil {
+			return fmt.Errorf("%w: under random arrivals no simulation can show %s; give a small bound above 0", ErrUnreachable, t.Text)
+		}
+		_, percentile := t.Metric.Quantile()
+		if !percentile && t.Metric != result.Response && t.Metric != result.ServiceRate {
+			continue
+		}
+		floor, beyond, err := s.floor(ctx, t)
+		if err != nil {
+			return err
+		}
+		if beyond {
+			return fmt.Errorf("%w: %s is beyond the sizes' own %s of %.4g, which jobs have with no waiting at all", ErrUnreachable, t.Text, t.Metric, floor)
+		}
+	}
+	return nil
+}
+
+// floor returns a target's figure with no waiting at all, and whether even that misses it.
+func (s *search) floor(ctx context.Context, t Target) (floor float64, beyond bool, err error) {
+	if s.splits() {
+		return s.alone(ctx, t)
+	}
+	share, _ := t.Metric.Quantile()
+	floor = s.ownTime(share)
+	return floor, !t.allows(floor), nil
+}
+
+// splits reports whether a job may use several servers.
+func (s *search) splits() bool {
+	_, pooled := s.sys.Pool()
+	sampling, _ := s.sys.Sampling()
+	_, redundant := s.sys.Policy.(policy.RRK)
+	return pooled || redundant || sampling.Pieces > 1
+}
+
+// ownTime returns a quantile of the service time at the fastest server, or for 0 its mean.
+func (s *search) ownTime(share float64) float64 {
+	fastest, size := 0.0, s.sys.Size
+	for _, c := range s.sys.Clusters {
+		fastest = max(fastest, c.Speed)
+	}
+	sizes := s.recordedSizes()
+	switch {
+	case sizes != nil && share == 0:
+		return stat.Mean(sizes, nil) / fastest
+	case sizes != nil:
+		return stat.Quantile(share, stat.Empirical, slices.Sorted(slices.Values(sizes)), nil) / fastest
+	case share == 0:
+		return size.Moment(1) / fastest
+	}
+	return root.Quantile(size.Survival, 1-share, size.Moment(1)) / fastest
+}
+
+// recordedSizes returns the sizes of the trace's jobs that arrive, if it has any.
+func (s *search) recordedSizes() []float64 {
+	trace := s.sys.Arrivals.Trace
+	if trace == nil || trace.Sizes == nil {
+		return nil
+	}
+	if s.sys.Transient == nil {
+		return trace.Sizes
+	}
+	end, _ := slices.BinarySearch(trace.Times, s.sys.Transient.Until)
+	return trace.Sizes[:max(1, end)]
+}
+
+// alone simulates jobs that never meet. Where a job has several servers, no formula gives its own time.
+func (s *search) alone(ctx context.Context, t Target) (floor float64, beyond bool, err error) {
+	sys, trace := s.sys, &sim.Trace{Sizes: s.recordedSizes()}
+	gap := 1e5 * s.ownTime(0) // so long that even a heavy tail seldom spans it
+	for i := range cmp.Or(len(trace.Sizes), 20_000) {
+		trace.Times = append(trace.Times, float64(i)*gap)
+	}
+	sys.Arrivals, sys.Transient, sys.View = sim.Arrivals{Trace: trace}, nil, sim.View{}
+	res, err := sim.Run(ctx, sys, sim.Options{Replications: 10, Workers: s.opts.Workers, Memory: s.opts.Memory})
+	if err != nil {
+		return 0, false, err
+	}
+	row, verdict := t.judge(res, true)
+	return row.Value, verdict == result.Fail, nil
+}

@@ -1,0 +1,248 @@
+// Package plan finds the fewest servers that meet some targets at a system's total arrival rate.
+package plan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/resize"
+	"github.com/lbsim/lbsim/internal/traits"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/validate"
+)
+
+// ErrUnreachable is wrapped by the errors about a target that no number of servers meets.
+var ErrUnreachable = errors.New("no number of servers meets the target")
+
+// lightest is the load below which more servers are taken to change nothing.
+const lightest = 1e-4
+
+type search struct {
+	sys     sim.System
+	opts    sim.Options
+	targets []Target
+	tried   []result.Trial
+	best    *result.Result // of the fewest servers that passed
+}
+
+// Find returns the simulation of the fewest servers whose intervals meet every
+// target, with the sizes that it tried. It takes more servers never to be worse.
+func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Options) (*result.Result, error) {
+	sys, err := sys.Resolve()
+	if err != nil {
+		return nil, err
+	}
+	s := &search{sys: sys, opts: opts, targets: targets}
+	if _, err := resize.Servers(sys, sys.Servers()); err != nil {
+		return nil, err
+	}
+	if err := s.check(); err != nil {
+		return nil, err
+	}
+	if err := s.checkFloors(ctx); err != nil {
+		return nil, err
+	}
+	busy := s.busyServers()
+	// The search ends at the lightest load, or at the most servers that an engine is likely to take.
+	most := int(min(max(busy, 1)/lightest, max(limit.ListedServers, 100*busy), limit.Servers))
+	guess, predicted := s.guess(ctx, busy, most)
+	stride := guess / 8
+	if predicted { // the theory is seldom far off
+		stride = guess / 100
+	}
+	servers, err := fewest(guess, stride, most, func(n int) (bool, error) { return s.try(ctx, n) })
+	if err != nil {
+		return nil, err
+	}
+	if s.best == nil {
+		last := s.tried[len(s.tried)-1]
+		return nil, fmt.Errorf("%w: even %d servers, at a load of %.2g, do not meet it for certain (%s)", ErrUnreachable, last.Servers, busy/float64(last.Servers), last.Reason)
+	}
+	return s.report(servers)
+}
+
+// fewest returns the least n up to most that meets, or most+1. It strides out from
+// a guess, ever further, until the answer is bracketed, and then halves.
+func fewest(guess, stride, most int, meets func(n int) (bool, error)) (int, error) {
+	low, high := 0, most+1 // low fails and high meets
+	n := min(max(guess, 1), most)
+	stride = max(stride, 1)
+	for high-low > 1 {
+		met, err := meets(n)
+		if err != nil {
+			return 0, err
+		}
+		if met {
+			high = n
+		} else {
+			low = n
+		}
+		switch {
+		case low == 0: // nothing has failed yet
+			n = max(high-stride, high/2)
+		case high > most: // nothing has met yet, and the way up may be long
+			n = min(low+stride, most)
+			stride = min(2*stride, most)
+		default:
+			n = (low + high) / 2
+		}
+		stride = min(2*stride, most)
+	}
+	return high, nil
+}
+
+// busyServers returns the servers that the work would just fill.
+func (s *search) busyServers() float64 {
+	speed := traits.Capacity(s.sys) / float64(s.sys.Servers())
+	size := s.sys.Size.Moment(1) * traits.MeanBatch(s.sys)
+	trace := s.sys.Arrivals.Trace
+	if trace == nil {
+		return s.sys.Arrivals.Rate * size / speed
+	}
+	if trace.Sizes != nil {
+		size = stat.Mean(trace.Sizes, nil)
+	}
+	// A trace whose jobs all come at once still lasts as long as one of them.
+	span := max(trace.Times[len(trace.Times)-1], size/speed)
+	return float64(len(trace.Times)) * size / speed / span
+}
+
+// guess returns the answer of the theory, or where it has none the servers for a load of 0.8.
+func (s *search) guess(ctx context.Context, busy float64, most int) (servers int, predicted bool) {
+	plain := int(math.Ceil(min(busy/0.8, float64(most))))
+	servers, err := fewest(plain, plain/8, min(most, 100*plain), func(n int) (bool, error) { return s.meetsInTheory(ctx, n) })
+	if err != nil || servers > 100*plain {
+		return plain, false
+	}
+	return servers, true
+}
+
+// meetsInTheory reports whether the theory says that n servers meet every target.
+func (s *search) meetsInTheory(ctx context.Context, n int) (bool, error) {
+	sys, unusable := s.sized(n)
+	if unusable != nil {
+		return false, nil //nolint:nilerr // too few servers simply miss
+	}
+	theory, err := validate.Predict(ctx, sys, validate.Options{LimitOnly: true})
+	if err != nil {
+		return false, err
+	}
+	for _, t := range s.targets {
+		best := slices.IndexFunc(theory.Rows, func(r result.Row) bool { return r.Key == t.Key })
+		switch {
+		case best < 0 && t.Metric == result.Tail: // too rare to have a row
+		case best < 0:
+			return false, validate.ErrNoTheory
+		case !t.allows(theory.Rows[best].Value):
+			return false, nil
+		}
+	}
+	return true, nil
+}
+
+// sized returns the system with n servers, or why so few cannot even be run.
+func (s *search) sized(n int) (sim.System, error) {
+	sys, err := resize.Servers(s.sys, n)
+	if err == nil {
+		_, err = sys.Resolve()
+	}
+	if err == nil && sys.Transient == nil {
+		err = sys.CheckStable()
+	}
+	return sys, err
+}
+
+// try reports whether n servers meet every target, and keeps the trial.
+func (s *search) try(ctx context.Context, n int) (bool, error) {
+	trial, res, err := s.simulate(ctx, n)
+	if err != nil {
+		return false, fmt.Errorf("with %d servers: %w", n, err)
+	}
+	s.tried = append(s.tried, trial)
+	if trial.Verdict == result.Pass {
+		s.best = res
+	}
+	return trial.Verdict == result.Pass, nil
+}
+
+// simulate judges n servers: roughly first, which rules out most sizes cheaply, then
+// as asked, and then more finely if an interval still straddles its bound.
+func (s *search) simulate(ctx context.Context, n int) (trial result.Trial, res *result.Result, err error) {
+	failed := func(why error) result.Trial {
+		return result.Trial{Servers: n, Verdict: result.Fail, Reason: why.Error()}
+	}
+	sys, unusable := s.sized(n)
+	if unusable != nil {
+		return failed(unusable), nil, nil
+	}
+	coarseness := []float64{5, 1, 0.25} // times the precision asked for
+	if s.opts.Replications > 0 {
+		coarseness = []float64{1}
+	}
+	for _, factor := range coarseness {
+		opts := s.opts
+		opts.Precision = min(factor*cmp.Or(s.opts.Precision, 0.01), 0.5)
+		res, err = sim.Run(ctx, sys, opts)
+		if errors.Is(err, sim.ErrNoSteadyState) {
+			return failed(err), nil, nil
+		}
+		if err != nil {
+			return trial, nil, err
+		}
+		trial = s.judge(n, res)
+		// A rough pass is not enough, since its figures would be the plan's result.
+		if trial.Verdict == result.Fail || trial.Verdict == result.Pass && factor <= 1 {
+			break
+		}
+	}
+	return trial, res, nil
+}
+
+func (s *search) judge(n int, res *result.Result) result.Trial {
+	trial := result.Trial{Servers: n, Verdict: result.Pass}
+	for _, t := range s.targets {
+		row, verdict := t.judge(res, s.sys.Arrivals.Trace != nil)
+		trial.Rows = append(trial.Rows, row)
+		switch {
+		case verdict == result.Fail:
+			trial.Verdict, trial.Reason = verdict, "misses "+t.Text
+		case verdict == result.Inconclusive && trial.Verdict == result.Pass:
+			trial.Verdict, trial.Reason = verdict, "too close to call for "+t.Text
+		}
+	}
+	if res.Effort[0].Unsettled {
+		trial.Reason = "did not reach a steady state"
+	}
+	return trial
+}
+
+func (s *search) report(servers int) (*result.Result, error) {
+	sys, err := resize.Servers(s.sys, servers)
+	if err != nil {
+		return nil, err
+	}
+	res := s.best
+	res.Servers = servers
+	res.Tried = slices.SortedFunc(slices.Values(s.tried), func(a, b result.Trial) int { return a.Servers - b.Servers })
+	for i := range res.Rows {
+		res.Rows[i].Case = result.Case{{Key: "servers", Value: []byte(strconv.Itoa(servers))}}
+	}
+	if len(sys.Clusters) > 1 {
+		for _, c := range sys.Clusters {
+			res.Notes = append(res.Notes, fmt.Sprintf("cluster %s gets %d servers", c.Name, c.Servers))
+		}
+	}
+	if res.Effort[0].Replications == 1 {
+		res.Warnings = append(res.Warnings, "one replication gives no intervals, so the targets were judged by its own values")
+	}
+	return res, nil
+}

@@ -1,0 +1,102 @@
+package plan
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"github.com/lbsim/lbsim/internal/suggest"
+	"github.com/lbsim/lbsim/result"
+)
+
+// Target is a bound on one figure.
+type Target struct {
+	result.Key
+	Bound float64
+	Text  string // as it was written
+}
+
+var targetForm = regexp.MustCompile(`^\s*(?:(.+):)?\s*([a-z_0-9]+)(?:\.(\d+))?(?:@([^<>\s]+))?\s*([<>])=?\s*(\S+)\s*$`)
+
+// ParseTarget reads [GROUP:]METRIC[.LEVEL][@TIME]<=BOUND, such as "response_p99<=5" or "slow:tail.3@10<=0.01".
+func ParseTarget(text string) (Target, error) {
+	parts := targetForm.FindStringSubmatch(text)
+	if parts == nil {
+		return Target{}, fmt.Errorf("the target %q is not of the form METRIC<=BOUND, such as response_p99<=5", text)
+	}
+	group, metric, level, when, sign, number := parts[1], parts[2], parts[3], parts[4], parts[5], parts[6]
+	bound, badBound := strconv.ParseFloat(number, 64)
+	time, badTime := strconv.ParseFloat(cmp.Or(when, "0"), 64)
+	t := Target{Key: result.Key{Group: cmp.Or(group, result.All), Metric: result.Metric(metric)}, Bound: bound, Text: text}
+	t.Level, _ = strconv.Atoi(level) // none reads as 0
+	t.Time = result.Optional{Value: time, Valid: when != ""}
+	names := simulatedMetrics()
+	switch {
+	case !slices.Contains(names, metric):
+		return t, fmt.Errorf("the target %q has no such metric; %s", text, suggest.Hint(metric, names))
+	case badBound != nil || badTime != nil || math.IsNaN(bound) || math.IsInf(bound, 0):
+		return t, fmt.Errorf("the target %q needs plain numbers, in the scenario's unit of time", text)
+	case (t.Metric == result.Tail) != (t.Level > 0):
+		return t, fmt.Errorf("the target %q: a tail needs a level, as in tail.3<=0.01, and other metrics have none", text)
+	case t.rising() != (sign == ">"):
+		return t, fmt.Errorf("the target %q points the wrong way: more servers raise service_rate and log_empty, and lower the rest", text)
+	}
+	return t, nil
+}
+
+// simulatedMetrics returns the names of the metrics that a run gives, which end with the tail.
+func simulatedMetrics() []string {
+	var names []string
+	for _, metric := range result.Metrics() {
+		names = append(names, string(metric))
+		if metric == result.Tail {
+			break
+		}
+	}
+	return names
+}
+
+// rising reports whether the bound is a floor.
+func (t Target) rising() bool { return t.Metric == result.ServiceRate || t.Metric == result.LogEmpty }
+
+func (t Target) allows(value float64) bool {
+	if t.rising() {
+		return value >= t.Bound
+	}
+	return value <= t.Bound
+}
+
+// judge returns Pass if all of the figure's interval meets the target, and Fail if none of it does.
+func (t Target) judge(res *result.Result, replayed bool) (result.Row, result.Verdict) {
+	row, found := res.Rows.Find(result.Simulation, t.Key)
+	row.Key, row.Method = t.Key, result.Simulation
+	effort, low, high := res.Effort[0], row.Low.Value, row.High.Value
+	switch {
+	case effort.Unsettled, !found && t.Metric != result.Tail:
+		return row, result.Fail
+	case row.Low.Valid: // its own interval will do
+	case replayed && (effort.Replications == 1 || !row.StdErr.Valid): // too few runs or jobs for an interval, on given traffic
+		low, high = row.Value, row.Value
+	case t.Metric == result.Loss || t.Metric == result.Tail || t.Metric == result.Full:
+		// Hardly seen. Three clumps of ten is what so many jobs could have missed.
+		low, high = row.Value/10, 3*row.Value+30/float64(max(1, effort.Arrived))
+	case row.StdErr.Valid && t.Metric != result.LogEmpty:
+		low, high = row.Value-5*row.StdErr.Value, row.Value+5*row.StdErr.Value
+		if t.Metric == result.Wait && !replayed {
+			response, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response})
+			high += 30 * response.Value / float64(max(1, effort.Arrived)) // likewise, waits as long as a response
+		}
+	default:
+		return row, result.Inconclusive
+	}
+	switch {
+	case t.allows(low) && t.allows(high):
+		return row, result.Pass
+	case t.allows(low) || t.allows(high):
+		return row, result.Inconclusive
+	}
+	return row, result.Fail
+}

@@ -1,0 +1,90 @@
+package study
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/lbsim/lbsim/result"
+)
+
+// mostNotes keeps a sweep whose cases each have notes of their own readable.
+const mostNotes = 12
+
+// join puts the cases' answers together, in order. The error is the first that is a
+// fault, or the first of all if no case has an answer.
+func join(outcomes []outcome) (*result.Result, error) {
+	first := &outcomes[0]
+	if len(outcomes) == 1 && first.err != nil {
+		return nil, first.err
+	}
+	if len(outcomes) == 1 && first.settings == nil {
+		return first.Result, nil
+	}
+	all := new(result.Result)
+	baselines := map[string]*outcome{} // of each group of paired cases, the first with an answer
+	var fault error
+	for i := range outcomes {
+		o := &outcomes[i]
+		switch {
+		case o.err != nil:
+			all.Skipped = append(all.Skipped, result.Skipped{Case: o.settings, Number: i, Reason: o.err.Error()})
+			all.Warnings = append(all.Warnings, o.label(o.err.Error()))
+			if fault == nil && isFault(o.err) {
+				fault = fmt.Errorf("%s: %w", o.settings, o.err)
+			}
+		case o.Runs == nil:
+			o.addTo(all, o.Result.Rows)
+			o.Result = nil // a large sweep must not hold its rows twice
+		default:
+			o.addTo(all, o.rowsWithDifferences(baselines))
+		}
+	}
+	if len(all.Skipped) == len(outcomes) {
+		return nil, fmt.Errorf("no case has an answer; the first, %s: %w", first.settings, first.err)
+	}
+	if len(baselines) > 0 {
+		all.Notes = append(all.Notes, "difference: from the first policy that has an answer, on the same arrivals and sizes, with a paired interval")
+	}
+	if all.Verdict != "" && all.Skipped != nil {
+		all.Reasons = append(all.Reasons, fmt.Sprintf("%d of %d cases have no answer, and are not judged", len(all.Skipped), len(outcomes)))
+	}
+	return all, fault
+}
+
+func (o *outcome) label(text string) string { return o.settings.String() + ": " + text }
+
+// addTo copies some rows and the rest of the case's result, each marked with its settings.
+func (o *outcome) addTo(all *result.Result, rows result.Rows) {
+	res := o.Result
+	for _, row := range rows {
+		row.Case = o.settings
+		all.Rows = append(all.Rows, row)
+	}
+	for _, check := range res.Checks {
+		check.Case = o.settings
+		all.Checks = append(all.Checks, check)
+	}
+	for _, effort := range res.Effort {
+		effort.Case = o.settings
+		all.Effort = append(all.Effort, effort)
+	}
+	for _, warning := range res.Warnings {
+		all.Warnings = append(all.Warnings, o.label(warning))
+	}
+	for _, note := range res.Notes {
+		if len(all.Notes) < mostNotes && !slices.Contains(all.Notes, note) {
+			all.Notes = append(all.Notes, note)
+		}
+	}
+	if res.Verdict != result.Pass {
+		for _, reason := range res.Reasons {
+			all.Reasons = append(all.Reasons, o.label(reason))
+		}
+	}
+	all.Verdict = worse(all.Verdict, res.Verdict)
+}
+
+func worse(a, b result.Verdict) result.Verdict {
+	order := []result.Verdict{"", result.Pass, result.Inconclusive, result.Fail}
+	return order[max(slices.Index(order, a), slices.Index(order, b))]
+}

@@ -1,0 +1,112 @@
+package study
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/result"
+)
+
+// mostRuns is how many replications are kept to measure a correlation.
+const mostRuns = 1000
+
+// compared reports whether a setting changes only how the same jobs are handled.
+func compared(setting result.Setting) bool {
+	top, _, _ := strings.Cut(setting.Key, ".")
+	return top == "policy" || top == "view" || top == "discipline"
+}
+
+// pairGroup is the same for cases that are paired: it is their settings that are not compared.
+func pairGroup(settings result.Case) string {
+	return slices.DeleteFunc(slices.Clone(settings), compared).String()
+}
+
+func comparedMetrics() []result.Metric {
+	return []result.Metric{
+		result.Queue, result.Loss, result.Response, result.ResponseP50, result.ResponseP90, result.ResponseP99, result.ResponseP999, result.Wait,
+	}
+}
+
+// record keeps one replication's figures. It serves as [sim.Options.Each].
+func (o *outcome) record(replication int, rows result.Rows) {
+	if replication == 0 { // the run may have begun again, with a longer warm-up
+		o.Runs = map[result.Metric][]float64{}
+	}
+	if replication >= mostRuns {
+		return
+	}
+	for _, metric := range comparedMetrics() {
+		row, found := rows.Find(result.Simulation, result.Key{Metric: metric})
+		// After a replication that lacks the figure, the rest would pair with the wrong ones.
+		unbroken := len(o.Runs[metric]) == replication
+		if found && unbroken {
+			o.Runs[metric] = append(o.Runs[metric], row.Value)
+		}
+	}
+}
+
+// rowsWithDifferences returns the case's rows, and its differences from the baseline
+// of its group. If the group has no baseline yet, this case becomes it.
+func (o *outcome) rowsWithDifferences(baselines map[string]*outcome) result.Rows {
+	group := pairGroup(o.settings)
+	if baselines[group] == nil {
+		baselines[group] = o
+		return o.Result.Rows
+	}
+	rows := slices.Concat(o.Result.Rows, differences(baselines[group], o))
+	rows.Sort()
+	return rows
+}
+
+// differences returns each figure of a case less the baseline's.
+//
+// Replications of one number meet the same jobs, so their errors are correlated and
+// partly cancel. If one case has n replications and the other m ≥ n, the two means
+// have the correlation ρ·√(n/m), where ρ is that of single replications.
+func differences(baseline, other *outcome) result.Rows {
+	var rows result.Rows
+	for _, metric := range comparedMetrics() {
+		key := result.Key{Metric: metric, Group: result.All}
+		a, inBaseline := baseline.Result.Rows.Find(result.Simulation, key)
+		b, inOther := other.Result.Rows.Find(result.Simulation, key)
+		if !inBaseline || !inOther {
+			continue
+		}
+		row := result.Row{Key: key, Method: result.Difference, Value: b.Value - a.Value}
+		if a.Low.Valid && b.Low.Valid {
+			n, m := baseline.Result.Effort[0].Replications, other.Result.Effort[0].Replications
+			n, m = min(n, m), max(n, m)
+			rho := correlation(baseline.Runs[metric], other.Runs[metric])
+			x, y := a.StdErr.Value, b.StdErr.Value
+			stdErr := math.Sqrt(max(0, x*x+y*y-2*rho*math.Sqrt(float64(n)/float64(m))*x*y))
+			half := stats.T(0.05, samples(metric, n)) * stdErr
+			row.StdErr, row.Low, row.High = result.Some(stdErr), result.Some(row.Value-half), result.Some(row.Value+half)
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+// correlation is that of the replications that both cases have, or 0 if they cannot show one.
+func correlation(a, b []float64) float64 {
+	pairs := min(len(a), len(b))
+	rho := stat.Correlation(a[:pairs], b[:pairs], nil)
+	if pairs < 2 || math.IsNaN(rho) {
+		return 0
+	}
+	return rho
+}
+
+// samples returns how many independent values a figure's standard error rests on. That
+// of a percentile comes from sections, each of which pools several replications.
+func samples(metric result.Metric, replications int) int {
+	_, percentile := metric.Quantile()
+	if percentile {
+		return min(replications, stats.Sections)
+	}
+	return replications
+}

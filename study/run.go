@@ -1,0 +1,275 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/study/internal/journal"
+	"github.com/lbsim/lbsim/validate"
+)
+
+// question is what is asked of each case.
+type question struct {
+	// name goes into the journal's keys, so it must differ wherever the answer does.
+	name   string
+	answer func(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error)
+	// replicated says that the answer is one simulation of the case, whose replications
+	// can be paired with another case's and split among shards.
+	replicated bool
+	// single says that the question takes only one case.
+	single bool
+	// otherSystem is the key of any other system that the answer depends on.
+	otherSystem string
+}
+
+// outcome is what one case leaves behind. Its exported fields are what a journal stores.
+type outcome struct {
+	Result *result.Result `json:"result,omitempty"`
+	// Runs has the first replications' own values of the figures that are compared.
+	Runs map[result.Metric][]float64 `json:"runs,omitempty"`
+
+	settings result.Case
+	key      caseKey // only with a journal
+	err      error
+}
+
+// runner answers one question for every case of a sweep.
+type runner struct {
+	cases    source
+	question question
+	opts     Options
+	journal  *journal.Journal // nil if there is none
+
+	paired   bool
+	outcomes []outcome
+	turns    chan struct{} // has room for one replication for each worker
+	memory   sync.RWMutex  // held for writing by a case that needs all of it
+
+	reporting sync.Mutex // makes the caller's functions run one at a time
+	finished  int
+}
+
+func ask(ctx context.Context, sweep Sweep, q question, opts Options) (*result.Result, error) {
+	if err := cmp.Or(sweep.check(q.single), opts.check()); err != nil {
+		return nil, err
+	}
+	r := newRunner(sweep, q, opts)
+	if opts.Journal != "" {
+		program, err := journal.Program()
+		if err != nil {
+			return nil, fmt.Errorf("the journal needs to read this program: %w", err)
+		}
+		r.journal, err = journal.Open(opts.Journal, program, r.warn)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return r.run(ctx)
+}
+
+func (o Options) check() error {
+	switch {
+	case o.Workers < 0 || o.Memory < 0:
+		return errors.New("the workers and the memory of a study cannot be negative")
+	case o.Shard == 0 && o.Shards == 0:
+		return nil
+	case o.Shard < 0 || o.Shard >= o.Shards:
+		return fmt.Errorf("there is no shard %d among %d: they are numbered from 0", o.Shard, o.Shards)
+	case o.Journal == "":
+		return errors.New("a shard needs a journal, where its work is kept")
+	}
+	return nil
+}
+
+func newRunner(sweep Sweep, q question, opts Options) *runner {
+	opts.Workers = cmp.Or(opts.Workers, runtime.GOMAXPROCS(0))
+	opts.Memory = cmp.Or(opts.Memory, 4e9)
+	return &runner{
+		cases: sweep.source, question: q, opts: opts,
+		outcomes: make([]outcome, sweep.len()), turns: make(chan struct{}, opts.Workers),
+	}
+}
+
+func (r *runner) run(ctx context.Context) (*result.Result, error) {
+	if err := r.survey(ctx); err != nil {
+		return nil, err
+	}
+	if err := r.answerAll(ctx); err != nil {
+		return nil, err
+	}
+	if r.opts.Shards > 0 {
+		return nil, r.firstFault()
+	}
+	res, caseErr := join(r.outcomes)
+	if res == nil {
+		return nil, caseErr
+	}
+	scenario, err := r.cases.scenario()
+	if err != nil {
+		return nil, err
+	}
+	res.Scenario = scenario
+	return res, caseErr
+}
+
+// survey reads every case once before any work. A bad one is then refused at once, and
+// keys are taken while no simulation can be filling a cache inside a user's value.
+func (r *runner) survey(ctx context.Context) error {
+	for i := range r.outcomes {
+		c, err := r.cases.at(i)
+		if err := cmp.Or(ctx.Err(), err); err != nil {
+			return err
+		}
+		if !r.question.single { // its answer is whole as it is, and has settings of its own
+			r.outcomes[i].settings = c.settings
+		}
+		if r.journal != nil {
+			r.outcomes[i].key, err = c.key()
+			if err != nil {
+				return err
+			}
+		}
+	}
+	r.paired = r.question.replicated && len(r.outcomes) > 1 && slices.ContainsFunc(r.outcomes[0].settings, compared)
+	return nil
+}
+
+// answerAll fills in the outcomes. One case's error leaves the others to finish,
+// unless it is the journal's: work that cannot be stored would be wasted.
+func (r *runner) answerAll(ctx context.Context) error {
+	group, working := errgroup.WithContext(ctx)
+	group.SetLimit(r.opts.Workers)
+	for number := range r.outcomes {
+		if working.Err() != nil {
+			break
+		}
+		group.Go(func() error {
+			o := &r.outcomes[number]
+			o.err = r.answer(working, number, o)
+			r.countFinished()
+			if errors.Is(o.err, journal.ErrWrite) {
+				return o.err
+			}
+			return nil
+		})
+	}
+	return cmp.Or(group.Wait(), context.Cause(ctx))
+}
+
+func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
+	c, err := r.cases.at(number)
+	if err := cmp.Or(ctx.Err(), err); err != nil {
+		return err
+	}
+	sharing := sim.Sharing{Turns: r.turns}
+	shard, shards := r.opts.Shard, r.opts.Shards
+	switch {
+	case shards == 0:
+	case r.question.replicated && c.options.Replications > 0:
+		sharing.Mine = func(replication int) bool { return (number+replication)%shards == shard }
+	case number%shards != shard: // a run that chooses its own size cannot be split
+		return nil
+	}
+
+	key := fmt.Sprintf("%s paired=%t %s", r.question.name, r.paired, o.key.whole)
+	if r.journal != nil {
+		sharing.Store = r.journal.Within(o.key.system + r.question.otherSystem)
+		stored, found := sharing.Store.Load(key)
+		if found {
+			return json.Unmarshal(stored, o)
+		}
+	}
+
+	o.Result, err = r.withinMemory(ctx, c.system, r.simOptions(c, sharing, o))
+	switch {
+	case errors.Is(err, sim.ErrShareDone):
+		return nil
+	case err != nil:
+		return c.locate(err)
+	case r.journal == nil:
+		return nil
+	}
+	data, err := json.Marshal(o)
+	if err != nil {
+		return err
+	}
+	return sharing.Store.Save(key, data)
+}
+
+// simOptions returns a case's options, with those that the study decides.
+func (r *runner) simOptions(c *member, sharing sim.Sharing, o *outcome) sim.Options {
+	opts := c.options
+	opts.Workers, opts.Sharing, opts.Progress = r.opts.Workers, sharing, nil
+	if len(r.outcomes) == 1 {
+		opts.Progress = r.opts.Progress
+	}
+	if r.paired {
+		opts.Paired = true
+		opts.Each = func(replication int, rows result.Rows) {
+			o.record(replication, rows)
+			if c.options.Each != nil {
+				c.options.Each(replication, rows)
+			}
+		}
+	}
+	return opts
+}
+
+// withinMemory answers a case with its share of the memory. If that is too little, the
+// case waits until it is alone and takes all, so that the workers change no result.
+func (r *runner) withinMemory(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
+	sharers := min(r.opts.Workers, len(r.outcomes))
+	opts.Memory = max(1, r.opts.Memory/int64(sharers))
+	r.memory.RLock()
+	res, err := r.question.answer(ctx, sys, opts)
+	r.memory.RUnlock()
+	if !errors.Is(err, sim.ErrMemory) || sharers == 1 {
+		return res, err
+	}
+	r.memory.Lock()
+	defer r.memory.Unlock()
+	opts.Memory = r.opts.Memory
+	return r.question.answer(ctx, sys, opts)
+}
+
+func (r *runner) countFinished() {
+	r.reporting.Lock()
+	defer r.reporting.Unlock()
+	r.finished++
+	if r.opts.Finished != nil && len(r.outcomes) > 1 {
+		r.opts.Finished(r.finished, len(r.outcomes))
+	}
+}
+
+func (r *runner) warn(warning string) {
+	r.reporting.Lock()
+	defer r.reporting.Unlock()
+	if r.opts.Warn != nil {
+		r.opts.Warn(warning)
+	}
+}
+
+func (r *runner) firstFault() error {
+	for _, o := range r.outcomes {
+		if isFault(o.err) {
+			return o.err
+		}
+	}
+	return nil
+}
+
+// isFault reports whether something went wrong. That a case has no steady state or no
+// theory is a finding about it, and no fault.
+func isFault(err error) bool {
+	return err != nil && !errors.Is(err, sim.ErrNoSteadyState) && !errors.Is(err, validate.ErrNoTheory)
+}
