@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/route"
 )
 
 // MDS is batch sampling for files stored with an (L, K) code: a job draws L
@@ -42,12 +43,17 @@ func (p RRK) New(farm Farm) (Picker, error) {
 	if err := cmp.Or(checkCode(p.L, p.K, farm), fault.NotNegative("hedge", p.Hedge)); err != nil {
 		return nil, err
 	}
-	return &redundant{p, Sampling{Draws: p.L, Distinct: true, Pieces: 1}.router(farm).Draw}, nil
+	return &redundant{RRK: p, draw: Sampling{Draws: p.L, Distinct: true, Pieces: 1}.router(farm).Draw}, nil
 }
 
 type redundant struct {
+	route.BuiltIn
 	RRK
 	draw func() []int
+}
+
+func (r *redundant) Describe() Description {
+	return Description{Rule: RuleRRK, Draws: r.L, Distinct: true, Need: r.K, Hedge: r.Hedge}
 }
 
 func (r *redundant) Pick(View) int { return r.draw()[0] }

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/route"
 )
 
 // PeakEWMA is Finagle's balancer: of two distinct servers, the one with the lower
@@ -28,12 +29,17 @@ func (p PeakEWMA) New(farm Farm) (Picker, error) {
 }
 
 type peakEWMA struct {
+	route.BuiltIn
 	decay   float64
 	draw    func() []int
 	servers []latency
 }
 
 type latency struct{ cost, since float64 }
+
+func (p *peakEWMA) Describe() Description {
+	return Description{Rule: RulePeakEWMA, Draws: min(2, len(p.servers)), Distinct: true}
+}
 
 // Finished implements [Listener].
 func (p *peakEWMA) Finished(server int, response, now float64) {

@@ -16,3 +16,5 @@ func (p *idleFirst) Pick(View) int {
 	}
 	return p.anyShortest()
 }
+
+func (p *idleFirst) Describe() Description { return Description{Rule: RuleJIQ} }

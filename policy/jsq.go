@@ -1,6 +1,9 @@
 package policy
 
-import "github.com/lbsim/lbsim/dist"
+import (
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/route"
+)
 
 // JSQ sends each job to the shortest queue of all.
 type JSQ struct{}
@@ -17,6 +20,7 @@ func (s *shortestOfAll) Pick(View) int { return s.anyShortest() }
 // ranking keeps the servers sorted by length. A server that grows or shrinks by
 // one job swaps places with the edge of its bucket, which takes constant time.
 type ranking struct {
+	route.BuiltIn
 	servers int
 	rand    *dist.Stream
 	order   []int32 // servers, shortest first

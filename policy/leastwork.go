@@ -1,6 +1,9 @@
 package policy
 
-import "github.com/lbsim/lbsim/dist"
+import (
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/route"
+)
 
 // LeastWork sends each job to the server that would start it soonest. Over all
 // servers, that is the same as one central queue.
@@ -17,12 +20,18 @@ func (p LeastWork) New(farm Farm) (Picker, error) {
 	if err := checkDraws("d", p.D, p.Distinct, farm); err != nil {
 		return nil, err
 	}
-	return &soonestDrawn{draw: Sampling{Draws: p.D, Distinct: p.Distinct, Pieces: 1}.router(farm).Draw}, nil
+	return &soonestDrawn{policy: p, draw: Sampling{Draws: p.D, Distinct: p.Distinct, Pieces: 1}.router(farm).Draw}, nil
 }
 
 type soonestDrawn struct {
+	route.BuiltIn
+	policy  LeastWork
 	draw    func() []int
 	clearAt func(server int) float64
+}
+
+func (p *soonestDrawn) Describe() Description {
+	return Description{Rule: RuleLeastWork, Draws: p.policy.D, Distinct: p.policy.Distinct}
 }
 
 func (p *soonestDrawn) ReadWork(clearAt func(server int) float64) { p.clearAt = clearAt }
@@ -41,6 +50,7 @@ func (p *soonestDrawn) Pick(view View) int {
 // soonestOfAll keeps the busy servers in a heap by the time at which they clear.
 // That time changes only for the server last picked, which goes back in at the next pick.
 type soonestOfAll struct {
+	route.BuiltIn
 	servers int
 	rand    *dist.Stream
 	clearAt func(server int) float64
@@ -55,6 +65,8 @@ type clearing struct {
 }
 
 func (a clearing) before(b clearing) bool { return a.at < b.at || a.at == b.at && a.tie < b.tie }
+
+func (p *soonestOfAll) Describe() Description { return Description{Rule: RuleLeastWork} }
 
 func (p *soonestOfAll) ReadWork(clearAt func(server int) float64) { p.clearAt = clearAt }
 

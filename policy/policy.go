@@ -49,6 +49,17 @@ func (f Farm) Servers() int {
 	return n
 }
 
+// ClusterOf returns the number of a server's cluster, from 0, which has its speed.
+// It takes time in proportion to the number of clusters.
+func (f Farm) ClusterOf(server int) int {
+	cluster := 0
+	for server >= f.Clusters[cluster].Servers {
+		server -= f.Clusters[cluster].Servers
+		cluster++
+	}
+	return cluster
+}
+
 // View is what a dispatcher sees when a job arrives. Its lengths are the true
 // ones, unless the system makes them stale or local to the dispatcher.
 type View interface {
@@ -97,10 +108,52 @@ type Request struct {
 	Hedge float64
 }
 
-// Sampler is a [Picker] that does exactly what a [Sampling] describes. The fast
-// engines and the theory read the description, and do not call the picker.
+// Sampler is a [Picker] that does exactly what a [Sampling] describes. The theory
+// and the fast engines read the description, and do not call the picker. The event
+// engine does call it, and a validation uses that engine to test the description.
 type Sampler interface {
 	Sampling() Sampling
+}
+
+// Describer is a [Picker] that follows a known rule which no [Sampling] describes.
+// The theory and the test for overload read the description. The picker is always called.
+type Describer interface {
+	Describe() Description
+}
+
+// Description is a rule with its parameters.
+type Description struct {
+	Rule Rule
+	// Draws is how many servers the rule chooses among. Zero means all.
+	Draws int
+	// Distinct draws without replacement.
+	Distinct bool
+	// Need and Hedge are those of each [Request], under [RuleRRK].
+	Need  int
+	Hedge float64
+}
+
+// Rule names a way to choose servers.
+type Rule string
+
+// The rules, each that of the policy of the same name.
+const (
+	RuleJIQ       Rule = "jiq"
+	RuleLeastWork Rule = "least-work"
+	RulePeakEWMA  Rule = "peak-ewma"
+	RuleRRK       Rule = "rrk"
+)
+
+// JobReader is a [Picker] that sees the job that it is about to route.
+type JobReader interface {
+	// ReadJob is called before each Pick or Split.
+	ReadJob(job Job)
+}
+
+// Job is an arriving job. Of a batch it is the first.
+type Job struct {
+	// Size is the job's work. For a job in pieces it is that of the first piece, times those needed.
+	Size float64
 }
 
 // Failer is a [Picker] that can go wrong during a run. The run ends with the

@@ -9,6 +9,7 @@ import (
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/pool"
+	"github.com/lbsim/lbsim/internal/route"
 )
 
 // Pool gives each job a set of servers by its class, whatever the state. Each
@@ -82,6 +83,7 @@ func (p Pool) New(farm Farm) (Picker, error) {
 type layout = pool.Pool
 
 type assigner struct {
+	route.BuiltIn
 	layout
 	pool    Pool
 	rand    *dist.Stream

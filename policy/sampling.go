@@ -115,6 +115,7 @@ func checkDraws(key string, draws int, distinct bool, farm Farm) error {
 }
 
 type sampler struct {
+	route.BuiltIn
 	rule    Sampling
 	router  *route.Router
 	lengths []int

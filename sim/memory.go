@@ -5,14 +5,11 @@ import (
 	"fmt"
 
 	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/sim/internal/engine"
 )
 
-// What things take, in bytes. Those that live in a growing array are counted
-// twice over, for the moment at which it is copied.
+// What things take, in bytes.
 const (
-	bytesPerWaitingJob = 2 * 24
-	bytesPerPiece      = 2 * 112
-	bytesPerFigure     = 400 // one level at one time: in a summary, an estimate and a row
 	bytesPerDispatcher = 6000
 	bytesPerPart       = 50_000 // a histogram
 )
@@ -30,43 +27,39 @@ type need struct {
 }
 
 // memoryNeeds returns what each worker takes before any job has arrived.
-func (s *study) memoryNeeds() []need {
-	m := s.m
-	n, perServer, perJob := float64(m.servers), 130.0, float64(bytesPerPiece)
-	if s.engine == Occupancy {
-		n = 0
-	} else if s.engine == Direct || m.plain(s.opts.Observe != nil) {
-		perServer, perJob = 50, bytesPerWaitingJob
-	}
+func (r *run) memoryNeeds() []need {
+	m := r.m
+	n := float64(m.Servers)
+	perServer, perJob := engine.Footprint(m, r.engine, r.opts.Observe != nil)
 	needs := []need{
 		{"servers", n * perServer},
-		{"the backlog at the start", float64(m.start()) * (n*perJob + float64(len(m.Clusters))*bytesPerFigure)},
+		{"the backlog at the start", float64(m.Start()) * (n*perJob + float64(len(m.Clusters))*engine.BytesPerFigure)},
 		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + 28*n)},
-		{"clusters and classes", float64(len(m.parts())) * bytesPerPart * (1 + stats.Sections)},
+		{"clusters and classes", float64(len(m.Parts())) * bytesPerPart * (1 + stats.Sections)},
 	}
 	if m.Transient != nil {
-		needs = append(needs, need{"snapshots × levels", float64(len(m.Transient.At)*len(m.Clusters)) * float64(m.start()+4) * bytesPerFigure})
+		needs = append(needs, need{"snapshots × levels", float64(len(m.Transient.At)*len(m.Clusters)) * float64(m.Start()+4) * engine.BytesPerFigure})
 	}
 	return needs
 }
 
 // fitWorkers lowers the number of workers until they fit in the budget, and says
 // what is to blame if not even one does.
-func (s *study) fitWorkers() error {
+func (r *run) fitWorkers() error {
 	var largest need
-	for _, n := range s.memoryNeeds() {
-		s.fixedBytes += n.bytes
+	for _, n := range r.memoryNeeds() {
+		r.fixedBytes += n.bytes
 		if n.bytes > largest.bytes {
 			largest = n
 		}
 	}
-	budget := float64(s.opts.Memory)
-	if s.fixedBytes > budget {
+	budget := float64(r.opts.Memory)
+	if r.fixedBytes > budget {
 		return fmt.Errorf("the run needs about %s, mostly for %s, which is over %w of %s",
-			inBytes(s.fixedBytes), largest.cause, ErrMemory, inBytes(budget))
+			inBytes(r.fixedBytes), largest.cause, ErrMemory, inBytes(budget))
 	}
 	// Leave each worker as much again, for its backlog.
-	s.workers = int(max(1, min(float64(s.opts.Workers), budget/(2*s.fixedBytes+1e6))))
+	r.workers = int(max(1, min(float64(r.opts.Workers), budget/(2*r.fixedBytes+1e6))))
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -79,7 +80,7 @@ type Job struct {
 }
 
 // resolve checks the options against the question and fills in the defaults.
-func (o *Options) resolve(m *model) error {
+func (o *Options) resolve(m *model.Model) error {
 	o.Precision = cmp.Or(o.Precision, 0.01)
 	o.MaxEvents = cmp.Or(o.MaxEvents, 2e9)
 	o.Engine = cmp.Or(o.Engine, Auto)
@@ -87,9 +88,9 @@ func (o *Options) resolve(m *model) error {
 	o.Memory = cmp.Or(o.Memory, 4e9)
 	const onlySteady = "is for the steady state, not for a transient or a trace"
 	switch {
-	case !m.steady() && o.Warmup != 0:
+	case !m.Steady() && o.Warmup != 0:
 		return fault.At("run.warmup", onlySteady)
-	case !m.steady() && o.Length != 0:
+	case !m.Steady() && o.Length != 0:
 		return fault.At("run.length", onlySteady)
 	case !(o.Precision > 0 && o.Precision < 1):
 		return fault.At("run.precision", "must be above 0 and below 1, not %v", o.Precision)
@@ -105,11 +106,4 @@ func (o *Options) resolve(m *model) error {
 		fault.Positive("workers", float64(o.Workers)),
 		fault.Positive("memory", float64(o.Memory)),
 	)
-}
-
-func (o *Options) stream(replication int, purpose dist.Purpose) *dist.Stream {
-	if o.Source != nil {
-		return dist.FromSource(o.Source(o.Seed, replication, purpose))
-	}
-	return dist.NewStream(o.Seed, replication, purpose)
 }

@@ -4,24 +4,28 @@ import (
 	"context"
 	"errors"
 	"sync"
+
+	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
 // runEach runs the replications from first up to end, and hands their summaries
 // to take in order. If the workers' backlogs do not fit in memory together, it
 // goes on with one worker.
-func (s *study) runEach(ctx context.Context, first, end int, w window, take func(number int, one *summary)) error {
-	s.progress.plan(first, end)
-	mine := s.opts.Sharing.Mine
+func (r *run) runEach(ctx context.Context, first, end int, take func(number int, one *estimate.Summary)) error {
+	r.progress.plan(first, end)
+	mine := r.opts.Sharing.Mine
 	for {
-		workers := min(s.workers, end-first)
+		workers := min(r.workers, end-first)
 		err := inOrder(ctx, first, end, workers,
-			func(ctx context.Context, number int) (*summary, error) { return s.loadOrRun(ctx, number, workers, w) },
-			func(number int, one *summary) {
+			func(ctx context.Context, number int) (*estimate.Summary, error) {
+				return r.loadOrRun(ctx, number, workers)
+			},
+			func(number int, one *estimate.Summary) {
 				if mine == nil {
 					take(number, one)
 				}
 				first = number + 1
-				s.progress.finished(number)
+				r.progress.finished(number)
 			})
 		if err == nil && mine != nil {
 			return ErrShareDone
@@ -29,17 +33,20 @@ func (s *study) runEach(ctx context.Context, first, end int, w window, take func
 		if !errors.Is(err, errBacklog) || workers == 1 {
 			return err
 		}
-		s.workers = 1
+		r.workers = 1
 	}
 }
 
 // inOrder calls do for each number on several goroutines, and take for each in
 // order. Workers run only a little ahead, so few results wait at once.
+//
+// The error is that of the lowest number, not the first in time as a group of
+// workers would give, so it does not depend on how many they are.
 func inOrder(ctx context.Context, first, end, workers int,
-	do func(context.Context, int) (*summary, error), take func(int, *summary),
+	do func(context.Context, int) (*estimate.Summary, error), take func(int, *estimate.Summary),
 ) error {
 	type outcome struct {
-		one *summary
+		one *estimate.Summary
 		err error
 	}
 	type task struct {

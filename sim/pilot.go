@@ -36,49 +36,51 @@ type pilot struct {
 
 // runPilot doubles the length of one run until its backlog has settled, or is seen
 // to grow without end, or a quarter of the budget is spent.
-func (s *study) runPilot(ctx context.Context) (pilot, error) {
-	m := s.m
-	service := m.meanSize * slices.Max(m.pace)
-	longest := float64(s.opts.MaxEvents) / 4 / (m.Arrivals.Rate * m.eventsPerArrival())
-	p := pilot{horizon: min(longest, max(64*service, 2e4/m.Arrivals.Rate))}
-	if longest < 4*m.meanSize*float64(m.servers)/m.capacity {
+func (r *run) runPilot(ctx context.Context) (p pilot, err error) {
+	m := r.m
+	defer fault.Catch(&err, "policy", m.Policy)
+	service := m.MeanSize * slices.Max(m.TimePerSize)
+	longest := float64(r.opts.MaxEvents) / 4 / (m.Arrivals.Rate * m.EventsPerArrival())
+	p.horizon = min(longest, max(64*service, 2e4/m.Arrivals.Rate))
+	if longest < 4*m.MeanSize*float64(m.Servers)/m.Capacity {
 		return p, fault.At("run.max_events", "%.2g events cover too few service times to reach a steady state on %d servers: "+
-			"raise the limit, or use the theory", float64(s.opts.MaxEvents), m.servers)
+			"raise the limit, or use the theory", float64(r.opts.MaxEvents), m.Servers)
 	}
-	defer s.opts.Sharing.takeTurn()()
-	r, err := s.begin(ctx, pilotNumber, 1, func(float64) { s.progress.piloting() })
+	defer r.opts.Sharing.takeTurn()()
+	one, err := r.begin(ctx, pilotNumber, 1, func(float64) { r.progress.piloting() })
 	if err != nil {
 		return p, err
 	}
-	defer func() { s.spent += r.events }()
-	r.engine.open()
-	var backlog []float64
-	for before, straight := 0.0, 0; ; p.horizon *= 2 {
+	defer func() { r.spent += one.Events() }()
+	one.Open()
+	var backlog []float64 // its mean in each slice of the horizon
+	area := 0.0
+	straight := 0 // horizons in a row over which it grew in a straight line
+	for ; ; p.horizon *= 2 {
 		width := p.horizon / pilotSlices
-		for len(backlog) < pilotSlices && r.src.err == nil {
-			r.advance(float64(len(backlog)+1) * width)
-			_, area := r.engine.census()
-			backlog = append(backlog, (sum(area...)-before)/width)
-			before = sum(area...)
+		for len(backlog) < pilotSlices {
+			err := one.Advance(float64(len(backlog)+1) * width)
+			if errors.Is(err, errBacklog) && !r.stable && straight > 0 {
+				return p, fmt.Errorf("%w: %w", ErrNoSteadyState, err)
+			} else if err != nil {
+				return p, err
+			}
+			before := area
+			area = one.Area()
+			backlog = append(backlog, (area-before)/width)
 		}
-		if err := r.src.err; errors.Is(err, errBacklog) && !s.stable && straight > 0 {
-			return p, fmt.Errorf("%w: %w", ErrNoSteadyState, err)
-		} else if err != nil {
-			return p, err
-		}
-		lost := int64(0)
-		for i := range r.jobs {
-			lost += r.jobs[i].Lost
-		}
-		if p.jobs = m.jobsWanted(int64(p.horizon*m.Arrivals.Rate*m.meanBatch), lost); p.judge(backlog) {
+		p.jobs = jobsWanted(m, int64(p.horizon*m.Arrivals.Rate*m.MeanBatch), one.Lost())
+		p.judge(backlog)
+		if p.settled {
 			return p, nil
 		}
 		growth, isStraight := trend(backlog)
-		if straight++; !isStraight {
+		straight++
+		if !isStraight {
 			straight = 0
 		}
 		last := 2*p.horizon > longest
-		if !s.stable && backlog[pilotSlices-1] > growthJobs && (straight >= growthDoublings || last && straight >= 2) {
+		if !r.stable && backlog[pilotSlices-1] > growthJobs && (straight >= growthDoublings || last && straight >= 2) {
 			return p, fmt.Errorf("%w: the backlog grows by about %.3g jobs per unit time, and had reached %.0f at time %.4g",
 				ErrNoSteadyState, growth/p.horizon, backlog[pilotSlices-1], p.horizon)
 		}
@@ -89,8 +91,8 @@ func (s *study) runPilot(ctx context.Context) (pilot, error) {
 	}
 }
 
-// judge reports whether the backlog has settled, and notes what it shows.
-func (p *pilot) judge(backlog []float64) bool {
+// judge notes whether the backlog has settled, and what it shows.
+func (p *pilot) judge(backlog []float64) {
 	const batches = 8
 	width := p.horizon / pilotSlices
 	cut := stats.MSER(backlog)
@@ -105,7 +107,6 @@ func (p *pilot) judge(backlog []float64) bool {
 	cut = max(cut, slices.IndexFunc(backlog, func(x float64) bool { return x >= mean }))
 	p.transient = float64(cut+1) * width
 	p.settled = cut <= pilotSlices/3 && noise <= pilotNoise
-	return p.settled
 }
 
 // trend returns how much the backlog would grow over the whole run at the pace of

@@ -7,8 +7,10 @@ import (
 
 	"github.com/lbsim/lbsim/internal/clock"
 	"github.com/lbsim/lbsim/internal/fault"
-	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim/internal/engine"
+	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
 // What a run that chooses its own size does at least. A narrow interval from
@@ -25,33 +27,33 @@ const (
 // Run simulates the system and returns its estimates. A steady state that does
 // not exist gives an error that wraps [ErrNoSteadyState].
 func Run(ctx context.Context, sys System, opts Options) (*result.Result, error) {
-	s, err := newStudy(sys, opts)
+	r, err := newRun(sys, opts)
 	if err != nil {
 		return nil, err
 	}
-	var e *estimator
-	if s.m.steady() {
-		e, err = s.measureSteady(ctx)
+	var e *estimate.Estimator
+	if r.m.Steady() {
+		e, err = r.measureSteady(ctx)
 	} else {
-		e, err = s.measure(ctx)
+		e, err = r.measure(ctx)
 	}
 	if err != nil {
 		return nil, err
 	}
-	return s.report(e), nil
+	return r.report(e), nil
 }
 
-// study is one call of Run.
-type study struct {
-	m          *model
+// run is one call of Run.
+type run struct {
+	m          *model.Model
 	opts       Options
-	engine     Engine
+	engine     engine.Kind
 	workers    int
 	fixedBytes float64 // of each worker
 	progress   progress
 	stable     bool // theory says that there is a steady state
 
-	window    window
+	window    engine.Window
 	spent     int64 // events of the pilot, and of replications that were thrown away
 	stopped   result.Stop
 	unsettled bool // the budget cut the warm-up short
@@ -59,33 +61,40 @@ type study struct {
 	warnings  []string
 }
 
-func newStudy(sys System, opts Options) (*study, error) {
-	m, err := newModel(sys)
+func newRun(sys System, opts Options) (r *run, err error) {
+	defer fault.Catch(&err, "size", sys.Size)
+	m, err := sys.model()
 	if err != nil {
 		return nil, err
 	}
 	if err := opts.resolve(m); err != nil {
 		return nil, err
 	}
-	s := &study{m: m, opts: opts, progress: progress{report: opts.Progress}}
-	if s.engine, err = m.chooseEngine(&opts); err != nil {
+	r = &run{m: m, opts: opts, progress: progress{report: opts.Progress}}
+	wish := engine.Wish{Kind: engine.Kind(opts.Engine), SingleJobs: opts.Observe != nil || opts.Paired, Period: opts.Length}
+	if m.Transient != nil {
+		wish.Period = m.Transient.Until
+	}
+	r.engine, err = engine.Choose(m, wish)
+	if err != nil {
 		return nil, err
 	}
 	switch {
 	case m.Transient != nil:
-		s.window.length = m.Transient.Until
+		r.window.Length = m.Transient.Until
 	case m.Arrivals.Trace != nil:
-		s.window.length = max(m.Arrivals.Trace.Times[len(m.Arrivals.Trace.Times)-1], math.SmallestNonzeroFloat64)
+		r.window.Length = max(m.Arrivals.Trace.Times[len(m.Arrivals.Trace.Times)-1], math.SmallestNonzeroFloat64)
 	default:
-		s.window = window{max(0, opts.Warmup), opts.Length}
-		if s.stable, err = m.stability(); err != nil {
+		r.window = engine.Window{Warmup: max(0, opts.Warmup), Length: opts.Length}
+		r.stable, err = m.Stability()
+		if err != nil {
 			return nil, err
 		}
 	}
-	if err := s.fitWorkers(); err != nil {
+	if err := r.fitWorkers(); err != nil {
 		return nil, err
 	}
-	each, err := s.eventsPerRun()
+	each, err := r.eventsPerRun()
 	if err != nil {
 		return nil, err
 	}
@@ -93,14 +102,15 @@ func newStudy(sys System, opts Options) (*study, error) {
 		return nil, fault.At("run.max_events", "this run needs about %.2g events, over the limit of %.2g: shorten it, or raise the limit",
 			stated, float64(opts.MaxEvents))
 	}
-	return s, nil
+	return r, nil
 }
 
 // eventsPerRun estimates the work of one replication of the current window.
-func (s *study) eventsPerRun() (float64, error) {
-	m, time := s.m, s.window.warmup+s.window.length
-	events := float64(m.servers) * float64(m.start())
+func (r *run) eventsPerRun() (float64, error) {
+	m, time := r.m, r.window.Warmup+r.window.Length
+	events := float64(m.Servers) * float64(m.Start())
 	if m.Arrivals.Profile != nil {
+		defer fault.Blame("arrivals.profile", m.Arrivals.Profile)
 		breaks := 0.0
 		for t := 0.0; t < time && breaks <= 1e7; t = m.Arrivals.Profile.NextBreak(t) {
 			breaks++
@@ -118,45 +128,46 @@ func (s *study) eventsPerRun() (float64, error) {
 	if m.Arrivals.Trace != nil {
 		arrivals = float64(len(m.Arrivals.Trace.Times))
 	}
-	return events + max(1, arrivals*m.eventsPerArrival()), nil
+	return events + max(1, arrivals*m.EventsPerArrival()), nil
 }
 
 // measure runs replications of the current window in rounds, until there are
 // enough. A round's size depends only on the rounds before it, never on timing.
-func (s *study) measure(ctx context.Context) (*estimator, error) {
-	e := newEstimator(s.m)
-	take := func(number int, one *summary) {
-		e.add(one)
-		if s.opts.Each != nil {
-			single := newEstimator(s.m)
-			single.add(one)
-			s.opts.Each(number, single.table().rows)
+func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
+	e := estimate.New(r.m)
+	take := func(number int, one *estimate.Summary) {
+		e.Add(one)
+		if r.opts.Each != nil {
+			single := estimate.New(r.m)
+			single.Add(one)
+			rows, _ := single.Rows()
+			r.opts.Each(number, rows)
 		}
 	}
-	if s.opts.Replications > 0 {
-		s.stopped = result.StopReplications
-		return e, s.runEach(ctx, 0, s.opts.Replications, s.window, take)
+	if r.opts.Replications > 0 {
+		r.stopped = result.StopReplications
+		return e, r.runEach(ctx, 0, r.opts.Replications, take)
 	}
-	each, err := s.eventsPerRun()
+	each, err := r.eventsPerRun()
 	if err != nil {
 		return nil, err
 	}
-	for wanted := fewestRuns; wanted > e.runs; wanted = s.runsWanted(e) {
-		if e.runs > 0 {
-			each = max(each, float64(e.events)/float64(e.runs))
+	for wanted := fewestRuns; wanted > e.Runs; wanted = r.runsWanted(e) {
+		if e.Runs > 0 {
+			each = max(each, float64(e.Events)/float64(e.Runs))
 		}
 		// Setting up a replication costs about as much as an event for each server.
 		setup := 1000.0
-		if s.engine != Occupancy {
-			setup += float64(s.m.servers)
+		if r.engine != engine.Occupancy {
+			setup += float64(r.m.Servers)
 		}
-		affordable := (float64(s.opts.MaxEvents-s.spent-e.events) - setup*float64(e.runs)) / (each + setup)
-		end := max(1, e.runs+int(min(float64(wanted-e.runs), max(0, affordable))))
-		if end == e.runs {
-			s.stopped = result.StopMaxEvents
+		affordable := (float64(r.opts.MaxEvents-r.spent-e.Events) - setup*float64(e.Runs)) / (each + setup)
+		end := max(1, e.Runs+int(min(float64(wanted-e.Runs), max(0, affordable))))
+		if end == e.Runs {
+			r.stopped = result.StopMaxEvents
 			break
 		}
-		if err := s.runEach(ctx, e.runs, end, s.window, take); err != nil {
+		if err := r.runEach(ctx, e.Runs, end, take); err != nil {
 			return nil, err
 		}
 	}
@@ -164,43 +175,37 @@ func (s *study) measure(ctx context.Context) (*estimator, error) {
 }
 
 // runsWanted returns how many replications there should be after the next round.
-func (s *study) runsWanted(e *estimator) int {
-	if e.runs < fewestRuns {
+func (r *run) runsWanted(e *estimate.Estimator) int {
+	if e.Runs < fewestRuns {
 		return fewestRuns
 	}
-	runs, all := float64(e.runs), &e.jobs[0]
-	arrived, finished, lost := all.counts()
-	wanted := min(mostRunsForJobs, runs*s.m.jobsWanted(arrived, lost)/float64(max(arrived, 1)))
-	s.stopped = result.StopNoJobs
+	runs := float64(e.Runs)
+	arrived, finished, lost := e.Counts()
+	wanted := min(mostRunsForJobs, runs*jobsWanted(r.m, arrived, lost)/float64(max(arrived, 1)))
+	r.stopped = result.StopNoJobs
 	if finished > 0 {
-		s.stopped = result.StopPrecision
-		if short := e.halfWidth() / s.opts.Precision; short > 1 {
+		r.stopped = result.StopPrecision
+		if short := e.HalfWidth() / r.opts.Precision; short > 1 {
 			wanted = max(wanted, 1.1*runs*short*short)
 		}
 	}
 	if wanted <= runs {
-		return e.runs
+		return e.Runs
 	}
 	return int(math.Ceil(min(max(wanted, 1.2*runs), 4*runs)))
 }
 
 // jobsWanted returns the fewest jobs to measure, given how many of some were lost.
-func (m *model) jobsWanted(arrived, lost int64) float64 {
+func jobsWanted(m *model.Model, arrived, lost int64) float64 {
 	switch {
-	case !m.steady():
+	case !m.Steady():
 		return fewestJobs
-	case m.buffered == 0 || lost >= fewestLosses && arrived >= fewestSteadyJobs:
+	case m.BufferedClusters == 0 || lost >= fewestLosses && arrived >= fewestSteadyJobs:
 		return fewestSteadyJobs
 	}
 	return min(mostJobsForLoss, max(fewestSteadyJobs, 1.2*float64(arrived)*fewestLosses/(float64(lost)+1e-9)))
 }
 
-// halfWidth returns half the mean response's 95% interval, as a share of the mean.
-func (e *estimator) halfWidth() float64 {
-	r := &e.jobs[0].response
-	return stats.T(0.05, r.N) * r.StdErr() / r.Value()
-}
-
-func (s *study) warn(format string, args ...any) {
-	s.warnings = append(s.warnings, fmt.Sprintf(format, args...))
+func (r *run) warn(format string, args ...any) {
+	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
 }

@@ -5,6 +5,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+
+	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
 // Sharing is what a run shares with the other runs of a study. The zero value shares nothing.
@@ -45,23 +47,23 @@ const worthStoring = 1e6
 
 // loadOrRun returns a replication from the store if it is there, and otherwise runs
 // and stores it. For another shard's it returns nil.
-func (s *study) loadOrRun(ctx context.Context, number, workers int, w window) (*summary, error) {
-	shared := s.opts.Sharing
+func (r *run) loadOrRun(ctx context.Context, number, workers int) (*estimate.Summary, error) {
+	shared := r.opts.Sharing
 	if shared.Mine != nil && !shared.Mine(number) {
 		return nil, nil
 	}
 	key := fmt.Sprintf("replication %d seed=%d engine=%s servers=%d rate=%v warmup=%v length=%v",
-		number, s.opts.Seed, s.engine, s.m.servers, s.m.Arrivals.Rate, w.warmup, w.length)
+		number, r.opts.Seed, r.engine, r.m.Servers, r.m.Arrivals.Rate, r.window.Warmup, r.window.Length)
 	if shared.Store != nil {
 		stored, found := shared.Store.Load(key)
 		if found {
-			one := new(summary)
+			one := new(estimate.Summary)
 			return one, json.Unmarshal(stored, one)
 		}
 	}
 	defer shared.takeTurn()()
-	one, err := s.replicate(ctx, number, workers, w)
-	if err != nil || shared.Store == nil || s.opts.Replications == 0 && one.Events < worthStoring {
+	one, err := r.replicate(ctx, number, workers)
+	if err != nil || shared.Store == nil || r.opts.Replications == 0 && one.Events < worthStoring {
 		return one, err
 	}
 	data, err := json.Marshal(one)

@@ -82,3 +82,25 @@ func TestBudgetsSayWhatRanOut(t *testing.T) {
 	_, err = sim.Run(t.Context(), sys, sim.Options{Replications: 2, Memory: 1e7})
 	require.ErrorContains(t, err, "the backlog outgrew the memory budget")
 }
+
+// This policy balances well in the pilot run only, so the warm-up that is chosen is far too short.
+func TestWarmupIsDoubledWhileTheBacklogRises(t *testing.T) {
+	pilots := dist.NewStream(0, -1, dist.Routing).Uint64()
+	sys := simtest.Farm(2000, 0.9, maker(func(farm policy.Farm) policy.Picker {
+		draws := 1
+		if farm.Rand.Uint64() == pilots {
+			draws = 10
+		}
+		picker, _ := policy.SQ{D: draws}.New(farm)
+		return struct{ policy.Picker }{picker}
+	}))
+	rounds := 0
+	res := simtest.Run(t, sys, sim.Options{Replications: 5, Each: func(replication int, _ result.Rows) {
+		if replication == 0 {
+			rounds++
+		}
+	}})
+	assert.Greater(t, rounds, 1)
+	assert.Greater(t, res.Effort[0].Warmup.Value, 100.0)
+	assert.False(t, res.Effort[0].Unsettled)
+}

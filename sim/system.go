@@ -105,23 +105,3 @@ func (s System) Servers() int {
 	}
 	return n
 }
-
-// Resolve checks the system, and returns it with every default filled in and
-// Load turned into Rate. An error names the setting as a scenario file does.
-func (s System) Resolve() (System, error) {
-	m, err := newModel(s)
-	if err != nil {
-		return System{}, err
-	}
-	return m.System, nil
-}
-
-// Sampling returns the description of the system's policy, if the system is
-// valid and the policy has one.
-func (s System) Sampling() (policy.Sampling, bool) {
-	m, err := newModel(s)
-	if err != nil || !m.sampled {
-		return policy.Sampling{}, false
-	}
-	return m.sampling, true
-}

@@ -3,26 +3,28 @@ package sim
 import (
 	"fmt"
 	"math"
+
+	"github.com/lbsim/lbsim/internal/model"
 )
 
 // traceNotes describes the traffic of a trace, and what its intervals mean.
-func (m *model) traceNotes() []string {
+func traceNotes(m *model.Model) []string {
 	times := m.Arrivals.Trace.Times
 	jobs, span := float64(len(times)), times[len(times)-1]-times[0]
-	sizes, chance := math.Sqrt(max(0, m.Size.Moment(2)/(m.meanSize*m.meanSize)-1)), "the chance in routing and in the drawn sizes"
-	if m.traceSized() {
-		sizes, chance = variation(len(times), m.meanSize, func(i int) float64 { return m.Arrivals.Trace.Sizes[i] }), "routing chance"
+	sizes, chance := math.Sqrt(max(0, m.Size.Moment(2)/(m.MeanSize*m.MeanSize)-1)), "the chance in routing and in the drawn sizes"
+	if m.TraceSized() {
+		sizes, chance = variation(len(times), m.MeanSize, func(i int) float64 { return m.Arrivals.Trace.Sizes[i] }), "routing chance"
 	}
 	traffic := fmt.Sprintf("the trace has %d job(s), all at one instant", len(times))
 	if span > 0 {
 		rate := (jobs - 1) / span
 		gaps := variation(len(times)-1, 1/rate, func(i int) float64 { return times[i+1] - times[i] })
 		traffic = fmt.Sprintf("the trace has %d jobs over a time of %.6g: rate %.4g, load %.3g, variability of gaps %.3g",
-			len(times), span, rate, rate*m.meanSize/m.capacity, gaps)
+			len(times), span, rate, rate*m.MeanSize/m.Capacity, gaps)
 	}
 	return []string{
 		traffic,
-		fmt.Sprintf("its mean size is %.4g, variability of sizes %.3g (variability is standard deviation over mean; an exponential has 1)", m.meanSize, sizes),
+		fmt.Sprintf("its mean size is %.4g, variability of sizes %.3g (variability is standard deviation over mean; an exponential has 1)", m.MeanSize, sizes),
 		"the intervals cover " + chance + " only, and say nothing of another day's traffic",
 	}
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/policy"
-	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
 
@@ -29,7 +28,7 @@ func TestAllowanceCoversWhatTheRefinedLimitLeavesOnExactChains(t *testing.T) {
 			for _, load := range []float64{0.5, 0.9, 1.2} {
 				sys, err := sim.System{Clusters: c.clusters(servers), Arrivals: sim.Arrivals{Load: load}, Policy: c.policy}.Resolve()
 				require.NoError(t, err)
-				limit, truth := &prediction{sys: sys, best: map[result.Key]reference{}}, &prediction{sys: sys, best: map[result.Key]reference{}}
+				limit, truth := newPrediction(sys), newPrediction(sys)
 				require.NoError(t, limit.addLimit(t.Context()))
 				require.NoError(t, truth.addExact(t.Context()))
 				for key, ref := range limit.best {

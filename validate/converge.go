@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
@@ -82,21 +83,21 @@ type size struct {
 }
 
 func (s *series) add(ctx context.Context, sys sim.System, servers int) error {
-	model, err := cmp.Or(s.opts.Against, &sys).Resolve()
+	solved, err := cmp.Or(s.opts.Against, &sys).Resolve()
 	if err == nil {
-		model, err = resize.AtSameLoad(model, servers)
+		solved, err = resize.AtSameLoad(solved, servers)
 	}
 	if err != nil {
 		return err
 	}
-	if _, err := FluidFarm(model); err != nil {
+	if _, err := FluidFarm(solved); err != nil {
 		return err
 	}
 	one := new(size)
 	if one.sys, err = resize.AtSameLoad(sys, servers); err != nil {
 		return err
 	}
-	if one.theory, err = predict(ctx, model, s.opts.LimitOnly); err != nil {
+	if one.theory, err = predict(ctx, solved, s.opts.LimitOnly); err != nil {
 		return err
 	}
 	limit, found := one.theory.rows.Find(result.Fluid, s.key)
@@ -115,6 +116,9 @@ func (s *series) run(ctx context.Context, one *size, opts sim.Options) (err erro
 		}
 		row, _ := rows.Find(result.Simulation, s.key)
 		one.squares.Add((row.Value-one.limit)*(row.Value-one.limit), 1)
+	}
+	if cmp.Or(opts.Engine, sim.Auto) == sim.Auto && slices.Contains(one.sys.Features(), model.Claimed) {
+		opts.Engine = sim.Event // no other calls the picker
 	}
 	one.measured, err = sim.Run(ctx, one.sys, opts)
 	return err

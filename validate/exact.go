@@ -6,30 +6,24 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/exact"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/traits"
-	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
 
 func (p *prediction) addExact(ctx context.Context) error {
 	sys := p.sys
-	s, sampled := sys.Sampling()
-	_, idleFirst := sys.Policy.(policy.JIQ)
+	if err := covers("an exact answer", p.features, exactSupports); err != nil {
+		return err
+	}
+	s, _ := sys.Sampling()
+	idleFirst := p.features.Has(model.JIQ)
 	farm := exact.Farm{
 		Clusters: exactClusters(sys), Rate: sys.Arrivals.Rate, Batch: sys.Arrivals.Batch, Size: sys.Size, Shared: sys.Discipline == sim.PS,
 		Routing: exact.Routing{
 			Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs, All: s.All, IdleFirst: idleFirst,
 		},
-	}
-	_, redundant := sys.Policy.(policy.RRK)
-	switch {
-	case redundant:
-		return uncovered("rrk has an exact answer only with k = 1, exponential sizes, fifo, no hedge and no buffer")
-	case sys.Transient != nil || !poisson(sys):
-		return uncovered("exact answers need the steady state and Poisson arrivals")
-	case sys.View != sim.View{} || !sampled && !idleFirst || s.InTurn:
-		return uncovered("exact answers need a built-in policy that sees the true lengths and nothing else")
 	}
 	steady, err := farm.Solve(ctx)
 	if errors.Is(err, exact.ErrNotCovered) || errors.Is(err, exact.ErrTooLarge) {
@@ -56,7 +50,8 @@ func (p *prediction) addGroup(g exact.Group, name string, buffered, busyOnly boo
 	}
 	add(result.Queue, 0, g.Queue)
 	add(result.Response, 0, g.Response)
-	if add(result.Wait, 0, g.Wait); buffered {
+	add(result.Wait, 0, g.Wait)
+	if buffered {
 		add(result.Full, 0, g.Full)
 		add(result.Loss, 0, g.Loss)
 	}

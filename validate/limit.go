@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/fluid"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
@@ -36,29 +37,23 @@ func farmOf(sys sim.System) (fluid.Farm, error) {
 	if sys.Transient != nil {
 		f.Start = sys.Transient.Start
 	}
-	s, sampled := sys.Sampling()
-	own, modeled := sys.Policy.(Modeler)
-	switch {
-	case a.Trace != nil:
-		return f, uncovered("the fluid limit needs a rate, not a trace")
-	case sys.View != sim.View{}:
-		return f, uncovered("the fluid limit needs a policy that sees the true lengths, with no view")
-	case sys.Discipline != sim.FIFO && !exponential(sys.Size):
+	features := model.Features(sys.Features())
+	if features.Has(model.Sharing) && features.Has(model.GeneralSizes) {
 		return f, uncovered("the fluid limit needs exponential sizes under processor sharing")
-	case modeled:
-		f.Routing.Custom = own.FluidModel
-	case !sampled || s.All || s.InTurn:
-		return f, uncovered("the fluid limit needs the policy random, sq, cbs or mds, or one that offers its model")
-	default:
-		f.Routing = fluid.Routing{
-			Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs,
-		}
 	}
-	return f, nil
+	if own, modeled := sys.Policy.(Modeler); modeled {
+		f.Routing.Custom = own.FluidModel
+		return f, covers("the fluid limit", features, limitSupports, modelerSupports)
+	}
+	s, _ := sys.Sampling()
+	f.Routing = fluid.Routing{
+		Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs,
+	}
+	return f, covers("the fluid limit", features, limitSupports)
 }
 
-// limit turns the answers about a fluid farm into rows.
-type limit struct {
+// limitRows turns the answers about a fluid farm into rows.
+type limitRows struct {
 	*prediction
 	farm    fluid.Farm
 	servers float64
@@ -74,7 +69,7 @@ func (p *prediction) addLimit(ctx context.Context) error {
 		return err
 	}
 	farm.LimitOnly = farm.LimitOnly || p.limitOnly
-	l := limit{prediction: p, farm: farm, servers: float64(p.sys.Servers())}
+	l := limitRows{prediction: p, farm: farm, servers: float64(p.sys.Servers())}
 	if p.sys.Transient == nil {
 		err = l.addSteady(ctx)
 	} else {
@@ -86,7 +81,7 @@ func (p *prediction) addLimit(ctx context.Context) error {
 	return err
 }
 
-func (l *limit) begin(refined bool, numerical float64, warnings []string) {
+func (l *limitRows) begin(refined bool, numerical float64, warnings []string) {
 	l.refined, l.warnings, l.solverError = refined, append(l.warnings, warnings...), 1e-7+numerical
 	if l.farm.Routing.Draws == 1 && poisson(l.sys) {
 		l.known = result.Some(l.solverError)
@@ -100,7 +95,7 @@ func (l *limit) begin(refined bool, numerical float64, warnings []string) {
 	}
 }
 
-func (l *limit) addCourse(ctx context.Context) error {
+func (l *limitRows) addCourse(ctx context.Context) error {
 	t := l.sys.Transient
 	course, err := l.farm.Evolve(ctx, t.Until, t.At)
 	if err != nil {
@@ -121,11 +116,11 @@ func (l *limit) addCourse(ctx context.Context) error {
 	return nil
 }
 
-func (l *limit) hasVirtualWait() bool {
+func (l *limitRows) hasVirtualWait() bool {
 	return l.farm.Routing.Draws > 0 && l.farm.Routing.Pieces == 1 && l.sys.Discipline == sim.FIFO
 }
 
-func (l *limit) addSteady(ctx context.Context) error {
+func (l *limitRows) addSteady(ctx context.Context) error {
 	steady, err := l.farm.Steady(ctx)
 	if err != nil {
 		return err
@@ -171,11 +166,11 @@ func (l *limit) addSteady(ctx context.Context) error {
 }
 
 // addPlain adds a figure of the whole farm that has no 1/N term.
-func (l *limit) addPlain(metric result.Metric, at result.Optional, value float64) {
+func (l *limitRows) addPlain(metric result.Metric, at result.Optional, value float64) {
 	l.add(result.Key{Metric: metric, Group: result.All, Time: at}, result.Fluid, value, l.relative(value))
 }
 
-func (l *limit) relative(value float64) result.Optional {
+func (l *limitRows) relative(value float64) result.Optional {
 	return result.Optional{Value: l.known.Value * max(1, value), Valid: l.known.Valid}
 }
 
@@ -185,7 +180,7 @@ func (l *limit) relative(value float64) result.Optional {
 // tails. The factor 5 covers the exact chains that the tests compare with. The
 // term can also vanish by accident, hence the floor. Distinct draws add a part of the
 // opposite sign to it, and so a floor that counts the pairs of draws.
-func (l *limit) addSnapshot(shot fluid.Snapshot, at result.Optional, banded bool, widen float64) (whole float64) {
+func (l *limitRows) addSnapshot(shot fluid.Snapshot, at result.Optional, banded bool, widen float64) (whole float64) {
 	pairs := 0.0
 	if r := l.farm.Routing; r.Distinct {
 		pairs = float64(r.Draws*(r.Draws-1)) / 2
@@ -215,7 +210,7 @@ func (l *limit) addSnapshot(shot fluid.Snapshot, at result.Optional, banded bool
 	return whole
 }
 
-func (l *limit) addOccupancy(o fluid.Occupancy, key result.Key, buffered bool, allowance float64, banded bool) {
+func (l *limitRows) addOccupancy(o fluid.Occupancy, key result.Key, buffered bool, allowance float64, banded bool) {
 	key.Metric = result.Queue
 	l.addFigure(key, o.Queue, math.Inf(1), allowance, banded)
 	if key.Metric = result.Full; buffered {
@@ -230,7 +225,7 @@ func (l *limit) addOccupancy(o fluid.Occupancy, key result.Key, buffered bool, a
 }
 
 // addFigure adds the fluid, refined and CLT rows of a figure from 0 to most.
-func (l *limit) addFigure(key result.Key, f fluid.Figure, most, allowance float64, banded bool) {
+func (l *limitRows) addFigure(key result.Key, f fluid.Figure, most, allowance float64, banded bool) {
 	value := min(f.Limit, most)
 	if l.add(key, result.Fluid, value, l.relative(value)); !l.refined {
 		return

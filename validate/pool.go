@@ -8,21 +8,24 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lbsim/lbsim/exact"
-	"github.com/lbsim/lbsim/internal/pool"
-	"github.com/lbsim/lbsim/internal/traits"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
 
-// copies returns the random pool that redundant requests for one piece amount to.
-func copies(sys sim.System) (policy.Pool, bool) {
-	r, ok := sys.Policy.(policy.RRK)
-	if pointer, is := sys.Policy.(*policy.RRK); is {
-		r, ok = *pointer, true
+// poolRule returns the system's pool, or the random pool that redundant requests for one piece amount to.
+func (p *prediction) poolRule() (rule policy.Pool, named bool, err error) {
+	rule, named = p.sys.Pool()
+	if named {
+		return rule, true, covers("balanced fairness", p.features, poolSupports)
 	}
-	ok = ok && r.K == 1 && r.Hedge == 0 && sys.Discipline == sim.FIFO && !traits.Buffered(sys) && exponential(sys.Size)
-	return policy.Pool{Classes: []policy.Class{{Share: 1, Random: r.L}}}, ok
+	copies, _ := p.sys.Description()
+	if copies.Need > 1 {
+		return rule, false, uncovered("rrk has an exact answer only with k = 1")
+	}
+	rule.Classes = []policy.Class{{Share: 1, Random: copies.Draws}}
+	return rule, false, covers("the exact answer for rrk", p.features, copiesSupports)
 }
 
 func exactClusters(sys sim.System) (clusters []exact.Cluster) {
@@ -37,12 +40,9 @@ func exactly(value float64) result.Optional { return result.Some(1e-10 + 1e-8*ma
 
 func (p *prediction) addPool(ctx context.Context) error {
 	sys := p.sys
-	if sys.Transient != nil || !poisson(sys) {
-		return uncovered("balanced fairness needs the steady state and Poisson arrivals")
-	}
-	rule, named := sys.Pool()
-	if !named {
-		rule, _ = copies(sys)
+	rule, named, err := p.poolRule()
+	if err != nil {
+		return err
 	}
 	fair := exact.Pool{Clusters: exactClusters(sys), MeanSize: sys.Size.Moment(1)}
 	for _, c := range rule.Classes {
@@ -58,17 +58,19 @@ func (p *prediction) addPool(ctx context.Context) error {
 	}
 	p.pooled = true
 	add := func(key result.Key, value float64) { p.add(key, result.Exact, value, exactly(value)) }
-	if !exponential(sys.Size) {
+	if p.features.Has(model.GeneralSizes) {
 		add = func(key result.Key, value float64) { p.add(key, result.Ideal, value, result.Optional{}) }
 		p.warnings = append(p.warnings, "sizes are not exponential, so balanced fairness is not this pool's steady state: "+
 			"it is the ideal that parallel sharing approaches as interruptions grow")
 	}
 	skipped, places := false, 0.0
 	addJobs := func(group string, jobs exact.Jobs) {
-		if add(result.Key{Metric: result.Response, Group: group}, jobs.Response); !named {
+		add(result.Key{Metric: result.Response, Group: group}, jobs.Response)
+		if !named {
 			return
 		}
-		if add(result.Key{Metric: result.ServiceRate, Group: group}, jobs.ServiceRate); math.IsNaN(jobs.LogEmpty) {
+		add(result.Key{Metric: result.ServiceRate, Group: group}, jobs.ServiceRate)
+		if math.IsNaN(jobs.LogEmpty) {
 			skipped = true
 		} else {
 			add(result.Key{Metric: result.LogEmpty, Group: group}, jobs.LogEmpty)
@@ -82,12 +84,17 @@ func (p *prediction) addPool(ctx context.Context) error {
 		idle = idle[c.Servers:]
 	}
 	for i, c := range rule.Classes {
-		degree := pool.Class{Servers: c.Servers, Random: c.Random, PerCluster: c.PerCluster, Ring: c.Ring, Line: c.Line}.Degree()
-		if places += float64(degree) * b.Classes[i].Mean; named {
+		degree := len(c.Servers) + c.Random + c.Ring + c.Line
+		for _, draws := range c.PerCluster {
+			degree += draws
+		}
+		places += float64(degree) * b.Classes[i].Mean
+		if named {
 			addJobs(c.Name, b.Classes[i])
 		}
 	}
-	if add(result.Key{Metric: result.Queue, Group: result.All}, places/float64(sys.Servers())); skipped {
+	add(result.Key{Metric: result.Queue, Group: result.All}, places/float64(sys.Servers()))
+	if skipped {
 		p.warnings = append(p.warnings, "the classes' own log_empty is left out: so many classes would take too long")
 	}
 	return nil

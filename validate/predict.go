@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -16,6 +18,7 @@ const rarest = 1e-12
 // prediction is what the theories say of one system.
 type prediction struct {
 	sys      sim.System // resolved
+	features model.Features
 	rows     result.Rows
 	warnings []string
 	notes    []string
@@ -42,13 +45,13 @@ type reference struct {
 	sd        float64         // of one run at a snapshot, if known
 }
 
-// uncovered is why one theory does not apply.
-type uncovered string
+func newPrediction(sys sim.System) *prediction {
+	return &prediction{sys: sys, features: sys.Features(), best: map[result.Key]reference{}}
+}
 
-func (u uncovered) Error() string { return string(u) }
-
-func predict(ctx context.Context, sys sim.System, limitOnly bool) (*prediction, error) {
-	sys, err := sys.Resolve()
+func predict(ctx context.Context, sys sim.System, limitOnly bool) (p *prediction, err error) {
+	defer fault.Catch(&err, "policy", sys.Policy)
+	sys, err = sys.Resolve()
 	switch {
 	case err != nil:
 		return nil, err
@@ -59,7 +62,8 @@ func predict(ctx context.Context, sys sim.System, limitOnly bool) (*prediction, 
 			return nil, err
 		}
 	}
-	p := &prediction{sys: sys, limitOnly: limitOnly, best: map[result.Key]reference{}}
+	p = newPrediction(sys)
+	p.limitOnly = limitOnly
 	var reasons []string
 	// Each theory overrides the references of those before it.
 	for _, theory := range p.theories() {
@@ -82,10 +86,7 @@ func predict(ctx context.Context, sys sim.System, limitOnly bool) (*prediction, 
 }
 
 func (p *prediction) theories() []func(context.Context) error {
-	if _, pooled := p.sys.Pool(); pooled {
-		return []func(context.Context) error{p.addPool}
-	}
-	if _, copied := copies(p.sys); copied {
+	if _, modeled := p.sys.Policy.(Modeler); p.features.Has(model.Pool) || p.features.Has(model.RRK) && !modeled {
 		return []func(context.Context) error{p.addPool}
 	}
 	if p.limitOnly {

@@ -5,12 +5,9 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-func exponential(d dist.Distribution) bool {
-	_, ok := d.(dist.Exponential)
-	return ok
+func poisson(sys sim.System) bool {
+	return sys.Arrivals.Gaps == nil || dist.IsExponential(sys.Arrivals.Gaps)
 }
-
-func poisson(sys sim.System) bool { return sys.Arrivals.Gaps == nil || exponential(sys.Arrivals.Gaps) }
 
 // serversIn returns the servers of a group: a cluster, or else the whole farm.
 func serversIn(sys sim.System, group string) float64 {

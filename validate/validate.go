@@ -19,6 +19,8 @@ import (
 
 	"github.com/lbsim/lbsim/fluid"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -72,7 +74,7 @@ func Predict(ctx context.Context, sys sim.System, opts Options) (*result.Result,
 // check for each and the verdict.
 func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, error) {
 	sys, err := sys.Resolve()
-	if err = cmp.Or(err, opts.resolve()); err != nil {
+	if err := cmp.Or(err, opts.resolve()); err != nil {
 		return nil, err
 	}
 	p, err := predict(ctx, *cmp.Or(opts.Against, &sys), opts.LimitOnly)
@@ -82,16 +84,24 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	if opts.Sim.Precision == 0 {
 		opts.Sim.Precision = p.precisionFor(opts.Tolerance)
 	}
+	claims := model.Features(sys.Features()).Has(model.Claimed)
+	if claims {
+		p.testDescription(sys, &opts.Sim)
+	}
 	measuring, cover := opts.Sim, newCoverage(p)
 	if len(cover.bands) > 0 {
 		measuring.Each = func(replication int, rows result.Rows) {
-			if cover.add(replication, rows); opts.Sim.Each != nil {
+			cover.add(replication, rows)
+			if opts.Sim.Each != nil {
 				opts.Sim.Each(replication, rows)
 			}
 		}
 	}
 	res, err := sim.Run(ctx, sys, measuring)
-	if err != nil {
+	if claims && opts.Against == nil && errors.Is(err, sim.ErrNoSteadyState) {
+		reason := "the picker does not do what it describes: the description has a steady state, and the picker has " + err.Error()
+		return &result.Result{Rows: p.rows, Warnings: p.warnings, Verdict: result.Fail, Reasons: []string{reason}}, nil
+	} else if err != nil {
 		return nil, err
 	}
 	if err := p.measureGap(ctx, res, opts); err != nil {
@@ -108,4 +118,16 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 		}
 	}
 	return res, nil
+}
+
+// testDescription sees to it that a user's picker is called. A fast engine would
+// follow its description, as the theory does, and the two would agree whatever it did.
+func (p *prediction) testDescription(sys sim.System, opts *sim.Options) {
+	if cmp.Or(opts.Engine, sim.Auto) == sim.Auto && sys.Servers() <= limit.ListedServers {
+		opts.Engine = sim.Event
+	}
+	if opts.Engine != sim.Event {
+		p.doubts = append(p.doubts, "only the event engine calls a picker of your own, so this run cannot tell whether it does what it describes: "+
+			"set run.engine to event, on at most 10⁷ servers")
+	}
 }

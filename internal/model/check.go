@@ -1,0 +1,191 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/result"
+)
+
+// resolveClusters checks the clusters and fills in their defaults, on a copy.
+func (s *System) resolveClusters() error {
+	if n := len(s.Clusters); n == 0 || n > limit.Clusters {
+		return fault.At("servers", "needs from 1 to %d clusters, not %d", limit.Clusters, n)
+	}
+	s.Clusters = slices.Clone(s.Clusters)
+	names, total := map[string]bool{result.All: true}, 0
+	for i := range s.Clusters {
+		c, key := &s.Clusters[i], fmt.Sprintf("servers.%d", i)
+		c.Name, c.Speed = cmp.Or(c.Name, fmt.Sprintf("cluster%d", i+1)), cmp.Or(c.Speed, 1)
+		if names[c.Name] {
+			return fault.At(key+".name", "%q is taken: names must differ, and none may be %q", c.Name, result.All)
+		}
+		names[c.Name] = true
+		if c.Servers > limit.Servers-total {
+			return fault.At("servers", "the limit is %.0e servers in all", float64(limit.Servers))
+		}
+		total += c.Servers
+		if err := cmp.Or(
+			fault.Between(key+".count", c.Servers, 1, limit.Servers),
+			inScale(key+".speed", c.Speed),
+			fault.Between(key+".buffer", c.Buffer, 0, math.MaxInt32),
+		); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// inScale keeps a positive quantity where sums of its squares neither overflow nor vanish.
+func inScale(key string, x float64) error {
+	if !(x >= 1/limit.Scale && x <= limit.Scale) {
+		return fault.At(key, "must be a positive number from %g to %g, not %v", 1/limit.Scale, limit.Scale, x)
+	}
+	return nil
+}
+
+func checkLaw(key string, law dist.Distribution) error {
+	defer fault.Blame(key, law)
+	if err := dist.Check(law); err != nil {
+		return fault.Under(key, err)
+	}
+	return inScale(key+".mean", law.Moment(1))
+}
+
+// resolveService checks the sizes, the discipline and the view.
+func (s *System) resolveService() error {
+	if s.Size == nil {
+		s.Size = dist.Exponential{Mean: 1}
+	}
+	if err := checkLaw("size", s.Size); err != nil {
+		return err
+	}
+	s.Discipline = cmp.Or(s.Discipline, FIFO)
+	if s.Discipline != FIFO && s.Discipline != PS {
+		return fault.At("discipline", "must be %s or %s, not %q", FIFO, PS, s.Discipline)
+	}
+	return cmp.Or(
+		fault.NotNegative("view.refresh", s.View.Refresh),
+		fault.Between("view.dispatchers", s.View.Dispatchers, 0, limit.Dispatchers),
+	)
+}
+
+func (a Arrivals) check() error {
+	given := 0
+	for _, is := range []bool{a.Load != 0, a.Rate != 0, a.Trace != nil} {
+		if is {
+			given++
+		}
+	}
+	switch {
+	case given != 1:
+		return fault.At("arrivals", "needs exactly one of a load, a rate and a trace")
+	case a.Trace != nil && (a.Batch != nil || a.Gaps != nil || a.Profile != nil):
+		return fault.At("arrivals.trace", "has its own times, so it goes with no batch, gaps or profile")
+	case a.Trace != nil:
+		return fault.Under("arrivals.trace", a.Trace.check())
+	}
+	if a.Batch != nil {
+		if err := checkBatch(a.Batch); err != nil {
+			return err
+		}
+	}
+	if a.Gaps != nil {
+		if err := checkLaw("arrivals.gaps", a.Gaps); err != nil {
+			return err
+		}
+	}
+	if a.Profile != nil {
+		defer fault.Blame("arrivals.profile", a.Profile)
+		if err := dist.CheckProfile(a.Profile); err != nil {
+			return fault.Under("arrivals.profile", err)
+		}
+	}
+	if a.Load != 0 {
+		return inScale("arrivals.load", a.Load)
+	}
+	return inScale("arrivals.rate", a.Rate)
+}
+
+func checkBatch(batch map[int]float64) error {
+	total := 0.0
+	for _, jobs := range slices.Sorted(maps.Keys(batch)) {
+		key := fmt.Sprintf("arrivals.batch.%d", jobs)
+		if err := cmp.Or(fault.Between(key, jobs, 1, limit.Batch), fault.NotNegative(key, batch[jobs])); err != nil {
+			return err
+		}
+		total += batch[jobs]
+	}
+	if !(total > 0) || math.IsInf(total, 0) {
+		return fault.At("arrivals.batch", "the weights must have a finite sum above 0")
+	}
+	return nil
+}
+
+func (t *Trace) check() error {
+	if len(t.Times) == 0 {
+		return fault.At("time", "the trace has no jobs")
+	}
+	if t.Sizes != nil && len(t.Sizes) != len(t.Times) {
+		return fault.At("size", "there are %d sizes for %d times", len(t.Sizes), len(t.Times))
+	}
+	before := 0.0
+	for i, at := range t.Times {
+		if !(at >= before && at <= limit.Scale) {
+			return fault.At("time", "job %d arrives at %v, which is not from %v to %g", i+1, at, before, limit.Scale)
+		}
+		before = at
+	}
+	total := 0.0
+	for i, size := range t.Sizes {
+		if !(size >= 0 && size <= limit.Scale) {
+			return fault.At("size", "job %d has size %v, which is not from 0 to %g", i+1, size, limit.Scale)
+		}
+		total += size
+	}
+	if t.Sizes != nil && total == 0 {
+		return fault.At("size", "every job has size 0")
+	}
+	return nil
+}
+
+// resolveTransient checks the question and fills in its defaults, on a copy.
+func (s *System) resolveTransient() error {
+	if s.Transient == nil {
+		if s.Arrivals.Profile != nil {
+			return fault.At("arrivals.profile", "needs transient: a changing rate has no steady state")
+		}
+		return nil
+	}
+	t := *s.Transient
+	s.Transient = &t
+	if err := cmp.Or(inScale("transient.until", t.Until), fault.Between("transient.start", t.Start, 0, math.MaxInt32)); err != nil {
+		return err
+	}
+	if len(t.At) == 0 {
+		t.At = []float64{t.Until}
+	}
+	if len(t.At) > limit.Snapshots {
+		return fault.At("transient.at", "%d snapshots are over the limit of %d", len(t.At), limit.Snapshots)
+	}
+	for i, at := range t.At {
+		if !(at >= 0 && at <= t.Until) {
+			return fault.At("transient.at", "%v is not from 0 to until (%v)", at, t.Until)
+		}
+		if i > 0 && at <= t.At[i-1] {
+			return fault.At("transient.at", "times must increase, but %v follows %v", at, t.At[i-1])
+		}
+	}
+	for _, c := range s.Clusters {
+		if c.Buffer > 0 && t.Start > c.Buffer {
+			return fault.At("transient.start", "%d jobs do not fit in a buffer of %d", t.Start, c.Buffer)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,148 @@
+package model
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/lbsim/lbsim/policy"
+)
+
+// Feature is something that a system uses beyond equal FIFO servers with Poisson
+// arrivals and exponential sizes. Its value is the name by which it is refused.
+//
+// Each fast loop and each theory lists the features that it supports. So a new one
+// is refused by all of them until somebody has thought about it.
+type Feature = string
+
+// The features of the servers, the traffic and the question.
+const (
+	Clusters     Feature = "clusters"
+	Buffer       Feature = "buffer"
+	Sharing      Feature = "discipline ps"
+	GeneralSizes Feature = "size other than exponential"
+	Batch        Feature = "arrivals.batch"
+	Gaps         Feature = "arrivals.gaps"
+	Profile      Feature = "arrivals.profile"
+	Replay       Feature = "arrivals.trace"
+	Refresh      Feature = "view.refresh"
+	Dispatchers  Feature = "view.dispatchers"
+	Period       Feature = "transient"
+	Backlog      Feature = "transient.start"
+)
+
+// The features of the policy. A system has exactly one of the first group.
+const (
+	Draws      Feature = "policy random, sq or mds"
+	Offers     Feature = "policy cbs"
+	RoundRobin Feature = "policy round-robin"
+	JSQ        Feature = "policy jsq"
+	JIQ        Feature = "policy jiq"
+	LeastWork  Feature = "policy least-work"
+	PeakEWMA   Feature = "policy peak-ewma"
+	RRK        Feature = "policy rrk"
+	Pool       Feature = "pool"
+	OwnPicker  Feature = "picker of your own"
+
+	Pieces     Feature = "pieces"
+	Hedge      Feature = "policy.hedge"
+	Claimed    Feature = "picker of your own that describes itself"
+	WorkReader Feature = "picker that reads work"
+	JobReader  Feature = "picker that reads jobs"
+	Listener   Feature = "picker that hears responses"
+)
+
+// Basics are the features that every loop for single servers supports, and the fluid limit too.
+var Basics = Features{Clusters, Buffer, Batch, Gaps, Profile, Period, Backlog}
+
+var ruleFeatures = map[policy.Rule]Feature{
+	policy.RuleJIQ: JIQ, policy.RuleLeastWork: LeastWork, policy.RulePeakEWMA: PeakEWMA, policy.RuleRRK: RRK,
+}
+
+// use is a feature, the fields of a System that it stands for, and whether a model has it.
+type use struct {
+	feature Feature
+	fields  string
+	used    bool
+}
+
+func (m *Model) uses() []use {
+	a, kind := m.Arrivals, m.policyKind()
+	return []use{
+		{Clusters, "Clusters.Name Clusters.Speed", len(m.Clusters) > 1},
+		{Buffer, "Clusters.Buffer", m.BufferedClusters > 0},
+		{Sharing, "Discipline", m.Discipline == PS},
+		{GeneralSizes, "Size Arrivals.Trace.Sizes", !m.Exponential},
+		{Batch, "Arrivals.Batch", a.Batch != nil},
+		{Gaps, "Arrivals.Gaps", a.Gaps != nil && !m.Poisson},
+		{Profile, "Arrivals.Profile", a.Profile != nil},
+		{Replay, "Arrivals.Trace.Times", a.Trace != nil},
+		{Refresh, "View.Refresh", m.View.Refresh > 0},
+		{Dispatchers, "View.Dispatchers", m.View.Dispatchers > 0},
+		{Period, "Transient.Until Transient.At", m.Transient != nil},
+		{Backlog, "Transient.Start", m.Start() > 0},
+		{kind, "Policy", true},
+		{Pieces, "", m.Splits},
+		{Hedge, "", m.Description.Hedge > 0},
+		{Claimed, "", !m.BuiltIn && kind != OwnPicker},
+		{WorkReader, "", m.readsWork},
+		{JobReader, "", m.readsJobs},
+		{Listener, "", m.listens},
+	}
+}
+
+func (m *Model) policyKind() Feature {
+	switch s := m.Sampling; {
+	case m.Pool != nil:
+		return Pool
+	case !m.Sampled:
+		return cmp.Or(ruleFeatures[m.Description.Rule], OwnPicker)
+	case s.All:
+		return JSQ
+	case s.InTurn:
+		return RoundRobin
+	case s.ClusterDraws != nil:
+		return Offers
+	}
+	return Draws
+}
+
+func (m *Model) listFeatures() (list Features) {
+	for _, u := range m.uses() {
+		if u.used {
+			list = append(list, u.feature)
+		}
+	}
+	return list
+}
+
+// CoveredFields returns the paths of the fields of a System that some feature
+// stands for, after those that every system has. A test holds it against the type.
+func CoveredFields() []string {
+	fields := []string{"Clusters.Servers", "Arrivals.Load", "Arrivals.Rate"}
+	for _, u := range new(Model).uses() {
+		fields = append(fields, strings.Fields(u.fields)...)
+	}
+	return fields
+}
+
+// Features is a list of features.
+type Features []Feature
+
+// Has reports whether the list has any of some features.
+func (f Features) Has(some ...Feature) bool {
+	return slices.ContainsFunc(f, func(own Feature) bool { return slices.Contains(some, own) })
+}
+
+// Beyond returns the features that are in none of the supported lists, or nil.
+func (f Features) Beyond(supported ...Features) (rest Features) {
+	for _, feature := range f {
+		if !slices.ContainsFunc(supported, func(list Features) bool { return list.Has(feature) }) {
+			rest = append(rest, feature)
+		}
+	}
+	return rest
+}
+
+// Without returns the words "a system with no … and no …", for a refusal.
+func (f Features) Without() string { return "a system with no " + strings.Join(f, " and no ") }

@@ -1,0 +1,174 @@
+// Package model is a checked system: its defaults, what every replication derives
+// from it, the features that it uses, and whether it can keep up.
+package model
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fault"
+)
+
+// Model is a checked System with what follows from it. Replications share it, and only read it.
+type Model struct {
+	System
+	Features Features
+
+	Servers          int
+	First            []int     // the first server of each cluster, and then the number of servers
+	TimePerSize      []float64 // of each cluster: 1/speed
+	Room             []int     // of each cluster: its buffer, or the largest int
+	Capacity         float64   // the sum of all speeds
+	BufferedClusters int
+	ClusterTable     func() []uint16 // server to cluster; nil for one cluster
+
+	MeanSize    float64
+	Exponential bool // sizes have the exponential law
+	Poisson     bool // and so have the gaps between arrivals
+
+	BatchJobs []int     // the possible batches
+	BatchUpTo []float64 // their cumulated chances
+	MeanBatch float64
+
+	Routing
+}
+
+// New checks a system. An error names the setting as a scenario file does.
+func New(sys System) (m *Model, err error) {
+	defer fault.Catch(&err, "policy", sys.Policy)
+	err = cmp.Or(sys.resolveClusters(), sys.resolveService(), sys.Arrivals.check())
+	if err != nil {
+		return nil, err
+	}
+	if err := sys.resolveTransient(); err != nil {
+		return nil, err
+	}
+	m = &Model{System: sys}
+	m.deriveServers()
+	m.deriveSizes()
+	m.deriveArrivals()
+	if err := m.deriveRouting(); err != nil {
+		return nil, err
+	}
+	m.Features = m.listFeatures()
+	return m, nil
+}
+
+func (m *Model) deriveServers() {
+	m.First = []int{0}
+	for _, c := range m.Clusters {
+		m.Servers += c.Servers
+		m.First = append(m.First, m.Servers)
+		m.TimePerSize = append(m.TimePerSize, 1/c.Speed)
+		m.Capacity += float64(c.Servers) * c.Speed
+		m.Room = append(m.Room, cmp.Or(c.Buffer, math.MaxInt))
+		if c.Buffer > 0 {
+			m.BufferedClusters++
+		}
+	}
+	m.ClusterTable = sync.OnceValue(m.tabulateClusters)
+}
+
+func (m *Model) tabulateClusters() []uint16 {
+	if len(m.Clusters) == 1 {
+		return nil
+	}
+	table := make([]uint16, m.Servers)
+	for c := range m.Clusters {
+		for server := m.First[c]; server < m.First[c+1]; server++ {
+			table[server] = uint16(c)
+		}
+	}
+	return table
+}
+
+func (m *Model) deriveSizes() {
+	defer fault.Blame("size", m.Size)
+	if !m.TraceSized() {
+		m.MeanSize, m.Exponential = m.Size.Moment(1), dist.IsExponential(m.Size)
+		return
+	}
+	sizes, total := m.Arrivals.Trace.Sizes, 0.0
+	for _, size := range sizes {
+		total += size
+	}
+	m.MeanSize = total / float64(len(sizes))
+}
+
+func (m *Model) deriveArrivals() {
+	a := &m.Arrivals
+	defer fault.Blame("arrivals.gaps", a.Gaps)
+	m.Poisson = a.Trace == nil && (a.Gaps == nil || dist.IsExponential(a.Gaps))
+	m.MeanBatch = 1
+	if a.Batch != nil {
+		total, jobs := 0.0, 0.0
+		m.BatchJobs = slices.Sorted(maps.Keys(a.Batch))
+		for _, n := range m.BatchJobs {
+			total += a.Batch[n]
+			m.BatchUpTo = append(m.BatchUpTo, total)
+		}
+		for i, n := range m.BatchJobs {
+			m.BatchUpTo[i] /= total
+			jobs += float64(n) * (a.Batch[n] / total)
+		}
+		m.MeanBatch = jobs
+	}
+	if a.Load != 0 {
+		a.Load, a.Rate = 0, a.Load*m.Capacity/(m.MeanSize*m.MeanBatch)
+	}
+}
+
+// Steady reports whether the question is about the steady state.
+func (m *Model) Steady() bool { return m.Transient == nil && m.Arrivals.Trace == nil }
+
+// TraceSized reports whether sizes are recorded, and not drawn.
+func (m *Model) TraceSized() bool { return m.Arrivals.Trace != nil && m.Arrivals.Trace.Sizes != nil }
+
+// Start returns the jobs at each server at time 0.
+func (m *Model) Start() int {
+	if m.Transient == nil {
+		return 0
+	}
+	return m.Transient.Start
+}
+
+// Load returns the offered work over the capacity.
+func (m *Model) Load() float64 { return m.Arrivals.Rate * m.MeanBatch * m.MeanSize / m.Capacity }
+
+// ServiceRate returns the jobs, or pieces, that a busy server of a cluster ends per unit time.
+func (m *Model) ServiceRate(cluster int) float64 {
+	return m.Clusters[cluster].Speed * float64(m.Need) / m.MeanSize
+}
+
+// Parts returns the names under which jobs are tallied apart: none if they are
+// tallied together.
+func (m *Model) Parts() (names []string) {
+	switch {
+	case m.Pool != nil:
+		for _, c := range m.Pool.Classes {
+			names = append(names, c.Name)
+		}
+	case !m.Splits && len(m.Clusters) > 1:
+		for _, c := range m.Clusters {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+// EventsPerArrival estimates the work that one arrival brings.
+func (m *Model) EventsPerArrival() float64 {
+	if m.Pool != nil {
+		return 2 + m.Pool.Interruptions
+	}
+	return 1 + m.MeanBatch*float64(m.Pieces)
+}
+
+// HasVirtualWait reports whether snapshots measure the virtual wait.
+func (m *Model) HasVirtualWait() bool {
+	return m.Features.Has(Draws) && m.Features.Beyond(Basics, Features{Draws, GeneralSizes, Replay, Claimed, Listener, JobReader}) == nil
+}

@@ -1,0 +1,129 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/model"
+)
+
+// Kind is sim.Engine, which documents them.
+type Kind string
+
+// The engines. Event is the general loop, or the plain one where that applies.
+const (
+	Auto      Kind = "auto"
+	Event     Kind = "event"
+	Direct    Kind = "direct"
+	Occupancy Kind = "occupancy"
+)
+
+// What each shortcut supports, beside model.Basics. The fast engines follow a
+// picker's Sampling and never call it, so its other abilities cannot matter to them.
+var (
+	sampled           = model.Features{model.Draws, model.Offers, model.Pieces, model.Claimed, model.Listener, model.WorkReader}
+	directSupports    = model.Features{model.RoundRobin, model.GeneralSizes, model.Replay}
+	occupancySupports = model.Features{model.JSQ}
+	plainSupports     = model.Features{
+		model.Draws, model.Offers, model.RoundRobin, model.JSQ, model.JIQ, model.OwnPicker, model.Claimed, model.GeneralSizes, model.Replay,
+	}
+)
+
+// Where servers fit in the cache, or clusters are many, listing them is faster than counting.
+const (
+	mostListedForSpeed  = 200_000
+	mostCountedClusters = 8
+)
+
+// Wish is what a run asks of its engine.
+type Wish struct {
+	Kind       Kind
+	SingleJobs bool    // for an observer or a paired comparison
+	Period     float64 // the measured time, if it is known
+}
+
+// Choose returns the engine to use, or why the one asked for does not apply.
+func Choose(m *model.Model, wish Wish) (Kind, error) {
+	lacks := map[Kind]string{Event: "", Direct: directLacks(m, wish), Occupancy: occupancyLacks(m, wish)}
+	kind := wish.Kind
+	if kind == Auto {
+		kind = fastest(m, lacks[Direct] == "", lacks[Occupancy] == "" && drawsPlainly(m.Size))
+	}
+	lacking, known := lacks[kind]
+	switch {
+	case !known:
+		return "", fault.At("run.engine", "must be auto, event, direct or occupancy, not %q", kind)
+	case lacking != "":
+		return "", fault.At("run.engine", "%s does not apply: it needs %s", kind, lacking)
+	case kind != Occupancy && m.Servers > limit.ListedServers:
+		return "", m.TooManyServers()
+	}
+	return kind, nil
+}
+
+func fastest(m *model.Model, direct, occupancy bool) Kind {
+	countingPays := (m.Servers > mostListedForSpeed || !direct) && len(m.Clusters) <= mostCountedClusters
+	switch {
+	case occupancy && (uniformizable(m) || countingPays || m.Servers > limit.ListedServers):
+		return Occupancy
+	case direct:
+		return Direct
+	}
+	return Event
+}
+
+// drawsPlainly reports whether a law says that it is one exponential phase, and draws
+// as dist.Exponential does. Occupancy never calls Sample, so it must not be picked
+// unasked for a user's law that embeds that one and draws in a way of its own.
+func drawsPlainly(law dist.Distribution) bool {
+	defer fault.Blame("size", law)
+	phased, ok := law.(dist.PhaseType)
+	if !ok || len(phased.Chain()) != 1 {
+		return false
+	}
+	var own, plain [16]float64
+	dist.Fill(own[:], law, dist.NewStream(0, 0, dist.Sizes))
+	dist.Fill(plain[:], dist.Exponential{Mean: law.Moment(1)}, dist.NewStream(0, 0, dist.Sizes))
+	return own == plain
+}
+
+func directLacks(m *model.Model, wish Wish) string {
+	if rest := m.Features.Beyond(model.Basics, sampled, directSupports); rest != nil {
+		return rest.Without()
+	}
+	if wish.Period > 0 && m.MeanSize*slices.Max(m.TimePerSize) > 1e6*wish.Period {
+		// It subtracts what lies beyond the period from whole stays, which would round to nothing.
+		return "services that are at most a million times as long as the period"
+	}
+	return ""
+}
+
+func occupancyLacks(m *model.Model, wish Wish) string {
+	if rest := m.Features.Beyond(model.Basics, sampled, occupancySupports); rest != nil {
+		return rest.Without()
+	}
+	if wish.SingleJobs {
+		return "a run with no observer and no paired comparison, since it has no single jobs"
+	}
+	return ""
+}
+
+// isPlain reports whether the event engine can take the plain loop.
+func isPlain(m *model.Model, observed bool) bool {
+	return !observed && m.Features.Beyond(model.Basics, plainSupports) == nil
+}
+
+func newLoop(s Setup, c *core) (loop, error) {
+	shortcuts := !s.NoShortcuts
+	switch {
+	case s.Kind == Direct:
+		return newDirectLoop(c, shortcuts), nil
+	case s.Kind == Occupancy:
+		return newOccupancyLoop(c, shortcuts), nil
+	case shortcuts && isPlain(c.m, c.observe != nil):
+		return newPlainLoop(c)
+	}
+	return newGeneralLoop(c, shortcuts)
+}

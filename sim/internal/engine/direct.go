@@ -1,0 +1,258 @@
+package engine
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/huge"
+	"github.com/lbsim/lbsim/internal/route"
+	"github.com/lbsim/lbsim/queue"
+	"github.com/lbsim/lbsim/sim/internal/lists"
+)
+
+// recent is how many ends a server keeps at hand.
+const recent = 4
+
+// ends are the times at which a server's newest jobs end, the newest first. They
+// are kept as bits, which compare as the times do, and with no branch.
+type ends [recent]uint64
+
+func less(a, b uint64) uint64 {
+	_, borrow := bits.Sub64(a, b, 0)
+	return borrow
+}
+
+// present returns how many of the jobs are there at a time, which is at most recent.
+func (e *ends) present(now uint64) uint64 {
+	return less(now, e[0]) + less(now, e[1]) + less(now, e[2]) + less(now, e[3])
+}
+
+// after returns the later of an end and a time.
+func after(end, now uint64) float64 { return math.Float64frombits(max(end, now)) }
+
+// directLoop handles arrivals only. A server has at least n jobs until its nth
+// newest job ends, so an arrival adds a known stretch to each level: the time
+// between two neighbouring ends. Older ends, of queues longer than recent, wait in
+// a list, and leave it when somebody next looks.
+type directLoop struct {
+	*core  // its levels begin above recent
+	router *route.Router
+	ends   []ends
+	// stays[c][n] sums, over cluster c's arrivals, the time until the end of the nth
+	// job ahead, counting from the arrival itself. At the window's start it takes in
+	// the jobs that are there.
+	stays    [][recent + 1]float64
+	older    *queue.FIFO[float64]
+	extra    []int32 // by server: the length of its list
+	seen     []int
+	sizes    []float64
+	twoDraws bool // the loop of advanceTwo applies
+	touched  uint64
+}
+
+func newDirectLoop(c *core, shortcuts bool) *directLoop {
+	m, s := c.m, c.m.Sampling
+	c.clusterOf = m.ClusterTable()
+	e := &directLoop{
+		core: c, router: m.Router(c.routing), ends: huge.Make[ends](m.Servers, m.Servers), stays: make([][recent + 1]float64, len(m.Clusters)),
+		older: queue.NewFIFO[float64](m.Servers), extra: make([]int32, m.Servers), sizes: make([]float64, s.Pieces),
+		twoDraws: shortcuts && s.Draws > 0 && s.Draws <= 2 && s.Pieces == 1 && len(m.Clusters) == 1 && m.Arrivals.Batch == nil && c.observe == nil,
+	}
+	e.seen = make([]int, e.router.Width())
+	for server := 0; m.Start() > 0 && server < m.Servers; server++ {
+		for range m.Start() {
+			e.join(server, e.cluster(server), 0, c.src.startSize())
+		}
+	}
+	return e
+}
+
+func (e *directLoop) advance(until float64) {
+	for e.src.arrival() < until {
+		if e.twoDraws {
+			e.advanceTwo(until)
+			continue
+		}
+		for n := e.lookAhead(); n > 0 && e.src.arrival() < until; n-- {
+			e.arrive()
+		}
+	}
+	e.now = until
+}
+
+func (e *directLoop) policyErr() error { return fault.Under("policy", e.router.Err()) }
+
+// lookAhead returns how many arrivals have their candidates drawn. In a large farm
+// it reads those servers at once, so that the cache misses overlap.
+func (e *directLoop) lookAhead() int {
+	candidates := e.router.Ahead()
+	if len(e.ends) >= lookAheadFrom {
+		var sum uint64
+		for _, server := range candidates {
+			sum += e.ends[server][0]
+		}
+		e.touched += sum
+	}
+	return len(candidates) / len(e.seen)
+}
+
+// advanceTwo is arrive for the commonest case, one or two draws in one cluster, over
+// as many arrivals as have been drawn. It leaves long and full queues to arrive.
+func (e *directLoop) advanceTwo(until float64) {
+	times, sizes := e.src.ahead(e.lookAhead())
+	candidates, width, servers := e.router.Ahead(), len(e.seen), e.ends
+	timePerSize, long, jobs := e.m.TimePerSize[0], uint64(min(recent, e.m.Room[0])), &e.tallies[0]
+	var response, wait, second, third float64
+	done, quick := 0, int64(0)
+	for i, now := range times {
+		if now >= until {
+			break
+		}
+		at := math.Float64bits(now)
+		server, other := candidates[i*width], candidates[i*width+width-1]
+		length, otherLength := servers[server].present(at), servers[other].present(at)
+		if min(length, otherLength) >= long {
+			e.route(now, candidates[i*width:][:width], sizes[i])
+			done++
+			continue
+		}
+		server ^= (server ^ other) & -int(less(otherLength, length))
+		own := &servers[server]
+		start := after(own[0], at)
+		end := start + float64(sizes[i]*timePerSize)
+		response += end - now
+		wait += start - now
+		second += after(own[1], at) - now
+		third += after(own[2], at) - now
+		own[0], own[1], own[2], own[3] = math.Float64bits(end), own[0], own[1], own[2]
+		if !jobs.Times.TryAdd(end - now) {
+			jobs.Times.Add(end - now)
+		}
+		done, quick = done+1, quick+1
+	}
+	for n, sum := range [...]float64{response, wait, second, third} {
+		e.stays[0][n] += sum
+	}
+	jobs.Arrived, jobs.Finished, jobs.Response, jobs.Wait = jobs.Arrived+quick, jobs.Finished+quick, jobs.Response+response, jobs.Wait+wait
+	e.events += int64(done) + quick
+	e.router.Skip(done)
+	e.src.skip(done)
+}
+
+func (e *directLoop) arrive() {
+	now, candidates := e.src.arrival(), e.router.Draw()
+	e.events++
+	if e.m.Splits {
+		e.split(now, candidates)
+	} else {
+		chosen := e.choose(now, candidates)
+		for i := range e.src.batch() {
+			if i > 0 && e.seen[chosen]+i == recent { // the batch makes it long, and nobody has looked
+				e.expire(candidates[chosen], now)
+			}
+			e.offer(now, candidates[chosen], e.seen[chosen]+i, e.src.size())
+		}
+	}
+	e.src.pop()
+}
+
+// route sends a single job whose size has been drawn.
+func (e *directLoop) route(now float64, candidates []int, size float64) {
+	chosen := e.choose(now, candidates)
+	e.offer(now, candidates[chosen], e.seen[chosen], size)
+}
+
+func (e *directLoop) choose(now float64, candidates []int) int {
+	e.roughLengths(now, candidates)
+	if e.m.Sampling.ClusterDraws == nil {
+		if chosen := e.router.Choose(e.seen); e.seen[chosen] < recent {
+			return chosen
+		}
+	}
+	e.exactLengths(now, candidates)
+	return e.router.Choose(e.seen)
+}
+
+// roughLengths fills seen with the candidates' lengths, up to recent.
+func (e *directLoop) roughLengths(now float64, candidates []int) {
+	for i, server := range candidates {
+		e.seen[i] = int(e.ends[server].present(math.Float64bits(now)))
+	}
+}
+
+// exactLengths follows roughLengths, and makes the lengths exact.
+func (e *directLoop) exactLengths(now float64, candidates []int) {
+	for i, server := range candidates {
+		if e.seen[i] == recent {
+			e.seen[i] += e.expire(server, now)
+		}
+	}
+}
+
+// expire drops a server's older jobs that have ended, and returns how many are left.
+func (e *directLoop) expire(server int, now float64) int {
+	n := int(e.extra[server])
+	for ; n > 0 && *e.older.At(e.older.Front(server)) <= now; n-- {
+		e.levels[e.cluster(server)].Fall(n, e.older.Pop(server))
+	}
+	e.extra[server] = int32(n)
+	return n
+}
+
+// offer gives a whole job to a server of some length, which may be full.
+func (e *directLoop) offer(now float64, server, length int, size float64) {
+	cluster := e.cluster(server)
+	if e.admit(cluster, e.fits(cluster, length)) {
+		start, end := e.join(server, cluster, now, size)
+		e.complete(cluster, Job{Arrival: now, Start: start, End: end, Size: size, Server: server})
+	}
+}
+
+func (e *directLoop) join(server, cluster int, now, size float64) (start, end float64) {
+	own, stays, at := &e.ends[server], &e.stays[cluster], math.Float64bits(now)
+	start = after(own[0], at)
+	end = start + float64(size*e.m.TimePerSize[cluster])
+	stays[0] += end - now
+	stays[1] += start - now
+	stays[2] += after(own[1], at) - now
+	stays[3] += after(own[2], at) - now
+	if own[3] > at {
+		oldest := math.Float64frombits(own[3])
+		stays[4] += oldest - now
+		e.older.Push(server, oldest)
+		e.extra[server]++
+		e.levels[cluster].Rise(int(e.extra[server]), now)
+	}
+	own[0], own[1], own[2], own[3] = math.Float64bits(end), own[0], own[1], own[2]
+	e.events++
+	return start, end
+}
+
+func (e *directLoop) split(now float64, candidates []int) {
+	e.roughLengths(now, candidates)
+	chosen := e.router.Shortest(e.seen)
+	if e.seen[chosen[len(chosen)-1]] == recent {
+		e.exactLengths(now, candidates)
+		chosen = e.router.Shortest(e.seen)
+	}
+	e.src.pieceSizes(e.sizes, len(chosen))
+	first, last, lastServer, lost := math.Float64bits(math.Inf(1)), uint64(0), 0, false
+	for i, c := range chosen {
+		server := candidates[c]
+		cluster := e.cluster(server)
+		if !e.fits(cluster, e.seen[c]) {
+			lost = true
+			continue
+		}
+		start, end := e.join(server, cluster, now, e.sizes[i])
+		first = min(first, math.Float64bits(start))
+		if math.Float64bits(end) >= last {
+			last, lastServer = math.Float64bits(end), server
+		}
+	}
+	if e.admit(0, !lost) {
+		start, end := math.Float64frombits(first), math.Float64frombits(last)
+		e.complete(0, Job{Arrival: now, Start: start, End: end, Size: lists.Sum(e.sizes), Server: lastServer})
+	}
+}

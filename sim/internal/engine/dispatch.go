@@ -1,0 +1,190 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/policy"
+)
+
+// dispatcher is one picker with its view.
+type dispatcher struct {
+	lengths   []int32 // what it sees
+	now       float64
+	picker    policy.Picker
+	splitter  policy.Splitter
+	watcher   policy.Watcher
+	listener  policy.Listener
+	jobReader policy.JobReader
+}
+
+func (d *dispatcher) Len(server int) int { return int(d.lengths[server]) }
+
+func (d *dispatcher) Now() float64 { return d.now }
+
+// noDispatcher is the sender of the jobs that are there at time 0.
+const noDispatcher = -1
+
+// dispatch keeps every dispatcher's view in step with the true lengths.
+type dispatch struct {
+	policy  policy.Policy
+	all     []dispatcher
+	failers []policy.Failer
+	rand    *dist.Stream
+	lengths []int32   // the true ones
+	local   bool      // each dispatcher counts its own jobs
+	clearAt []float64 // by server, if the picker reads work
+
+	refresh     float64
+	nextRefresh float64
+	published   []int32 // the lengths at the last refresh
+	isDirty     []bool
+	dirty       []int32 // servers that have changed since
+
+	listedIn []int64 // by server: the last list that had it; see checkServers
+	lists    int64
+}
+
+func newDispatch(m *model.Model, rand *dist.Stream) (*dispatch, error) {
+	d := &dispatch{
+		policy: m.Policy, all: make([]dispatcher, max(1, m.View.Dispatchers)), rand: rand, lengths: make([]int32, m.Servers),
+		local: m.View.Dispatchers > 0 && m.View.Refresh == 0, refresh: m.View.Refresh, nextRefresh: math.Inf(1),
+	}
+	if !m.BuiltIn && (m.Splits || m.Pool != nil) {
+		d.listedIn = make([]int64, m.Servers)
+	}
+	shown := d.lengths
+	if d.refresh > 0 {
+		d.nextRefresh, d.published, d.isDirty = 0, make([]int32, m.Servers), make([]bool, m.Servers)
+		shown = d.published
+	}
+	for i := range d.all {
+		picker, err := m.NewPicker(rand)
+		if err != nil {
+			return nil, err
+		}
+		if d.local {
+			shown = make([]int32, m.Servers)
+		}
+		one := &d.all[i]
+		one.picker, one.lengths = picker, shown
+		one.splitter, _ = picker.(policy.Splitter)
+		one.watcher, _ = picker.(policy.Watcher)
+		one.listener, _ = picker.(policy.Listener)
+		one.jobReader, _ = picker.(policy.JobReader)
+		if failer, ok := picker.(policy.Failer); ok {
+			d.failers = append(d.failers, failer)
+		}
+		if reader, ok := picker.(policy.WorkReader); ok {
+			d.clearAt = make([]float64, m.Servers)
+			reader.ReadWork(func(server int) float64 { return d.clearAt[server] })
+		}
+	}
+	return d, nil
+}
+
+// choose returns the dispatcher of an arrival.
+func (d *dispatch) choose(now float64) int {
+	if now >= d.nextRefresh {
+		d.publish(math.Nextafter(now, math.Inf(1)))
+	}
+	i := 0
+	if len(d.all) > 1 {
+		i = d.rand.IntN(len(d.all))
+	}
+	d.all[i].now = now
+	return i
+}
+
+// change records that a job of some sender joined (+1) or left (-1) a server, and
+// returns the server's new length.
+func (d *dispatch) change(server int, sender, by int32, now float64) int {
+	if now > d.nextRefresh {
+		d.publish(now)
+	}
+	d.lengths[server] += by
+	switch {
+	case d.refresh > 0:
+		if !d.isDirty[server] {
+			d.isDirty[server] = true
+			d.dirty = append(d.dirty, int32(server))
+		}
+	case !d.local:
+		d.all[0].tell(server, d.lengths[server]-by)
+	case sender != noDispatcher:
+		own := &d.all[sender]
+		own.lengths[server] += by
+		own.tell(server, own.lengths[server]-by)
+	}
+	return int(d.lengths[server])
+}
+
+func (d *dispatcher) tell(server int, from int32) {
+	if d.watcher != nil {
+		d.watcher.Changed(server, int(from), int(d.lengths[server]))
+	}
+}
+
+// publish does a refresh that is overdue. Nothing has changed since it was due,
+// so doing it late shows the same lengths, and idle refreshes cost nothing.
+func (d *dispatch) publish(notBefore float64) {
+	for _, server := range d.dirty {
+		from := d.published[server]
+		d.published[server], d.isDirty[server] = d.lengths[server], false
+		if from != d.lengths[server] && d.all[0].watcher != nil {
+			for i := range d.all {
+				d.all[i].tell(int(server), from)
+			}
+		}
+	}
+	d.dirty = d.dirty[:0]
+	n := math.Ceil(notBefore / d.refresh)
+	if n*d.refresh < notBefore {
+		n++
+	}
+	d.nextRefresh = n * d.refresh
+}
+
+func (d *dispatch) policyErr() error {
+	for _, failer := range d.failers {
+		if err := failer.Err(); err != nil {
+			return fault.Under("policy", err)
+		}
+	}
+	return nil
+}
+
+// refuse ends the run because of what a picker did. If it has an error of its own, that is the cause.
+func (d *dispatch) refuse(format string, args ...any) {
+	fault.Abort(cmp.Or(d.policyErr(), fault.At("policy", "%s (%T)", fmt.Sprintf(format, args...), d.policy)))
+}
+
+// checkServer ends the run unless a picker chose a real server.
+func (d *dispatch) checkServer(server int) {
+	if uint(server) >= uint(len(d.lengths)) {
+		d.refuseServer(server)
+	}
+}
+
+func (d *dispatch) refuseServer(server int) {
+	d.refuse("it chose server %d, but they are numbered from 0 to %d", server, len(d.lengths)-1)
+}
+
+// checkServers ends the run unless a user's picker chose real servers, each once.
+func (d *dispatch) checkServers(servers []int) {
+	if d.listedIn == nil {
+		return
+	}
+	d.lists++
+	for _, server := range servers {
+		d.checkServer(server)
+		if d.listedIn[server] == d.lists {
+			d.refuse("it gave server %d to one job twice", server)
+		}
+		d.listedIn[server] = d.lists
+	}
+}

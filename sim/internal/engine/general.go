@@ -1,0 +1,146 @@
+package engine
+
+import (
+	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/sim/internal/station"
+)
+
+// generalLoop has every feature. The other loops are shortcuts, which the tests
+// hold against it.
+//
+// It merges three streams of events: ends of service from the calendar, timers, and
+// arrivals from the source. At one instant they come in that order.
+type generalLoop struct {
+	*core
+	*dispatch
+	calendar calendar
+	timers   timers
+	pending  int // measured jobs that have not ended
+
+	// Servers work on their own, at a station, or else together as a pool.
+	station station.Station
+	pool    *pool
+
+	jobs   arena[job]
+	pieces arena[piece]
+	sizes  []float64 // of the pieces of the arriving job
+}
+
+func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
+	m := c.m
+	c.clusterOf = m.ClusterTable()
+	d, err := newDispatch(m, c.routing)
+	if err != nil {
+		return nil, err
+	}
+	g := &generalLoop{core: c, dispatch: d, calendar: newCalendar(m.Servers), timers: newTimers()}
+	if m.Pool != nil {
+		g.pool, err = newPool(g, shortcuts)
+		return g, err
+	}
+	g.station = newStation(m)
+	for server := range m.Servers {
+		for range m.Start() {
+			id := g.newJob(beforeStart, noDispatcher, 1)
+			g.place(g.newPiece(id, server, c.src.startSize()), 0)
+		}
+	}
+	return g, nil
+}
+
+func newStation(m *model.Model) station.Station {
+	if m.Discipline == model.PS {
+		return station.NewShared(m.Servers)
+	}
+	return station.NewFIFO(m.Servers)
+}
+
+func (g *generalLoop) advance(until float64) {
+	for g.step(until) {
+	}
+	g.now = until
+}
+
+// step handles the next event, if it is due by until, and reports whether to go on.
+func (g *generalLoop) step(until float64) bool {
+	tag, end := g.calendar.first()
+	timer, arrival := g.timers.firstAt, g.src.arrival()
+	var now float64
+	switch {
+	case end <= timer && end <= arrival:
+		now = end
+		if now > until {
+			return false
+		}
+		g.endService(tag, now)
+	case timer <= arrival:
+		now = timer
+		if now >= until {
+			return false
+		}
+		g.fire(now)
+	default:
+		now = arrival
+		if now >= until {
+			return false
+		}
+		g.arrive(now)
+		g.src.pop()
+	}
+	if g.pool != nil {
+		g.pool.readAhead(now)
+	}
+	return g.tick(now) && g.src.err == nil
+}
+
+func (g *generalLoop) endService(tag int, now float64) {
+	if g.pool != nil {
+		g.pool.endService(tag, now)
+	} else {
+		g.depart(tag, now)
+	}
+}
+
+func (g *generalLoop) fire(now float64) {
+	kind, subject := g.timers.pop()
+	if kind == hedgeDue {
+		g.sendHeld(subject, now)
+	}
+}
+
+func (g *generalLoop) open() {
+	g.core.open()
+	if g.pool != nil {
+		g.pool.vacancy.restart(g.now)
+	}
+}
+
+func (g *generalLoop) finish() {
+	g.to = g.now
+	if g.pool != nil {
+		g.empty = g.pool.emptyTimes()
+	} else if !g.m.Splits && g.m.Discipline == model.FIFO {
+		g.src.stopAt(0) // later arrivals cannot delay the measured jobs
+	}
+	for g.pending > 0 && g.step(never) {
+	}
+}
+
+func (g *generalLoop) work() [][]float64 {
+	work := make([][]float64, len(g.levels))
+	if lines, ok := g.station.(*station.FIFO); ok {
+		for server, n := range g.lengths {
+			if n > 0 {
+				addWork(work, g.cluster(server), int(n), lines.ClearAt(server)-g.now)
+			}
+		}
+	}
+	return work
+}
+
+func (g *generalLoop) backlog() int64 {
+	if g.pool != nil {
+		return int64(len(g.pool.places)) * BytesPerPiece
+	}
+	return int64(len(g.pieces.items)+len(g.timers.all.items)) * BytesPerPiece
+}

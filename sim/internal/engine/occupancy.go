@@ -1,0 +1,270 @@
+package engine
+
+import (
+	"math"
+	"sort"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/route"
+	"github.com/lbsim/lbsim/sim/internal/lists"
+)
+
+// occupancyLoop keeps only how many servers of each cluster have at least n jobs.
+//
+// Think of a cluster's servers as sorted, the longest first. A server's rank then
+// gives its length, so the router's draws serve as ranks. A job that joins x others
+// has an Erlang response of x+1 phases, so it is enough to count the jobs by x.
+type occupancyLoop struct {
+	*core
+	router *route.Router
+	groups []counted // by cluster
+	seen   []int
+	ticks  *ticks // nil unless the clock is uniformized
+}
+
+// quickLevels is how many levels are compared without a branch.
+const quickLevels = 6
+
+// counted is one cluster. Its lists go by length from 0, and end in an empty level.
+type counted struct {
+	tails  []int
+	area   []float64 // of each tail, less tail × the time since the window opened
+	joined []int64
+	rate   float64 // of one busy server
+}
+
+// length returns the jobs of the server of some rank.
+func (g *counted) length(rank int) int {
+	t, r := (*[quickLevels + 1]int)(g.tails), uint64(rank)
+	n := less(r, uint64(t[1])) + less(r, uint64(t[2])) + less(r, uint64(t[3])) + less(r, uint64(t[4])) + less(r, uint64(t[5])) + less(r, uint64(t[6]))
+	if n < quickLevels {
+		return int(n)
+	}
+	return g.longLength(rank)
+}
+
+func (g *counted) longLength(rank int) int {
+	if rank >= g.tails[quickLevels+1] {
+		return quickLevels
+	}
+	return sort.Search(len(g.tails)-1, func(n int) bool { return rank >= g.tails[n+1] })
+}
+
+func (g *counted) reach(length int) {
+	if length+2 > len(g.tails) {
+		n := max(length+2, quickLevels+2)
+		g.tails, g.area, g.joined = lists.Extend(g.tails, n), lists.Extend(g.area, n), lists.Extend(g.joined, n)
+	}
+}
+
+func newOccupancyLoop(c *core, shortcuts bool) *occupancyLoop {
+	m := c.m
+	e := &occupancyLoop{core: c, router: m.Router(c.routing), groups: make([]counted, len(m.Clusters))}
+	e.seen, c.from = make([]int, e.router.Width()), 0
+	for i, cluster := range m.Clusters {
+		g := &e.groups[i]
+		g.rate = m.ServiceRate(i)
+		g.reach(m.Start())
+		for n := range m.Start() + 1 {
+			g.tails[n] = cluster.Servers
+		}
+	}
+	if shortcuts && uniformizable(m) {
+		e.ticks = newTicks(e)
+	}
+	return e
+}
+
+func (e *occupancyLoop) advance(until float64) {
+	if e.ticks != nil {
+		e.ticks.advance(until)
+		return
+	}
+	// Services have no memory, so the next departure is drawn afresh after each event.
+	for now := e.now; e.tick(now); {
+		total := 0.0
+		for i := range e.groups {
+			total += e.groups[i].rate * float64(e.groups[i].tails[1])
+		}
+		arrival := e.src.arrival()
+		departure := now + e.src.sizeRand.ExpFloat64()/total
+		if !(departure < until) && arrival >= until {
+			break
+		}
+		if departure < arrival {
+			now = departure
+			e.depart(now, total)
+		} else {
+			now = arrival
+			e.arrive(now)
+		}
+	}
+	e.now = until
+}
+
+func (e *occupancyLoop) policyErr() error { return fault.Under("policy", e.router.Err()) }
+
+func (e *occupancyLoop) depart(now, total float64) {
+	g := &e.groups[0]
+	if len(e.groups) > 1 {
+		u := e.timerRand.Float64() * total
+		for i := 0; i < len(e.groups) && u >= 0; i++ {
+			if busy := e.groups[i].tails[1]; busy > 0 {
+				g, u = &e.groups[i], u-e.groups[i].rate*float64(busy)
+			}
+		}
+	}
+	n := g.length(e.timerRand.IntN(g.tails[1]))
+	g.tails[n]--
+	g.area[n] += now - e.from
+}
+
+func (e *occupancyLoop) findCluster(server int) int {
+	if len(e.groups) == 1 {
+		return 0
+	}
+	return sort.SearchInts(e.m.First, server+1) - 1
+}
+
+func (e *occupancyLoop) arrive(now float64) {
+	if e.m.Sampling.All {
+		cluster, length := e.shortest()
+		e.offer(now, cluster, length)
+		e.src.pop()
+		return
+	}
+	candidates := e.router.Draw()
+	for i, server := range candidates {
+		cluster := e.findCluster(server)
+		e.seen[i] = e.groups[cluster].length(server - e.m.First[cluster])
+	}
+	if e.m.Splits {
+		e.split(now, candidates)
+	} else {
+		chosen := e.router.Choose(e.seen)
+		e.offer(now, e.findCluster(candidates[chosen]), e.seen[chosen])
+	}
+	e.src.pop()
+}
+
+// shortest picks evenly among the shortest servers of all.
+func (e *occupancyLoop) shortest() (cluster, length int) {
+	length, ties := math.MaxInt, 0
+	for i := range e.groups {
+		g := &e.groups[i]
+		x := g.length(g.tails[0] - 1)
+		switch own := g.tails[x] - g.tails[x+1]; {
+		case x < length:
+			cluster, length, ties = i, x, own
+		case x == length:
+			ties += own
+			if e.routing.IntN(ties) < own {
+				cluster = i
+			}
+		}
+	}
+	return cluster, length
+}
+
+func (e *occupancyLoop) offer(now float64, cluster, length int) {
+	jobs := e.src.batch()
+	fit := min(jobs, e.m.Room[cluster]-length)
+	e.tallies[cluster].Lost += int64(jobs - fit)
+	for x := length; x < length+fit; x++ {
+		e.join(now, cluster, x)
+	}
+}
+
+func (e *occupancyLoop) join(now float64, cluster, length int) {
+	g := &e.groups[cluster]
+	g.reach(length + 1)
+	g.joined[length]++
+	g.tails[length+1]++
+	g.area[length+1] -= now - e.from
+}
+
+// split draws the request's times given the lengths, since the slowest of several
+// Erlang pieces has no law that is quick to sum.
+func (e *occupancyLoop) split(now float64, candidates []int) {
+	response, wait, lost := 0.0, math.Inf(1), false
+	for _, c := range e.router.Shortest(e.seen) {
+		cluster, length := e.findCluster(candidates[c]), e.seen[c]
+		if !e.fits(cluster, length) {
+			lost = true
+			continue
+		}
+		e.join(now, cluster, length)
+		ahead, rate := e.services(length), e.groups[cluster].rate
+		response, wait = max(response, (ahead+e.services(1))/rate), min(wait, ahead/rate)
+	}
+	if e.admit(0, !lost) {
+		e.tallies[0].Finish(response, wait)
+	}
+}
+
+// services draws the sum of some exponentials of mean 1.
+func (e *occupancyLoop) services(n int) (sum float64) {
+	if n > 8 {
+		return dist.Gamma{Shape: float64(n), Mean: float64(n)}.Sample(e.src.sizeRand)
+	}
+	for range n {
+		sum += e.src.sizeRand.ExpFloat64()
+	}
+	return sum
+}
+
+func (e *occupancyLoop) open() {
+	e.core.open()
+	for i := range e.groups {
+		clear(e.groups[i].area)
+		clear(e.groups[i].joined)
+	}
+}
+
+func (e *occupancyLoop) census() (count [][]int, area [][]float64) {
+	for _, g := range e.groups {
+		own := make([]float64, len(g.tails)-1)
+		for n := range own {
+			own[n] = max(0, g.area[n+1]+float64(g.tails[n+1])*(e.now-e.from))
+		}
+		count, area = append(count, append([]int(nil), g.tails[1:]...)), append(area, own)
+	}
+	return count, area
+}
+
+// work draws the work from the counts, so that it varies between runs as on the other engines.
+func (e *occupancyLoop) work() [][]float64 {
+	work := make([][]float64, len(e.groups))
+	for i, g := range e.groups {
+		for n := 1; g.tails[n] > 0; n++ {
+			addWork(work, i, n, e.services(n*(g.tails[n]-g.tails[n+1]))/g.rate)
+		}
+	}
+	return work
+}
+
+func (e *occupancyLoop) finish() {
+	for i := 0; !e.m.Splits && i < len(e.groups); i++ {
+		jobs := &e.tallies[i]
+		jobs.Joined = make([][]int64, i+1)
+		jobs.Joined[i] = e.groups[i].joined
+		jobs.Finished = lists.Sum(jobs.Joined[i])
+		jobs.Arrived = jobs.Finished + jobs.Lost
+		ahead := 0
+		for x, n := range jobs.Joined[i] {
+			ahead += x * int(n)
+		}
+		// The sums are drawn, not averaged: where hardly any job waits, the averages
+		// would be the same in every run, and claim an error of zero.
+		jobs.Wait = e.services(ahead) / e.groups[i].rate
+		jobs.Response = jobs.Wait + e.services(int(jobs.Finished))/e.groups[i].rate
+	}
+}
+
+func (e *occupancyLoop) backlog() (bytes int64) {
+	for i := range e.groups {
+		bytes += int64(len(e.groups[i].tails)) * BytesPerFigure
+	}
+	return bytes
+}

@@ -1,0 +1,239 @@
+package engine
+
+import (
+	"math"
+	"slices"
+
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/sim/internal/lists"
+)
+
+// pool is the part of the general loop that serves jobs on several servers at once.
+// A job has a place in the line of each of its servers, and an event touches those
+// servers only.
+//
+// A job served in parallel only ever gains servers until it ends or is interrupted,
+// so it is booked in the calendar at the first that it got, its lead. Its servers'
+// timers together fire at a constant rate per unit of work, so one draw of work
+// stands for them all. Redundant copies are booked one by one.
+type pool struct {
+	*core
+	poolLines
+	loop     *generalLoop
+	calendar calendar // the loop's, whose nodes it shares
+	assigner policy.Assigner
+	speeds   []float64 // by cluster
+	between  float64   // the mean work between interruptions; 0 for none
+	changed  []int32   // tasks that gained a server in this event
+	sizes    []float64
+	vacancy  vacancy
+
+	readsAhead bool
+	soon       []int   // tags of the coming events
+	looked     float64 // when it last read ahead
+	touched    uint64  // keeps the compiler from dropping the reads
+}
+
+const noServer = -1
+
+func newPool(g *generalLoop, shortcuts bool) (*pool, error) {
+	m := g.m
+	assigner, ok := g.all[0].picker.(policy.Assigner)
+	if !ok {
+		return nil, fault.At("policy", "its New method did not give a pool again")
+	}
+	p := &pool{
+		core: g.core, poolLines: newPoolLines(m), loop: g, calendar: g.calendar, assigner: assigner,
+		vacancy: newVacancy(len(m.Pool.Classes)), readsAhead: shortcuts && m.Servers >= lookAheadFrom,
+	}
+	for _, cluster := range m.Clusters {
+		p.speeds = append(p.speeds, cluster.Speed)
+	}
+	if m.Pool.Interruptions > 0 {
+		p.between = m.MeanSize / m.Pool.Interruptions
+	}
+	for server := range m.Servers {
+		for range m.Start() {
+			p.enter(-1, []int{server}, []float64{p.src.startSize()}, beforeStart, 0)
+		}
+	}
+	return p, nil
+}
+
+func (p *pool) arrive(now float64) {
+	class, servers := p.assigner.Assign()
+	if class < 0 || class >= len(p.tallies) || len(servers) != p.degrees[class+1] {
+		p.loop.refuse("it assigned the servers %v to class %d, which does not fit the pool", servers, class)
+	}
+	p.loop.checkServers(servers)
+	copies := 1
+	if p.m.Pool.Redundant {
+		copies = len(servers)
+	}
+	p.sizes = lists.Extend(p.sizes, copies)[:copies]
+	p.src.pieceSizes(p.sizes, 1)
+	p.enter(class, servers, p.sizes, now, now)
+	if p.measured(now) {
+		p.admit(class, true)
+		p.loop.pending++
+	}
+}
+
+// enter puts a new job in the lines of its servers, as one task for each size.
+func (p *pool) enter(class int, servers []int, sizes []float64, arrival, now float64) {
+	id, first := p.take(class, len(sizes))
+	for i, size := range sizes {
+		p.tasks[id+int32(i)] = task{left: size, class: int32(class), first: first, arrival: arrival, start: math.Inf(1)}
+	}
+	if p.observe != nil {
+		p.totals = lists.Extend(p.totals, len(p.tasks))
+		p.totals[id] = lists.Sum(sizes)
+	}
+	p.vacancy.change(class, +1, now)
+	for i, server := range servers {
+		own, at := id+int32(min(i, len(sizes)-1)), first+int32(i)
+		p.places[at].server = int32(server)
+		p.lines[server].length++
+		p.levels[p.cluster(server)].Rise(int(p.lines[server].length), now)
+		idle := p.push(at, own)
+		if idle {
+			p.serve(own, server, now)
+		}
+	}
+	p.book(noServer)
+}
+
+// serve has a server take up a task.
+func (p *pool) serve(id int32, server int, now float64) {
+	t := &p.tasks[id]
+	if t.rate == 0 {
+		t.start = min(t.start, now)
+		t.lead, t.since, t.quota = int32(server), now, math.Inf(1)
+		if p.between > 0 {
+			t.quota = p.between * p.timerRand.ExpFloat64()
+		}
+	}
+	t.catchUp(now)
+	t.rate += p.speeds[p.cluster(server)]
+	if n := len(p.changed); n == 0 || p.changed[n-1] != id {
+		p.changed = append(p.changed, id)
+	}
+}
+
+// book puts the tasks that have changed in the calendar. The server vacated, if
+// any, has its booking cleared, unless one of them takes its place.
+func (p *pool) book(vacated int) {
+	for _, id := range p.changed {
+		t := &p.tasks[id]
+		due := t.since + max(0, min(t.left, t.quota))/t.rate
+		// With its places in the tag too, the two records are fetched together.
+		p.calendar.setTagged(int(t.lead), due, int(t.first)<<32|int(id))
+		if int(t.lead) == vacated {
+			vacated = noServer
+		}
+	}
+	p.changed = p.changed[:0]
+	if vacated != noServer {
+		p.calendar.set(vacated, math.Inf(1))
+	}
+}
+
+// endService ends or interrupts the job of a task that is due. Either way the job
+// leaves all its lines, and if it is only interrupted it joins them again at the back.
+func (p *pool) endService(tag int, now float64) {
+	id, first := int32(tag), int32(tag>>32)
+	due := &p.tasks[id]
+	ends, lead, redundant := due.left <= due.quota, due.lead, p.m.Pool.Redundant
+	places := p.places[first : int(first)+p.degrees[due.class+1]]
+	if redundant {
+		// Copies lie in the order of their places, and the first stands for the job.
+		id -= int32(slices.IndexFunc(places, func(at place) bool { return at.server == lead }))
+	} else {
+		due.pause(now)
+	}
+	job := &p.tasks[id]
+	for i := range places {
+		at, own := places[i], id
+		server, inService := int(at.server), at.prev == 0
+		if redundant {
+			own += int32(i)
+			if inService {
+				p.pauseCopy(&p.tasks[own], job, lead, now)
+			}
+		}
+		p.unlink(first + int32(i))
+		if inService && at.next != 0 {
+			p.serve(at.nextTask, server, now)
+		}
+		if ends {
+			p.levels[p.cluster(server)].Fall(int(p.lines[server].length), now)
+			p.lines[server].length--
+			continue
+		}
+		idle := p.push(first+int32(i), own)
+		if idle {
+			p.serve(own, server, now)
+		}
+	}
+	p.book(int(lead))
+	if ends {
+		p.end(id, int(lead), now)
+	} else {
+		job.interruptions++
+	}
+}
+
+// pauseCopy stops a copy in service. The booking of the one that was due is left to book.
+func (p *pool) pauseCopy(one, job *task, due int32, now float64) {
+	one.pause(now)
+	job.start = min(job.start, one.start)
+	if one.lead != due {
+		p.calendar.set(int(one.lead), math.Inf(1))
+	}
+}
+
+func (p *pool) end(id int32, server int, now float64) {
+	t := &p.tasks[id]
+	p.vacancy.change(int(t.class), -1, now)
+	p.lastEnd = now
+	if p.measured(t.arrival) {
+		done := Job{Arrival: t.arrival, Start: t.start, End: now, Server: server, Class: int(t.class), Interruptions: int(t.interruptions)}
+		if p.observe != nil {
+			done.Size = p.totals[id]
+		}
+		p.loop.pending--
+		p.complete(done.Class, done)
+	}
+	p.release(id)
+}
+
+// emptyTimes returns how long the window had no job, and none of each class.
+func (p *pool) emptyTimes() []float64 {
+	if p.now == never { // a trace's window ends with its last job
+		return p.vacancy.times(p.lastEnd)
+	}
+	return p.vacancy.times(p.now)
+}
+
+// readAhead reads the records of the coming events, in rounds that each need the one before.
+func (p *pool) readAhead(now float64) {
+	if !p.readsAhead || p.events%lookAheadEvery != 0 {
+		return
+	}
+	p.soon = p.calendar.soon(p.soon[:0], 2*now-p.looked)
+	p.looked = now
+	var sum uint64
+	for _, tag := range p.soon {
+		sum += uint64(p.tasks[int32(tag)].class + p.places[tag>>32].next + p.places[min(tag>>32+2, len(p.places)-1)].next)
+	}
+	for _, tag := range p.soon {
+		t := &p.tasks[int32(tag)]
+		sum += p.calendar.touch(t.lead)
+		for _, at := range p.places[tag>>32:][:p.degrees[t.class+1]] {
+			served := at.nextTask & ((at.prev - 1) >> 31) // 0 unless this place is in service
+			sum += uint64(p.lines[at.server].length + p.tasks[served].lead)
+		}
+	}
+	p.touched += sum
+}

@@ -1,0 +1,65 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+	"pgregory.net/rapid"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/property"
+)
+
+func TestTimersFireInOrderOfTimeKindAndSetting(t *testing.T) {
+	type entry struct {
+		id      timerID
+		at      float64
+		kind    timerKind
+		subject int32
+	}
+	property.Check(t, 200, func(rt *rapid.T) {
+		q := newTimers()
+		var want []entry
+		for step := range int32(200) {
+			switch action := rapid.IntRange(0, 4).Draw(rt, "action"); {
+			case action > 1 || len(want) == 0:
+				e := entry{at: float64(rapid.IntRange(0, 20).Draw(rt, "at")), kind: timerKind(rapid.IntRange(0, int(timerKinds)-1).Draw(rt, "kind")), subject: step}
+				e.id = q.set(e.kind, e.at, e.subject)
+				want = append(want, e)
+				slices.SortStableFunc(want, func(a, b entry) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.kind, b.kind)) })
+			case action == 0:
+				i := rapid.IntRange(0, len(want)-1).Draw(rt, "cancelled")
+				q.cancel(want[i].id)
+				want = slices.Delete(want, i, i+1)
+			default:
+				require.Equal(rt, want[0].at, q.firstAt)
+				_, subject := q.pop()
+				require.Equal(rt, want[0].subject, subject)
+				want = want[1:]
+			}
+			require.Equal(rt, len(want) == 0, math.IsInf(q.firstAt, 1))
+		}
+	})
+}
+
+// BenchmarkTimers keeps some timers waiting, with one delay or with random ones.
+func BenchmarkTimers(b *testing.B) {
+	for _, waiting := range []int{100, 100_000} {
+		for _, spread := range []float64{0, 1} {
+			b.Run(fmt.Sprintf("waiting=%d/spread=%v", waiting, spread), func(b *testing.B) {
+				q, rand := newTimers(), dist.NewStream(0, 0, dist.Timers)
+				for i := range waiting {
+					q.set(hedgeDue, float64(i)/float64(waiting), 0)
+				}
+				for b.Loop() {
+					q.set(hedgeDue, q.firstAt+1+spread*rand.ExpFloat64(), 0)
+					q.pop()
+				}
+			})
+		}
+	}
+}

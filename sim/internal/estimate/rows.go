@@ -1,0 +1,143 @@
+package estimate
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/result"
+)
+
+// FewestSightings is how many replications must have seen something rare before
+// their spread says anything about it.
+const FewestSightings = 5
+
+// rowWriter turns an estimator into rows and warnings.
+type rowWriter struct {
+	*Estimator
+	errors   float64 // standard errors in half a 95% interval
+	rows     result.Rows
+	warnings []string
+
+	neverEmpty []string // a pool's groups
+}
+
+// Rows returns the figures of the runs so far, and warnings about them.
+func (e *Estimator) Rows() (result.Rows, []string) {
+	t := &rowWriter{Estimator: e}
+	if e.Runs > 1 {
+		t.errors = stats.T(0.05, e.Runs)
+	}
+	t.addLevels(e.period, result.Optional{})
+	for i, groups := range e.snapshots {
+		at := result.Some(e.m.Transient.At[i])
+		t.addLevels(groups, at)
+		if e.m.HasVirtualWait() {
+			t.add(result.Key{Metric: result.VirtualWait, Group: result.All, Time: at}, &e.virtual[i], math.Inf(1))
+		}
+	}
+	for i, group := range append([]string{result.All}, e.m.Parts()...) {
+		t.addJobs(i, group)
+		if e.m.Pool != nil {
+			t.addPool(i, group)
+		}
+	}
+	if t.neverEmpty != nil {
+		t.warn("log_empty is left out for %.200s: too few runs had a moment with no such job", strings.Join(t.neverEmpty, ", "))
+	}
+	t.rows.Sort()
+	return t.rows, t.warnings
+}
+
+// add appends the row of a figure that lies between 0 and most.
+func (t *rowWriter) add(key result.Key, r *stats.Ratio, most float64) {
+	if !r.Defined() {
+		return
+	}
+	row := result.Row{Key: key, Method: result.Simulation, Value: min(r.Value(), most)}
+	if r.N > 1 {
+		row.StdErr = result.Some(r.StdErr())
+		if key.Time.Valid {
+			row.SD = result.Some(r.SD())
+		}
+		if r.Seen >= min(r.N, FewestSightings) {
+			half := t.errors * r.StdErr()
+			row.Low, row.High = result.Some(max(0, row.Value-half)), result.Some(min(most, row.Value+half))
+		}
+	}
+	t.rows = append(t.rows, row)
+}
+
+// addFunction appends the row of a monotone function of a figure.
+func (t *rowWriter) addFunction(key result.Key, r *stats.Ratio, f func(float64) float64, slope float64) {
+	row := result.Row{Key: key, Method: result.Simulation, Value: f(r.Value())}
+	if r.N > 1 {
+		row.StdErr = result.Some(math.Abs(slope) * r.StdErr())
+		if half := t.errors * r.StdErr(); half < r.Value() && r.Seen >= min(r.N, FewestSightings) {
+			a, b := f(r.Value()-half), f(r.Value()+half)
+			row.Low, row.High = result.Some(min(a, b)), result.Some(max(a, b))
+		}
+	}
+	t.rows = append(t.rows, row)
+}
+
+func (t *rowWriter) addLevels(groups []levelEstimate, at result.Optional) {
+	for i := range groups {
+		g, key, buffered := &groups[i], result.Key{Group: result.All, Time: at}, t.m.BufferedClusters > 0
+		if i > 0 {
+			key.Group, buffered = t.m.Clusters[i-1].Name, t.m.Clusters[i-1].Buffer > 0
+		}
+		key.Metric = result.Queue
+		t.add(key, &g.queue, math.Inf(1))
+		if buffered {
+			key.Metric = result.Full
+			t.add(key, &g.full, 1)
+		}
+		key.Metric = result.Tail
+		for n := range g.tails {
+			key.Level = n + 1
+			if g.tails[n].Value() >= 1e-12 {
+				t.add(key, &g.tails[n], 1)
+			}
+		}
+	}
+}
+
+func (t *rowWriter) addJobs(i int, group string) {
+	j := &t.jobs[i]
+	key := func(metric result.Metric) result.Key { return result.Key{Metric: metric, Group: group} }
+	arrived, finished, lost := j.Counts()
+	if t.m.BufferedClusters > 0 {
+		t.add(key(result.Loss), &j.loss, 1)
+		if i == 0 && arrived > 0 && t.Runs > 1 && j.loss.Seen < min(t.Runs, FewestSightings) {
+			t.warn("%d of %d jobs were lost, too few to give the loss an interval", lost, arrived)
+		}
+	}
+	if finished == 0 {
+		t.warn("no measured job was served in group %s, so its response and wait are left out", group)
+		return
+	}
+	t.add(key(result.Response), &j.response, math.Inf(1))
+	t.add(key(result.Wait), &j.wait, math.Inf(1))
+	t.addPercentiles(j.sections, group)
+}
+
+func (t *rowWriter) warn(format string, args ...any) {
+	t.warnings = append(t.warnings, fmt.Sprintf(format, args...))
+}
+
+// addPool appends the figures that only pools have, for all jobs (0) or a class.
+func (t *rowWriter) addPool(i int, group string) {
+	if response := &t.jobs[i].response; response.Defined() && response.Value() > 0 {
+		size := t.m.MeanSize
+		t.addFunction(result.Key{Metric: result.ServiceRate, Group: group}, response,
+			func(x float64) float64 { return size / x }, size/(response.Value()*response.Value()))
+	}
+	// The logarithm of a few sightings would be a guess.
+	if empty := &t.empty[i]; empty.Seen >= min(empty.N, FewestSightings) {
+		t.addFunction(result.Key{Metric: result.LogEmpty, Group: group}, empty, math.Log, 1/empty.Value())
+	} else {
+		t.neverEmpty = append(t.neverEmpty, group)
+	}
+}

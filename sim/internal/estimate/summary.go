@@ -1,0 +1,59 @@
+package estimate
+
+import (
+	"github.com/lbsim/lbsim/sim/internal/hist"
+	"github.com/lbsim/lbsim/sim/internal/lists"
+)
+
+// Summary is all that one replication leaves behind. Every engine fills the same
+// one, and its size does not grow with the length of the run. Journals store it as
+// JSON, so its fields keep their names.
+type Summary struct {
+	Span      float64     // the measured time
+	Area      [][]float64 // by cluster and level from 1: the integral of the servers with at least that many jobs
+	Drift     float64     // steady state: mean jobs in the second half of the span less the first
+	Jobs      []Tally     // by part
+	Empty     []float64   // pools: the time with no job at all, and then with none of each class
+	Snapshots []Snapshot
+	Events    int64
+}
+
+// Snapshot is the state at one instant.
+type Snapshot struct {
+	Count       [][]int // by cluster and level from 1: the servers with at least that many jobs
+	VirtualWait float64
+}
+
+// Tally sums up measured jobs.
+type Tally struct {
+	Arrived, Lost, Finished int64
+	Response, Wait          float64 // sums
+	Times                   hist.Histogram
+	// Joined replaces Times where jobs have no times of their own: by cluster, how
+	// many joined each length.
+	Joined [][]int64
+}
+
+// Finish adds a job that has ended.
+func (t *Tally) Finish(response, wait float64) {
+	t.Finished++
+	t.Response += response
+	t.Wait += wait
+	if !t.Times.TryAdd(response) {
+		t.Times.Add(response)
+	}
+}
+
+// Merge adds other's jobs.
+func (t *Tally) Merge(other *Tally) {
+	t.Arrived += other.Arrived
+	t.Lost += other.Lost
+	t.Finished += other.Finished
+	t.Response += other.Response
+	t.Wait += other.Wait
+	t.Times.Merge(&other.Times)
+	t.Joined = lists.Extend(t.Joined, len(other.Joined))
+	for c, joined := range other.Joined {
+		t.Joined[c] = lists.AddInto(t.Joined[c], joined)
+	}
+}

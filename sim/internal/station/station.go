@@ -1,0 +1,24 @@
+// Package station has the disciplines: the ways in which servers work through what
+// they hold. A station knows nothing of policies, jobs or the event loop. It is
+// told what comes and goes, and says what would end next.
+package station
+
+import "github.com/lbsim/lbsim/queue"
+
+// Station is one discipline at all the servers of a farm. Times never go back.
+type Station interface {
+	// Add gives a server some work.
+	Add(server int, work Work, now float64) queue.Ticket
+	// Remove takes work off its server, finished or not. It returns when its service
+	// first began, or +Inf.
+	Remove(server int, ticket queue.Ticket, now float64) (started float64)
+	// Next returns the work that a server will finish first, and when, if nothing
+	// changes. An idle server gives +Inf.
+	Next(server int) (id int32, at float64)
+}
+
+// Work is something to serve.
+type Work struct {
+	ID   int32   // the caller's name for it
+	Time float64 // what it would take alone at its server
+}

@@ -1,0 +1,94 @@
+package sim
+
+import (
+	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/policy"
+)
+
+// ErrNoSteadyState is wrapped by the errors about a system whose backlog grows without end.
+var ErrNoSteadyState = model.ErrNoSteadyState
+
+func (s System) model() (*model.Model, error) {
+	a := s.Arrivals
+	same := model.System{
+		Discipline: model.Discipline(s.Discipline),
+		Arrivals:   model.Arrivals{Load: a.Load, Rate: a.Rate, Batch: a.Batch, Gaps: a.Gaps, Profile: a.Profile, Trace: (*model.Trace)(a.Trace)},
+		Size:       s.Size,
+		Policy:     s.Policy,
+		View:       model.View(s.View),
+		Transient:  (*model.Transient)(s.Transient),
+	}
+	for _, c := range s.Clusters {
+		same.Clusters = append(same.Clusters, policy.Cluster(c))
+	}
+	return model.New(same)
+}
+
+// Resolve checks the system, and returns it with every default filled in and
+// Load turned into Rate. An error names the setting as a scenario file does.
+func (s System) Resolve() (System, error) {
+	m, err := s.model()
+	if err != nil {
+		return System{}, err
+	}
+	s.Clusters = nil
+	for _, c := range m.Clusters {
+		s.Clusters = append(s.Clusters, Cluster(c))
+	}
+	s.Discipline, s.Size, s.Transient = Discipline(m.Discipline), m.Size, (*Transient)(m.Transient)
+	s.Arrivals.Load, s.Arrivals.Rate = m.Arrivals.Load, m.Arrivals.Rate
+	return s, nil
+}
+
+// Features names what the system uses beyond equal FIFO servers with Poisson
+// arrivals and exponential sizes, as an engine or a theory that refuses it would:
+// "buffer", "view.refresh", "policy jsq". It is nil if the system is not valid.
+// The names are for people, and may change between releases.
+func (s System) Features() []string {
+	m, err := s.model()
+	if err != nil {
+		return nil
+	}
+	return m.Features
+}
+
+// Sampling returns the description of the system's policy, if the system is
+// valid and the policy has one.
+func (s System) Sampling() (policy.Sampling, bool) {
+	m, err := s.model()
+	if err != nil || !m.Sampled {
+		return policy.Sampling{}, false
+	}
+	return m.Sampling, true
+}
+
+// Description is [System.Sampling] for a policy whose picker is a [policy.Describer].
+func (s System) Description() (policy.Description, bool) {
+	m, err := s.model()
+	if err != nil {
+		return policy.Description{}, false
+	}
+	return m.Description, m.Description.Rule != ""
+}
+
+// Pool returns the system's pool, with its defaults filled in and shares that sum
+// to 1, if the system is valid and has one.
+func (s System) Pool() (policy.Pool, bool) {
+	m, err := s.model()
+	if err != nil || m.Pool == nil {
+		return policy.Pool{}, false
+	}
+	return *m.Pool, true
+}
+
+// CheckStable returns an error that wraps [ErrNoSteadyState], and names the cause,
+// if theory shows that the system's backlog grows without end. Where theory does
+// not decide it returns nil, and [Run] watches for growth.
+func (s System) CheckStable() error {
+	m, err := s.model()
+	if err != nil || m.Arrivals.Trace != nil {
+		return err
+	}
+	_, err = m.Stability()
+	return err
+}
