@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/lbsim/lbsim/internal/clock"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim/internal/clock"
 	"github.com/lbsim/lbsim/sim/internal/engine"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )

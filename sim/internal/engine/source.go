@@ -5,9 +5,9 @@ import (
 	"sort"
 
 	"github.com/lbsim/lbsim/dist"
-	"github.com/lbsim/lbsim/internal/clock"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/sim/internal/clock"
 )
 
 const (

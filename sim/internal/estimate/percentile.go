@@ -3,9 +3,9 @@ package estimate
 import (
 	"math"
 
-	"github.com/lbsim/lbsim/internal/erlang"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim/internal/erlang"
 )
 
 // fewestBeyond is how many jobs must lie beyond a percentile for it to have an interval.
