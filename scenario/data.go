@@ -83,7 +83,8 @@ func (c *column) add(x float64) error {
 	}
 	last := &c.blocks[len(c.blocks)-1]
 	*last = append(*last, x)
-	if c.length++; c.length > limit.Rows {
+	c.length++
+	if c.length > limit.Rows {
 		return fmt.Errorf("it has more rows than the limit of %d", limit.Rows)
 	}
 	return nil

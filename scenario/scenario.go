@@ -121,7 +121,8 @@ func (r Reader) Read(in io.Reader, name string, sets ...string) (*File, error) {
 
 func apply(root *tree.Node, set string) error {
 	key, text, found := strings.Cut(set, "=")
-	if key = strings.TrimSpace(key); !found || key == "" {
+	key = strings.TrimSpace(key)
+	if !found || key == "" {
 		return errors.New("write it as key.path=value")
 	}
 	value, err := tree.Parse([]byte(text))
@@ -179,7 +180,8 @@ func locate(file string, root *tree.Node, err error) error {
 		if node.Child(rest) != nil { // a key with dots in it
 			key, after = rest, ""
 		}
-		if node, rest = node.Child(key), after; node == nil {
+		node, rest = node.Child(key), after
+		if node == nil {
 			break
 		}
 		if node.Line > 0 || node.Origin != "" {

@@ -54,7 +54,8 @@ func distribution(v value) dist.Distribution {
 func phases(v value) (d dist.Distribution) {
 	var err error
 	v.only("dist", "phase_mean", "counts", "weights", "zipf")
-	if mean := v.key("phase_mean").positive(); v.oneOf("counts", "zipf") == "zipf" {
+	mean := v.key("phase_mean").positive()
+	if v.oneOf("counts", "zipf") == "zipf" {
 		v.oneOf("zipf", "weights")
 		zipf := v.key("zipf")
 		zipf.only("max", "alpha")

@@ -22,7 +22,8 @@ func (f *File) readSweep() error {
 	if sweep.present() && (!sweep.is(tree.Map) || len(sweep.node.Keys) > 0) {
 		cases := 1
 		for _, entry := range sweep.entries("a map from key paths to lists of values") {
-			if cases *= max(1, len(entry.list())); cases > limit.Cases {
+			cases *= max(1, len(entry.list()))
+			if cases > limit.Cases {
 				return fault.At("sweep", "has more cases than the limit of %d", limit.Cases)
 			}
 			if entry.name == "sweep" || strings.HasPrefix(entry.name, "sweep.") {

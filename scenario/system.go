@@ -13,7 +13,8 @@ import (
 const formatVersion = 1
 
 func (c *Case) decode(root value) {
-	if version := root.key("version").or("1"); version.count() > formatVersion {
+	version := root.key("version").or("1")
+	if version.count() > formatVersion {
 		version.fail("this lbsim reads scenarios of version %d: a newer one is needed", formatVersion)
 	}
 	root.only("version", "name", "servers", "buffer", "discipline", "arrivals", "size", "policy", "classes", "view", "transient", "run", "sweep", "$schema")
@@ -22,7 +23,8 @@ func (c *Case) decode(root value) {
 	sys.Clusters = clusters(root.key("servers"), optional(root.key("buffer"), buffer))
 	sys.Discipline = sim.Discipline(root.key("discipline").or("fifo").choice("fifo", "ps"))
 	sys.Arrivals = arrivals(root.key("arrivals"), sys.Servers())
-	if size := root.key("size"); !root.key("arrivals").key("trace").key("size").present() {
+	size := root.key("size")
+	if !root.key("arrivals").key("trace").key("size").present() {
 		sys.Size = distribution(size.or("{}"))
 	} else if size.present() {
 		size.fail("has no meaning here, since the trace has sizes of its own")

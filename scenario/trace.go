@@ -47,7 +47,8 @@ func (d *data) readTrace(rows *table.Scanner, time, unit, size string) error {
 		at, err := clock.Read()
 		if err == nil && sizeOf != nil {
 			var work float64
-			if work, err = sizeOf(); err == nil {
+			work, err = sizeOf()
+			if err == nil {
 				err = sizes.add(work)
 			}
 		}
@@ -83,11 +84,13 @@ func sizeReader(rows *table.Scanner, size string) (func() (float64, error), erro
 	}
 	return func() (x float64, err error) {
 		for i, column := range columns {
-			if values[i], err = rows.Number(column); err != nil {
+			values[i], err = rows.Number(column)
+			if err != nil {
 				return 0, err
 			}
 		}
-		if x = evaluate(values); !(x >= 0 && x <= limit.Scale) {
+		x = evaluate(values)
+		if !(x >= 0 && x <= limit.Scale) {
 			return 0, fmt.Errorf("line %d, column %s: the size is %v, and must be from 0 to %g", rows.Line, size, x, limit.Scale)
 		}
 		return x, nil

@@ -172,7 +172,8 @@ func (v value) numberThat(what string, holds func(float64) bool) float64 {
 		return 0
 	}
 	x, ok := v.node.Number()
-	if v.node.Kind = tree.Plain; !ok || !holds(x) {
+	v.node.Kind = tree.Plain
+	if !ok || !holds(x) {
 		v.mistyped(what)
 		return 0
 	}

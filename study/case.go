@@ -26,7 +26,7 @@ type Case struct {
 	// Version is for the journal, which knows a case by the program's bytes and by
 	// every value in System and Options, but cannot see the values that a func has
 	// captured, nor package variables. Put here any of those that can differ between
-	// two runs of one program, as in fmt.Sprint("slope ", slope). A case that holds
+	// two uses of one journal, as in fmt.Sprint("slope ", slope). A case that holds
 	// a func cannot go into a journal without a Version.
 	Version string
 }

@@ -85,7 +85,7 @@ func TestJournalNeverServesAChangedCase(t *testing.T) {
 			return rand.NewPCG(salt+uint64(replication), uint64(purpose))
 		}
 	}
-	var before *result.Result
+	var earlier []*result.Result
 	c := short("mine", private{1})
 	for i, change := range []func(){
 		func() {},
@@ -103,12 +103,12 @@ func TestJournalNeverServesAChangedCase(t *testing.T) {
 	} {
 		change()
 		want := run(t, study.FromCases(c), study.Options{})
-		require.NotEqual(t, before, want, "change %d shows in the figures", i)
+		require.NotContains(t, earlier, want, "change %d shows in the figures", i)
 		assert.Equal(t, want, run(t, study.FromCases(c), kept), "change %d", i)
 		stored := entries(t, kept.Journal)
 		assert.Equal(t, want.Rows, run(t, study.FromCases(c), kept).Rows, "change %d", i)
 		assert.Equal(t, stored, entries(t, kept.Journal), "the second run does no work")
-		before = want
+		earlier = append(earlier, want)
 	}
 }
 
@@ -139,6 +139,14 @@ func TestValidateAgainstAnotherCase(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, want, res.Verdict)
 	}
+}
+
+func TestPlanOfALabelledCaseKeepsItsAnswer(t *testing.T) {
+	c := short("jsq", policy.JSQ{})
+	res, err := study.Plan(t.Context(), study.FromCases(c), study.Goal{Targets: []string{"response<=3"}}, study.Options{})
+	require.NoError(t, err)
+	assert.Greater(t, res.Servers, 5, "the work alone fills five")
+	assert.NotEmpty(t, res.Tried)
 }
 
 func TestBadStudiesAreRefused(t *testing.T) {

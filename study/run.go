@@ -130,7 +130,9 @@ func (r *runner) survey(ctx context.Context) error {
 		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return err
 		}
-		if !r.question.single { // its answer is whole as it is, and has settings of its own
+		// A plan labels its own rows. A scenario's one-case sweep is labelled as it was written.
+		_, fromFile := r.cases.(fileSource)
+		if fromFile || !r.question.single {
 			r.outcomes[i].settings = c.settings
 		}
 		if r.journal != nil {

@@ -42,7 +42,8 @@ func Compile(text string) (*Formula, error) {
 		return nil, firstLine(err)
 	}
 	var check checker
-	if ast.Walk(&parsed.Node, &check); check.err != nil {
+	ast.Walk(&parsed.Node, &check)
+	if check.err != nil {
 		return nil, check.err
 	}
 	f := new(Formula)

@@ -105,7 +105,8 @@ func (c *Clock) split(text string) (whole int64, nanoseconds float64, ok bool) {
 		}
 	}
 	if after != "" {
-		if nanoseconds, err = strconv.ParseFloat("."+after+"e"+strconv.Itoa(c.digits), 64); text[0] == '-' {
+		nanoseconds, err = strconv.ParseFloat("."+after+"e"+strconv.Itoa(c.digits), 64)
+		if text[0] == '-' {
 			nanoseconds = -nanoseconds
 		}
 	}

@@ -21,7 +21,8 @@ func (s *Scanner) openDelimited(in *bufio.Reader, head []byte, key string) error
 	var widest []string
 	skipped := 0
 	for line := range bytes.Lines(head) {
-		if s.Line++; s.Line > mostTitleLines {
+		s.Line++
+		if s.Line > mostTitleLines {
 			break
 		}
 		skipped += len(line)
@@ -63,14 +64,16 @@ func (s *Scanner) readDelimited(in io.Reader) {
 				return s.afterLine(err)
 			}
 			line, _ := c.FieldPos(0)
-			if s.Line = above + line; !slices.ContainsFunc(record, filled) {
+			s.Line = above + line
+			if !slices.ContainsFunc(record, filled) {
 				continue
 			}
 			if len(record) < named || slices.ContainsFunc(record[min(len(record), len(s.names)):], filled) {
 				return fmt.Errorf("line %d, column %d: the row has %d fields, and the header %d", s.Line, min(len(record), named)+1, len(record), named)
 			}
 			for i, column := range s.wanted {
-				if s.cells[i] = ""; column < len(record) {
+				s.cells[i] = ""
+				if column < len(record) {
 					s.cells[i] = strings.TrimSpace(record[column])
 				}
 			}

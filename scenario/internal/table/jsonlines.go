@@ -50,7 +50,8 @@ func (s *Scanner) readObject(line string) (err error) {
 			if s.cells[i] != "" {
 				err = s.Errorf(i, "the key is given twice")
 			}
-			if s.cells[i] = value.Raw; value.Type == gjson.String {
+			s.cells[i] = value.Raw
+			if value.Type == gjson.String {
 				s.cells[i] = strings.TrimSpace(value.Str)
 			}
 		}

@@ -114,7 +114,8 @@ type builder struct {
 }
 
 func (b *builder) node(kind Kind, value string, line, depth int) (*Node, error) {
-	if b.values++; b.values > mostValues {
+	b.values++
+	if b.values > mostValues {
 		return nil, &SyntaxError{line, fmt.Sprintf("the document has more values than the limit of %d", mostValues)}
 	}
 	if depth > mostDepth {
@@ -154,7 +155,8 @@ func (b *builder) fromJSON(v gjson.Result, depth int) (*Node, error) {
 	seen := map[string]bool{}
 	v.ForEach(func(key, value gjson.Result) bool {
 		var item *Node
-		if item, err = b.fromJSON(value, depth+1); err == nil && kind == Map {
+		item, err = b.fromJSON(value, depth+1)
+		if err == nil && kind == Map {
 			err = add(n, seen, key.Str, item)
 		} else {
 			n.Items = append(n.Items, item)
@@ -210,7 +212,8 @@ func (b *builder) copyOf(from *Node, depth int) (*Node, error) {
 	for i := 0; err == nil && i < len(from.Items); i++ {
 		var item *Node
 		item, err = b.copyOf(from.Items[i], depth+1)
-		if n.Items = append(n.Items, item); from.Kind == Map {
+		n.Items = append(n.Items, item)
+		if from.Kind == Map {
 			n.Keys = append(n.Keys, from.Keys[i])
 		}
 	}
@@ -232,7 +235,8 @@ func (b *builder) fromPairs(pairs []*ast.MappingValueNode, line, depth int) (*No
 		if err != nil {
 			return nil, err
 		}
-		if value.Line = key.Line; pair.Key.IsMergeKey() && value.Kind == Map {
+		value.Line = key.Line
+		if pair.Key.IsMergeKey() && value.Kind == Map {
 			merged = append(merged, value)
 		} else if err := add(n, seen, key.Value, value); err != nil {
 			return nil, err

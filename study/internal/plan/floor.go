@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lbsim/lbsim/internal/root"
-	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -50,10 +49,8 @@ func (s *search) floor(ctx context.Context, t Target) (floor float64, beyond boo
 
 // splits reports whether a job may use several servers.
 func (s *search) splits() bool {
-	_, pooled := s.sys.Pool()
-	sampling, _ := s.sys.Sampling()
-	_, redundant := s.sys.Policy.(policy.RRK)
-	return pooled || redundant || sampling.Pieces > 1
+	features := s.sys.Features()
+	return slices.Contains(features, "pieces") || slices.Contains(features, "pool")
 }
 
 // ownTime returns a quantile of the service time at the fastest server, or for 0 its mean.

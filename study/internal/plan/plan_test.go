@@ -65,7 +65,8 @@ func TestClustersGrowInProportion(t *testing.T) {
 }
 
 func TestCopiesHaveAFloorOfTheirOwn(t *testing.T) {
-	sys := simtest.Farm(10, 0.3, policy.RRK{L: 2, K: 1})
+	type wrapped struct{ policy.Policy } // as a user's own policy might be
+	sys := simtest.Farm(10, 0.3, wrapped{policy.RRK{L: 2, K: 1}})
 	_, err := find(t, sys, "response<=0.45")
 	require.ErrorIs(t, err, ErrUnreachable)
 	_, err = find(t, sys, "response<=0.8") // below the mean size
