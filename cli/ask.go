@@ -23,7 +23,16 @@ type question struct {
 	theory func(sys sim.System) sim.System
 }
 
+// load reads a scenario, and makes sure that the run will not overwrite it or its files.
 func (a *app) load(path string, sets []string) (*scenario.File, error) {
+	file, err := a.read(path, sets)
+	if err != nil {
+		return nil, err
+	}
+	return file, a.flags.spareInputs(path, file)
+}
+
+func (a *app) read(path string, sets []string) (*scenario.File, error) {
 	if path == "-" {
 		return a.reader.Read(io.TeeReader(a.stdin, &a.input), "standard input", sets...)
 	}

@@ -8,11 +8,9 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
 	"runtime/debug"
 	"strings"
-	"syscall"
-	"time"
+	"sync/atomic"
 
 	"github.com/spf13/cobra"
 
@@ -47,29 +45,19 @@ type app struct {
 	status   int
 	input    strings.Builder // what was read from stdin, which Slurm's tasks need again
 	taskArgs []string        // the arguments of a Slurm task
+	onSlurm  atomic.Bool     // there is a job to cancel before the process ends
 }
-
-// interruptGrace is how long work may take to stop after Ctrl-C. Some steps, such as
-// reading a long trace, cannot be interrupted. Files are written whole or not at all,
-// so it is safe not to wait for them.
-const interruptGrace = 900 * time.Millisecond
 
 // Main runs the command line of this process, and exits with lbsim's status.
 //
 // Under --slurm each task runs this same program with arguments of lbsim's own, so
 // call Main whatever the arguments are, and with the same options on every machine.
 func Main(opts Options) {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, func() {
-		stop() // a second Ctrl-C ends the program at once
-		time.Sleep(interruptGrace)
-		os.Exit(exitInterrupted)
-	})
 	a := &app{
 		name: cmp.Or(opts.Name, "lbsim"), reader: scenario.Reader{Kinds: opts.Kinds},
-		stdin: os.Stdin, stdout: os.Stdout, stderr: os.Stderr,
+		stdin: os.Stdin, stdout: untilClosed{os.Stdout}, stderr: os.Stderr,
 	}
-	os.Exit(a.execute(ctx, os.Args[1:]))
+	exit(a.execute(a.watchSignals(), os.Args[1:]))
 }
 
 // execute runs a command line, and returns the exit status.

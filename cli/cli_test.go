@@ -1,11 +1,14 @@
 package cli
 
 import (
+	"io"
 	"testing"
+	"time"
 
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/lbsim/lbsim/examples/custom-policy/secondchance"
+	"github.com/lbsim/lbsim/internal/safefile"
 	"github.com/lbsim/lbsim/scenario"
 )
 
@@ -14,8 +17,18 @@ var ownKinds = []scenario.Kind{{Name: "second-chance", Defaults: secondchance.Po
 
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){
-		"lbsim": func() { Main(Options{}) },
-		"mysim": func() { Main(Options{Name: "mysim", Kinds: ownKinds}) },
+		"lbsim":       func() { Main(Options{}) },
+		"mysim":       func() { Main(Options{Name: "mysim", Kinds: ownKinds}) },
+		"slow-writer": slowWriter,
+	})
+}
+
+// slowWriter stands for a run that is in the middle of a long write.
+func slowWriter() {
+	new(app).watchSignals()
+	_ = safefile.Write("result", func(io.Writer) error {
+		time.Sleep(time.Minute)
+		return nil
 	})
 }
 

@@ -2,15 +2,11 @@ package cli
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
-
-	"github.com/lbsim/lbsim/chart"
-	"github.com/lbsim/lbsim/internal/safefile"
 )
 
 // flags are those that the commands share.
@@ -69,19 +65,6 @@ func (f *flags) check() error {
 		return fmt.Errorf("--workers must be from 1 to %d, not %d", 1<<16, f.workers)
 	case !(f.memory >= 1e-6 && f.memory < math.MaxInt32):
 		return fmt.Errorf("--memory must be a positive number of GB, not %v", f.memory)
-	case f.plot != "" && f.plot == f.output:
-		return errors.New("--plot and --output name the same file")
 	}
-	if f.plot != "" {
-		if _, err := chart.Format(f.plot); err != nil {
-			return err
-		}
-		if err := safefile.Check(f.plot); err != nil {
-			return err
-		}
-	}
-	if f.output != "" {
-		return safefile.Check(f.output)
-	}
-	return nil
+	return f.checkOutputs()
 }

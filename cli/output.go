@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"os"
 	"slices"
 	"time"
 
@@ -55,7 +56,7 @@ func (a *app) write(res *result.Result) error {
 	case "csv":
 		write = res.WriteCSV
 	}
-	if a.flags.output == "" {
+	if a.flags.output == "" || safefile.Is(a.flags.output, os.Stdout) {
 		return write(a.stdout)
 	}
 	return safefile.Write(a.flags.output, write)

@@ -125,6 +125,8 @@ func (a *app) submit(ctx context.Context, file *scenario.File) error {
 	if err != nil {
 		return err
 	}
+	a.onSlurm.Store(true)
+	defer a.onSlurm.Store(false)
 	return array.Run(ctx, a.stderr, func(id string) {
 		a.note("waiting for Slurm job %s, of %d tasks; the journal is %s", id, array.Tasks, a.flags.journal)
 	})
@@ -135,6 +137,9 @@ func (a *app) printScript(file *scenario.File) error {
 	array, err := a.jobArray(file)
 	if err != nil {
 		return err
+	}
+	if array.Tasks > slurm.UsualTasks {
+		a.say("warning: sbatch refuses more than %d tasks unless the cluster has raised its MaxArraySize", slurm.UsualTasks)
 	}
 	if a.flags.sbatch != nil {
 		a.note("give these to sbatch with the script: %s", strings.Join(a.flags.sbatch, " "))

@@ -3,8 +3,10 @@ package cli
 import (
 	"os"
 	"os/exec"
+	"path/filepath"
 	"strconv"
 	"strings"
+	"syscall"
 	"testing"
 	"time"
 
@@ -55,12 +57,53 @@ func TestSlurmGivesTheSameBytes(t *testing.T) {
 
 func TestSlurmJobIsCancelledOnInterrupt(t *testing.T) {
 	needSlurm(t)
-	cmd := newWorkspace(t, short).start("j", 1, "--slurm=2", "--set=run={replications: 1000, warmup: 1, length: 9e4}")
-	require.NoError(t, cmd.Process.Signal(os.Interrupt))
-	require.Error(t, cmd.Wait())
-	assert.Equal(t, exitInterrupted, cmd.ProcessState.ExitCode())
-	assert.Eventually(t, func() bool {
-		out, err := exec.CommandContext(t.Context(), "squeue", "--noheader", "--states=all", "--format=%T").Output()
-		return err == nil && strings.Contains(string(out), "CANCELLED") && !strings.Contains(string(out), "RUNNING")
-	}, time.Minute, 200*time.Millisecond)
+	for _, sig := range []os.Signal{os.Interrupt, syscall.SIGHUP} {
+		name := "--job-name=" + sig.String()
+		cmd := newWorkspace(t, short).start("j", 1, "--slurm=2", "--sbatch=--quiet", "--sbatch="+name, "--set=run={replications: 1000, warmup: 1, length: 9e4}")
+		require.NoError(t, cmd.Process.Signal(sig))
+		require.Error(t, cmd.Wait())
+		assert.Equal(t, exitInterrupted, cmd.ProcessState.ExitCode())
+		assert.Eventually(t, func() bool {
+			out, err := exec.CommandContext(t.Context(), "squeue", "--noheader", "--states=all", "--format=%T", "--name="+sig.String()).Output()
+			return err == nil && strings.Contains(string(out), "CANCELLED") && !strings.Contains(string(out), "RUNNING")
+		}, time.Minute, 200*time.Millisecond)
+	}
+}
+
+func TestPrintedScriptWarnsOfALargeArray(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t, short)
+	_, stderr := w.run(0, "--slurm=1001", "--print-script")
+	assert.Empty(t, stderr)
+	_, stderr = w.run(0, "--slurm=1002", "--print-script")
+	assert.Contains(t, stderr, "MaxArraySize")
+}
+
+func TestSlurmRefusalGivesTheLargestArray(t *testing.T) {
+	needSlurm(t)
+	w := newWorkspace(t, short)
+	_, stderr := w.run(2, "--slurm=1002")
+	assert.Contains(t, stderr, "MaxArraySize is 1001")
+	_, stderr = w.run(2, "--slurm=1001", "--", "--partition=none")
+	assert.NotContains(t, stderr, "MaxArraySize")
+}
+
+func TestSlurmQuietAndExclusive(t *testing.T) {
+	needSlurm(t)
+	w := newWorkspace(t, short)
+	want, _ := w.run(0)
+	stderr := w.same(want, "--slurm=1", "--", "--quiet", "--qui", "-Q", "-QJQueue")
+	assert.Regexp(t, `waiting for Slurm job \d+`, stderr)
+	names, err := exec.CommandContext(t.Context(), "squeue", "--noheader", "--states=all", "--format=%j").Output()
+	require.NoError(t, err)
+	assert.Contains(t, string(names), "Queue")
+
+	// The shell's trace shows what a task is run with. The node has 4 cores.
+	script, _ := w.run(0, "--slurm=1", "--print-script")
+	sbatch := exec.CommandContext(t.Context(), "sbatch", "--wait", "--exclusive", "--output=trace")
+	sbatch.Dir, sbatch.Stdin = t.TempDir(), strings.NewReader(strings.Replace(script, "set -e", "set -ex", 1))
+	require.NoError(t, sbatch.Run())
+	trace, err := os.ReadFile(filepath.Join(sbatch.Dir, "trace"))
+	require.NoError(t, err)
+	assert.Contains(t, string(trace), "--workers 4 ")
 }

@@ -4,17 +4,16 @@ package safefile
 import (
 	"bufio"
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 )
 
 // Write fills a temporary file beside path and then renames it, so that a failure
-// leaves what was there. A device or a pipe is written directly.
+// leaves what was there. It follows links, and refuses a read-only file. A device, a
+// pipe or an open descriptor, such as /dev/stdout, is added to directly.
 func Write(path string, fill func(io.Writer) error) error {
 	if err := write(path, fill); err != nil {
 		return describe(path, err)
@@ -29,13 +28,13 @@ func Replace(path string, data []byte) error {
 	if err != nil {
 		return describe(path, err)
 	}
+	defer discard(file)
 	_, err = file.Write(data)
 	err = cmp.Or(err, file.Close())
 	if err == nil {
 		err = os.Rename(file.Name(), path)
 	}
 	if err != nil {
-		_ = os.Remove(file.Name())
 		return describe(path, err)
 	}
 	return nil
@@ -43,20 +42,18 @@ func Replace(path string, data []byte) error {
 
 // Check reports, before any long work, whether Write is bound to fail.
 func Check(path string) error {
-	info, err := os.Stat(path)
-	if err == nil && info.IsDir() {
-		return describe(path, errors.New("it is a folder"))
-	}
-	if err == nil && !info.Mode().IsRegular() {
-		return nil
-	}
-	probe, err := createBeside(path)
-	if err == nil {
-		err = errors.Join(probe.Close(), os.Remove(probe.Name()))
-	}
+	to, err := locate(path)
 	if err != nil {
 		return describe(path, err)
 	}
+	if to.stream {
+		return nil
+	}
+	probe, err := createBeside(to.path)
+	if err != nil {
+		return describe(path, err)
+	}
+	discard(probe)
 	return nil
 }
 
@@ -69,29 +66,27 @@ func describe(path string, err error) error {
 	return fmt.Errorf("cannot write %s: %w", path, err)
 }
 
-func createBeside(path string) (*os.File, error) {
-	return os.OpenFile(filepath.Join(filepath.Dir(path), ".lbsim-"+rand.Text()+".tmp"), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-}
-
 func write(path string, fill func(io.Writer) error) error {
-	old, missing := os.Stat(path)
-	if missing == nil && !old.Mode().IsRegular() {
-		device, err := os.OpenFile(path, os.O_WRONLY, 0)
+	to, err := locate(path)
+	switch {
+	case err != nil:
+		return err
+	case to.standard != nil: // opening it again would lose the shell's place in it
+		return fill(to.standard)
+	case to.stream:
+		stream, err := os.OpenFile(to.path, os.O_WRONLY|os.O_APPEND, 0)
 		if err != nil {
 			return err
 		}
-		return errors.Join(fill(device), device.Close())
+		return errors.Join(fill(stream), stream.Close())
 	}
-	if target, err := filepath.EvalSymlinks(path); err == nil {
-		path = target
-	}
-	file, err := createBeside(path)
+	file, err := createBeside(to.path)
 	if err != nil {
 		return err
 	}
-	defer func() { _, _ = file.Close(), os.Remove(file.Name()) }() // both are void after the rename
-	if missing == nil {
-		_ = file.Chmod(old.Mode().Perm()) // some file systems have no modes
+	defer discard(file)
+	if to.old != nil {
+		_ = file.Chmod(to.old.Mode().Perm()) // some file systems have no modes
 	}
 	out := bufio.NewWriter(file)
 	for _, step := range []func() error{func() error { return fill(out) }, out.Flush, file.Sync, file.Close} {
@@ -99,5 +94,5 @@ func write(path string, fill func(io.Writer) error) error {
 			return err
 		}
 	}
-	return os.Rename(file.Name(), path)
+	return os.Rename(file.Name(), to.path)
 }
