@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -37,6 +38,9 @@ func Compile(text string) (*Formula, error) {
 	if len(text) > longest {
 		return nil, fmt.Errorf("an expression of %d characters is over the limit of %d", len(text), longest)
 	}
+	if err := checkSpelling(text); err != nil {
+		return nil, err
+	}
 	parsed, err := parser.Parse(text)
 	if err != nil {
 		return nil, firstLine(err)
@@ -47,7 +51,7 @@ func Compile(text string) (*Formula, error) {
 		return nil, check.err
 	}
 	f := new(Formula)
-	options := []expr.Option{expr.Env(scope{}), expr.AsFloat64(), expr.Patch((*rewriter)(f))}
+	options := []expr.Option{expr.Env(scope{}), expr.AsFloat64(), expr.Patch(&rewriter{f, map[ast.Node]bool{}})}
 	for name, function := range map[string]func(float64) float64{"log": math.Log, "exp": math.Exp, "sqrt": math.Sqrt} {
 		options = append(options, expr.Function(name, func(args ...any) (any, error) {
 			x, _ := args[0].(float64)
@@ -63,6 +67,31 @@ func Compile(text string) (*Formula, error) {
 		return nil, firstLine(err)
 	}
 	return f, nil
+}
+
+var (
+	emptyBranch = regexp.MustCompile(`\?\s*:`)
+	thousands   = regexp.MustCompile(`\b\d+,0\d+`)
+)
+
+// checkSpelling refuses what the library would take in silence as something else than
+// arithmetic: a comment, a fallback that is never used, or one more argument.
+func checkSpelling(text string) error {
+	switch {
+	case strings.Contains(text, "//"):
+		return errors.New("has //, which is no operator here: to divide and round down, write floor(a / b)")
+	case strings.Contains(text, "/*"):
+		return errors.New("has /*, but an expression takes no comments")
+	case strings.Contains(text, "#"):
+		return errors.New("has #, but an expression takes no comments")
+	case strings.Contains(text, "??"):
+		return errors.New("has ??, which is no operator here: a condition is written a ? b : c")
+	case emptyBranch.MatchString(text):
+		return errors.New("has ?:, which is no operator here: a condition is written a ? b : c")
+	case thousands.MatchString(text):
+		return fmt.Errorf("has %s, but a comma parts arguments: write numbers with a decimal point and no thousands marks", thousands.FindString(text))
+	}
+	return nil
 }
 
 func firstLine(err error) error {
@@ -95,15 +124,27 @@ func (c *checker) Visit(node *ast.Node) {
 }
 
 // rewriter makes every number a float, so that none overflows, and numbers the variables.
-type rewriter Formula
+type rewriter struct {
+	*Formula
+	// made has the rewriter's own nodes, which it meets again in the b of a < b < c.
+	made map[ast.Node]bool
+}
+
+func (r *rewriter) own(n ast.Node) ast.Node {
+	r.made[n] = true
+	return n
+}
 
 func (r *rewriter) Visit(node *ast.Node) {
+	if r.made[*node] {
+		return
+	}
 	switch n := (*node).(type) {
 	case *ast.IntegerNode:
 		ast.Patch(node, &ast.FloatNode{Value: float64(n.Value)})
 	case *ast.BinaryNode:
 		if n.Operator == "%" {
-			ast.Patch(node, &ast.CallNode{Callee: &ast.IdentifierNode{Value: "mod"}, Arguments: []ast.Node{n.Left, n.Right}})
+			ast.Patch(node, &ast.CallNode{Callee: r.own(&ast.IdentifierNode{Value: "mod"}), Arguments: []ast.Node{n.Left, n.Right}})
 		}
 	case *ast.IdentifierNode:
 		if slices.Contains(functions(), n.Value) {
@@ -112,7 +153,8 @@ func (r *rewriter) Visit(node *ast.Node) {
 		if !slices.Contains(r.Names, n.Value) {
 			r.Names = append(r.Names, n.Value)
 		}
-		ast.Patch(node, &ast.MemberNode{Node: &ast.IdentifierNode{Value: "V"}, Property: &ast.IntegerNode{Value: slices.Index(r.Names, n.Value)}})
+		index := &ast.IntegerNode{Value: slices.Index(r.Names, n.Value)}
+		ast.Patch(node, &ast.MemberNode{Node: r.own(&ast.IdentifierNode{Value: "V"}), Property: r.own(index)})
 	}
 }
 
