@@ -3,9 +3,9 @@ package dist
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"sort"
+	"strconv"
 
 	"github.com/lbsim/lbsim/internal/fault"
 )
@@ -51,7 +51,7 @@ func (p Steps) Check() error {
 		return fault.At("steps", "needs at least one step")
 	}
 	for i, s := range p.Steps {
-		key := fmt.Sprintf("steps.%d", i)
+		key := "steps." + strconv.Itoa(i)
 		if err := cmp.Or(fault.NotNegative(key, s.Time), fault.NotNegative(key, s.Factor)); err != nil {
 			return err
 		}

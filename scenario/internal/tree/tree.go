@@ -41,11 +41,17 @@ var decimal = regexp.MustCompile(`^[-+]?([0-9]+(_[0-9]{3})*(\.[0-9]*)?|\.[0-9]+)
 
 // Number returns the finite decimal number that a scalar spells.
 func (n *Node) Number() (float64, bool) {
-	if !decimal.MatchString(n.Value) {
+	if !isSimple(n.Value) && !decimal.MatchString(n.Value) {
 		return 0, false
 	}
 	x, err := strconv.ParseFloat(strings.ReplaceAll(n.Value, "_", ""), 64)
 	return x, err == nil
+}
+
+// isSimple reports whether text has only digits and points. ParseFloat can then judge
+// it without the pattern, which would take most of the time of a long list.
+func isSimple(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return (r < '0' || r > '9') && r != '.' })
 }
 
 // Child returns the value at a map's key or a list's index, or nil.
@@ -108,11 +114,19 @@ func (n *Node) Set(path []string, value *Node) error {
 // Clone returns a copy that shares nothing.
 func (n *Node) Clone() *Node {
 	c := *n
-	c.Keys, c.Items = slices.Clone(n.Keys), slices.Clone(n.Items)
-	for i, item := range c.Items {
-		c.Items[i] = item.Clone()
-	}
+	c.detach()
 	return &c
+}
+
+// detach replaces all that a node holds by copies, with one allocation for its items.
+func (n *Node) detach() {
+	n.Keys, n.Items = slices.Clone(n.Keys), slices.Clone(n.Items)
+	copies := make([]Node, len(n.Items))
+	for i, item := range n.Items {
+		copies[i] = *item
+		copies[i].detach()
+		n.Items[i] = &copies[i]
+	}
 }
 
 // From marks every node as set by origin, and not by the file.
@@ -165,14 +179,17 @@ func (n *Node) write(out *bytes.Buffer) {
 
 func (n *Node) writePlain(out *bytes.Buffer) {
 	x, isNumber := n.Number()
-	whole, err := strconv.ParseUint(strings.ReplaceAll(n.Value, "_", ""), 10, 64)
+	if isNumber && !strings.ContainsAny(n.Value, ".eE") {
+		if whole, err := strconv.ParseUint(strings.ReplaceAll(n.Value, "_", ""), 10, 64); err == nil {
+			out.Write(strconv.AppendUint(out.AvailableBuffer(), whole, 10))
+			return
+		}
+	}
 	switch lower := strings.ToLower(n.Value); {
-	case isNumber && err == nil:
-		out.WriteString(strconv.FormatUint(whole, 10))
 	case isNumber && x == math.Trunc(x) && math.Abs(x) < 1e20:
-		out.WriteString(strconv.FormatFloat(x, 'f', -1, 64))
+		out.Write(strconv.AppendFloat(out.AvailableBuffer(), x, 'f', -1, 64))
 	case isNumber:
-		out.WriteString(strconv.FormatFloat(x, 'g', -1, 64))
+		out.Write(strconv.AppendFloat(out.AvailableBuffer(), x, 'g', -1, 64))
 	case lower == "true" || lower == "false":
 		out.WriteString(lower)
 	default:
