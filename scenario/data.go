@@ -19,6 +19,7 @@ type data struct {
 	law          dist.Distribution
 	rows         int
 	digest       string // of the file's content
+	warnings     []string
 }
 
 // load reads the file that v names under its key "file", once for all the cases
@@ -49,6 +50,9 @@ func load(v value, key string, read func(*table.Scanner, *data) error) *data {
 		f.loaded[how] = d
 	}
 	v.digests = append(v.digests, f.loaded[how].digest)
+	for _, warning := range f.loaded[how].warnings {
+		v.warnings = append(v.warnings, v.path+": "+file.text()+": "+warning)
+	}
 	return f.loaded[how]
 }
 
@@ -65,6 +69,10 @@ func readFile(path, key string, read func(*table.Scanner, *data) error) (*data, 
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	d.warnings = rows.Warnings
+	for _, warning := range d.warnings {
+		_, _ = io.WriteString(hash, warning) // rows that are left out make other data of the same bytes
 	}
 	d.digest = hex.EncodeToString(hash.Sum(nil))
 	return d, nil

@@ -12,6 +12,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 
@@ -44,6 +45,9 @@ type Case struct {
 	Settings []Setting
 	// JSON is the case as a scenario of its own, with defaults filled in.
 	JSON json.RawMessage
+	// Warnings and Notes are what reading its files gave to say, such as that a row of
+	// totals was left out. Package study adds them to those of the case's result.
+	Warnings, Notes []string
 
 	file      string
 	root      *tree.Node
@@ -149,13 +153,14 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 		return nil, c.Locate(r.err)
 	}
 	c.JSON, c.digests, c.ownPolicy = f.portable(root), r.digests, r.ownPolicy
+	c.Warnings, c.Notes = r.warnings, r.notes
 	return c, nil
 }
 
 // Fingerprint is a digest of the case's system, with the content of any files that
 // it read and the fields of a [Kind]'s policy. It leaves out the name, and how hard to simulate.
 func (c *Case) Fingerprint() string {
-	system := c.root.Clone()
+	system := &tree.Node{Kind: tree.Map, Keys: slices.Clone(c.root.Keys), Items: slices.Clone(c.root.Items)}
 	system.Put("name", nil)
 	system.Put("run", nil)
 	text := append(system.JSON(), strings.Join(c.digests, " ")...)
@@ -212,21 +217,29 @@ func (f *File) resolve(path string) string {
 // portable returns a scenario as JSON, with the whole path of each file that it
 // names, so that it can be run again from any folder.
 func (f *File) portable(root *tree.Node) json.RawMessage {
-	var visit func(n *tree.Node, isPath bool)
-	visit = func(n *tree.Node, isPath bool) {
-		if isPath && (n.Kind == tree.Plain || n.Kind == tree.Text) {
-			if whole, err := filepath.Abs(f.resolve(n.Value)); err == nil {
-				n.Kind, n.Value = tree.Text, whole
-			}
-		}
-		for i, item := range n.Items {
-			if n.Kind == tree.Map {
-				isPath = n.Keys[i] == "file" && (n.Child("time") != nil || n.Child("column") != nil) || strings.HasSuffix(n.Keys[i], ".file")
-			}
-			visit(item, isPath)
+	return f.withWholePaths(root, false).JSON()
+}
+
+// withWholePaths returns n itself if it names no file, so that a long list is not copied.
+func (f *File) withWholePaths(n *tree.Node, isPath bool) *tree.Node {
+	if isPath && (n.Kind == tree.Plain || n.Kind == tree.Text) {
+		if whole, err := filepath.Abs(f.resolve(n.Value)); err == nil {
+			return &tree.Node{Kind: tree.Text, Value: whole}
 		}
 	}
-	root = root.Clone()
-	visit(root, false)
-	return root.JSON()
+	out := n
+	for i, item := range n.Items {
+		if n.Kind == tree.Map {
+			isPath = n.Keys[i] == "file" && (n.Child("time") != nil || n.Child("column") != nil) || strings.HasSuffix(n.Keys[i], ".file")
+		}
+		changed := f.withWholePaths(item, isPath)
+		if changed == item {
+			continue
+		}
+		if out == n {
+			out = &tree.Node{Kind: n.Kind, Keys: n.Keys, Items: slices.Clone(n.Items)}
+		}
+		out.Items[i] = changed
+	}
+	return out
 }

@@ -22,7 +22,7 @@ func (f *File) readSweep() error {
 	if sweep.present() && (!sweep.is(tree.Map) || len(sweep.node.Keys) > 0) {
 		cases := 1
 		for _, entry := range sweep.entries("a map from key paths to lists of values") {
-			cases *= max(1, len(entry.list()))
+			cases *= max(1, entry.length())
 			if cases > limit.Cases {
 				return fault.At("sweep", "has more cases than the limit of %d", limit.Cases)
 			}

@@ -15,10 +15,11 @@ import (
 // reading is the decoding of one case. After the first error every value reads as
 // zero, so that decoders need no checks of their own.
 type reading struct {
-	file      *File
-	digests   []string
-	ownPolicy policy.Policy // set if the policy is of a user's kind
-	err       error
+	file            *File
+	digests         []string
+	warnings, notes []string      // for the case's result
+	ownPolicy       policy.Policy // set if the policy is of a user's kind
+	err             error
 }
 
 // value is a place in the scenario, which may be absent.
@@ -92,18 +93,15 @@ func (v value) oneOf(names ...string) string {
 	return ""
 }
 
-func (v value) list() []value {
+// length returns that of a list, which must not be empty.
+func (v value) length() int {
 	if !v.want("a list", tree.List) {
-		return nil
+		return 0
 	}
 	if len(v.node.Items) == 0 {
 		v.fail("is an empty list")
 	}
-	items := make([]value, len(v.node.Items))
-	for i, node := range v.node.Items {
-		items[i] = value{reading: v.reading, node: node, path: v.path + "." + strconv.Itoa(i)}
-	}
-	return items
+	return len(v.node.Items)
 }
 
 // entries returns the values of a map with keys of the user's choice.
@@ -121,11 +119,11 @@ func (v value) entries(what string) []value {
 	return entries
 }
 
-// each reads every item of a list.
+// each reads the items of a list, up to the first error.
 func each[T any](v value, read func(value) T) []T {
 	var out []T
-	for _, item := range v.list() {
-		out = append(out, read(item))
+	for i, n := 0, v.length(); i < n && v.err == nil; i++ {
+		out = append(out, read(value{reading: v.reading, node: v.node.Items[i], path: v.path + "." + strconv.Itoa(i)}))
 	}
 	return out
 }

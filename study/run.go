@@ -198,7 +198,10 @@ func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
 		return nil
 	case err != nil:
 		return c.locate(err)
-	case r.journal == nil:
+	}
+	o.Result.Warnings = slices.Concat(c.warnings, o.Result.Warnings)
+	o.Result.Notes = slices.Concat(c.notes, o.Result.Notes)
+	if r.journal == nil {
 		return nil
 	}
 	data, err := json.Marshal(o)

@@ -34,6 +34,8 @@ type member struct {
 	key func() (caseKey, error)
 	// locate adds to an error where the setting that it is about was written.
 	locate func(error) error
+	// warnings and notes are from reading the case, for its result.
+	warnings, notes []string
 }
 
 // caseKey has two parts, so that replications are used again when only their number changes.
@@ -99,7 +101,7 @@ func (s fileSource) at(number int) (*member, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &member{system: c.System, options: c.Options, locate: c.Locate}
+	m := &member{system: c.System, options: c.Options, locate: c.Locate, warnings: c.Warnings, notes: c.Notes}
 	for _, setting := range c.Settings {
 		m.settings = append(m.settings, result.Setting(setting))
 	}

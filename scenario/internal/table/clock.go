@@ -116,7 +116,7 @@ func (c *Clock) split(text string) (whole int64, nanoseconds float64, ok bool) {
 var yearLast = regexp.MustCompile(`^(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)\b,?(.*)$`)
 
 func (c *Clock) parse(cell string) (time.Time, timeKind, error) {
-	text := strings.Trim(cell, "[]")
+	text := strings.ToUpper(strings.Trim(cell, "[]")) // RFC 3339 allows t and z
 	if len(text) > 2 && (text[1] < '0' || text[2] < '0') {
 		if parts := yearLast.FindStringSubmatch(text); parts != nil {
 			day, _ := strconv.Atoi(parts[1])

@@ -46,30 +46,33 @@ func (s *Scanner) openDelimited(in *bufio.Reader, head []byte, key string) error
 	return noColumn(key, widest)
 }
 
-func (s *Scanner) readDelimited(in io.Reader) {
-	limit, above, named := &bounded{Reader: in}, s.Line, len(s.names)
-	for named > 1 && strings.TrimSpace(s.names[named-1]) == "" {
+func filled(cell string) bool { return strings.TrimSpace(cell) != "" }
+
+func (s *Scanner) readDelimited(in *bufio.Reader) {
+	named := len(s.names)
+	for named > 1 && !filled(s.names[named-1]) {
 		named--
 	}
-	c := newCSV(limit, s.separator)
-	filled := func(cell string) bool { return strings.TrimSpace(cell) != "" }
+	read := (&tabbed{scanner: s, in: in, line: s.Line, least: named}).read
+	if s.separator != '\t' {
+		read = s.csvReader(in)
+	}
 	s.next = func() error {
 		for {
-			limit.sinceRow = 0
-			record, err := c.Read()
+			record, err := read()
 			if err != nil {
-				if bad := (*csv.ParseError)(nil); errors.As(err, &bad) {
-					return fmt.Errorf("line %d, character %d: %w", above+bad.StartLine, bad.Column, bad.Err)
-				}
-				return s.afterLine(err)
+				return err
 			}
-			line, _ := c.FieldPos(0)
-			s.Line = above + line
 			if !slices.ContainsFunc(record, filled) {
 				continue
 			}
-			if len(record) < named || slices.ContainsFunc(record[min(len(record), len(s.names)):], filled) {
+			s.label = labelOf(record)
+			short := len(record) < named && s.label.kind == noSummary
+			if short || slices.ContainsFunc(record[min(len(record), len(s.names)):], filled) {
 				return fmt.Errorf("line %d, column %d: the row has %d fields, and the header %d", s.Line, min(len(record), named)+1, len(record), named)
+			}
+			if len(record) < named {
+				s.label.kind = total // it cannot be data
 			}
 			for i, column := range s.wanted {
 				s.cells[i] = ""
@@ -80,6 +83,44 @@ func (s *Scanner) readDelimited(in io.Reader) {
 			return nil
 		}
 	}
+}
+
+// csvReader returns a reader of the records below the header, which sets the scanner's line.
+func (s *Scanner) csvReader(in io.Reader) func() ([]string, error) {
+	limit, above := &bounded{Reader: in}, s.Line
+	c := newCSV(limit, s.separator)
+	warned := false
+	return func() ([]string, error) {
+		limit.sinceRow = 0
+		record, err := c.Read()
+		if err != nil {
+			if bad := (*csv.ParseError)(nil); errors.As(err, &bad) {
+				return nil, fmt.Errorf("line %d, character %d: %w", above+bad.StartLine, bad.Column, bad.Err)
+			}
+			return nil, s.afterLine(err)
+		}
+		line, _ := c.FieldPos(0)
+		s.Line = above + line
+		if !warned && s.hidesRows(record) {
+			warned = true
+			s.warn("line %d: a quoted cell runs over lines that look like rows, and they are read as one row; is a quote left open?", s.Line)
+		}
+		return record, nil
+	}
+}
+
+// hidesRows reports whether a record has several lines, each as wide as the header.
+func (s *Scanner) hidesRows(record []string) bool {
+	if !slices.ContainsFunc(record, func(cell string) bool { return strings.Contains(cell, "\n") }) {
+		return false
+	}
+	separator := string(s.separator)
+	for line := range strings.Lines(strings.Join(record, separator)) {
+		if filled(line) && strings.Count(line, separator)+1 != len(s.names) {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *Scanner) afterLine(err error) error {

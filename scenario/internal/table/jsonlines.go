@@ -42,7 +42,13 @@ func (s *Scanner) readObject(line string) (err error) {
 		return fmt.Errorf("line %d is not a JSON object", s.Line)
 	}
 	clear(s.cells)
+	record := make([]string, 0, 8)
 	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
+		if value.Type == gjson.String {
+			record = append(record, value.Str)
+		} else if value.Type == gjson.Number {
+			record = append(record, value.Raw)
+		}
 		for i, column := range s.wanted {
 			if key.Str != s.names[column] {
 				continue
@@ -57,5 +63,6 @@ func (s *Scanner) readObject(line string) (err error) {
 		}
 		return true
 	})
+	s.label = labelOf(record)
 	return err
 }

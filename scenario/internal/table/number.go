@@ -108,6 +108,7 @@ func (s *Scanner) Number(column int) (float64, error) {
 	cell := s.cells[column]
 	if text, ok := s.decimal(cell); ok {
 		if x, err := strconv.ParseFloat(text, 64); err == nil && !math.IsInf(x, 0) {
+			s.tallies[column].add(x)
 			return x, nil
 		}
 	}

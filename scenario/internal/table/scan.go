@@ -18,12 +18,16 @@ const mostTitleLines = 200
 type Scanner struct {
 	// Line is that of the current row.
 	Line int
+	// Warnings say which rows were left out or are in doubt, once Each has returned.
+	Warnings []string
 
 	names     []string // in the header
 	next      func() error
 	separator rune // 0 for JSON Lines
 	wanted    []int
 	cells     []string // of the wanted columns
+	label     label    // of the current row
+	tallies   []tally  // of the wanted columns, since the last summary
 	marks     marks
 }
 
@@ -87,6 +91,7 @@ func (s *Scanner) Select(name string) (int, error) {
 		return 0, fmt.Errorf("columns %d and %d are both called %q", found[0]+1, found[1]+1, name)
 	}
 	s.wanted, s.cells = append(s.wanted, found[0]), append(s.cells, "")
+	s.tallies = append(s.tallies, tally{})
 	return len(s.wanted) - 1, nil
 }
 
@@ -94,20 +99,29 @@ func noColumn(name string, names []string) error {
 	return fmt.Errorf("there is no column %q; %s", name, suggest.Hint(name, names))
 }
 
-// Each calls row for every row that is not empty.
+// Each calls row for every row that is neither empty nor a summary of others.
 func (s *Scanner) Each(row func() error) error {
+	rows := sieve{scanner: s, row: row, names: map[string]bool{}}
 	for {
 		err := s.next()
 		if errors.Is(err, io.EOF) {
-			return s.marks.check(s.separator)
+			break
 		}
 		if err == nil {
-			err = row()
+			err = rows.take()
 		}
 		if err != nil {
 			return err
 		}
 	}
+	if err := rows.finish(); err != nil {
+		return err
+	}
+	return s.marks.check(s.separator)
+}
+
+func (s *Scanner) warn(format string, args ...any) {
+	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
 }
 
 // Errorf returns a complaint about a cell of the current row.
