@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"slices"
 	"strings"
 )
 
@@ -33,6 +34,10 @@ func (c Case) String() string {
 		parts[i] = s.Key + "=" + s.Text()
 	}
 	return strings.Join(parts, ", ")
+}
+
+func (c Case) equal(other Case) bool {
+	return slices.EqualFunc(c, other, func(a, b Setting) bool { return a.Key == b.Key && bytes.Equal(a.Value, b.Value) })
 }
 
 // MarshalJSON writes an object with the keys in order.

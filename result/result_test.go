@@ -2,6 +2,7 @@ package result_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"strings"
 	"testing"
 
@@ -57,4 +58,45 @@ func TestTableHidesRareLevelsUnlessTheyFail(t *testing.T) {
 	var out strings.Builder
 	require.NoError(t, res.WriteTable(&out))
 	assert.Regexp(t, `\Ametric +fluid +check\ntail 9 +1e-09 +fail\n.*1 more line`, out.String())
+}
+
+// long has many rows and checks, and text that looks like the places where they go.
+func long(rows int) *result.Result {
+	res := &result.Result{Scenario: []byte(`{"rows":[1],"checks":[2]}`), Warnings: []string{"\n \"checks\": [\n ] <"}, Servers: 3}
+	for range rows / 2 {
+		res.Rows = append(res.Rows, sample().Rows...)
+	}
+	for _, row := range res.Rows[:min(3, len(res.Rows))] {
+		res.Checks = append(res.Checks, result.Check{Case: row.Case, Key: row.Key})
+	}
+	res.Tried = []result.Trial{{Rows: sample().Rows}}
+	return res
+}
+
+// largestWrite remembers the most that it was given at once.
+type largestWrite struct {
+	text    strings.Builder
+	largest int
+}
+
+func (w *largestWrite) Write(p []byte) (int, error) {
+	w.largest = max(w.largest, len(p))
+	return w.text.Write(p)
+}
+
+func TestJSONIsWrittenInPiecesAsAnEncoderWouldWhole(t *testing.T) {
+	for _, rows := range []int{2, 4, 2000} {
+		var want strings.Builder
+		encoder := json.NewEncoder(&want)
+		encoder.SetEscapeHTML(false)
+		encoder.SetIndent("", " ")
+		require.NoError(t, encoder.Encode(struct {
+			Version int `json:"version"`
+			*result.Result
+		}{1, long(rows)}))
+		var got largestWrite
+		require.NoError(t, long(rows).WriteJSON(&got))
+		assert.Equal(t, want.String(), got.text.String())
+		assert.Less(t, got.largest, 10_000)
+	}
 }

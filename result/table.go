@@ -2,14 +2,15 @@ package result
 
 import (
 	"bufio"
+	"bytes"
 	"fmt"
 	"io"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 	"unicode"
+	"unicode/utf8"
 )
 
 // What a table shows of the tails, so that it stays readable.
@@ -35,22 +36,8 @@ type line struct {
 func (r *Result) WriteTable(w io.Writer) error {
 	lines, hidden := r.lines()
 	out := bufio.NewWriter(w)
-	var aligned strings.Builder
-	cells := tabwriter.NewWriter(&aligned, 0, 0, 2, ' ', 0)
-	columns := columnsOf(lines)
-	for i := -1; i < len(lines) && len(lines) > 0; i++ {
-		texts := make([]string, len(columns))
-		for j, c := range columns {
-			if texts[j] = c.title; i >= 0 {
-				texts[j] = c.cell(&lines[i])
-			}
-			texts[j] = printable(texts[j])
-		}
-		_, _ = fmt.Fprintln(cells, strings.Join(texts, "\t")) // neither writer can fail before out.Flush
-	}
-	_ = cells.Flush()
-	for text := range strings.Lines(aligned.String()) {
-		_, _ = fmt.Fprintln(out, strings.TrimRight(text, " \n"))
+	if len(lines) > 0 {
+		writeAligned(out, lines)
 	}
 	for _, text := range r.footer(hidden) {
 		_, _ = fmt.Fprintln(out, printable(text))
@@ -58,6 +45,32 @@ func (r *Result) WriteTable(w io.Writer) error {
 	return out.Flush()
 }
 
+// writeAligned makes every cell twice, first for its width, since a tabwriter would
+// hold a long table in memory.
+func writeAligned(out *bufio.Writer, lines []line) {
+	columns := columnsOf(lines)
+	widths := make([]int, len(columns))
+	for j, c := range columns {
+		widths[j] = utf8.RuneCountInString(c.title)
+		for i := range lines {
+			widths[j] = max(widths[j], utf8.RuneCountInString(c.cell(&lines[i])))
+		}
+	}
+	var text []byte
+	write := func(cell func(column) string) {
+		text = text[:0]
+		for j, c := range columns {
+			text = fmt.Appendf(text, "%-*s", widths[j]+2, printable(cell(c)))
+		}
+		_, _ = out.Write(append(bytes.TrimRight(text, " "), '\n')) // Flush has any error
+	}
+	write(func(c column) string { return c.title })
+	for i := range lines {
+		write(func(c column) string { return c.cell(&lines[i]) })
+	}
+}
+
+// lines returns the lines to show, which share the result's rows, and how many are left out.
 func (r *Result) lines() (lines []line, hidden int) {
 	type figure struct {
 		setting string
@@ -67,30 +80,43 @@ func (r *Result) lines() (lines []line, hidden int) {
 	for _, c := range r.Checks {
 		verdicts[figure{c.Case.String(), c.Key}] = c.Verdict
 	}
-	sections, cases, last, skipped := 0, 0, figure{}, r.Skipped
+	cases, skipped := 0, r.Skipped
 	skip := func(upTo int) {
 		for ; len(skipped) > 0 && skipped[0].Number <= max(upTo, cases); skipped, cases = skipped[1:], cases+1 {
 			lines = append(lines, line{setting: skipped[0].Case, key: Key{Group: All}, skipped: skipped[0].Reason})
 		}
 	}
-	for i, row := range r.Rows {
-		this := figure{row.Case.String(), row.Key}
-		if i == 0 || this.setting != last.setting {
+	many, setting := r.Rows.sections() > fewSections, ""
+	for start, end := 0, 0; start < len(r.Rows); start = end {
+		first := &r.Rows[start]
+		for end < len(r.Rows) && r.Rows[end].Key == first.Key && r.Rows[end].Case.equal(first.Case) {
+			end++
+		}
+		if start == 0 || !first.Case.equal(r.Rows[start-1].Case) {
 			skip(0)
 			cases++
+			setting = first.Case.String()
 		}
-		if i == 0 || this.setting != last.setting || this.key.Time != last.key.Time {
-			sections++
+		l := line{setting: first.Case, key: first.Key, rows: r.Rows[start:end], verdict: verdicts[figure{setting, first.Key}]}
+		if l.worthShowing(many) {
+			lines = append(lines, l)
+		} else {
+			hidden++
 		}
-		if i == 0 || this != last {
-			lines = append(lines, line{setting: row.Case, key: row.Key, verdict: verdicts[this]})
-		}
-		last, lines[len(lines)-1].rows = this, append(lines[len(lines)-1].rows, row)
 	}
 	skip(math.MaxInt)
-	hidden = len(lines)
-	lines = slices.DeleteFunc(lines, func(l line) bool { return !l.worthShowing(sections > fewSections) })
-	return lines, hidden - len(lines)
+	return lines, hidden
+}
+
+// sections counts the stretches of rows that have one case and one time.
+func (rows Rows) sections() int {
+	count := 0
+	for i := range rows {
+		if i == 0 || rows[i].Time != rows[i-1].Time || !rows[i].Case.equal(rows[i-1].Case) {
+			count++
+		}
+	}
+	return count
 }
 
 func (l *line) worthShowing(many bool) bool {
@@ -146,7 +172,12 @@ func columnsOf(lines []line) (columns []column) {
 	}
 	columns = append(columns, column{"check", func(l *line) string { return string(l.verdict) }}, column{"no answer", func(l *line) string { return l.skipped }})
 	return slices.DeleteFunc(columns, func(c column) bool {
-		return !slices.ContainsFunc(lines, func(l line) bool { return c.cell(&l) != "" })
+		for i := range lines {
+			if c.cell(&lines[i]) != "" {
+				return false
+			}
+		}
+		return true
 	})
 }
 
