@@ -86,16 +86,31 @@ func (s *search) recordedSizes() []float64 {
 
 // alone simulates jobs that never meet. Where a job has several servers, no formula gives its own time.
 func (s *search) alone(ctx context.Context, t Target) (floor float64, beyond bool, err error) {
-	sys, trace := s.sys, &sim.Trace{Sizes: s.recordedSizes()}
-	gap := 1e5 * s.ownTime(0) // so long that even a heavy tail seldom spans it
-	for i := range cmp.Or(len(trace.Sizes), 20_000) {
-		trace.Times = append(trace.Times, float64(i)*gap)
-	}
+	sys, trace := s.sys, apart(s.recordedSizes(), s.ownTime(0))
 	sys.Arrivals, sys.Transient, sys.View = sim.Arrivals{Trace: trace}, nil, sim.View{}
 	res, err := sim.Run(ctx, sys, sim.Options{Replications: 10, Workers: s.opts.Workers, Memory: s.opts.Memory})
 	if err != nil {
 		return 0, false, err
 	}
-	row, verdict := t.judge(res, true)
-	return row.Value, verdict == result.Fail, nil
+	found := t.judge(res, true)
+	return found.row.Value, found.verdict == result.Fail, nil
+}
+
+// longestTrace is in mean service times. It is half of what the simulator's clock has digits for.
+const longestTrace = 5e10
+
+// apart returns a trace whose gaps are so long that even a heavy tail seldom spans one.
+// Its jobs have these sizes, or for nil drawn ones, and take meanTime at the fastest server.
+func apart(sizes []float64, meanTime float64) *sim.Trace {
+	trace := &sim.Trace{Times: make([]float64, cmp.Or(len(sizes), 20_000)), Sizes: sizes}
+	gap := meanTime * min(1e5, longestTrace/float64(len(trace.Times)))
+	meanSize := stat.Mean(sizes, nil)
+	for i := 1; i < len(trace.Times); i++ {
+		room := 1.0
+		if meanSize > 0 { // a long trace has shorter gaps, so half of its time goes to the jobs by size
+			room = (1 + sizes[i-1]/meanSize) / 2
+		}
+		trace.Times[i] = trace.Times[i-1] + room*gap
+	}
+	return trace
 }

@@ -2,10 +2,10 @@
 package plan
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -30,18 +30,20 @@ type search struct {
 	sys     sim.System
 	opts    sim.Options
 	targets []Target
-	tried   []result.Trial
+	tried   map[int]trial  // by the number of servers
 	best    *result.Result // of the fewest servers that passed
+	// inexactFrom is the fewest servers for which theory was seen to have no exact answer.
+	inexactFrom int
 }
 
-// Find returns the simulation of the fewest servers whose intervals meet every
-// target, with the sizes that it tried. It takes more servers never to be worse.
+// Find returns the simulation of the fewest servers whose exact figures or intervals meet
+// every target, with the sizes that it tried. It takes more servers never to be worse.
 func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Options) (*result.Result, error) {
 	sys, err := sys.Resolve()
 	if err != nil {
 		return nil, err
 	}
-	s := &search{sys: sys, opts: opts, targets: targets}
+	s := &search{sys: sys, opts: opts, targets: targets, tried: map[int]trial{}, inexactFrom: math.MaxInt}
 	if _, err := resize.Servers(sys, sys.Servers()); err != nil {
 		return nil, err
 	}
@@ -64,10 +66,29 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 		return nil, err
 	}
 	if s.best == nil {
-		last := s.tried[len(s.tried)-1]
-		return nil, fmt.Errorf("%w: even %d servers, at a load of %.2g, do not meet it for certain (%s)", ErrUnreachable, last.Servers, busy/float64(last.Servers), last.Reason)
+		return nil, s.whyNone(s.tried[min(servers, most)], busy)
 	}
-	return s.report(servers)
+	return s.report()
+}
+
+// whyNone explains a search that ended at a trial with no size that passed. Only a
+// figure that misses its target shows that the target is out of reach.
+func (s *search) whyNone(last trial, busy float64) error {
+	if last.Verdict == result.Fail && !last.unsettled {
+		return fmt.Errorf("%w: even %d servers, at a load of %.2g, do not meet it (%s)", ErrUnreachable, last.Servers, busy/float64(last.Servers), last.Reason)
+	}
+	missed := 0
+	for n, t := range s.tried {
+		if t.Verdict == result.Fail && !t.unsettled && n < last.Servers {
+			missed = max(missed, n)
+		}
+	}
+	known := ""
+	if missed > 0 {
+		known = fmt.Sprintf("%d are too few, and ", missed)
+	}
+	return fmt.Errorf("neither theory nor simulation can show how many servers meet the target: %swith %d there is no exact answer to go by, "+
+		"and the simulation gives no verdict (%s); loosen the target, or raise run.replications or the length of the run", known, last.Servers, last.Reason)
 }
 
 // fewest returns the least n up to most that meets, or most+1. It strides out from
@@ -161,78 +182,30 @@ func (s *search) sized(n int) (sim.System, error) {
 	return sys, err
 }
 
-// try reports whether n servers meet every target, and keeps the trial.
-func (s *search) try(ctx context.Context, n int) (bool, error) {
-	trial, res, err := s.simulate(ctx, n)
-	if err != nil {
-		return false, fmt.Errorf("with %d servers: %w", n, err)
-	}
-	s.tried = append(s.tried, trial)
-	if trial.Verdict == result.Pass {
-		s.best = res
-	}
-	return trial.Verdict == result.Pass, nil
-}
-
-// simulate judges n servers: roughly first, which rules out most sizes cheaply, then
-// as asked, and then more finely if an interval still straddles its bound.
-func (s *search) simulate(ctx context.Context, n int) (trial result.Trial, res *result.Result, err error) {
-	failed := func(why error) result.Trial {
-		return result.Trial{Servers: n, Verdict: result.Fail, Reason: why.Error()}
-	}
-	sys, unusable := s.sized(n)
-	if unusable != nil {
-		return failed(unusable), nil, nil
-	}
-	coarseness := []float64{5, 1, 0.25} // times the precision asked for
-	if s.opts.Replications > 0 {
-		coarseness = []float64{1}
-	}
-	for _, factor := range coarseness {
-		opts := s.opts
-		opts.Precision = min(factor*cmp.Or(s.opts.Precision, 0.01), 0.5)
-		res, err = sim.Run(ctx, sys, opts)
-		if errors.Is(err, sim.ErrNoSteadyState) {
-			return failed(err), nil, nil
-		}
-		if err != nil {
-			return trial, nil, err
-		}
-		trial = s.judge(n, res)
-		// A rough pass is not enough, since its figures would be the plan's result.
-		if trial.Verdict == result.Fail || trial.Verdict == result.Pass && factor <= 1 {
-			break
-		}
-	}
-	return trial, res, nil
-}
-
-func (s *search) judge(n int, res *result.Result) result.Trial {
-	trial := result.Trial{Servers: n, Verdict: result.Pass}
-	for _, t := range s.targets {
-		row, verdict := t.judge(res, s.sys.Arrivals.Trace != nil)
-		trial.Rows = append(trial.Rows, row)
-		switch {
-		case verdict == result.Fail:
-			trial.Verdict, trial.Reason = verdict, "misses "+t.Text
-		case verdict == result.Inconclusive && trial.Verdict == result.Pass:
-			trial.Verdict, trial.Reason = verdict, "too close to call for "+t.Text
-		}
-	}
-	if res.Effort[0].Unsettled {
-		trial.Reason = "did not reach a steady state"
-	}
-	return trial
-}
-
-func (s *search) report(servers int) (*result.Result, error) {
+func (s *search) report() (*result.Result, error) {
+	res := s.best
+	servers := res.Servers
 	sys, err := resize.Servers(s.sys, servers)
 	if err != nil {
 		return nil, err
 	}
-	res := s.best
-	res.Servers = servers
-	res.Tried = slices.SortedFunc(slices.Values(s.tried), func(a, b result.Trial) int { return a.Servers - b.Servers })
+	for _, n := range slices.Sorted(maps.Keys(s.tried)) {
+		res.Tried = append(res.Tried, s.tried[n].Trial)
+	}
+	for _, t := range slices.Backward(res.Tried) {
+		if t.Servers < servers && s.tried[t.Servers].blind {
+			res.Warnings = append(res.Warnings, fmt.Sprintf("fewer servers may do: %d could not be judged (%s)", t.Servers, t.Reason))
+			break
+		}
+	}
+	for _, row := range s.tried[servers].Rows {
+		_, listed := res.Rows.Find(row.Method, row.Key)
+		if row.Method == result.Exact && !listed {
+			res.Rows = append(res.Rows, row)
+			res.Notes = append(res.Notes, row.Label()+" was judged by its exact value")
+		}
+	}
+	res.Rows.Sort()
 	for i := range res.Rows {
 		res.Rows[i].Case = result.Case{{Key: "servers", Value: []byte(strconv.Itoa(servers))}}
 	}

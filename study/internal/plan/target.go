@@ -68,35 +68,3 @@ func (t Target) allows(value float64) bool {
 	}
 	return value <= t.Bound
 }
-
-// judge returns Pass if all of the figure's interval meets the target, and Fail if none of it does.
-func (t Target) judge(res *result.Result, replayed bool) (result.Row, result.Verdict) {
-	row, found := res.Rows.Find(result.Simulation, t.Key)
-	row.Key, row.Method = t.Key, result.Simulation
-	effort, low, high := res.Effort[0], row.Low.Value, row.High.Value
-	switch {
-	case effort.Unsettled, !found && t.Metric != result.Tail:
-		return row, result.Fail
-	case row.Low.Valid: // its own interval will do
-	case replayed && (effort.Replications == 1 || !row.StdErr.Valid): // too few runs or jobs for an interval, on given traffic
-		low, high = row.Value, row.Value
-	case t.Metric == result.Loss || t.Metric == result.Tail || t.Metric == result.Full:
-		// Hardly seen. Three clumps of ten is what so many jobs could have missed.
-		low, high = row.Value/10, 3*row.Value+30/float64(max(1, effort.Arrived))
-	case row.StdErr.Valid && t.Metric != result.LogEmpty:
-		low, high = row.Value-5*row.StdErr.Value, row.Value+5*row.StdErr.Value
-		if t.Metric == result.Wait && !replayed {
-			response, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response})
-			high += 30 * response.Value / float64(max(1, effort.Arrived)) // likewise, waits as long as a response
-		}
-	default:
-		return row, result.Inconclusive
-	}
-	switch {
-	case t.allows(low) && t.allows(high):
-		return row, result.Pass
-	case t.allows(low) || t.allows(high):
-		return row, result.Inconclusive
-	}
-	return row, result.Fail
-}

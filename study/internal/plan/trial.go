@@ -1,0 +1,125 @@
+package plan
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/validate"
+)
+
+// trial is what one number of servers showed about all targets together.
+type trial struct {
+	result.Trial
+	unsettled bool // it fails only for want of a steady state in the run
+	blind     bool // it is inconclusive, and some target lacks the data for a verdict
+	tooRare   bool // it meets every target but those that are too rare to show
+}
+
+// try keeps the trial of n servers, and reports whether more would be of no use: they
+// meet every target, or miss none that a simulation could show them to meet.
+func (s *search) try(ctx context.Context, n int) (bool, error) {
+	t, res, err := s.simulate(ctx, n)
+	if err != nil {
+		return false, fmt.Errorf("with %d servers: %w", n, err)
+	}
+	s.tried[n] = t
+	if t.Verdict == result.Pass {
+		s.best, res.Servers = res, n
+	}
+	// Below a size that passed, the search is for the fewest that can be shown to.
+	return t.Verdict == result.Pass || t.tooRare && s.best == nil, nil
+}
+
+// simulate judges n servers: roughly first, which rules out most sizes cheaply, then
+// as asked, and then more finely if an interval still straddles its bound.
+func (s *search) simulate(ctx context.Context, n int) (t trial, res *result.Result, err error) {
+	failed := func(why error) trial {
+		return trial{Trial: result.Trial{Servers: n, Verdict: result.Fail, Reason: why.Error()}}
+	}
+	sys, unusable := s.sized(n)
+	if unusable != nil {
+		return failed(unusable), nil, nil
+	}
+	coarseness := []float64{5, 1, 0.25} // times the precision asked for
+	if s.opts.Replications > 0 {
+		coarseness = []float64{1}
+	}
+	exact := sync.OnceValue(func() result.Rows { return s.exactRows(ctx, sys) })
+	for _, factor := range coarseness {
+		opts := s.opts
+		opts.Precision = min(factor*cmp.Or(s.opts.Precision, 0.01), 0.5)
+		res, err = sim.Run(ctx, sys, opts)
+		if errors.Is(err, sim.ErrNoSteadyState) {
+			return failed(err), nil, nil
+		}
+		if err != nil {
+			return t, nil, err
+		}
+		t = s.judge(n, res, exact)
+		// A rough pass is not enough, since its figures would be the plan's result.
+		if t.Verdict == result.Fail || (t.Verdict == result.Pass || t.tooRare) && factor <= 1 {
+			break
+		}
+	}
+	return t, res, ctx.Err()
+}
+
+// exactRows returns the figures that theory gives exactly. A policy of the user's gets
+// none, since only a validation shows that it does what it says.
+func (s *search) exactRows(ctx context.Context, sys sim.System) result.Rows {
+	if sys.Transient != nil || sys.Servers() >= s.inexactFrom || slices.Contains(sys.Features(), model.Claimed) {
+		return nil
+	}
+	var rows result.Rows
+	theory, err := validate.Predict(ctx, sys, validate.Options{})
+	if err == nil { // without a theory, the simulation decides
+		rows = theory.Rows.Where(func(r result.Row) bool { return r.Method == result.Exact })
+	}
+	if rows == nil {
+		s.inexactFrom = sys.Servers()
+	}
+	return rows
+}
+
+// judge asks for the exact figures only where the simulation leaves a doubt, since a
+// large chain takes longer than a run.
+func (s *search) judge(n int, res *result.Result, exact func() result.Rows) trial {
+	var findings []finding
+	for _, target := range s.targets {
+		findings = append(findings, target.judge(res, s.sys.Arrivals.Trace != nil))
+	}
+	ruledOut := slices.ContainsFunc(findings, func(f finding) bool { return f.clear && f.verdict == result.Fail })
+	for i, target := range s.targets {
+		if ruledOut || findings[i].clear {
+			continue
+		}
+		f, decided := target.judgeExactly(exact())
+		if decided {
+			findings[i] = f
+		}
+	}
+	return sumUp(n, findings, res.Effort[0].Unsettled)
+}
+
+func sumUp(n int, findings []finding, unsettled bool) trial {
+	t := trial{Trial: result.Trial{Servers: n, Verdict: result.Pass}}
+	for _, f := range findings {
+		t.Rows = append(t.Rows, f.row)
+		if f.verdict == result.Fail || f.verdict == result.Inconclusive && t.Verdict == result.Pass {
+			t.Verdict, t.Reason = f.verdict, f.reason
+			t.unsettled = unsettled && f.row.Method == result.Simulation
+		}
+	}
+	if t.Verdict == result.Inconclusive {
+		t.blind = slices.ContainsFunc(findings, func(f finding) bool { return f.blind })
+		t.tooRare = !slices.ContainsFunc(findings, func(f finding) bool { return f.verdict != result.Pass && !f.tooRare })
+	}
+	return t
+}
