@@ -94,6 +94,7 @@ func (a *app) studyOptions(bar *progress) study.Options {
 		Workers: a.flags.workers,
 		Memory:  a.flags.memoryBytes(),
 		Journal: a.flags.journal,
+		Reuse:   a.flags.reuse,
 		Shard:   a.flags.shard,
 		Shards:  a.flags.shards,
 		Warn:    func(warning string) { a.say("warning: %s", warning) },

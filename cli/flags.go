@@ -18,6 +18,7 @@ type flags struct {
 	quiet                bool
 
 	journal              string
+	reuse                bool
 	shard, shards, slurm int
 	sbatch               []string
 	printScript          bool
@@ -52,6 +53,7 @@ func (a *app) command(name, short string, run func(ctx context.Context, path str
 	set.IntVar(&f.workers, "workers", 0, "use `N` cores (default: all)")
 	set.Float64Var(&f.memory, "memory", 4, "the memory budget in `GB`")
 	set.StringVar(&f.journal, "journal", "", "keep finished work in the folder `DIR`, and do only what is missing there")
+	set.BoolVar(&f.reuse, "reuse", false, "with --journal, also use what another version of lbsim stored there")
 	set.BoolVar(&f.quiet, "quiet", false, "no progress and no timings; warnings stay")
 	return cmd
 }

@@ -174,3 +174,19 @@ func TestInterruptKeepsWhatIsDone(t *testing.T) {
 	assert.Equal(t, exitInterrupted, cmd.ProcessState.ExitCode())
 	assert.GreaterOrEqual(t, len(w.entries("j")), 2)
 }
+
+func TestReuseTakesTheReleasesJournal(t *testing.T) {
+	t.Parallel()
+	w := newWorkspace(t, "")
+	require.NoError(t, os.CopyFS(w.dir, os.DirFS("../study/testdata/release")))
+	require.NoError(t, os.Rename(filepath.Join(w.dir, "scenario.yaml"), filepath.Join(w.dir, "my study.yaml")))
+	want, err := os.ReadFile(filepath.Join(w.dir, "rows.csv"))
+	require.NoError(t, err)
+	assert.Contains(t, w.same(string(want), "--journal=journal", "--reuse", "--format=csv"), "reused 2 case(s)")
+	script, _ := w.run(0, "--journal=journal", "--reuse", "--slurm=2", "--print-script")
+	assert.Contains(t, script, "--reuse")
+	_, stderr := w.run(0, "--journal=journal")
+	assert.Contains(t, stderr, "8 of the journal's entries are from another version")
+	_, stderr = w.run(2, "--reuse")
+	assert.Contains(t, stderr, "needs a journal")
+}

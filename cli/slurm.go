@@ -78,7 +78,7 @@ func taskArguments(cmd *cobra.Command, file, journal string) []string {
 	}
 	args := []string{cmd.Name(), file, "--journal=" + journal}
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
-		if !slices.Contains([]string{"set", "memory", "against", "alpha", "tolerance"}, flag.Name) {
+		if !slices.Contains([]string{"set", "memory", "reuse", "against", "alpha", "tolerance"}, flag.Name) {
 			return
 		}
 		values := []string{flag.Value.String()}

@@ -23,11 +23,11 @@ type Case struct {
 	// Options go to the simulation, but for Workers, Memory, Progress and Sharing,
 	// which the study sets. Paired cases need the same Seed.
 	Options sim.Options
-	// Version is for the journal, which knows a case by the program's bytes and by
-	// every value in System and Options, but cannot see the values that a func has
-	// captured, nor package variables. Put here any of those that can differ between
-	// two uses of one journal, as in fmt.Sprint("slope ", slope). A case that holds
-	// a func cannot go into a journal without a Version.
+	// Version is for the journal, which knows a case by every value in System and
+	// Options, and by the program's bytes if any of them is your own code. It cannot see
+	// the values that a func has captured, nor package variables. Put here any of those
+	// that can differ between two uses of one journal, as in fmt.Sprint("slope ", slope).
+	// A case that holds a func cannot go into a journal without a Version.
 	Version string
 }
 
@@ -106,7 +106,7 @@ func (c Case) key() (caseKey, error) {
 	}
 	system := digest.Of(replicated{c.System, sim.Options{Source: opts.Source, Paired: opts.Paired}})
 	opts.Workers, opts.Memory, opts.Progress, opts.Sharing = 0, 0, nil, sim.Sharing{}
-	key := caseKey{system: fmt.Sprintf("%s %q", system.Hex, c.Version), whole: digest.Of(opts).Hex}
+	key := caseKey{system: fmt.Sprintf("%s %q", system.Hex, c.Version), whole: digest.Of(opts).Hex, ownCode: system.Foreign}
 	if system.Hidden == "" {
 		return key, nil
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
-	"github.com/lbsim/lbsim/study/internal/journal"
 )
 
 // What users stored in format version 1 must open whole in every release.
@@ -39,12 +38,13 @@ func TestFormatVersion1(t *testing.T) {
 
 	dir := t.TempDir()
 	require.NoError(t, os.CopyFS(dir, os.DirFS("testdata/v1/journal")))
-	entries, err := journal.Open(dir, "version-1", func(warning string) { t.Error(warning) })
+	entries, err := openArchive(Options{Journal: dir}, func(warning string) { t.Error(warning) })
 	require.NoError(t, err)
+	entries.revision = "version-1"
 	q := question{name: "validate", replicated: true}
 	askStored := func() (*result.Result, error) {
 		r := newRunner(FromFile(file), q, Options{})
-		r.journal = entries
+		r.archive = entries
 		return r.run(t.Context())
 	}
 	q.answer = func(context.Context, sim.System, sim.Options) (*result.Result, error) {

@@ -20,7 +20,7 @@ func join(outcomes []outcome) (*result.Result, error) {
 	if len(outcomes) == 1 && first.settings == nil {
 		return first.Result, nil
 	}
-	all := new(result.Result)
+	all := withRoomFor(outcomes)
 	baselines := map[string]*outcome{} // of each group of paired cases, the first with an answer
 	var fault error
 	for i := range outcomes {
@@ -37,6 +37,9 @@ func join(outcomes []outcome) (*result.Result, error) {
 			o.Result = nil // a large sweep must not hold its rows twice
 		default:
 			o.addTo(all, o.rowsWithDifferences(baselines))
+			if baselines[pairGroup(o.settings)] != o {
+				o.Result = nil
+			}
 		}
 	}
 	if len(all.Skipped) == len(outcomes) {
@@ -49,6 +52,18 @@ func join(outcomes []outcome) (*result.Result, error) {
 		all.Reasons = append(all.Reasons, fmt.Sprintf("%d of %d cases have no answer, and are not judged", len(all.Skipped), len(outcomes)))
 	}
 	return all, fault
+}
+
+// withRoomFor returns an empty result whose long lists will not be copied as they grow.
+func withRoomFor(outcomes []outcome) *result.Result {
+	rows, checks := 0, 0
+	for _, o := range outcomes {
+		if o.Result != nil {
+			rows += len(o.Result.Rows) + len(o.Runs) // a difference for each figure that is compared
+			checks += len(o.Result.Checks)
+		}
+	}
+	return &result.Result{Rows: slices.Grow(result.Rows(nil), rows), Checks: slices.Grow([]result.Check(nil), checks)}
 }
 
 func (o *outcome) label(text string) string { return o.settings.String() + ": " + text }

@@ -28,8 +28,8 @@ type question struct {
 	replicated bool
 	// single says that the question takes only one case.
 	single bool
-	// otherSystem is the key of any other system that the answer depends on.
-	otherSystem string
+	// other is the key of any other system that the answer depends on.
+	other caseKey
 }
 
 // outcome is what one case leaves behind. Its exported fields are what a journal stores.
@@ -48,10 +48,11 @@ type runner struct {
 	cases    source
 	question question
 	opts     Options
-	journal  *journal.Journal // nil if there is none
+	archive  *archive // nil if there is no journal
 
 	paired   bool
 	outcomes []outcome
+	rows     *rowBudget
 	turns    chan struct{} // has room for one replication for each worker
 	memory   sync.RWMutex  // held for writing by a case that needs all of it
 
@@ -65,11 +66,8 @@ func ask(ctx context.Context, sweep Sweep, q question, opts Options) (*result.Re
 	}
 	r := newRunner(sweep, q, opts)
 	if opts.Journal != "" {
-		program, err := journal.Program()
-		if err != nil {
-			return nil, fmt.Errorf("the journal needs to read this program: %w", err)
-		}
-		r.journal, err = journal.Open(opts.Journal, program, r.warn)
+		var err error
+		r.archive, err = openArchive(opts, r.warn)
 		if err != nil {
 			return nil, err
 		}
@@ -81,6 +79,8 @@ func (o Options) check() error {
 	switch {
 	case o.Workers < 0 || o.Memory < 0:
 		return errors.New("the workers and the memory of a study cannot be negative")
+	case o.Reuse && o.Journal == "":
+		return errors.New("reuse needs a journal, from which to take the work")
 	case o.Shard == 0 && o.Shards == 0:
 		return nil
 	case o.Shard < 0 || o.Shard >= o.Shards:
@@ -96,6 +96,7 @@ func newRunner(sweep Sweep, q question, opts Options) *runner {
 	opts.Memory = cmp.Or(opts.Memory, 4e9)
 	return &runner{
 		cases: sweep.source, question: q, opts: opts,
+		rows:     newRowBudget(sweep.len(), opts),
 		outcomes: make([]outcome, sweep.len()), turns: make(chan struct{}, opts.Workers),
 	}
 }
@@ -108,6 +109,9 @@ func (r *runner) run(ctx context.Context) (*result.Result, error) {
 		return nil, err
 	}
 	if r.opts.Shards > 0 {
+		for _, warning := range r.archive.reuseWarnings() {
+			r.warn(warning)
+		}
 		return nil, r.firstFault()
 	}
 	res, caseErr := join(r.outcomes)
@@ -119,6 +123,9 @@ func (r *runner) run(ctx context.Context) (*result.Result, error) {
 		return nil, err
 	}
 	res.Scenario = scenario
+	if r.archive != nil { // first, since a terminal shows only so many
+		res.Warnings = append(r.archive.reuseWarnings(), res.Warnings...)
+	}
 	return res, caseErr
 }
 
@@ -130,12 +137,13 @@ func (r *runner) survey(ctx context.Context) error {
 		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return err
 		}
-		// A plan labels its own rows. A scenario's one-case sweep is labelled as it was written.
-		_, fromFile := r.cases.(fileSource)
-		if fromFile || !r.question.single {
+		if !r.question.single { // such a question labels its own rows
 			r.outcomes[i].settings = c.settings
 		}
-		if r.journal != nil {
+		if r.question.replicated {
+			r.rows.expect(i, c.system)
+		}
+		if r.archive != nil {
 			r.outcomes[i].key, err = c.key()
 			if err != nil {
 				return err
@@ -143,15 +151,15 @@ func (r *runner) survey(ctx context.Context) error {
 		}
 	}
 	r.paired = r.question.replicated && len(r.outcomes) > 1 && slices.ContainsFunc(r.outcomes[0].settings, compared)
-	return nil
+	return r.rows.check()
 }
 
 // answerAll fills in the outcomes. One case's error leaves the others to finish,
-// unless it is the journal's: work that cannot be stored would be wasted.
+// unless it is the journal's or the rows have no room: work that cannot be kept would be wasted.
 func (r *runner) answerAll(ctx context.Context) error {
 	group, working := errgroup.WithContext(ctx)
 	group.SetLimit(r.opts.Workers)
-	for number := range r.outcomes {
+	for _, number := range r.rows.order() {
 		if working.Err() != nil {
 			break
 		}
@@ -162,7 +170,10 @@ func (r *runner) answerAll(ctx context.Context) error {
 			if errors.Is(o.err, journal.ErrWrite) {
 				return o.err
 			}
-			return nil
+			if r.opts.Shards > 0 { // its work is in the journal
+				o.Result, o.Runs = nil, nil
+			}
+			return r.rows.add(number, o)
 		})
 	}
 	return cmp.Or(group.Wait(), context.Cause(ctx))
@@ -184,9 +195,14 @@ func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
 	}
 
 	key := fmt.Sprintf("%s paired=%t %s", r.question.name, r.paired, o.key.whole)
-	if r.journal != nil {
-		sharing.Store = r.journal.Within(o.key.system + r.question.otherSystem)
-		stored, found := sharing.Store.Load(key)
+	var store *caseStore
+	if r.archive != nil {
+		store, err = r.archive.storeOf(c.system, o.key, r.question.other)
+		if err != nil {
+			return err
+		}
+		sharing.Store = store
+		stored, found := store.loadAnswer(key)
 		if found {
 			return json.Unmarshal(stored, o)
 		}
@@ -201,14 +217,14 @@ func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
 	}
 	o.Result.Warnings = slices.Concat(c.warnings, o.Result.Warnings)
 	o.Result.Notes = slices.Concat(c.notes, o.Result.Notes)
-	if r.journal == nil {
+	if store == nil {
 		return nil
 	}
 	data, err := json.Marshal(o)
 	if err != nil {
 		return err
 	}
-	return sharing.Store.Save(key, data)
+	return store.saveAnswer(key, data)
 }
 
 // simOptions returns a case's options, with those that the study decides.
@@ -230,15 +246,15 @@ func (r *runner) simOptions(c *member, sharing sim.Sharing, o *outcome) sim.Opti
 	return opts
 }
 
-// withinMemory answers a case with its share of the memory. If that is too little, the
-// case waits until it is alone and takes all, so that the workers change no result.
+// withinMemory answers a case with its share of the memory that the rows leave. If that is
+// too little, it waits until it is alone and takes all, so that the workers change no result.
 func (r *runner) withinMemory(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
 	sharers := min(r.opts.Workers, len(r.outcomes))
-	opts.Memory = max(1, r.opts.Memory/int64(sharers))
+	opts.Memory = max(1, (r.opts.Memory-r.rows.held())/int64(sharers))
 	r.memory.RLock()
 	res, err := r.question.answer(ctx, sys, opts)
 	r.memory.RUnlock()
-	if !errors.Is(err, sim.ErrMemory) || sharers == 1 {
+	if !errors.Is(err, sim.ErrMemory) || opts.Memory == r.opts.Memory {
 		return res, err
 	}
 	r.memory.Lock()

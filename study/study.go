@@ -32,17 +32,21 @@ import (
 	"github.com/lbsim/lbsim/validate"
 )
 
-// Options say where and with what the work is done. None of them changes a figure.
+// Options say where and with what the work is done. Only Reuse can change a figure.
 type Options struct {
 	// Workers is how many replications run at once. Zero means one for each core.
 	Workers int
-	// Memory is the budget in bytes for all cases together. Zero means 4·10⁹.
+	// Memory is the budget in bytes for all cases together, and for their rows. Zero means 4·10⁹.
 	Memory int64
 
 	// Journal, if set, is a folder that keeps finished cases and replications, so that
 	// only what is missing there is done. Work is used again only for the same case,
-	// by a program with the same bytes; see also [Case.Version].
+	// by a version of lbsim that gives the same figures. A case with code of your own
+	// needs a program with the same bytes; see also [Case.Version].
 	Journal string
+	// Reuse also takes from the Journal what other versions and programs stored for the
+	// same case, with their figures, and says so in the result's Warnings.
+	Reuse bool
 	// Shards, if set, splits the work among that many processes, of which this one is
 	// number Shard, from 0. It does its share into the Journal, and its result is nil.
 	// The same call without Shards then puts the result together.
@@ -97,7 +101,7 @@ func Validate(ctx context.Context, sweep Sweep, v Validation, opts Options) (*re
 		if err != nil {
 			return nil, fmt.Errorf("the case to validate against: %w", err)
 		}
-		judging.Against, q.otherSystem = &other.system, otherKey.system
+		judging.Against, q.other = &other.system, otherKey
 	}
 	q.answer = func(ctx context.Context, sys sim.System, measuring sim.Options) (*result.Result, error) {
 		own := judging
@@ -119,7 +123,8 @@ func Converge(ctx context.Context, sweep Sweep, servers []int, opts Options) (*r
 // Goal says what [Plan] must reach.
 type Goal struct {
 	// Targets are bounds of the form [GROUP:]METRIC[.LEVEL][@TIME]<=VALUE, such as
-	// "response_p99<=5". One is met if the whole of its figure's 95% interval is within it.
+	// "response_p99<=5". One is met if its figure's exact value is within it, or where
+	// theory has none, the whole of its 95% interval.
 	Targets []string
 }
 

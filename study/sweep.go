@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/lbsim/lbsim/internal/digest"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
@@ -40,8 +41,9 @@ type member struct {
 
 // caseKey has two parts, so that replications are used again when only their number changes.
 type caseKey struct {
-	system string // names all that a replication depends on, beside what package sim adds
-	whole  string // names the rest of the case
+	system  string // names all that a replication depends on, beside what package sim adds
+	whole   string // names the rest of the case
+	ownCode bool   // the case runs code that is not lbsim's
 }
 
 func (s Sweep) len() int {
@@ -106,7 +108,8 @@ func (s fileSource) at(number int) (*member, error) {
 		m.settings = append(m.settings, result.Setting(setting))
 	}
 	m.key = func() (caseKey, error) {
-		return caseKey{system: c.Fingerprint(), whole: fmt.Sprintf("%x", sha256.Sum256(c.JSON))}, nil
+		whole := fmt.Sprintf("%x", sha256.Sum256(c.JSON))
+		return caseKey{system: c.Fingerprint(), whole: whole, ownCode: digest.Of(c.System.Policy).Foreign}, nil
 	}
 	return m, nil
 }

@@ -9,8 +9,16 @@ import (
 	"encoding/hex"
 	"math"
 	"reflect"
+	"regexp"
 	"runtime"
 	"slices"
+)
+
+var (
+	// library matches the packages that systems are made of, but not their tests.
+	library = regexp.MustCompile(`^github\.com/lbsim/lbsim/(dist|policy|queue|sim|scenario)(/internal/[a-z/]+)?$`)
+	// formula matches the funcs that a scenario's text becomes. Any other might have captured a user's.
+	formula = regexp.MustCompile(`^github\.com/lbsim/lbsim/scenario[./]`)
 )
 
 // Sum describes a value.
@@ -21,6 +29,9 @@ type Sum struct {
 	// Hidden is the path of a part whose content cannot be read, or "" if there is
 	// none. A func is such a part: Hex has its name, but not the values that it captured.
 	Hidden string
+	// Foreign says that the value brings code that is not lbsim's: a type behind an
+	// interface, or a func.
+	Foreign bool
 }
 
 // Of returns the digest of a value, which nothing may change meanwhile.
@@ -30,7 +41,7 @@ type Sum struct {
 func Of[T any](value T) Sum {
 	w := &walker{depths: map[reference]int{}}
 	sum := w.digest(reflect.ValueOf(&value).Elem(), "")
-	return Sum{Hex: sum, Hidden: w.hidden}
+	return Sum{Hex: sum, Hidden: w.hidden, Foreign: w.foreign}
 }
 
 // reference identifies what a pointer, a map or a slice refers to.
@@ -41,9 +52,10 @@ type reference struct {
 }
 
 type walker struct {
-	out    *bufio.Writer
-	depths map[reference]int // of the references that lead to the current value
-	hidden string
+	out     *bufio.Writer
+	depths  map[reference]int // of the references that lead to the current value
+	hidden  string
+	foreign bool
 }
 
 func (w *walker) digest(v reflect.Value, path string) string {
@@ -92,15 +104,25 @@ func (w *walker) value(v reflect.Value, path string) {
 	case v.Kind() == reflect.Array:
 		w.items(v, path)
 	case v.Kind() == reflect.Struct:
-		for i := range v.NumField() {
-			w.value(v.Field(i), path+"."+v.Type().Field(i).Name)
-		}
+		w.fields(v, path)
 	default:
 		w.flag(v.IsNil())
 		if !v.IsNil() {
 			w.indirect(v, path)
 		}
 	}
+}
+
+// fields goes by name and leaves out zeros, so that a digest outlives a new field.
+func (w *walker) fields(v reflect.Value, path string) {
+	for i := range v.NumField() {
+		if !v.Field(i).IsZero() {
+			name := v.Type().Field(i).Name
+			w.text(name)
+			w.value(v.Field(i), path+"."+name)
+		}
+	}
+	w.text("")
 }
 
 func (w *walker) items(v reflect.Value, path string) {
@@ -119,7 +141,9 @@ func (w *walker) indirect(v reflect.Value, path string) {
 	case reflect.Pointer, reflect.Map, reflect.Slice:
 		w.follow(v, path)
 	case reflect.Func:
-		w.text(runtime.FuncForPC(v.Pointer()).Name())
+		name := runtime.FuncForPC(v.Pointer()).Name()
+		w.text(name)
+		w.foreign = w.foreign || !formula.MatchString(name)
 		w.hidden = path
 	default: // a channel, or an unsafe pointer
 		w.hidden = path
@@ -133,6 +157,7 @@ func (w *walker) typeName(t reflect.Type) {
 		t = t.Elem()
 	}
 	w.text(t.PkgPath())
+	w.foreign = w.foreign || !library.MatchString(t.PkgPath())
 }
 
 // follow writes what a reference refers to or, in a cycle, how far back it points.

@@ -4,6 +4,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+
+	"github.com/lbsim/lbsim/policy"
 )
 
 type (
@@ -45,4 +47,17 @@ func TestFuncsAndChannelsAreHidden(t *testing.T) {
 	assert.Equal(t, ".Policy.costs", Of(outer{inner{costs: []func(){t.Fail}}}).Hidden)
 	assert.Equal(t, ".Policy.feed", Of(outer{&inner{feed: make(chan int)}}).Hidden)
 	assert.NotEqual(t, Of(t.Fail).Hex, Of(t.FailNow).Hex)
+}
+
+func TestOnlyTheLibrarysCodeIsNotForeign(t *testing.T) {
+	type wrapped struct{ policy.SQ }
+	assert.False(t, Of([]policy.Policy{policy.SQ{}, &policy.JSQ{}}).Foreign)
+	assert.True(t, Of([]policy.Policy{wrapped{}, policy.SQ{}}).Foreign)
+	assert.True(t, Of[policy.Policy](struct{ policy.SQ }{}).Foreign)
+	assert.True(t, Of(struct{ cost func() }{t.Fail}).Foreign)
+}
+
+func TestANewFieldLeavesTheDigest(t *testing.T) {
+	assert.Equal(t, Of(struct{ a int }{1}).Hex, Of(struct{ added, a int }{0, 1}).Hex)
+	assert.NotEqual(t, Of(struct{ a, b int }{1, 0}).Hex, Of(struct{ a, b int }{0, 1}).Hex)
 }

@@ -2,7 +2,8 @@
 // a study can be resumed or shared among processes.
 //
 // An entry is three lines: the format's name and version with a checksum of the
-// rest, the key, and the value as JSON. It appears whole or not at all, by a rename.
+// rest, the key, and the value as JSON. The key's first word names the version of the
+// code that did the work. An entry appears whole or not at all, by a rename.
 // Entries are not synced to the disk: one that a power cut tears fails its checksum
 // and is redone.
 package journal
@@ -14,7 +15,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -30,39 +30,17 @@ var ErrWrite = errors.New("the journal cannot store finished work")
 
 // Journal is a folder of entries. It is safe for concurrent use, also by several processes.
 type Journal struct {
-	dir, scope string
-	warn       func(string)
+	dir  string
+	warn func(string)
 }
 
-// Open makes the folder if needed. Only entries of the same program are ever
-// used. Damaged entries are reported to warn, possibly from several goroutines.
-func Open(dir, program string, warn func(string)) (*Journal, error) {
+// Open makes the folder if needed. Damaged entries are reported to warn, possibly
+// from several goroutines.
+func Open(dir string, warn func(string)) (*Journal, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrWrite, err)
 	}
-	return &Journal{dir, program, warn}, nil
-}
-
-// Program identifies the running program by its own bytes, since a build from a
-// checkout has no version that changes with the code.
-func Program() (string, error) {
-	path, err := os.Executable()
-	if err != nil {
-		return "", err
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = file.Close() }()
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return hex.EncodeToString(hash.Sum(nil)), err
-}
-
-// Within returns the part of the journal whose keys begin with scope.
-func (j *Journal) Within(scope string) *Journal {
-	return &Journal{j.dir, j.scope + " " + scope, j.warn}
+	return &Journal{dir, warn}, nil
 }
 
 func digest(data []byte) string {
@@ -71,15 +49,15 @@ func digest(data []byte) string {
 }
 
 // locate returns an entry's whole key as one line, and its path.
-func (j *Journal) locate(key string) (line, path string) {
-	line = strconv.Quote(j.scope+" "+key) + "\n"
+func (j *Journal) locate(version, key string) (line, path string) {
+	line = strconv.Quote(version+" "+key) + "\n"
 	name := digest([]byte(line))
 	return line, filepath.Join(j.dir, name[:2], name[2:40])
 }
 
-// Load implements sim.Store.
-func (j *Journal) Load(key string) (json.RawMessage, bool) {
-	line, path := j.locate(key)
+// Load returns what a version stored under a key, and whether there is anything.
+func (j *Journal) Load(version, key string) (json.RawMessage, bool) {
+	line, path := j.locate(version, key)
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, false
@@ -99,9 +77,9 @@ func (j *Journal) Load(key string) (json.RawMessage, bool) {
 	return nil, false
 }
 
-// Save implements sim.Store.
-func (j *Journal) Save(key string, body json.RawMessage) error {
-	line, path := j.locate(key)
+// Save stores the work of a version, whose name has no space.
+func (j *Journal) Save(version, key string, body json.RawMessage) error {
+	line, path := j.locate(version, key)
 	err := os.MkdirAll(filepath.Dir(path), 0o777)
 	if err == nil {
 		rest := line + string(body) + "\n"
