@@ -2,8 +2,10 @@ package study
 
 import (
 	"encoding/json"
+	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -117,10 +119,10 @@ func TestTheReleasesJournalIsReused(t *testing.T) {
 	require.Contains(t, joined.Warnings[0], "6 replication(s)", "they are found, whether or not they will do")
 	fresh, err := Run(t.Context(), FromFile(file), Options{})
 	require.NoError(t, err)
-	measured := append(stored.Rows, fresh.Rows...)
+	measured := slices.Concat(stored.Rows, fresh.Rows)
 	for _, row := range joined.Rows {
 		same := measured.Where(func(r result.Row) bool {
-			return r.Key == row.Key && r.Value-row.Value < 1e-9 && row.Value-r.Value < 1e-9
+			return r.Key == row.Key && math.Abs(r.Value-row.Value) < 1e-9
 		})
 		assert.NotEmpty(t, same, "neither version measured %s as %v", row.Label(), row.Value)
 	}

@@ -139,9 +139,13 @@ func readFigures(t *testing.T) figures {
 func (f figures) changes(now figures) (lines []string) {
 	either := maps.Clone(f)
 	maps.Copy(either, now)
-	near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-6*math.Abs(a)+1e-11 }
 	for _, name := range slices.Sorted(maps.Keys(either)) {
 		was, is := f[name], now[name]
+		bin := 0.0
+		if strings.Contains(name, "simulation response_p") { // rounding puts a time such as 1 on either side of a bin's edge
+			bin = was[1] / 256
+		}
+		near := func(a, b float64) bool { return math.Abs(a-b) <= 1e-6*math.Abs(a)+1e-11+bin }
 		if !slices.EqualFunc(was[:], is[:], near) {
 			lines = append(lines, fmt.Sprintf("%s was %.9g, and is %.9g", name, was, is))
 		}

@@ -22,11 +22,11 @@ func findBriefly(t *testing.T, p policy.Policy, rate float64, buffer int, text s
 }
 
 func TestAnExactAnswerDecidesARareTarget(t *testing.T) {
-	res, err := findBriefly(t, policy.JSQ{}, 10, 1, "loss<=1e-12")
+	res, err := findBriefly(t, policy.JSQ{}, 8, 1, "loss<=1e-12")
 	require.NoError(t, err)
-	assert.Less(t, erlangB(res.Servers, 10), 1e-12)
-	assert.Greater(t, erlangB(res.Servers-1, 10), 1e-12)
-	assert.InEpsilon(t, erlangB(res.Servers, 10), res.Rows.Where(func(r result.Row) bool { return r.Method == result.Exact })[0].Value, 1e-3)
+	assert.Less(t, erlangB(res.Servers, 8), 1e-12)
+	assert.Greater(t, erlangB(res.Servers-1, 8), 1e-12)
+	assert.InEpsilon(t, erlangB(res.Servers, 8), res.Rows.Where(func(r result.Row) bool { return r.Method == result.Exact })[0].Value, 1e-3)
 
 	// M/M/1 queues: (5/n)^10 is 1e-9 at n = 39.7.
 	res, err = findBriefly(t, policy.Random{}, 5, 0, "tail.10<=1e-9")
