@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/lbsim/lbsim/internal/simtest"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/sim"
@@ -58,4 +60,11 @@ func BenchmarkMemory(b *testing.B) {
 			})
 		}
 	}
+}
+
+// BenchmarkTinyReplications is the cost of setting up a replication and taking it in.
+func BenchmarkTinyReplications(b *testing.B) {
+	sys := sim.System{Clusters: []sim.Cluster{{Servers: 1}}, Arrivals: sim.Arrivals{Load: 0.05}, Policy: policy.Random{}, Transient: &sim.Transient{Until: 1}}
+	_, err := sim.Run(b.Context(), sys, sim.Options{Replications: b.N})
+	require.NoError(b, err)
 }

@@ -38,7 +38,7 @@ type peakEWMA struct {
 type latency struct{ cost, since float64 }
 
 func (p *peakEWMA) Describe() Description {
-	return Description{Rule: RulePeakEWMA, Draws: min(2, len(p.servers)), Distinct: true}
+	return Description{Rule: RulePeakEWMA, Draws: min(2, len(p.servers)), Distinct: true, Memory: p.decay}
 }
 
 // Finished implements [Listener].

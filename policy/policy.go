@@ -28,6 +28,8 @@ type Picker interface {
 type Farm struct {
 	Clusters []Cluster
 	MeanSize float64
+	// Dispatchers is how many pickers share the farm, if the system states it; else zero.
+	Dispatchers int
 	// Rand is the stream for all of a picker's random choices.
 	Rand *dist.Stream
 }
@@ -131,6 +133,9 @@ type Description struct {
 	// Need and Hedge are those of each [Request], under [RuleRRK].
 	Need  int
 	Hedge float64
+	// Memory is the time for which the picker remembers, if it has one of its own.
+	// A warm-up covers it. A picker that follows no known rule may give this alone.
+	Memory float64
 }
 
 // Rule names a way to choose servers.

@@ -61,7 +61,9 @@ func (s Sampling) router(farm Farm) *route.Router {
 	for i, c := range farm.Clusters {
 		clusters[i] = route.Cluster(c)
 	}
-	return route.New(route.Rule(s), clusters, farm.Rand)
+	router := route.New(route.Rule(s), clusters, farm.Rand)
+	router.StartAnywhere = farm.Dispatchers > 1
+	return router
 }
 
 func (s Sampling) check(farm Farm) error {
@@ -161,7 +163,8 @@ func (r Random) New(farm Farm) (Picker, error) {
 	return Sampling{Draws: 1, Weighted: r.Weighted}.New(farm)
 }
 
-// RoundRobin sends jobs to the servers in turn.
+// RoundRobin sends jobs to the servers in turn. A lone dispatcher starts at the first
+// server, and each of several at a random one.
 type RoundRobin struct{}
 
 // New implements [Policy].

@@ -82,6 +82,8 @@ type Effort struct {
 	Stopped      Stop     `json:"stopped"`
 	// Unsettled says that the warm-up was seen to be too short.
 	Unsettled bool `json:"unsettled,omitempty"`
+	// Unsampled says that the run was too short to meet the rare huge values on which the means depend.
+	Unsampled bool `json:"unsampled,omitempty"`
 }
 
 // Result is the answer to one question, or to a sweep of them.

@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/sim/internal/engine"
 )
 
 const (
@@ -23,6 +23,10 @@ const (
 	// horizon, to at least this many jobs, grows without end.
 	growthDoublings = 4
 	growthJobs      = 2000
+	// A pilot lasts at least this many services, arrivals, and times the longest time scale.
+	pilotServices = 64
+	pilotArrivals = 2e4
+	pilotScales   = 32
 )
 
 // pilot is what one long run from empty shows.
@@ -34,85 +38,101 @@ type pilot struct {
 	variance  float64 // of the mean backlog over a unit of time, relative to its square
 }
 
+// timeFor returns the simulated time that some events buy.
+func (r *run) timeFor(events float64) float64 {
+	return events / (r.m.Arrivals.Rate * r.m.EventsPerArrival())
+}
+
 // runPilot doubles the length of one run until its backlog has settled, or is seen
 // to grow without end, or a quarter of the budget is spent.
 func (r *run) runPilot(ctx context.Context) (p pilot, err error) {
 	m := r.m
 	defer fault.Catch(&err, "policy", m.Policy)
-	service := m.MeanSize * slices.Max(m.TimePerSize)
-	longest := float64(r.opts.MaxEvents) / 4 / (m.Arrivals.Rate * m.EventsPerArrival())
-	p.horizon = min(longest, max(64*service, 2e4/m.Arrivals.Rate))
+	longest := r.timeFor(float64(r.opts.MaxEvents) / 4)
 	if longest < 4*m.MeanSize*float64(m.Servers)/m.Capacity {
 		return p, fault.At("run.max_events", "%.2g events cover too few service times to reach a steady state on %d servers: "+
 			"raise the limit, or use the theory", float64(r.opts.MaxEvents), m.Servers)
 	}
+	scale := m.LongestScale().Time
+	first := max(pilotServices*m.SlowestService(), pilotArrivals/m.Arrivals.Rate, pilotScales*scale)
+	first = min(longest, inCycles(first, pilotSlices*m.Cycle()/4))
+	if err := engine.CheckDigits(m, first); err != nil {
+		return p, err
+	}
 	defer r.opts.Sharing.takeTurn()()
-	one, err := r.begin(ctx, pilotNumber, 1, func(float64) { r.progress.piloting() })
+	w, err := r.beginWatch(ctx, first)
 	if err != nil {
 		return p, err
 	}
-	defer func() { r.spent += one.Events() }()
-	one.Open()
-	var backlog []float64 // its mean in each slice of the horizon
-	area := 0.0
-	straight := 0 // horizons in a row over which it grew in a straight line
-	for ; ; p.horizon *= 2 {
-		width := p.horizon / pilotSlices
-		for len(backlog) < pilotSlices {
-			err := one.Advance(float64(len(backlog)+1) * width)
-			if errors.Is(err, errBacklog) && !r.stable && straight > 0 {
-				return p, fmt.Errorf("%w: %w", ErrNoSteadyState, err)
-			} else if err != nil {
-				return p, err
-			}
-			before := area
-			area = one.Area()
-			backlog = append(backlog, (area-before)/width)
+	defer func() { r.spent += w.Events() }()
+	for ; ; w.double() {
+		err := w.fill()
+		if errors.Is(err, errBacklog) && !r.stable && w.groups[0].straight > 0 {
+			return p, fmt.Errorf("%w: %w", ErrNoSteadyState, err)
+		} else if err != nil {
+			return p, err
 		}
-		p.jobs = jobsWanted(m, int64(p.horizon*m.Arrivals.Rate*m.MeanBatch), one.Lost())
-		p.judge(backlog)
+		p = judge(w)
+		p.settled = p.settled && w.horizon >= pilotScales/4*scale
+		p.jobs = jobsWanted(m, int64(w.horizon*m.Arrivals.Rate*m.MeanBatch), w.Lost())
 		if p.settled {
 			return p, nil
 		}
-		growth, isStraight := trend(backlog)
-		straight++
-		if !isStraight {
-			straight = 0
+		last := 2*w.horizon > longest || engine.CheckDigits(m, 2*w.horizon) != nil
+		if err := r.checkGrowth(w, last); err != nil || last {
+			return p, err
 		}
-		last := 2*p.horizon > longest
-		if !r.stable && backlog[pilotSlices-1] > growthJobs && (straight >= growthDoublings || last && straight >= 2) {
-			return p, fmt.Errorf("%w: the backlog grows by about %.3g jobs per unit time, and had reached %.0f at time %.4g",
-				ErrNoSteadyState, growth/p.horizon, backlog[pilotSlices-1], p.horizon)
-		}
-		if last {
-			return p, nil
-		}
-		backlog = stats.BatchMeans(backlog, pilotSlices/2)
 	}
 }
 
-// judge notes whether the backlog has settled, and what it shows.
-func (p *pilot) judge(backlog []float64) {
+// checkGrowth returns an error if some backlog grows without end.
+func (r *run) checkGrowth(w *watch, lastChance bool) error {
+	for i := range w.groups {
+		b := &w.groups[i]
+		b.noteTrend()
+		reached := b.slices[pilotSlices-1]
+		if r.stable || reached <= growthJobs || b.straight < growthDoublings && (!lastChance || b.straight < 2) {
+			continue
+		}
+		whose := ""
+		if i > 0 {
+			whose = " of " + r.m.Clusters[i-1].Name
+		}
+		return fmt.Errorf("%w: the backlog%s grows by about %.3g jobs per unit time, and had reached %.0f at time %.4g",
+			ErrNoSteadyState, whose, b.growth/w.horizon, reached, w.horizon)
+	}
+	return nil
+}
+
+// inCycles rounds a time up to a whole number of cycles, if there are any.
+func inCycles(time, cycle float64) float64 {
+	if cycle == 0 {
+		return time
+	}
+	return math.Ceil(time/cycle-1e-9) * cycle
+}
+
+// judge returns what a run shows up to its horizon.
+func judge(w *watch) pilot {
 	const batches = 8
-	width := p.horizon / pilotSlices
-	cut := stats.MSER(backlog)
-	mean, variance := stat.MeanVariance(stats.BatchMeans(backlog[cut:], batches), nil)
+	all := &w.groups[0]
+	cut := stats.MSER(all.slices)
+	mean, variance := stat.MeanVariance(stats.BatchMeans(all.slices[cut:], batches), nil)
 	noise := 0.0
 	if mean > 0 {
 		noise = math.Sqrt(variance/batches) / mean
 	}
-	p.variance = noise * noise * (p.horizon - float64(cut)*width)
+	p := pilot{horizon: w.horizon, variance: noise * noise * (w.horizon - float64(cut)*w.width())}
 	// MSER stops where the start is about as large as the noise, and a lucky swing
 	// stops it sooner. So the backlog must also have been up to its mean.
-	cut = max(cut, slices.IndexFunc(backlog, func(x float64) bool { return x >= mean }))
-	p.transient = float64(cut+1) * width
+	cut = max(cut, all.reaches(mean))
+	for _, cluster := range w.groups[1:] {
+		// One that has few jobs may simply not have been used yet.
+		if own, _ := cluster.later(); own >= 1 {
+			cut = max(cut, cluster.reaches(own))
+		}
+	}
+	p.transient = float64(cut+1) * w.width()
 	p.settled = cut <= pilotSlices/3 && noise <= pilotNoise
-}
-
-// trend returns how much the backlog would grow over the whole run at the pace of
-// its end, and whether it grew at about that pace all along.
-func trend(backlog []float64) (growth float64, straight bool) {
-	q := stats.BatchMeans(backlog, 4)
-	early, middle, late := q[1]-q[0], q[2]-q[1], q[3]-q[2]
-	return 2 * (middle + late), min(early, middle, late) > 0.7*max(early, middle, late) && late > 0
+	return p
 }

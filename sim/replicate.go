@@ -3,6 +3,7 @@ package sim
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
@@ -12,13 +13,21 @@ import (
 
 // begin sets up a replication at time 0, as one of some workers that share the
 // memory budget. It reports its simulated time to moved.
-func (r *run) begin(ctx context.Context, number, workers int, moved func(now float64)) (*engine.Replication, error) {
+func (r *run) begin(ctx context.Context, number, workers int, horizon float64, moved func(now float64)) (*engine.Replication, error) {
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
 	budget := float64(r.opts.Memory)
 	// Jobs are numbered in 32 bits, whatever the budget.
 	allowed := min(budget/float64(workers)-r.fixedBytes, 1<<30*engine.BytesPerWaitingJob)
+	// Where later jobs can delay the measured ones, the farm runs on until those are done.
+	suspect, hopeless := math.Inf(1), math.Inf(1)
+	if r.m.Steady() && r.m.Overtakes() && number != pilotNumber {
+		hopeless = horizon + r.timeFor(float64(r.opts.MaxEvents))
+		if r.mayGrow() {
+			suspect = 3*horizon + pilotServices*r.m.SlowestService()
+		}
+	}
 	polls := 0
 	poll := func(now float64, backlogBytes, snapshotBytes int64) error {
 		polls++
@@ -28,6 +37,10 @@ func (r *run) begin(ctx context.Context, number, workers int, moved func(now flo
 		switch {
 		case float64(snapshotBytes) > budget:
 			return fmt.Errorf("snapshots × levels outgrew %w of %s at time %.4g", ErrMemory, inBytes(budget), now)
+		case now > suspect:
+			return errLongDrain
+		case now > hopeless:
+			return fault.At("run.max_events", "some measured jobs had still not ended at time %.4g, where the limit ran out", now)
 		case float64(backlogBytes) > allowed:
 			return fmt.Errorf("%w of %s at time %.4g", errBacklog, inBytes(budget), now)
 		}
@@ -36,6 +49,7 @@ func (r *run) begin(ctx context.Context, number, workers int, moved func(now flo
 	return engine.New(engine.Setup{
 		Model:   r.m,
 		Kind:    r.engine,
+		Horizon: horizon,
 		Stream:  func(purpose dist.Purpose) *dist.Stream { return r.opts.stream(number, purpose) },
 		Observe: r.observer(number),
 		Poll:    poll,
@@ -61,10 +75,10 @@ func (r *run) observer(number int) func(engine.Job) {
 // replicate runs one replication of the current window, and sums it up.
 func (r *run) replicate(ctx context.Context, number, workers int) (one *estimate.Summary, err error) {
 	defer fault.Catch(&err, "policy", r.m.Policy)
-	w := r.window
-	replication, err := r.begin(ctx, number, workers, func(now float64) { r.progress.moved(number, now/(w.Warmup+w.Length)) })
+	horizon := r.window.Warmup + r.window.Length
+	replication, err := r.begin(ctx, number, workers, horizon, func(now float64) { r.progress.moved(number, now/horizon) })
 	if err != nil {
 		return nil, err
 	}
-	return replication.Measure(w)
+	return replication.Measure(r.window)
 }

@@ -9,9 +9,12 @@ import (
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
+// meanTimes are the metrics that are means of times, or follow from one.
+var meanTimes = []result.Metric{result.Response, result.Wait, result.VirtualWait, result.ServiceRate}
+
 // report gives the run's answer, less any interval that the data cannot support.
 func (r *run) report(e *estimate.Estimator) *result.Result {
-	rows, warnings := e.Rows()
+	rows, warnings, unsampled := r.allowForGiants(e)
 	_, finished, _ := e.Counts()
 	if r.stopped == result.StopMaxEvents {
 		if known := e.Runs > 1 && finished > 0; known && e.HalfWidth() <= r.opts.Precision {
@@ -31,7 +34,7 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 	}
 	effort := result.Effort{
 		Engine: string(r.engine), Replications: e.Runs, Length: e.Span / float64(e.Runs),
-		Events: r.spent + e.Events, Stopped: r.stopped, Unsettled: r.unsettled || r.rising,
+		Events: r.spent + e.Events, Stopped: r.stopped, Unsettled: r.unsettled || r.rising, Unsampled: unsampled,
 	}
 	effort.Arrived, effort.Finished, effort.Lost = e.Counts()
 	if r.m.Steady() || r.m.Transient != nil {
@@ -40,7 +43,7 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 	if r.m.Steady() {
 		effort.Warmup = result.Some(r.window.Warmup)
 	}
-	if ignoresView(r.m) {
+	if r.m.IgnoresView() {
 		r.warn("the lengths in the view change nothing here: this policy never looks at them")
 	}
 	res := &result.Result{Rows: rows, Warnings: append(r.warnings, warnings...), Effort: []result.Effort{effort}}
@@ -48,14 +51,6 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 		res.Notes = traceNotes(r.m)
 	}
 	return res
-}
-
-// ignoresView reports whether there is a view that cannot change what the policy does.
-func ignoresView(m *model.Model) bool {
-	s := m.Sampling
-	usesEveryDraw := s.Draws > 0 && (s.Draws == s.Pieces || m.Splits && !m.Sampled)
-	// Dispatchers do matter to round robin, since each has a turn of its own.
-	return usesEveryDraw && (m.View.Refresh > 0 || m.View.Dispatchers > 0 && !s.InTurn)
 }
 
 // heavyTail warns of sizes whose tail makes a mean or a variance infinite, and
@@ -69,7 +64,7 @@ func (r *run) heavyTail() []result.Metric {
 		return nil
 	}
 	infinite := func(k int) bool { return math.IsInf(m.Size.Moment(k), 1) }
-	means := []result.Metric{result.Response, result.Wait, result.VirtualWait, result.ServiceRate}
+	means := slices.Clone(meanTimes)
 	queued := m.Steady() && m.Discipline == model.FIFO
 	if m.Steady() && m.BufferedClusters < len(m.Clusters) {
 		means = append(means, result.Queue)

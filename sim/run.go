@@ -53,6 +53,9 @@ type run struct {
 	progress   progress
 	stable     bool // theory says that there is a steady state
 
+	giants *giants
+
+	piloted   bool
 	window    engine.Window
 	spent     int64 // events of the pilot, and of replications that were thrown away
 	stopped   result.Stop
@@ -91,6 +94,7 @@ func newRun(sys System, opts Options) (r *run, err error) {
 			return nil, err
 		}
 	}
+	r.giants = newGiants(m)
 	if err := r.fitWorkers(); err != nil {
 		return nil, err
 	}
@@ -105,10 +109,16 @@ func newRun(sys System, opts Options) (r *run, err error) {
 	return r, nil
 }
 
-// eventsPerRun estimates the work of one replication of the current window.
+// eventsPerRun estimates the work of one replication of the current window, and checks that it can be run.
 func (r *run) eventsPerRun() (float64, error) {
 	m, time := r.m, r.window.Warmup+r.window.Length
+	if err := engine.CheckDigits(m, time); err != nil {
+		return 0, err
+	}
 	events := float64(m.Servers) * float64(m.Start())
+	if m.Transient != nil && r.engine != engine.Occupancy && (r.engine == engine.Direct || m.HasVirtualWait()) {
+		events += float64(m.Servers) * float64(len(m.Transient.At)) / 4 // each snapshot visits every server
+	}
 	if m.Arrivals.Profile != nil {
 		defer fault.Blame("arrivals.profile", m.Arrivals.Profile)
 		breaks := 0.0
@@ -140,24 +150,25 @@ func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 		if r.opts.Each != nil {
 			single := estimate.New(r.m)
 			single.Add(one)
-			rows, _ := single.Rows()
+			rows, _ := single.Rows(0)
 			r.opts.Each(number, rows)
 		}
-	}
-	if r.opts.Replications > 0 {
-		r.stopped = result.StopReplications
-		return e, r.runEach(ctx, 0, r.opts.Replications, take)
 	}
 	each, err := r.eventsPerRun()
 	if err != nil {
 		return nil, err
 	}
+	if r.opts.Replications > 0 {
+		r.stopped = result.StopReplications
+		return e, r.runEach(ctx, 0, r.opts.Replications, take)
+	}
 	for wanted := fewestRuns; wanted > e.Runs; wanted = r.runsWanted(e) {
 		if e.Runs > 0 {
 			each = max(each, float64(e.Events)/float64(e.Runs))
 		}
-		// Setting up a replication costs about as much as an event for each server.
-		setup := 1000.0
+		// Setting up a replication costs about as much as an event for each server. The
+		// fixed part keeps a period with hardly any jobs from being run a million times.
+		setup := min(1e4, float64(r.opts.MaxEvents)/1e4)
 		if r.engine != engine.Occupancy {
 			setup += float64(r.m.Servers)
 		}
@@ -188,6 +199,7 @@ func (r *run) runsWanted(e *estimate.Estimator) int {
 		if short := e.HalfWidth() / r.opts.Precision; short > 1 {
 			wanted = max(wanted, 1.1*runs*short*short)
 		}
+		wanted = max(wanted, r.runsForGiants(e))
 	}
 	if wanted <= runs {
 		return e.Runs

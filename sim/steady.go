@@ -2,6 +2,7 @@ package sim
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"github.com/lbsim/lbsim/internal/stats"
@@ -11,46 +12,78 @@ import (
 // driftAlpha is the chance that a farm that has settled is taken to be drifting.
 const driftAlpha = 0.001
 
+// warmupScales is how many of the longest time scale a warm-up lasts at least.
+const warmupScales = 8
+
 // measureSteady measures the steady state. A pilot run chooses what the options
 // leave open. The replications then check that choice: if together they show the
 // backlog still rising, a chosen warm-up is doubled and they are run again.
 func (r *run) measureSteady(ctx context.Context) (*estimate.Estimator, error) {
-	piloted := r.opts.Warmup == 0 || r.opts.Length == 0
-	if piloted {
+	if r.opts.Warmup == 0 || r.opts.Length == 0 {
 		p, err := r.runPilot(ctx)
 		if err != nil {
 			return nil, err
 		}
+		r.piloted = true
 		r.chooseWindow(p)
 	}
 	for {
 		e, err := r.measure(ctx)
+		if errors.Is(err, errLongDrain) {
+			if err := r.ruleOutGrowth(ctx); err != nil {
+				return nil, err
+			}
+			continue
+		}
 		if err != nil || r.unsettled {
 			return e, err
 		}
-		rising := e.Runs > 1 && e.Drift.Value() > stats.T(2*driftAlpha, e.Runs)*e.Drift.StdErr() &&
-			e.Drift.Value() > 1e-9*e.Backlog()
-		if !piloted && !r.stable && (rising || e.Runs < estimate.FewestSightings) {
-			// Only a longer run can tell a slow start from growth without end.
-			if _, err := r.runPilot(ctx); err != nil {
+		rising := e.Runs > 1 && e.Drift.Value() > max(stats.T(2*driftAlpha, e.Runs)*e.Drift.StdErr(), 1e-9*e.Backlog())
+		if rising || e.Runs < estimate.FewestSightings {
+			if err := r.ruleOutGrowth(ctx); err != nil {
 				return nil, err
 			}
 		}
-		if !rising {
-			return e, nil
+		if rising && r.opts.Warmup == 0 && 3*e.Events <= r.opts.MaxEvents-r.spent {
+			r.spent += e.Events
+			r.setWindow(2*r.window.Warmup+r.window.Length/2, max(r.window.Length, r.window.Warmup+r.window.Length/4))
+			continue
 		}
-		if r.opts.Warmup != 0 || 3*e.Events > r.opts.MaxEvents-r.spent {
+		if rising {
 			r.rising = true
 			r.warn("the backlog was still rising after the warm-up of %.4g (by %.2g%% from the first half of a run to the second), "+
-				"so the figures are too low by more than their intervals show: lengthen run.warmup", r.window.Warmup,
-				100*e.Drift.Value()/e.Backlog())
-			return e, nil
+				"so the figures are too low by more than their intervals show: lengthen run.warmup", r.window.Warmup, 100*e.Drift.Value()/e.Backlog())
 		}
-		r.spent += e.Events
-		r.window.Warmup = 2*r.window.Warmup + r.window.Length/2
-		if r.opts.Length == 0 {
-			r.window.Length = max(r.window.Length, r.window.Warmup/2)
-		}
+		return e, r.checkStatedWindow(ctx, e)
+	}
+}
+
+// errLongDrain means that a window's jobs were still not done long after its end.
+var errLongDrain = errors.New("the measured jobs do not end")
+
+// mayGrow reports whether neither theory nor a pilot run has ruled out growth without end.
+func (r *run) mayGrow() bool { return r.m.Steady() && !r.stable && !r.piloted }
+
+// ruleOutGrowth makes a pilot run if one is needed to tell a slow start from growth without end.
+func (r *run) ruleOutGrowth(ctx context.Context) error {
+	if !r.mayGrow() {
+		return nil
+	}
+	_, err := r.runPilot(ctx)
+	r.piloted = true
+	return err
+}
+
+// setWindow takes the warm-up and the length, where the options leave them open. Each
+// half of the length has whole cycles, since a part of one would bias every run alike.
+func (r *run) setWindow(warmup, length float64) {
+	if r.opts.Warmup == 0 {
+		r.window.Warmup = warmup
+	}
+	if r.opts.Length == 0 && r.unsettled {
+		r.window.Length = length
+	} else if r.opts.Length == 0 {
+		r.window.Length = inCycles(length, 2*r.m.Cycle())
 	}
 }
 
@@ -61,10 +94,11 @@ func (r *run) chooseWindow(p pilot) {
 		runs = 1.5 * fewestRuns
 	}
 	// The simulated time that the rest of the budget buys.
-	budget := float64(r.opts.MaxEvents-r.spent) / (r.m.Arrivals.Rate * r.m.EventsPerArrival())
+	budget := r.timeFor(float64(r.opts.MaxEvents - r.spent))
 	// What is left of the start decays about exponentially. The pilot found where
 	// it sinks into one run's noise, and it has to sink far below that of all runs.
-	warmup := 2.5 * p.transient
+	warmup := max(2.5*p.transient, warmupScales*r.m.LongestScale().Time)
+	warmup = max(warmup, min(r.giants.warmup(r.opts.Precision), budget/runs/10))
 	needed := max(4*p.variance/(r.opts.Precision*r.opts.Precision), p.jobs/(r.m.Arrivals.Rate*r.m.MeanBatch))
 	length := max(min(needed/runs, budget/runs/1.2-warmup), warmup/2)
 	warmup = max(warmup, length/10)
@@ -80,12 +114,7 @@ func (r *run) chooseWindow(p pilot) {
 		r.warn("%d replications with a full warm-up do not fit in max_events: "+
 			"the figures may be far from the steady state, and get no intervals", r.opts.Replications)
 	}
-	if r.opts.Warmup == 0 {
-		r.window.Warmup = rounded(warmup)
-	}
-	if r.opts.Length == 0 {
-		r.window.Length = rounded(length)
-	}
+	r.setWindow(rounded(warmup), rounded(length))
 }
 
 // rounded keeps three digits, so that the reported window can be typed back in.

@@ -19,8 +19,9 @@ import (
 )
 
 var (
-	seeds = flag.Int("seeds", 1000, "the seeds for each system")
-	only  = flag.String("only", "", "run only the studies whose name has this `text`")
+	seeds   = flag.Int("seeds", 1000, "the seeds for each system")
+	systems = flag.Int("systems", 100, "the random systems of each family")
+	only    = flag.String("only", "", "run only the studies whose name has this `text`")
 )
 
 func farm(servers int, load float64, p policy.Policy) sim.System {
@@ -38,6 +39,8 @@ func main() {
 	coverage("SQ(2), 2,000 servers at load 0.95", farm(2000, 0.95, policy.SQ{}))
 	coverage("CBS, 10 servers with buffers of 3", lossy)
 	coverage("pool of 3 servers at load 0.6", pool)
+
+	randomSystems()
 
 	for _, alpha := range []float64{0.05, 0.001} {
 		verdicts("verdict on SQ(2), 50 servers at load 0.8", farm(50, 0.8, policy.SQ{}), alpha)

@@ -165,7 +165,12 @@ func (m *Model) EventsPerArrival() float64 {
 	if m.Pool != nil {
 		return 2 + m.Pool.Interruptions
 	}
-	return 1 + m.MeanBatch*float64(m.Pieces)
+	// Many draws cost more than the job itself: about an event for every eight.
+	draws := 0
+	if m.Sampling.Draws > 0 || m.Sampling.ClusterDraws != nil {
+		draws = m.Router(nil).Width()
+	}
+	return 1 + m.MeanBatch*float64(m.Pieces) + float64(draws/8)
 }
 
 // HasVirtualWait reports whether snapshots measure the virtual wait.

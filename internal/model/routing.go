@@ -68,7 +68,10 @@ func (m *Model) deriveRouting() error {
 // deriveDraws checks the draws that the picker has described, and counts a job's pieces.
 func (m *Model) deriveDraws() error {
 	rule := m.Description.Rule
-	if _, known := ruleFeatures[rule]; !known && m.Description != (policy.Description{}) {
+	if err := fault.NotNegative("memory", m.Description.Memory); err != nil {
+		return err
+	}
+	if _, known := ruleFeatures[rule]; !known && m.Description != (policy.Description{Memory: m.Description.Memory}) {
 		return fmt.Errorf("it describes itself by the rule %q, which is not known", rule)
 	}
 	if !m.Sampled && m.Sampling.Draws == 0 {
@@ -124,7 +127,7 @@ func (m *Model) TooManyServers() error {
 
 // Farm returns what a dispatcher knows from the start.
 func (m *Model) Farm(rand *dist.Stream) policy.Farm {
-	return policy.Farm{Clusters: slices.Clone(m.Clusters), MeanSize: m.MeanSize, Rand: rand}
+	return policy.Farm{Clusters: slices.Clone(m.Clusters), MeanSize: m.MeanSize, Dispatchers: m.View.Dispatchers, Rand: rand}
 }
 
 // Router returns a router that carries out the model's Sampling.
@@ -134,4 +137,12 @@ func (m *Model) Router(rand *dist.Stream) *route.Router {
 		clusters = append(clusters, route.Cluster(c))
 	}
 	return route.New(route.Rule(m.Sampling), clusters, rand)
+}
+
+// IgnoresView reports whether there is a view that cannot change what the policy does.
+func (m *Model) IgnoresView() bool {
+	s := m.Sampling
+	usesEveryDraw := s.Draws > 0 && (s.Draws == s.Pieces || m.Splits && !m.Sampled)
+	// Dispatchers do matter to round robin, since each has a turn of its own.
+	return usesEveryDraw && (m.View.Refresh > 0 || m.View.Dispatchers > 0 && !s.InTurn)
 }

@@ -31,7 +31,7 @@ func (m *Model) Stability() (known bool, err error) {
 	}
 	// Copies that may be cancelled do less or more work than their job's size,
 	// unless sizes are exponential.
-	cancels := m.Splits && (m.Sampling.Draws == 0 || m.Need < m.Pieces)
+	cancels := m.Cancels()
 	if cancels && !m.Exponential {
 		return false, nil
 	}

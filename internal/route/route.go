@@ -4,6 +4,7 @@
 package route
 
 import (
+	"math"
 	"slices"
 	"sort"
 
@@ -35,6 +36,10 @@ const blockSize = 512
 
 // Router is the state of one dispatcher that follows a Rule.
 type Router struct {
+	// StartAnywhere begins the turns at a random server. Dispatchers that all began at
+	// the first would move in step.
+	StartAnywhere bool
+
 	rule     Rule
 	clusters []Cluster
 	first    []int     // of each cluster, and then the number of servers
@@ -61,11 +66,23 @@ func New(rule Rule, clusters []Cluster, rand *dist.Stream) *Router {
 		r.first = append(r.first, r.first[i]+c.Servers)
 		r.capacity = append(r.capacity, total)
 	}
-	for _, draws := range rule.ClusterDraws {
-		r.width += draws
+	if servers := r.first[len(clusters)]; !rule.Weighted && rule.Draws > usefulDraws(rule.Draws, servers) {
+		r.width, r.rule.Distinct = servers, true // they come in a random order either way
+	}
+	r.rule.ClusterDraws = slices.Clone(rule.ClusterDraws)
+	for i, draws := range rule.ClusterDraws {
+		r.rule.ClusterDraws[i] = usefulDraws(draws, clusters[i].Servers)
+		r.width += r.rule.ClusterDraws[i]
 	}
 	r.costs = make([][]float64, len(rule.Costs))
 	return r
+}
+
+// usefulDraws cuts a number of draws with replacement to those after which every
+// server has been drawn, but for a chance of 10⁻¹⁷. More could change nothing.
+func usefulDraws(draws, servers int) int {
+	n := float64(servers)
+	return int(min(float64(draws), n*(math.Log(n)+40)))
 }
 
 // Width returns the number of candidates of each arrival.
@@ -96,6 +113,9 @@ func (r *Router) Skip(arrivals int) { r.unread = r.unread[arrivals*r.width:] }
 func (r *Router) refill() {
 	if r.block == nil {
 		r.block = make([]int, max(1, blockSize/r.width)*r.width)
+		if r.rule.InTurn && r.StartAnywhere {
+			r.turn = r.rand.IntN(r.first[len(r.clusters)])
+		}
 	}
 	r.unread = r.block
 	servers := r.first[len(r.clusters)]

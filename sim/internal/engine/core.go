@@ -36,7 +36,9 @@ type core struct {
 	routing   *dist.Stream
 	timerRand *dist.Stream
 	observe   func(Job)
+	instant   instant
 	now       float64
+	opened    float64 // when the window began
 	from, to  float64 // jobs that arrive in [from, to) are measured
 	lastEnd   float64 // the latest departure, once all have happened
 	events    int64
@@ -59,9 +61,11 @@ type Job struct {
 const beforeStart = -1
 
 func newCore(s Setup) *core {
+	same := newInstant(s.Model.FastestService(), s.Horizon)
 	return &core{
+		instant:   same,
 		m:         s.Model,
-		src:       newSource(s.Model, s.Stream(dist.Arrivals), s.Stream(dist.Sizes)),
+		src:       newSource(s.Model, same, s.Stream(dist.Arrivals), s.Stream(dist.Sizes)),
 		routing:   s.Stream(dist.Routing),
 		timerRand: s.Stream(dist.Timers),
 		observe:   s.Observe,
@@ -105,7 +109,7 @@ func (c *core) complete(part int, j Job) {
 }
 
 func (c *core) open() {
-	c.from = c.now
+	c.opened, c.from = c.now, c.instant.earliest(c.now)
 	clear(c.tallies)
 	for i := range c.levels {
 		c.levels[i].Restart(c.now)

@@ -31,6 +31,18 @@ func (e *ends) present(now uint64) uint64 {
 // after returns the later of an end and a time.
 func after(end, now uint64) float64 { return math.Float64frombits(max(end, now)) }
 
+// startAfter returns when a job starts behind an end. If that is of the job's own
+// instant, which lasts until latest, it starts now.
+func startAfter(end, now, latest uint64) float64 {
+	if end <= latest {
+		end = now
+	}
+	return math.Float64frombits(end)
+}
+
+// instantOf returns the last time of now's instant, as bits. Jobs that end by then are gone.
+func (e *directLoop) instantOf(now float64) uint64 { return math.Float64bits(e.instant.latest(now)) }
+
 // directLoop handles arrivals only. A server has at least n jobs until its nth
 // newest job ends, so an arrival adds a known stretch to each level: the time
 // between two neighbouring ends. Older ends, of queues longer than recent, wait in
@@ -49,6 +61,7 @@ type directLoop struct {
 	sizes    []float64
 	twoDraws bool // the loop of advanceTwo applies
 	touched  uint64
+	surveyed []surveyed // at the last census
 }
 
 func newDirectLoop(c *core, shortcuts bool) *directLoop {
@@ -69,12 +82,13 @@ func newDirectLoop(c *core, shortcuts bool) *directLoop {
 }
 
 func (e *directLoop) advance(until float64) {
-	for e.src.arrival() < until {
+	_, later := e.instant.limits(until)
+	for e.src.arrival() < later {
 		if e.twoDraws {
-			e.advanceTwo(until)
+			e.advanceTwo(later)
 			continue
 		}
-		for n := e.lookAhead(); n > 0 && e.src.arrival() < until; n-- {
+		for n := e.lookAhead(); n > 0 && e.src.arrival() < later; n-- {
 			e.arrive()
 		}
 	}
@@ -109,9 +123,9 @@ func (e *directLoop) advanceTwo(until float64) {
 		if now >= until {
 			break
 		}
-		at := math.Float64bits(now)
+		at, latest := math.Float64bits(now), e.instantOf(now)
 		server, other := candidates[i*width], candidates[i*width+width-1]
-		length, otherLength := servers[server].present(at), servers[other].present(at)
+		length, otherLength := servers[server].present(latest), servers[other].present(latest)
 		if min(length, otherLength) >= long {
 			e.route(now, candidates[i*width:][:width], sizes[i])
 			done++
@@ -119,7 +133,7 @@ func (e *directLoop) advanceTwo(until float64) {
 		}
 		server ^= (server ^ other) & -int(less(otherLength, length))
 		own := &servers[server]
-		start := after(own[0], at)
+		start := startAfter(own[0], at, latest)
 		end := start + float64(sizes[i]*timePerSize)
 		response += end - now
 		wait += start - now
@@ -177,7 +191,7 @@ func (e *directLoop) choose(now float64, candidates []int) int {
 // roughLengths fills seen with the candidates' lengths, up to recent.
 func (e *directLoop) roughLengths(now float64, candidates []int) {
 	for i, server := range candidates {
-		e.seen[i] = int(e.ends[server].present(math.Float64bits(now)))
+		e.seen[i] = int(e.ends[server].present(e.instantOf(now)))
 	}
 }
 
@@ -193,7 +207,7 @@ func (e *directLoop) exactLengths(now float64, candidates []int) {
 // expire drops a server's older jobs that have ended, and returns how many are left.
 func (e *directLoop) expire(server int, now float64) int {
 	n := int(e.extra[server])
-	for ; n > 0 && *e.older.At(e.older.Front(server)) <= now; n-- {
+	for ; n > 0 && *e.older.At(e.older.Front(server)) <= e.instant.latest(now); n-- {
 		e.levels[e.cluster(server)].Fall(n, e.older.Pop(server))
 	}
 	e.extra[server] = int32(n)
@@ -211,13 +225,14 @@ func (e *directLoop) offer(now float64, server, length int, size float64) {
 
 func (e *directLoop) join(server, cluster int, now, size float64) (start, end float64) {
 	own, stays, at := &e.ends[server], &e.stays[cluster], math.Float64bits(now)
-	start = after(own[0], at)
+	latest := e.instantOf(now)
+	start = startAfter(own[0], at, latest)
 	end = start + float64(size*e.m.TimePerSize[cluster])
 	stays[0] += end - now
 	stays[1] += start - now
 	stays[2] += after(own[1], at) - now
 	stays[3] += after(own[2], at) - now
-	if own[3] > at {
+	if own[3] > latest {
 		oldest := math.Float64frombits(own[3])
 		stays[4] += oldest - now
 		e.older.Push(server, oldest)

@@ -1,58 +1,81 @@
 package engine
 
-import "math"
+import (
+	"math"
+	"slices"
 
-// survey brings every server up to now. It returns, by cluster and for the first
-// levels, the servers at that level and the time that they have left there.
-func (e *directLoop) survey() (count [][recent]int, left [][recent]float64) {
-	count, left = make([][recent]int, len(e.stays)), make([][recent]float64, len(e.stays))
-	now := math.Float64bits(e.now)
-	for c := range count {
-		listed := e.levels[c].Count(1) > 0
+	"github.com/lbsim/lbsim/sim/internal/lists"
+)
+
+// surveyed is a cluster at one instant.
+type surveyed struct {
+	count [recent]int     // by level: the servers there
+	left  [recent]float64 // and the time that they have left there
+	work  []float64       // by length: the sum of the servers' times to clear
+}
+
+// survey brings every server up to now. A period may have thousands of snapshots, so
+// it is one pass, with no branch for a short queue.
+func (e *directLoop) survey() []surveyed {
+	clusters := make([]surveyed, len(e.stays))
+	now, at, latest := e.now, math.Float64bits(e.now), e.instantOf(e.now)
+	for c := range clusters {
+		var servers [recent + 1]int // by length
+		var work [recent + 1]float64
+		var second, third, fourth float64
+		s := &clusters[c]
 		for server := e.m.First[c]; server < e.m.First[c+1]; server++ {
-			for n, end := range &e.ends[server] {
-				count[c][n] += int(less(now, end))
-				left[c][n] += after(end, now) - e.now
+			own := &e.ends[server]
+			length, clearing := own.present(latest), after(own[0], at)-now
+			servers[length]++
+			second += after(own[1], at) - now
+			third += after(own[2], at) - now
+			fourth += after(own[3], at) - now
+			if e.extra[server] == 0 || e.expire(server, now) == 0 {
+				work[length] += clearing
+				continue
 			}
-			if listed && e.extra[server] > 0 {
-				e.expire(server, e.now)
-			}
+			long := recent + int(e.extra[server])
+			s.work = lists.Extend(s.work, long+1)
+			s.work[long] += clearing
+		}
+		s.work = lists.AddInto(s.work, work[:])
+		s.left = [recent]float64{lists.Sum(s.work), second, third, fourth}
+		for n := range s.count {
+			s.count[n] = lists.Sum(servers[n+1:])
 		}
 	}
-	return count, left
+	return clusters
 }
 
 func (e *directLoop) open() {
-	_, left := e.survey()
+	clusters := e.survey()
 	e.core.open()
 	for c := range e.stays {
 		e.stays[c][recent] = 0
 		for n := recent - 1; n >= 0; n-- {
-			e.stays[c][n] = e.stays[c][n+1] + left[c][n]
+			e.stays[c][n] = e.stays[c][n+1] + clusters[c].left[n]
 		}
 	}
 }
 
 func (e *directLoop) census() ([][]int, [][]float64) {
-	low, left := e.survey()
+	e.surveyed = e.survey()
 	count, area := e.core.census()
 	for c, stays := range e.stays {
-		lowArea := make([]float64, recent)
+		s, lowArea := &e.surveyed[c], make([]float64, recent)
 		for n := range lowArea {
-			lowArea[n] = max(0, stays[n]-stays[n+1]-left[c][n])
+			lowArea[n] = max(0, stays[n]-stays[n+1]-s.left[n])
 		}
-		count[c], area[c] = append(low[c][:], count[c]...), append(lowArea, area[c]...)
+		count[c], area[c] = slices.Concat(s.count[:], count[c]), append(lowArea, area[c]...)
 	}
 	return count, area
 }
 
 // work follows census.
-func (e *directLoop) work() [][]float64 {
-	work := make([][]float64, len(e.stays))
-	for server := range e.ends {
-		if n := int(e.ends[server].present(math.Float64bits(e.now))); n > 0 {
-			addWork(work, e.cluster(server), n+int(e.extra[server]), math.Float64frombits(e.ends[server][0])-e.now)
-		}
+func (e *directLoop) work() (work [][]float64) {
+	for _, s := range e.surveyed {
+		work = append(work, s.work)
 	}
 	return work
 }
@@ -63,7 +86,7 @@ func (e *directLoop) finish() {
 	last := uint64(0)
 	for server := range e.ends {
 		last = max(last, e.ends[server][0])
-		e.events -= int64(e.ends[server].present(math.Float64bits(e.now))) + int64(e.extra[server])
+		e.events -= int64(e.ends[server].present(e.instantOf(e.now))) + int64(e.extra[server])
 	}
 	e.lastEnd = math.Float64frombits(last)
 }

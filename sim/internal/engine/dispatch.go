@@ -7,7 +7,6 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
-	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
 )
 
@@ -39,6 +38,7 @@ type dispatch struct {
 	local   bool      // each dispatcher counts its own jobs
 	clearAt []float64 // by server, if the picker reads work
 
+	same        instant
 	refresh     float64
 	nextRefresh float64
 	published   []int32 // the lengths at the last refresh
@@ -49,9 +49,10 @@ type dispatch struct {
 	lists    int64
 }
 
-func newDispatch(m *model.Model, rand *dist.Stream) (*dispatch, error) {
+func newDispatch(c *core) (*dispatch, error) {
+	m, rand := c.m, c.routing
 	d := &dispatch{
-		policy: m.Policy, all: make([]dispatcher, max(1, m.View.Dispatchers)), rand: rand, lengths: make([]int32, m.Servers),
+		same: c.instant, policy: m.Policy, all: make([]dispatcher, max(1, m.View.Dispatchers)), rand: rand, lengths: make([]int32, m.Servers),
 		local: m.View.Dispatchers > 0 && m.View.Refresh == 0, refresh: m.View.Refresh, nextRefresh: math.Inf(1),
 	}
 	if !m.BuiltIn && (m.Splits || m.Pool != nil) {
@@ -89,8 +90,8 @@ func newDispatch(m *model.Model, rand *dist.Stream) (*dispatch, error) {
 
 // choose returns the dispatcher of an arrival.
 func (d *dispatch) choose(now float64) int {
-	if now >= d.nextRefresh {
-		d.publish(math.Nextafter(now, math.Inf(1)))
+	if latest := d.same.latest(now); latest >= d.nextRefresh {
+		d.publish(math.Nextafter(latest, math.Inf(1)))
 	}
 	i := 0
 	if len(d.all) > 1 {
@@ -103,8 +104,8 @@ func (d *dispatch) choose(now float64) int {
 // change records that a job of some sender joined (+1) or left (-1) a server, and
 // returns the server's new length.
 func (d *dispatch) change(server int, sender, by int32, now float64) int {
-	if now > d.nextRefresh {
-		d.publish(now)
+	if now > d.same.latest(d.nextRefresh) {
+		d.publish(d.same.earliest(now))
 	}
 	d.lengths[server] += by
 	switch {

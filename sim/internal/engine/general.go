@@ -29,7 +29,7 @@ type generalLoop struct {
 func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 	m := c.m
 	c.clusterOf = m.ClusterTable()
-	d, err := newDispatch(m, c.routing)
+	d, err := newDispatch(c)
 	if err != nil {
 		return nil, err
 	}
@@ -56,32 +56,34 @@ func newStation(m *model.Model) station.Station {
 }
 
 func (g *generalLoop) advance(until float64) {
-	for g.step(until) {
+	lastEnd, later := g.instant.limits(until)
+	for g.step(lastEnd, later) {
 	}
 	g.now = until
 }
 
-// step handles the next event, if it is due by until, and reports whether to go on.
-func (g *generalLoop) step(until float64) bool {
+// step handles the next event, and reports whether to go on. It stops at an end of
+// service after lastEnd, and at any other event from later on.
+func (g *generalLoop) step(lastEnd, later float64) bool {
 	tag, end := g.calendar.first()
 	timer, arrival := g.timers.firstAt, g.src.arrival()
 	var now float64
 	switch {
-	case end <= timer && end <= arrival:
+	case end <= g.instant.latest(timer) && end <= g.instant.latest(arrival):
 		now = end
-		if now > until {
+		if now > lastEnd {
 			return false
 		}
 		g.endService(tag, now)
-	case timer <= arrival:
+	case timer <= g.instant.latest(arrival):
 		now = timer
-		if now >= until {
+		if now >= later {
 			return false
 		}
 		g.fire(now)
 	default:
 		now = arrival
-		if now >= until {
+		if now >= later {
 			return false
 		}
 		g.arrive(now)
@@ -116,13 +118,14 @@ func (g *generalLoop) open() {
 }
 
 func (g *generalLoop) finish() {
-	g.to = g.now
+	g.to = g.instant.earliest(g.now)
 	if g.pool != nil {
 		g.empty = g.pool.emptyTimes()
-	} else if !g.m.Splits && g.m.Discipline == model.FIFO {
-		g.src.stopAt(0) // later arrivals cannot delay the measured jobs
 	}
-	for g.pending > 0 && g.step(never) {
+	if !g.m.Overtakes() {
+		g.src.stopAt(0)
+	}
+	for g.pending > 0 && g.step(never, never) {
 	}
 }
 

@@ -85,7 +85,7 @@ func (g *generalLoop) split(r policy.Request, sender int32, now float64) {
 	}
 }
 
-// sendHeld sends the pieces that a job held back. Job 0 has none.
+// sendHeld sends the pieces that a job held back.
 func (g *generalLoop) sendHeld(id int32, now float64) {
 	j := &g.jobs.items[id]
 	j.hedge = 0

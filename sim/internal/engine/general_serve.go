@@ -69,7 +69,7 @@ func (g *generalLoop) close(id int32, now float64) {
 		g.pieces.release(p)
 	}
 	if j.hedge != 0 {
-		g.timers.all.items[j.hedge].subject = 0
+		g.timers.cancel(j.hedge)
 	}
 	g.jobs.release(id)
 }

@@ -61,7 +61,7 @@ func (g *counted) reach(length int) {
 func newOccupancyLoop(c *core, shortcuts bool) *occupancyLoop {
 	m := c.m
 	e := &occupancyLoop{core: c, router: m.Router(c.routing), groups: make([]counted, len(m.Clusters))}
-	e.seen, c.from = make([]int, e.router.Width()), 0
+	e.seen = make([]int, e.router.Width())
 	for i, cluster := range m.Clusters {
 		g := &e.groups[i]
 		g.rate = m.ServiceRate(i)
@@ -82,6 +82,7 @@ func (e *occupancyLoop) advance(until float64) {
 		return
 	}
 	// Services have no memory, so the next departure is drawn afresh after each event.
+	_, later := e.instant.limits(until)
 	for now := e.now; e.tick(now); {
 		total := 0.0
 		for i := range e.groups {
@@ -89,7 +90,7 @@ func (e *occupancyLoop) advance(until float64) {
 		}
 		arrival := e.src.arrival()
 		departure := now + e.src.sizeRand.ExpFloat64()/total
-		if !(departure < until) && arrival >= until {
+		if !(departure < until) && arrival >= later {
 			break
 		}
 		if departure < arrival {
@@ -117,7 +118,7 @@ func (e *occupancyLoop) depart(now, total float64) {
 	}
 	n := g.length(e.timerRand.IntN(g.tails[1]))
 	g.tails[n]--
-	g.area[n] += now - e.from
+	g.area[n] += now - e.opened
 }
 
 func (e *occupancyLoop) findCluster(server int) int {
@@ -181,7 +182,7 @@ func (e *occupancyLoop) join(now float64, cluster, length int) {
 	g.reach(length + 1)
 	g.joined[length]++
 	g.tails[length+1]++
-	g.area[length+1] -= now - e.from
+	g.area[length+1] -= now - e.opened
 }
 
 // split draws the request's times given the lengths, since the slowest of several
@@ -226,7 +227,7 @@ func (e *occupancyLoop) census() (count [][]int, area [][]float64) {
 	for _, g := range e.groups {
 		own := make([]float64, len(g.tails)-1)
 		for n := range own {
-			own[n] = max(0, g.area[n+1]+float64(g.tails[n+1])*(e.now-e.from))
+			own[n] = max(0, g.area[n+1]+float64(g.tails[n+1])*(e.now-e.opened))
 		}
 		count, area = append(count, append([]int(nil), g.tails[1:]...)), append(area, own)
 	}

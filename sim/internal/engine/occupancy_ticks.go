@@ -50,13 +50,13 @@ func (t *ticks) advance(until float64) {
 		end := min(until, max(t.now+ticksAtATime/t.rate, math.Nextafter(t.now, until)))
 		count := int(distuv.Poisson{Lambda: t.rate * (end - t.now), Src: t.src.gapRand}.Rand())
 		for n, tail := range g.tails {
-			g.area[n] += float64(tail) * (t.now - t.from)
+			g.area[n] += float64(tail) * (t.now - t.opened)
 		}
 		for done := 0; done < count; done += tickRound {
 			t.round(done, min(tickRound, count-done))
 		}
 		for n, tail := range g.tails {
-			g.area[n] -= float64(tail) * (t.now - t.from)
+			g.area[n] -= float64(tail) * (t.now - t.opened)
 		}
 		for n, sum := range t.moves {
 			g.area[n] -= float64(sum) * (end - t.now) / float64(count+1)

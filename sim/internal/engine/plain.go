@@ -28,7 +28,7 @@ type waitingJob struct{ arrival, work float64 }
 func newPlainLoop(c *core) (*plainLoop, error) {
 	m := c.m
 	c.clusterOf = m.ClusterTable()
-	d, err := newDispatch(m, c.routing)
+	d, err := newDispatch(c)
 	if err != nil {
 		return nil, err
 	}
@@ -49,15 +49,16 @@ func newPlainLoop(c *core) (*plainLoop, error) {
 }
 
 func (e *plainLoop) advance(until float64) {
+	lastEnd, later := e.instant.limits(until)
 	for {
 		server, at := e.calendar.first()
-		if arrival := e.src.arrival(); arrival < at {
-			if arrival >= until {
+		if arrival := e.src.arrival(); e.instant.latest(arrival) < at {
+			if arrival >= later {
 				break
 			}
 			e.arrive(arrival)
 		} else {
-			if at > until || !e.tick(at) {
+			if at > lastEnd || !e.tick(at) {
 				break
 			}
 			e.depart(server, at)

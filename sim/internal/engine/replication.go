@@ -21,6 +21,7 @@ import (
 type Setup struct {
 	Model   *model.Model
 	Kind    Kind
+	Horizon float64 // about the time at which it will end
 	Stream  func(dist.Purpose) *dist.Stream
 	Observe func(Job) // may be nil
 	// Poll is asked now and then whether to go on, with the simulated time and the
@@ -64,10 +65,13 @@ func (r *Replication) Advance(until float64) error {
 	return r.core.src.err
 }
 
-// Area returns the integral of the number of jobs in the farm, since Open.
-func (r *Replication) Area() float64 {
-	_, area := r.loop.census()
-	return lists.Sum(area...)
+// Areas returns, by cluster, the integral of the number of jobs since Open.
+func (r *Replication) Areas() (areas []float64) {
+	_, byLevel := r.loop.census()
+	for _, levels := range byLevel {
+		areas = append(areas, lists.Sum(levels))
+	}
+	return areas
 }
 
 // Lost returns the jobs lost since Open.
@@ -103,7 +107,7 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 		r.loop.advance(w.Warmup)
 		r.Open()
 		r.loop.advance(w.Warmup + w.Length/2)
-		firstHalf = r.Area()
+		firstHalf = lists.Sum(r.Areas())
 		r.loop.advance(w.Warmup + w.Length)
 	}
 	_, out.Area = r.loop.census()

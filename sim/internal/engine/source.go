@@ -42,11 +42,11 @@ type source struct {
 	err  error
 }
 
-func newSource(m *model.Model, gapRand, sizeRand *dist.Stream) *source {
+func newSource(m *model.Model, same instant, gapRand, sizeRand *dist.Stream) *source {
 	s := &source{m: m, gapRand: gapRand, sizeRand: sizeRand, nextSize: block, until: math.Inf(1)}
 	a := m.Arrivals
 	if m.Transient != nil {
-		s.until = m.Transient.Until
+		s.until = same.earliest(m.Transient.Until)
 	}
 	if a.Trace != nil {
 		s.traceTimes, s.traceSizes = a.Trace.Times, a.Trace.Sizes

@@ -139,3 +139,6 @@ func (e *Estimator) HalfWidth() float64 {
 
 // Backlog returns the mean number of jobs in the whole farm.
 func (e *Estimator) Backlog() float64 { return e.period[0].queue.Value() * float64(e.m.Servers) }
+
+// Response returns the mean response. It needs a job that finished.
+func (e *Estimator) Response() float64 { return e.jobs[0].response.Value() }

@@ -11,41 +11,77 @@ import (
 // fewestBeyond is how many jobs must lie beyond a percentile for it to have an interval.
 const fewestBeyond = 10
 
+// mostClumped bounds the relative half-width of the share of jobs beyond a percentile
+// that has an interval. It takes some fifty clumps.
+const mostClumped = 0.45
+
 // addPercentiles appends the percentiles of all sections' jobs together.
-//
-// The interval is Woodruff's: the share of jobs below the estimate is a ratio
-// whose error the sections show, and the pooled distribution maps that share's
-// interval back to times.
 func (t *rowWriter) addPercentiles(sections []Tally, group string) {
-	var pooled Tally
+	all := sample{t: t, sections: sections}
 	for i := range sections {
-		pooled.Merge(&sections[i])
+		all.pooled.Merge(&sections[i])
 	}
-	jobs := float64(pooled.Finished)
 	for _, metric := range result.Metrics() {
-		p, ok := metric.Quantile()
-		if !ok {
-			continue
+		if p, ok := metric.Quantile(); ok {
+			t.rows = append(t.rows, all.percentile(result.Key{Metric: metric, Group: group}, p))
 		}
-		row := result.Row{Key: result.Key{Metric: metric, Group: group}, Method: result.Simulation, Value: t.quantile(&pooled, p*jobs)}
-		if len(sections) > 1 && (1-p)*jobs >= fewestBeyond {
-			var share stats.Ratio
-			for i := range sections {
-				share.Add(t.below(&sections[i], row.Value), float64(sections[i].Finished))
-			}
-			errors := stats.T(0.05, share.N)
-			half := errors * share.StdErr()
-			if pooled.Joined != nil { // counts by length do not show the chance in the services themselves
-				half = errors * math.Sqrt(share.StdErr()*share.StdErr()+p*(1-p)/jobs)
-			}
-			low := t.quantile(&pooled, max(0, p-half)*jobs)
-			if p+half < 1 {
-				high := t.quantile(&pooled, (p+half)*jobs)
-				row.StdErr, row.Low, row.High = result.Some((high-low)/(2*errors)), result.Some(low), result.Some(high)
-			}
-		}
-		t.rows = append(t.rows, row)
 	}
+}
+
+// sample is the times of some jobs, in independent sections and all together.
+type sample struct {
+	t        *rowWriter
+	sections []Tally
+	pooled   Tally
+}
+
+func (s *sample) jobs() float64 { return float64(s.pooled.Finished) }
+
+func (s *sample) quantile(p float64) float64 { return s.t.quantile(&s.pooled, p*s.jobs()) }
+
+// shareError returns the standard error of the share of jobs that took at most some time.
+func (s *sample) shareError(time float64) float64 {
+	var share stats.Ratio
+	for i := range s.sections {
+		share.Add(s.t.below(&s.sections[i], time), float64(s.sections[i].Finished))
+	}
+	return share.StdErr()
+}
+
+// percentile returns a row with Woodruff's interval: the share of jobs below the
+// estimate is a ratio whose error the sections show, and the pooled distribution
+// maps that share's interval back to times.
+//
+// Slow jobs come in clumps. A run that met few has a low percentile and also a small
+// error, so its own error must not decide whether it gets an interval. The clumps are
+// measured among ten times as many jobs instead, and are at least as large further out.
+func (s *sample) percentile(key result.Key, p float64) result.Row {
+	row := result.Row{Key: key, Method: result.Simulation, Value: s.quantile(p)}
+	beyond := 1 - p
+	if len(s.sections) < 2 || beyond*s.jobs() < fewestBeyond {
+		return row
+	}
+	wider := min(0.5, 10*beyond)
+	least := s.shareError(s.quantile(1-wider)) * math.Sqrt(beyond*p/(wider*(1-wider)))
+	se := max(least, s.shareError(row.Value))
+	if s.pooled.Joined != nil { // counts by length do not show the chance in the services themselves
+		se = math.Sqrt(se*se + p*beyond/s.jobs())
+	}
+	// The share beyond is off by a factor, and more often too low than too high. For
+	// a small error this is the usual interval of the share.
+	errors := stats.T(0.05, len(s.sections))
+	half := errors * se / beyond
+	fewest, most := beyond*math.Exp(-half*(1+half))-s.t.unseen, beyond*(1+half)
+	if fewest <= 0 {
+		return row
+	}
+	low, high := s.quantile(max(0, 1-most)), s.quantile(1-max(fewest, 1e-12))
+	row.StdErr = result.Some((high - low) / (2 * errors))
+	// With few sections, the measure of the clumps can itself be low by chance.
+	if p <= 0.5 || errors*least <= mostClumped*beyond*min(1, float64(len(s.sections))/10) {
+		row.Low, row.High = result.Some(low), result.Some(high)
+	}
+	return row
 }
 
 // below returns how many of the jobs took at most time.

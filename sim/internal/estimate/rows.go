@@ -17,15 +17,17 @@ const FewestSightings = 5
 type rowWriter struct {
 	*Estimator
 	errors   float64 // standard errors in half a 95% interval
+	unseen   float64
 	rows     result.Rows
 	warnings []string
 
 	neverEmpty []string // a pool's groups
 }
 
-// Rows returns the figures of the runs so far, and warnings about them.
-func (e *Estimator) Rows() (result.Rows, []string) {
-	t := &rowWriter{Estimator: e}
+// Rows returns the figures of the runs so far, and warnings about them. The share unseen
+// of all jobs may be slower than any that the runs had, which the percentiles allow for.
+func (e *Estimator) Rows(unseen float64) (result.Rows, []string) {
+	t := &rowWriter{Estimator: e, unseen: unseen}
 	if e.Runs > 1 {
 		t.errors = stats.T(0.05, e.Runs)
 	}

@@ -1,0 +1,71 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Scale is a time over which something in a system changes.
+type Scale struct {
+	Time float64
+	Name string
+}
+
+// SlowestService returns the mean service time at the slowest server.
+func (m *Model) SlowestService() float64 { return m.MeanSize * slices.Max(m.TimePerSize) }
+
+// FastestService returns the mean time of a job, or a piece, at the fastest server.
+func (m *Model) FastestService() float64 {
+	return m.MeanSize * slices.Min(m.TimePerSize) / float64(m.Need)
+}
+
+// LongestScale returns the slowest of the clocks that a system has beside its
+// services. A run can look calm for all of that time and then change, so its
+// backlog alone cannot show that it has warmed up. Every feature with a time of its
+// own belongs here.
+func (m *Model) LongestScale() Scale {
+	scales := []Scale{
+		{m.Cycle(), "view.refresh"},
+		{m.Description.Memory, "the policy's memory"},
+	}
+	if gaps := m.Arrivals.Gaps; gaps != nil && !math.IsInf(gaps.Moment(2), 1) {
+		// The mean wait for the next arrival, from a random instant.
+		scales = append(scales, Scale{gaps.Moment(2) / (2 * gaps.Moment(1) * gaps.Moment(1) * m.Arrivals.Rate), "arrivals.gaps"})
+	}
+	return slices.MaxFunc(scales, func(a, b Scale) int { return cmp.Compare(a.Time, b.Time) })
+}
+
+// Cycle returns the period with which the steady state repeats, or 0 if it stands still.
+func (m *Model) Cycle() float64 {
+	if m.IgnoresView() {
+		return 0
+	}
+	return m.View.Refresh
+}
+
+// Cancels reports whether a job's pieces may be cancelled.
+func (m *Model) Cancels() bool {
+	return m.Splits && (m.Sampling.Draws == 0 || m.Need < m.Pieces)
+}
+
+// PileUp returns the share of a server's usual arrivals that queue behind a job
+// which blocks it for very long. It is 1 where nothing better is known.
+func (m *Model) PileUp() float64 {
+	if m.Discipline == PS {
+		return 0
+	}
+	n, blind := float64(m.Servers), 1.0
+	switch {
+	case m.Features.Has(JSQ), m.Features.Has(LeastWork) && m.Sampling.Draws == 0:
+		blind = 0
+	case m.Sampling.Draws > 0:
+		blind = n * m.forcedShare(1, m.Capacity/n)
+	}
+	// What the other servers cannot do piles up too.
+	excess := n - (n-1)/m.Load()
+	return min(1, max(blind, excess))
+}
+
+// Overtakes reports whether a job can be delayed by one that arrives after it.
+func (m *Model) Overtakes() bool { return m.Pool != nil || m.Splits || m.Discipline != FIFO }

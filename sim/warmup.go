@@ -1,0 +1,90 @@
+package sim
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/sim/internal/engine"
+	"github.com/lbsim/lbsim/sim/internal/estimate"
+)
+
+// leastShortfall is the share of the backlog that a stated warm-up may leave out with no warning.
+const leastShortfall = 0.01
+
+// checkStatedWindow warns of a warm-up or a length, as the options state them, that cannot give the steady state.
+func (r *run) checkStatedWindow(ctx context.Context, e *estimate.Estimator) error {
+	w, cycle := r.window, r.m.Cycle()
+	if cycles := w.Length / cycle; r.opts.Length != 0 && cycles < 100 && math.Abs(cycles-math.Round(cycles)) >= cycles/100 {
+		r.warn("the length of %.4g is %.3g times view.refresh, so it weighs some moments of that cycle more than others, "+
+			"which no interval shows: make run.length a multiple of %v", w.Length, cycles, cycle)
+	}
+	if r.opts.Warmup == 0 || r.rising {
+		return nil
+	}
+	if scale := r.m.LongestScale(); scale.Time > r.m.SlowestService() && scale.Time-w.Warmup > leastShortfall*w.Length {
+		r.rising = true
+		r.warn("the warm-up of %.4g is shorter than the time scale of %s (%.4g), so the figures can be far from the steady state: "+
+			"lengthen run.warmup, or leave it out", w.Warmup, scale.Name, scale.Time)
+		return nil
+	}
+	shortfall, filled, err := r.shortfall(ctx, e)
+	if shortfall > leastShortfall {
+		r.rising = true
+		r.warn("the warm-up of %.4g is too short: a longer run was still filling until time %.3g, so the figures may be some %.2g%% too low, "+
+			"which their intervals do not show: lengthen run.warmup, or leave it out", w.Warmup, filled, 100*shortfall)
+	}
+	return err
+}
+
+// shortfall makes one longer run. It returns when that had filled, and by what share
+// its backlog in the window was too low for that reason. Unlike the test for drift,
+// it needs no second replication.
+func (r *run) shortfall(ctx context.Context, e *estimate.Estimator) (share, filled float64, err error) {
+	m, warmup, end := r.m, r.window.Warmup, r.window.Warmup+r.window.Length
+	defer fault.Catch(&err, "policy", m.Policy)
+	events := max(3e6, 3*float64(e.Events)/float64(e.Runs), float64(e.Events)/10)
+	longest := r.timeFor(min(events, float64(r.opts.MaxEvents-r.spent-e.Events)))
+	first := max(8*warmup, pilotServices*m.SlowestService(), 8*m.LongestScale().Time, min(pilotArrivals/m.Arrivals.Rate, 30*end))
+	first = min(first, longest)
+	if first <= warmup || engine.CheckDigits(m, first) != nil {
+		return 0, 0, nil //nolint:nilerr // there is no room for such a run
+	}
+	defer r.opts.Sharing.takeTurn()()
+	w, err := r.beginWatch(ctx, first)
+	if err != nil {
+		return 0, 0, err
+	}
+	defer func() { r.spent += w.Events() }()
+	var path []stretch // each at the width at which it was first seen
+	for ; ; w.double() {
+		all := &w.groups[0]
+		known := len(all.slices)
+		if err := w.fill(); errors.Is(err, errBacklog) {
+			return share, filled, nil // the run itself did fit
+		} else if err != nil {
+			return 0, 0, err
+		}
+		for i := known; i < pilotSlices; i++ {
+			path = append(path, stretch{float64(i) * w.width(), float64(i+1) * w.width(), all.slices[i]})
+		}
+		// A small farm can stay below its mean for long by chance, so near it is enough.
+		mean, sd := all.later()
+		missing := 0.0
+		for _, s := range path {
+			filled = s.from
+			if s.backlog >= mean-sd/2 {
+				break
+			}
+			missing += (1 - s.backlog/mean) * max(0, min(s.to, end)-max(s.from, warmup))
+		}
+		share = missing / r.window.Length
+		if filled <= w.horizon/4 || 2*w.horizon > longest {
+			return share, filled, nil
+		}
+	}
+}
+
+// stretch is the mean backlog over some time.
+type stretch struct{ from, to, backlog float64 }
