@@ -56,6 +56,9 @@ func TestSummaryRowsAreNotSamples(t *testing.T) {
 		"name,ms\na,10\nb,20\nEast Total,30\nc,40\nWest Total,40\n":                               `"East Total" on line 4, "West Total" on line 6`,
 		"name,ms\na,10\nb,20\nSum,30\nMean,15\nc,40\n":                                            `"Sum" on line 4, "Mean" on line 5`,
 		"day,name,ms\n1,a,10\n1,b,20\n1,Subtotal,30\n2,c,40\n":                                    "Subtotal",
+		"area,name,ms\nE,a,10\nE,b,20\nE,Total,30\nW,c,40\n":                                      "Total",
+		"at,name,ms\n1Z,a,10\n1Z,b,20\n1Z,Total,31\n2Z,c,40\n":                                    "Total",
+		"year,ms\n2023,10\n2023,20\n2023 Total,30\n2024,40\n":                                     "2023 Total",
 		"ms\tname\n10\ta\n20\tb\n40\tc\n70\tTotal\n":                                              "Total",
 		`{"ms":10}` + "\n" + `{"ms":20}` + "\n" + `{"ms":40}` + "\n" + `{"name":"Total","ms":70}`: "Total",
 	} {

@@ -44,10 +44,12 @@ func (s *Scanner) readObject(line string) (err error) {
 	clear(s.cells)
 	record := make([]string, 0, 8)
 	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
-		if value.Type == gjson.String {
+		switch value.Type {
+		case gjson.String:
 			record = append(record, value.Str)
-		} else if value.Type == gjson.Number {
+		case gjson.Number:
 			record = append(record, value.Raw)
+		default:
 		}
 		for i, column := range s.wanted {
 			if key.Str != s.names[column] {

@@ -38,29 +38,34 @@ func wordKind(word string) summaryKind {
 	return noSummary
 }
 
-// labelOf returns a row's label: its first cell of words, if that could mark a summary.
+// labelOf returns the cell that could mark a row as a summary, if it has one.
 func labelOf(record []string) label {
 	const longest = 60
-	leading := true
+	before, wordsBefore := 0, false // of the filled cells
 	for i, cell := range record {
 		cell = strings.TrimSpace(cell)
 		if cell == "" {
 			continue
 		}
 		first, _ := utf8.DecodeRuneInString(cell)
-		if unicode.IsDigit(first) && (!leading || !unicode.IsLetter(rune(cell[len(cell)-1]))) || len(cell) > longest {
-			leading = false
-			continue
+		last, _ := utf8.DecodeLastRuneInString(cell)
+		figure := unicode.IsDigit(first)
+		switch {
+		case len(cell) > longest, figure && !unicode.IsLower(last): // "2024 Total" is no figure
+		case wordsBefore:
+			if strings.EqualFold(cell, "total") || strings.EqualFold(cell, "subtotal") {
+				return label{statistic, cell} // as in a pivot table's "East, Total"
+			}
+		default:
+			kind := kindOf(cell)
+			// A label on a line of its own may have its figure on the next, which must not pass for data.
+			alone := kind != noSummary && before == 0 && !slices.ContainsFunc(record[i+1:], filled) && !strings.ContainsAny(cell, "0123456789")
+			if !alone && (kind == total || kind == statistic && before == 0) {
+				return label{kind, cell}
+			}
 		}
-		kind := kindOf(cell)
-		if kind == noSummary || kind == statistic && !leading {
-			break
-		}
-		// A label on a line of its own may have its figure on the next, which must not pass for data.
-		if leading && !slices.ContainsFunc(record[i+1:], filled) && !strings.ContainsAny(cell, "0123456789") {
-			break
-		}
-		return label{kind, cell}
+		before++
+		wordsBefore = wordsBefore || !figure
 	}
 	return label{}
 }
