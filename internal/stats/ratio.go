@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lbsim/lbsim/internal/root"
 )
 
 // Sections is the most pools into which replications' response times are merged.
@@ -52,7 +54,22 @@ func (r *Ratio) StdErr() float64 { return r.SD() / math.Sqrt(float64(r.N)) }
 // T returns the number of standard errors that the mean of n normal values
 // exceeds, in either direction, with chance alpha.
 func T(alpha float64, n int) float64 {
-	return -distuv.StudentsT{Sigma: 1, Nu: float64(n - 1)}.Quantile(alpha / 2)
+	freedom := float64(n - 1)
+	if freedom < 10_000 {
+		law := distuv.StudentsT{Sigma: 1, Nu: freedom}
+		if alpha < 1e-4 { // gonum's quantile loses digits in the far tail, and its survival does not
+			return root.Quantile(law.Survival, alpha/2, 1)
+		}
+		return -law.Quantile(alpha / 2)
+	}
+	// gonum's quantile breaks from about 23,000 degrees of freedom. Here Fisher's
+	// series is good to ten digits (Abramowitz and Stegun, 26.7.5).
+	z := Z(alpha)
+	zz := z * z
+	first := (zz + 1) / 4
+	second := ((5*zz+16)*zz + 3) / 96
+	third := (((3*zz+19)*zz+17)*zz - 15) / 384
+	return z * (1 + (first+(second+third/freedom)/freedom)/freedom)
 }
 
 // Z is T for a standard error that is known.
