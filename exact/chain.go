@@ -13,6 +13,7 @@ import (
 const (
 	mostStates      = 1.2e6
 	mostTransitions = 6e7
+	mostStateLevels = 1.2e8 // every visit to a state walks its levels
 )
 
 // chain is the Markov chain of a small farm. A state is each cluster's tails: for
@@ -38,8 +39,11 @@ func newChain(f Farm, exponential bool) (*chain, error) {
 		for i := 1; i <= min(cluster.Buffer, cluster.Servers) && ways <= mostStates; i++ {
 			ways *= float64(max(cluster.Buffer, cluster.Servers)+i) / float64(i)
 		}
-		if ways*float64(c.states) > mostStates || ways*float64(c.states)*float64(cluster.Buffer) > 2e9 {
+		if ways*float64(c.states) > mostStates {
 			return nil, fmt.Errorf("%w: the chain is over the limit of about a million states", ErrTooLarge)
+		}
+		if ways*float64(c.states)*float64(cluster.Buffer) > mostStateLevels {
+			return nil, fmt.Errorf("%w: the chain's states × buffer are over the limit of %.0e", ErrTooLarge, mostStateLevels)
 		}
 		// Tails never rise with the level, so they are numbered as combinations are.
 		ranks := make([][]int, cluster.Buffer+2)

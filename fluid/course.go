@@ -126,7 +126,7 @@ func (f Farm) Model(ctx context.Context, until float64) (Model, Layout, error) {
 	if err != nil {
 		return Model{}, Layout{}, err
 	}
-	sys.model.chain = nil
+	sys.model.chain, sys.model.builtIn = nil, false
 	return sys.model, sys.Layout, nil
 }
 
@@ -135,6 +135,9 @@ func (f Farm) Model(ctx context.Context, until float64) (Model, Layout, error) {
 func (f Farm) deepEnough(ctx context.Context, until float64) (*system, int, error) {
 	if pace := f.Rate + f.serviceRate(0); f.Profile == nil && pace*until > mostWork/10 {
 		return nil, 0, fmt.Errorf("%w: the period holds %.2g events for each server", ErrTooLarge, pace*until)
+	}
+	if crowding := f.crowding(); crowding > mostCrowding && crowding*f.serviceRate(0)*until > 100*mostCrowding {
+		return nil, 0, tooCrowded(crowding)
 	}
 	for depths := f.firstDepths(); ; {
 		if float64(depths[0])*float64(len(depths)) > mostFigures {

@@ -59,7 +59,7 @@ func (m Model) Diffusion(ctx context.Context, at []float64) (*Diffusion, error) 
 		}
 		stepper := ode.New(p, now, y)
 		for stepper.Now < t {
-			if err := step(ctx, stepper, t); err != nil {
+			if err := m.step(ctx, stepper, t); err != nil {
 				return nil, err
 			}
 		}

@@ -76,6 +76,9 @@ func (m Model) problem() ode.Problem {
 // follow solves the model up to until. It calls shot at each time of at, and
 // stepped, if set, after each step.
 func (m Model) follow(ctx context.Context, until float64, at []float64, shot func(y []float64), stepped func(*ode.Stepper) error) error {
+	if err := m.checkFinite(0, m.Start); err != nil {
+		return err
+	}
 	p := m.problem()
 	y := make([]float64, len(p.Abs))
 	copy(y, m.Start)
@@ -88,7 +91,7 @@ func (m Model) follow(ctx context.Context, until float64, at []float64, shot fun
 		if stepper.Now >= until {
 			return nil
 		}
-		if err := step(ctx, stepper, until); err != nil {
+		if err := m.step(ctx, stepper, until); err != nil {
 			return err
 		}
 		if stepped != nil {
@@ -100,12 +103,24 @@ func (m Model) follow(ctx context.Context, until float64, at []float64, shot fun
 }
 
 // step takes one step, unless the work is over its bound or is no longer wanted.
-func step(ctx context.Context, s *ode.Stepper, until float64) error {
+func (m Model) step(ctx context.Context, s *ode.Stepper, until float64) error {
 	if float64(s.Steps)*float64(len(s.Y)+20) > mostWork {
 		return fmt.Errorf("%w: the ODE of %d coordinates took %d steps to reach time %.4g", ErrTooLarge, len(s.Y), s.Steps, s.Now)
 	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	return s.Step(until)
+	if m.builtIn {
+		return s.Step(until)
+	}
+	before := s.Steps
+	err := s.Step(until)
+	state := s.Y[:len(m.Start)]
+	switch {
+	case errors.Is(err, ode.ErrNotFinite):
+		return notFinite(s.Now, "at or just beyond the state")
+	case err != nil || s.Steps/stepsPerProbe == before/stepsPerProbe:
+		return err
+	}
+	return m.checkJump(s.Now, state, s.Now-s.From < 1e-9*s.Now)
 }

@@ -1,6 +1,7 @@
 package fluid
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -88,16 +89,22 @@ func nudged(s []float64, by float64) []float64 {
 // settle follows the ODE for longer and longer, until Newton's method finds the
 // point that it is heading for. Newton alone could land on one that it never reaches.
 func (e *expansion) settle(ctx context.Context, start []float64) (s []float64, stable bool, err error) {
+	if err := e.checkFinite(0, start); err != nil {
+		return nil, false, err
+	}
 	p := e.problem()
 	p.Rel, p.NextBreak = 1e-7, nil
 	stepper := ode.New(p, 0, start)
 	e.linearize(0, start)
 	pace := max(mat.Norm(mat.NewDense(e.n, e.n, e.jacobian), math.Inf(1)), 1e-100)
+	if !finite(pace) {
+		return nil, false, notFinite(0, "just beyond the state, where it is differentiated")
+	}
 	var earlier []float64
 	until := 20 / pace
 	for range mostDoublings {
 		for stepper.Now < until {
-			if err := step(ctx, stepper, until); err != nil {
+			if err := e.step(ctx, stepper, until); err != nil {
 				return nil, false, err
 			}
 		}
@@ -110,6 +117,9 @@ func (e *expansion) settle(ctx context.Context, start []float64) (s []float64, s
 		if s == nil {
 			continue
 		}
+		if err := e.checkKink(s); err != nil {
+			return nil, false, err
+		}
 		away := distance(s, stepper.Y)
 		again := earlier != nil && distance(s, earlier) < 1e-9
 		earlier = s
@@ -119,6 +129,9 @@ func (e *expansion) settle(ctx context.Context, start []float64) (s []float64, s
 				return s, stable, nil
 			}
 		}
+	}
+	if err := cmp.Or(e.checkJump(0, stepper.Y, true), e.checkKink(stepper.Y)); err != nil {
+		return nil, false, err
 	}
 	return nil, false, fmt.Errorf("%w: the ODE had not come to rest by time %.4g, so it circles or creeps", ErrNoFixedPoint, stepper.Now)
 }
@@ -166,6 +179,9 @@ func (m Model) expand(s []float64) (State, error) {
 	e := newExpansion(m)
 	e.linearize(0, s)
 	e.fillNoise(0, s)
+	if !finite(floats.Sum(e.noise)) {
+		return State{}, errors.New("the fluid model's noise is not a number (NaN), or is infinite, at the fixed point")
+	}
 	jacobian := mat.NewDense(e.n, e.n, e.jacobian)
 	w, err := lyapunov.Solve(jacobian, mat.NewDense(e.n, e.n, e.noise))
 	if err != nil {
@@ -173,6 +189,9 @@ func (m Model) expand(s []float64) (State, error) {
 	}
 	force := make([]float64, e.n)
 	e.force(0, s, w.RawMatrix().Data, force)
+	if !finite(floats.Sum(force)) {
+		return State{}, errors.New("a rate of the fluid model is not a number (NaN), or is infinite, close to the fixed point")
+	}
 	floats.Scale(-1, force)
 	var shift mat.VecDense
 	if err := shift.SolveVec(jacobian, mat.NewVecDense(e.n, force)); err != nil {

@@ -35,7 +35,13 @@ type Model struct {
 	Correction func(t float64, s, out []float64)
 	// NextBreak, if set, returns the next time after t that no step may cross.
 	NextBreak func(t float64) float64
+	// Memoryless vouches that the rates depend on nothing but the state: the picker
+	// keeps no list, counter or last choice. Only then do the 1/N term and the
+	// covariance hold, and only then does package validate rely on them.
+	Memoryless bool
 
+	// builtIn says that the drift is known to be finite and smooth.
+	builtIn bool
 	// chain replaces the numerical derivatives. A model that is handed out has
 	// none, since its drift may be changed.
 	chain *chain

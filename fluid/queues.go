@@ -1,6 +1,10 @@
 package fluid
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // router says where arrivals go.
 type router interface {
@@ -69,10 +73,42 @@ func (q *queues) inflow(t float64, out []float64) {
 	rate := q.farm.rateAt(t)
 	for i, joined := range q.joined {
 		levels := out[q.first[i]:q.first[i+1]]
+		if len(q.batchTail) > longBatch {
+			q.inflowByRuns(rate/q.farm.Clusters[i].Share, joined, levels)
+			continue
+		}
 		for ahead, chance := range q.batchTail[:min(len(q.batchTail), len(levels))] {
 			floats.AddScaled(levels[ahead:], rate*chance/q.farm.Clusters[i].Share, joined[:len(levels)-ahead])
 		}
 	}
+}
+
+// longBatch is the batch beyond which a pass for each size beats one for each job.
+const longBatch = 16
+
+// inflowByRuns adds one cluster's arrivals in a pass for each size of batch. Batches of
+// b raise level n if they join one of the b lengths below it.
+func (q *queues) inflowByRuns(rate float64, joined, levels []float64) {
+	n := len(levels)
+	from := sumsFrom(joined[:n])
+	for ahead, chance := range q.batchTail[:min(len(q.batchTail), n)] {
+		if ahead+1 < min(len(q.batchTail), n) {
+			chance -= q.batchTail[ahead+1]
+		}
+		for x := 0; chance > 0 && x < n; x++ {
+			levels[x] += rate * chance * (from[max(0, x-ahead)] - from[x+1])
+		}
+	}
+}
+
+// sumsFrom returns the sum of a list from each place on, and then 0. Summing from the
+// end keeps the digits of deep levels.
+func sumsFrom(list []float64) []float64 {
+	sums := make([]float64, len(list)+1)
+	for x, value := range slices.Backward(list) {
+		sums[x] = sums[x+1] + value
+	}
+	return sums
 }
 
 func (q *queues) drift(t float64, s, out []float64) {
@@ -117,8 +153,9 @@ func (q *queues) loss(s []float64) (lost float64) {
 	}
 	for i, joined := range q.joined {
 		if !q.cut(i) {
+			from := sumsFrom(joined)
 			for ahead, chance := range q.batchTail {
-				lost += chance * floats.Sum(joined[max(0, q.levels[i]-ahead):])
+				lost += chance * from[max(0, q.levels[i]-ahead)]
 			}
 		}
 	}

@@ -2,6 +2,7 @@ package fluid
 
 import (
 	"fmt"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -31,16 +32,53 @@ func (f Farm) recursion() ([][]float64, error) {
 		}
 		return tails, nil
 	}
-	if len(f.Clusters) > 1 || f.Clusters[0].Buffer > 0 || f.Batch != nil {
+	if len(f.Clusters) > 1 || f.Clusters[0].Buffer > 0 {
 		return nil, nil
 	}
 	chosen := excess(r.Draws, r.Draws-r.Pieces, 1)
+	if f.Batch != nil {
+		tails, err := batchTails(f.Rate/f.serviceRate(0), f.batchTail(), chosen)
+		return [][]float64{tails}, err
+	}
 	var tails []float64
 	for tail := 1.0; len(tails) < 3 || tails[len(tails)-3] > negligible; {
 		tail = f.Rate * chosen.at(tail) / f.serviceRate(0)
 		tails = append(tails, tail)
 	}
 	return [][]float64{tails}, nil
+}
+
+func checkDepth(levels, batch int) error {
+	if levels > mostLevels || float64(levels)*float64(batch) > mostRecursionWork {
+		return fmt.Errorf("%w: the queues get over %d jobs long", ErrTooLarge, levels-1)
+	}
+	return nil
+}
+
+// batchTails returns the tails of equal servers with no buffer, and some batches per
+// service. Jobs leave the places from n up as fast as they are put there. A batch that
+// joins a length of n−1 or more puts all of its jobs there, and any other its overhang.
+func batchTails(arrivals float64, batchTail []float64, chosen binomialMean) ([]float64, error) {
+	batch := len(batchTail)
+	overhang := floats.CumSum(make([]float64, batch), reversed(batchTail)) // [j]: the mean jobs beyond the first batch−1−j
+	var tails, joined []float64
+	for above := 1.0; len(tails) < 3 || tails[len(tails)-3] > negligible; {
+		if err := checkDepth(len(tails), batch); err != nil {
+			return nil, err
+		}
+		reach := min(len(joined), batch-1)
+		tail := arrivals * (above*overhang[batch-1] + floats.Dot(joined[len(joined)-reach:], overhang[batch-1-reach:batch-1]))
+		below := chosen.at(tail)
+		tails, joined = append(tails, tail), append(joined, above-below)
+		above = below
+	}
+	return tails, nil
+}
+
+func reversed(list []float64) []float64 {
+	out := slices.Clone(list)
+	slices.Reverse(out)
+	return out
 }
 
 // loneServer returns the tails of a queue with some arrivals per service. The
@@ -52,8 +90,8 @@ func loneServer(arrivals float64, batchTail []float64, buffer int) ([]float64, e
 	}
 	mass := []float64{1}
 	for n := 1; buffer == 0 || n <= buffer; n++ {
-		if n > mostLevels {
-			return nil, fmt.Errorf("%w: the queues get over %d jobs long", ErrTooLarge, mostLevels)
+		if err := checkDepth(n, len(batchTail)); err != nil {
+			return nil, err
 		}
 		flow := 0.0
 		for ahead, chance := range batchTail[:min(n, len(batchTail))] {

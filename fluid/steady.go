@@ -108,6 +108,9 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 	if fastest > 1e5*slowest {
 		return nil, nil, fmt.Errorf("%w: the ODE's rates differ by a factor of %.2g, over the limit of 1e5", ErrTooLarge, fastest/slowest)
 	}
+	if err := f.checkCost(); err != nil {
+		return nil, nil, err
+	}
 	for depths := f.firstDepths(); ; {
 		sys, err := f.system(depths)
 		if err != nil {

@@ -47,6 +47,7 @@ func (f Farm) system(depths []int) (*system, error) {
 			sys.virtualWait = sys.queues.virtualWait
 		}
 	}
+	sys.model.builtIn = f.Routing.Custom == nil
 	if f.Profile != nil {
 		sys.model.NextBreak = f.Profile.NextBreak
 	}

@@ -4,10 +4,14 @@
 package ode
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 )
+
+// ErrNotFinite is wrapped by the error about a step that cannot avoid a NaN or an infinity.
+var ErrNotFinite = errors.New("the solution is not finite")
 
 // Problem is the equation y' = F(t, y), and how closely to follow it.
 type Problem struct {
@@ -89,7 +93,7 @@ func (s *Stepper) Step(end float64) error {
 			s.before, s.Y, s.trial = s.Y, s.trial, s.before
 			return nil
 		} else if tiny {
-			return fmt.Errorf("the solution is not finite at time %.6g", s.Now)
+			return fmt.Errorf("%w at time %.6g", ErrNotFinite, s.Now)
 		}
 		s.width = h * max(0.1, 0.9*math.Pow(miss, -0.2))
 	}
