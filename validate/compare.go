@@ -159,6 +159,10 @@ func verdictOf(c result.Check) result.Verdict {
 	if excess(c) > 1 {
 		return result.Fail
 	}
+	// So wide a margin would let through an error as large as the figure.
+	if c.Allowance.Value+c.Noise.Value >= min(math.Abs(c.Simulated), math.Abs(c.Predicted)) {
+		return result.Shown
+	}
 	return result.Pass
 }
 

@@ -37,13 +37,14 @@ func newCoverage(p *prediction) *coverage {
 
 // coverageAllowance returns how far a correct band's coverage may be from 95% at
 // this N: the count is whole, its mean is off the band's centre by the 1/N term,
-// and its spread and skew have errors of that order too.
+// and its spread and skew have errors of that order too. Where that term is not
+// trusted, nor is the band.
 func coverageAllowance(b result.Row, mean reference, servers float64) result.Optional {
 	sd, room := b.SD.Value, b.Value
 	if b.Metric == result.Tail {
 		room = min(room, 1-room)
 	}
-	if sd*servers < 3 || room < 4*sd {
+	if mean.method == result.Fluid || sd*servers < 3 || room < 4*sd {
 		return result.Optional{}
 	}
 	shift := (math.Abs(mean.value-b.Value) + mean.allowance.Value) / sd

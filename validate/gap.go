@@ -15,8 +15,19 @@ import (
 // gapMargin widens a measured gap, since it also holds some of the next order in 1/N.
 const gapMargin = 1.5
 
-// fewestForGap is the smallest farm whose gap still says much about a larger one's.
-const fewestForGap = 50
+// mostForGap is the largest farm that is simulated only to measure a far smaller one's gap.
+const mostForGap = 10_000
+
+// fewestForGap returns the smallest farm whose gap falls as 1/N. Bursts of arrivals
+// and many draws put that off.
+func fewestForGap(sys sim.System) float64 {
+	burstiness := 1.0
+	if gaps := sys.Arrivals.Gaps; gaps != nil {
+		burstiness = max(1, gaps.Moment(2)/(gaps.Moment(1)*gaps.Moment(1))-1)
+	}
+	s, _ := sys.Sampling()
+	return max(50*burstiness, float64(s.Draws*s.Draws))
+}
 
 // measureGap gives allowances to limits that have no 1/N term. The gap between a
 // finite farm and its limit falls as 1/N, so the difference between two sizes of
@@ -34,12 +45,22 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 			return err
 		}
 	}
-	factor := gapFactor(p.sys)
+	factor, near := gapFactor(p.sys)
+	if fewest := fewestForGap(p.sys); math.IsInf(fewest, 1) {
+		p.far = "gaps between arrivals have infinite variance, so a farm nears it more slowly than 1/N"
+	} else if !near {
+		p.far = fmt.Sprintf("with these arrivals and draws a farm is near it only from about %.0f servers", fewest)
+	}
 	o.Seed, o.Replications = ^o.Seed, measured.Effort[0].Replications
 	if effort := measured.Effort[0]; effort.Warmup.Valid {
 		if o.Warmup, o.Length = effort.Warmup.Value, effort.Length; o.Warmup == 0 {
 			o.Warmup = sim.NoWarmup
 		}
+	}
+	if factor > 2 {
+		// So many more servers need far less time for the same noise.
+		o.Replications = max(min(o.Replications, 30), int(2*float64(o.Replications)/factor))
+		o.Warmup, o.Length = 0, 0
 	}
 	o.MaxEvents = max(o.MaxEvents, 3*measured.Effort[0].Events, 2e9)
 	other, err := resize.AtSameLoad(p.sys, int(math.Round(factor*float64(p.sys.Servers()))))
@@ -54,19 +75,25 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 	return nil
 }
 
-// gapFactor returns how to scale the farm so that its clusters keep their shares.
-func gapFactor(sys sim.System) float64 {
-	s, _ := sys.Sampling()
+// gapFactor returns how to scale the farm so that its clusters keep their shares,
+// and whether the two sizes measure the gap. A farm too small for the order 1/N is
+// held against one so near the limit that the order hardly matters.
+func gapFactor(sys sim.System) (factor float64, near bool) {
+	servers, fewest := sys.Servers(), fewestForGap(sys)
 	for _, parts := range []int{5, 4, 3, 2} {
-		if sys.Servers()/parts >= max(fewestForGap, 4*s.Draws) &&
-			!slices.ContainsFunc(sys.Clusters, func(c sim.Cluster) bool { return c.Servers%parts != 0 }) {
-			return 1 / float64(parts)
+		if float64(servers/parts) >= fewest && !slices.ContainsFunc(sys.Clusters, func(c sim.Cluster) bool { return c.Servers%parts != 0 }) {
+			return 1 / float64(parts), true
 		}
 	}
-	if len(sys.Clusters) == 1 && sys.Servers() >= 16*fewestForGap {
-		return float64(sys.Servers()/4) / float64(sys.Servers())
+	switch {
+	case len(sys.Clusters) == 1 && float64(servers) >= 16*fewest:
+		return float64(servers/4) / float64(servers), true
+	case float64(servers) >= fewest:
+		return 2, true
+	case 4*fewest <= mostForGap:
+		return math.Ceil(4 * fewest / float64(servers)), true
 	}
-	return 2
+	return 2, false
 }
 
 func (p *prediction) allowGaps(first, second result.Rows, weight float64) {

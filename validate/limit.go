@@ -58,6 +58,10 @@ type limitRows struct {
 	farm    fluid.Farm
 	servers float64
 	refined bool
+	// memoryless says that the picker is known to keep no state, which the 1/N term and the band assume.
+	memoryless bool
+	// overlooked is the most that many draws add beyond the 1/N term, in any snapshot.
+	overlooked float64
 	// known is the error of a figure with no 1/N term: that of the solver, where
 	// servers are independent and the limit is exact; else absent.
 	known result.Optional
@@ -70,6 +74,15 @@ func (p *prediction) addLimit(ctx context.Context) error {
 	}
 	farm.LimitOnly = farm.LimitOnly || p.limitOnly
 	l := limitRows{prediction: p, farm: farm, servers: float64(p.sys.Servers())}
+	s, sampled := p.sys.Sampling()
+	l.memoryless = sampled && !s.InTurn
+	if own := farm.Routing.Custom; own != nil {
+		l.farm.Routing.Custom = func(layout fluid.Layout) (fluid.Model, error) {
+			m, err := own(layout)
+			l.memoryless = l.memoryless || m.Memoryless
+			return m, err
+		}
+	}
 	if p.sys.Transient == nil {
 		err = l.addSteady(ctx)
 	} else {
@@ -78,6 +91,7 @@ func (p *prediction) addLimit(ctx context.Context) error {
 	if errors.Is(err, fluid.ErrNotCovered) || errors.Is(err, fluid.ErrTooLarge) || errors.Is(err, fluid.ErrNoFixedPoint) {
 		return uncovered(err.Error())
 	}
+	p.ownModel = farm.Routing.Custom != nil
 	return err
 }
 
@@ -86,7 +100,14 @@ func (l *limitRows) begin(refined bool, numerical float64, warnings []string) {
 	if l.farm.Routing.Draws == 1 && poisson(l.sys) {
 		l.known = result.Some(l.solverError)
 	}
-	l.gapped = !refined && !l.known.Valid
+	l.gapped = !(refined && l.memoryless) && !l.known.Valid
+	if refined && !l.memoryless {
+		l.warnings = append(l.warnings, "the refined and clt figures hold only if the picker remembers nothing between jobs, so they are not judged: "+
+			"if it does not, set Memoryless in its fluid model")
+	}
+	if !l.gapped && !l.known.Valid {
+		l.far = tooManyDraws(l.sys)
+	}
 	if numerical > 0 {
 		l.notes = append(l.notes, fmt.Sprintf("the fluid figures come from the PDE, whose numerical error is estimated at %.1g", numerical))
 	}
@@ -102,6 +123,7 @@ func (l *limitRows) addCourse(ctx context.Context) error {
 		return err
 	}
 	l.begin(course.Refined, course.Error, course.Warnings)
+	l.allowForDraws(course.Snapshots...)
 	// The 1/N term's square, averaged, can be a few times its average's square.
 	l.addSnapshot(course.Average, result.Optional{}, false, 3)
 	if traits.Buffered(l.sys) {
@@ -128,6 +150,7 @@ func (l *limitRows) addSteady(ctx context.Context) error {
 	if l.begin(steady.Refined, steady.Error, steady.Warnings); steady.Equilibria > 1 {
 		l.doubts = append(l.doubts, "the limit has several equilibria, so no one figure describes this farm: ask a transient question, or change the costs")
 	}
+	l.allowForDraws(steady.Snapshot)
 	now, whole := result.Optional{}, l.farm.Routing.Pieces <= 1
 	allowance := l.addSnapshot(steady.Snapshot, now, true, 1)
 	if steady.Truncated {
@@ -190,7 +213,7 @@ func (l *limitRows) addSnapshot(shot fluid.Snapshot, at result.Optional, banded 
 		for _, tail := range o.Tails {
 			v += math.Abs(tail.Shift) / l.servers
 		}
-		return widen*(5*v*v+1/(servers*servers)+pairs/(l.servers*l.servers)) + l.solverError
+		return widen*(5*v*v+1/(servers*servers)+pairs/(l.servers*l.servers)) + l.overlooked + l.solverError
 	}
 	farm := allowanceOf(shot.Occupancy, l.servers)
 	whole = farm
@@ -202,6 +225,13 @@ func (l *limitRows) addSnapshot(shot fluid.Snapshot, at result.Optional, banded 
 			mixed += own * float64(c.Servers) / l.servers
 		}
 		whole = mixed
+	}
+	switch {
+	case l.known.Valid:
+	case l.refined:
+		l.resolves = max(l.resolves, whole)
+	default:
+		l.resolves = 1 / l.servers
 	}
 	if l.refined && !l.known.Valid && farm > 0.2*shot.Queue.Limit && farm > 0.02 {
 		l.rough = true
@@ -233,7 +263,11 @@ func (l *limitRows) addFigure(key result.Key, f fluid.Figure, most, allowance fl
 	if l.known.Valid {
 		allowance = l.relative(value).Value
 	}
+	limit := l.best[key]
 	l.add(key, result.Refined, min(max(value+f.Shift/l.servers, 0), most), result.Some(allowance))
+	if l.gapped {
+		l.best[key] = limit
+	}
 	if !banded || key.Metric == result.Tail && value < rarest {
 		return
 	}
@@ -242,7 +276,7 @@ func (l *limitRows) addFigure(key result.Key, f fluid.Figure, most, allowance fl
 	l.rows = append(l.rows, result.Row{
 		Key: key, Method: result.CLT, Value: value, SD: result.Some(sd), Low: result.Some(value - half), High: result.Some(value + half),
 	})
-	if ref := l.best[key]; key.Time.Valid {
+	if ref := l.best[key]; key.Time.Valid && !l.gapped {
 		ref.sd = sd
 		l.best[key] = ref
 	}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/model"
@@ -31,9 +30,15 @@ type prediction struct {
 	// simulation must measure.
 	gapped      bool
 	solverError float64
-	limitOnly   bool
-	rough       bool // the 1/N term is too large to be trusted
-	pooled      bool
+	// resolves is the least share that the limit's figures tell from zero; 0 where the limit is exact.
+	resolves  float64
+	limitOnly bool
+	rough     bool // the 1/N term is too large to be trusted
+	pooled    bool
+	// far says why the limit's error here is not known well enough to fail a system by it.
+	far string
+	// ownModel says that the references come from the policy's own fluid model.
+	ownModel bool
 }
 
 // reference is a predicted figure with its own error.
@@ -64,19 +69,23 @@ func predict(ctx context.Context, sys sim.System, limitOnly bool) (p *prediction
 	}
 	p = newPrediction(sys)
 	p.limitOnly = limitOnly
-	var reasons []string
+	var refusals []error
 	// Each theory overrides the references of those before it.
 	for _, theory := range p.theories() {
 		var why uncovered
 		if err := theory(ctx); errors.As(err, &why) {
-			reasons = append(reasons, string(why))
+			refusals = append(refusals, err)
 		} else if err != nil {
 			return nil, err
 		}
 	}
 	if len(p.rows) == 0 {
-		return nil, fmt.Errorf("%w: %s", ErrNoTheory, strings.Join(reasons, "; "))
+		return nil, fmt.Errorf("%w: %s", ErrNoTheory, whyNoTheory(refusals))
 	}
+	if _, modeled := sys.Policy.(Modeler); modeled && !p.ownModel {
+		p.doubts = append(p.doubts, "the policy's own fluid model could not be judged: "+refusals[0].Error())
+	}
+	p.warnOfRareFigures()
 	if p.rough {
 		p.warnings = append(p.warnings, fmt.Sprintf("the farm is too small for the limit and its 1/N term (N = %d): "+
 			"the fluid, refined and clt figures may be far off", sys.Servers()))
@@ -86,7 +95,11 @@ func predict(ctx context.Context, sys sim.System, limitOnly bool) (p *prediction
 }
 
 func (p *prediction) theories() []func(context.Context) error {
-	if _, modeled := p.sys.Policy.(Modeler); p.features.Has(model.Pool) || p.features.Has(model.RRK) && !modeled {
+	_, modeled := p.sys.Policy.(Modeler)
+	if p.features.Has(model.Pool) && modeled {
+		return []func(context.Context) error{p.addLimit, p.addPool}
+	}
+	if p.features.Has(model.Pool, model.RRK) && !modeled {
 		return []func(context.Context) error{p.addPool}
 	}
 	if p.limitOnly {
@@ -95,9 +108,12 @@ func (p *prediction) theories() []func(context.Context) error {
 	return []func(context.Context) error{p.addLimit, p.addExact}
 }
 
-// add appends a row, and makes it its figure's reference.
+// add appends a row, and makes it its figure's reference. A policy's own model is
+// what its author wants judged, so no better theory takes a figure from it.
 func (p *prediction) add(key result.Key, method result.Method, value float64, allowance result.Optional) {
-	p.best[key] = reference{method: method, value: value, allowance: allowance}
+	if _, taken := p.reference(key); !taken || !p.ownModel {
+		p.best[key] = reference{method: method, value: value, allowance: allowance}
+	}
 	if key.Metric != result.Tail || value >= rarest {
 		p.rows = append(p.rows, result.Row{Key: key, Method: method, Value: value})
 	}

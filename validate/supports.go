@@ -1,7 +1,9 @@
 package validate
 
 import (
+	"errors"
 	"slices"
+	"strings"
 
 	"github.com/lbsim/lbsim/internal/model"
 )
@@ -32,7 +34,44 @@ func (u uncovered) Error() string { return string(u) }
 // covers returns an uncovered error unless a theory supports all of a system's features.
 func covers(theory string, features model.Features, supported ...model.Features) error {
 	if rest := features.Beyond(supported...); rest != nil {
-		return uncovered(theory + " needs " + rest.Without())
+		return unsupported{theory, rest}
 	}
 	return nil
+}
+
+// unsupported is an uncovered error that knows the features at fault.
+type unsupported struct {
+	theory   string
+	features model.Features
+}
+
+func (u unsupported) Error() string { return u.theory + " does not cover " + anyOf(u.features) }
+
+func (u unsupported) Unwrap() error { return uncovered(u.Error()) }
+
+func anyOf(features model.Features) string {
+	text := strings.Join(features, " or ")
+	if features.Has(model.Refresh, model.Dispatchers) {
+		text += " (the mathematics assumes no view)"
+	}
+	return text
+}
+
+// whyNoTheory puts the theories' refusals into words. What stops them all is said once, and alone.
+func whyNoTheory(refusals []error) string {
+	var common model.Features
+	var each []string
+	for i, err := range refusals {
+		var own unsupported
+		errors.As(err, &own) // any other refusal has no features
+		if i == 0 {
+			common = slices.Clone(own.features)
+		}
+		common = slices.DeleteFunc(common, func(f model.Feature) bool { return !own.features.Has(f) })
+		each = append(each, err.Error())
+	}
+	if len(refusals) > 1 && len(common) > 0 {
+		return "none covers " + anyOf(common)
+	}
+	return strings.Join(each, "; ")
 }

@@ -44,7 +44,9 @@ type Options struct {
 }
 
 // Modeler is a policy that offers its own fluid model, for exponential sizes. For
-// most policies the method is one call of [fluid.Layout.Model].
+// most policies the method is one call of [fluid.Layout.Model]. That model is the
+// reference even where an exact answer exists. Its 1/N term and band are judged only
+// if the picker describes itself as sampling, or the model is [fluid.Model.Memoryless].
 type Modeler interface {
 	FluidModel(layout fluid.Layout) (fluid.Model, error)
 }

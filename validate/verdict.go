@@ -29,6 +29,9 @@ func (c *comparison) verdict(checks []result.Check, pairs []pair, errors float64
 			100*(checks[i].Simulated/checks[i].Predicted-1)))
 	}
 	failed := slices.DeleteFunc(slices.Clone(checks), func(c result.Check) bool { return c.Verdict != result.Fail })
+	if len(failed) > 0 && c.far != "" {
+		doubts = append(doubts, "the figures differ, but the limit may be that far away: "+c.far)
+	}
 	switch {
 	case len(doubts) > 0:
 		for i := range checks {

@@ -1,0 +1,62 @@
+package validate_test
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/simtest"
+	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/validate"
+)
+
+func TestAFarLimitIsInconclusiveAndNoFarRowPasses(t *testing.T) {
+	draws, lone, bursts := simtest.Farm(20, 0.99, policy.SQ{D: 100}), simtest.Farm(1, 0.3, policy.Random{}), simtest.Farm(10, 0.5, policy.SQ{})
+	draws.Transient = &sim.Transient{Until: 3, At: []float64{1.5, 3}}
+	lone.Arrivals.Gaps, lone.Clusters[0].Buffer = dist.Lomax{Shape: 2.5}, 3
+	bursts.Arrivals.Gaps = dist.HyperExponential{Means: []float64{1, 1000}, Weights: []float64{999, 1}}
+	bursts.Transient = &sim.Transient{Until: 10}
+	for i, sys := range []sim.System{draws, lone, bursts} {
+		res := run(t, sys, validate.Options{})
+		assert.Equal(t, result.Inconclusive, res.Verdict, "system %d: %v", i, res.Reasons)
+		for _, c := range res.Checks {
+			if c.Verdict == result.Pass {
+				assert.Less(t, math.Abs(math.Log2(c.Simulated/c.Predicted)), 1.0, "system %d: %s", i, c.Label())
+			}
+		}
+	}
+}
+
+func TestAWrongLimitFailsOnASmallFarmToo(t *testing.T) {
+	sys := simtest.Farm(20, 0.7, policy.SQ{})
+	sys.Arrivals.Gaps = dist.Deterministic{}
+	other := sys
+	other.Policy = policy.SQ{D: 3}
+	sys.Policy = policy.Random{}
+	assert.Equal(t, result.Fail, run(t, sys, validate.Options{Against: &other}).Verdict)
+}
+
+func TestALossBelowTheLimitsErrorGetsAWarning(t *testing.T) {
+	for _, c := range []struct {
+		load              float64
+		draws             int
+		limitOnly, warned bool
+	}{{0.5, 2, false, true}, {0.5, 2, true, true}, {1.2, 2, false, false}, {0.1, 1, false, false}} {
+		sys := simtest.Farm(100, c.load, policy.SQ{D: c.draws})
+		sys.Clusters[0].Buffer = 5
+		res, err := validate.Predict(t.Context(), sys, validate.Options{LimitOnly: c.limitOnly})
+		require.NoError(t, err)
+		assert.Equal(t, c.warned, strings.Contains(strings.Join(res.Warnings, "\n"), "loss"), "%+v", c)
+	}
+}
+
+func TestWhatStopsEveryTheoryIsSaidOnce(t *testing.T) {
+	_, err := validate.Predict(t.Context(), simtest.Farm(10, 0.5, policy.LeastWork{}), validate.Options{})
+	assert.EqualError(t, err, "no theory for this system: none covers policy least-work")
+}
