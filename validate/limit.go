@@ -100,7 +100,8 @@ func (l *limitRows) begin(refined bool, numerical float64, warnings []string) {
 	if l.farm.Routing.Draws == 1 && poisson(l.sys) {
 		l.known = result.Some(l.solverError)
 	}
-	l.gapped = !(refined && l.memoryless) && !l.known.Valid
+	trusted := refined && l.memoryless
+	l.gapped = !trusted && !l.known.Valid
 	if refined && !l.memoryless {
 		l.warnings = append(l.warnings, "the refined and clt figures hold only if the picker remembers nothing between jobs, so they are not judged: "+
 			"if it does not, set Memoryless in its fluid model")
