@@ -112,3 +112,11 @@ func TestSmallFarmGetsAWarningAboutItsLimit(t *testing.T) {
 		assert.Len(t, res.Warnings, warnings)
 	}
 }
+
+func TestGiantsThatWereNotSampledAreInconclusive(t *testing.T) {
+	sys := simtest.Farm(10, 0.5, policy.Random{})
+	sys.Size = dist.HyperExponential{Means: []float64{1, 1e4}, Weights: []float64{1, 1e-7}}
+	res := run(t, sys, validate.Options{})
+	assert.Equal(t, result.Inconclusive, res.Verdict)
+	assert.Contains(t, res.Reasons[0], "has not sampled")
+}

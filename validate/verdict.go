@@ -21,6 +21,9 @@ func (c *comparison) verdict(checks []result.Check, pairs []pair, errors float64
 	if c.effort.Unsettled {
 		doubts = append(doubts, "the simulation had not reached its steady state: lengthen run.warmup, or raise run.max_events")
 	}
+	if c.effort.Unsampled {
+		doubts = append(doubts, "the run has not sampled the rare huge values on which the means depend: use a law with a lighter tail, or a buffer")
+	}
 	if c.effort.Replications < 2 {
 		doubts = append(doubts, "one replication says nothing of the noise: raise run.replications")
 	}

@@ -16,5 +16,7 @@ func (p Policy) FluidModel(l fluid.Layout) (fluid.Model, error) {
 		depart := func(_ float64, s []float64) float64 { return l.ServiceRate(0) * (l.Tail(s, 0, n) - l.Tail(s, 0, n+1)) }
 		jumps = append(jumps, fluid.Jump{Move: l.Move(0, n, +1), Rate: arrive}, fluid.Jump{Move: l.Move(0, n, -1), Rate: depart})
 	}
-	return fluid.FromJumps(l.Start(), jumps)
+	model, err := fluid.FromJumps(l.Start(), jumps)
+	model.Memoryless = true // the picker keeps no state
+	return model, err
 }
