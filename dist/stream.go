@@ -16,6 +16,8 @@ const (
 	Sizes                   // job sizes
 	Routing                 // the policy's choices, and classes
 	Timers                  // interruptions
+	Delays                  // the network
+	Keys                    // the keys of jobs, and their orders of the servers
 )
 
 // Stream is a source of random numbers. Make one with [NewStream] or

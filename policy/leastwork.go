@@ -2,11 +2,12 @@ package policy
 
 import (
 	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/heap"
 	"github.com/lbsim/lbsim/internal/route"
 )
 
-// LeastWork sends each job to the server that would start it soonest. Over all
-// servers, that is the same as one central queue.
+// LeastWork sends each job to the server that would start it soonest under FIFO.
+// Over all servers, with FIFO and no buffer or delay, that is the same as one central line.
 type LeastWork struct {
 	D        int  // how many servers are drawn; zero looks at all
 	Distinct bool // draw without replacement
@@ -47,75 +48,70 @@ func (p *soonestDrawn) Pick(view View) int {
 	return best
 }
 
-// soonestOfAll keeps the busy servers in a heap by the time at which they clear.
-// That time changes only for the server last picked, which goes back in at the next pick.
+// soonestOfAll keeps the servers that have no free slot in a heap by the time at
+// which they will, and the rest in a list to draw from.
 type soonestOfAll struct {
 	route.BuiltIn
 	servers int
 	rand    *dist.Stream
 	clearAt func(server int) float64
-	idle    []int32
-	busy    []clearing
-	last    int
+	busy    heap.Heap
+	free    []int32
+	places  heap.Places // by server: in busy, or in free
+	isFree  []bool
+	changed []int32 // since the last pick
 }
-
-type clearing struct {
-	at          float64
-	tie, server int32
-}
-
-func (a clearing) before(b clearing) bool { return a.at < b.at || a.at == b.at && a.tie < b.tie }
 
 func (p *soonestOfAll) Describe() Description { return Description{Rule: RuleLeastWork} }
 
-func (p *soonestOfAll) ReadWork(clearAt func(server int) float64) { p.clearAt = clearAt }
+func (p *soonestOfAll) ReadWork(clearAt func(server int) float64) {
+	p.clearAt = clearAt
+	p.places, p.free, p.isFree = make(heap.Places, p.servers), make([]int32, 0, p.servers), make([]bool, p.servers)
+	for server := range int32(p.servers) {
+		p.release(server)
+		p.changed = append(p.changed, server)
+	}
+}
+
+func (p *soonestOfAll) release(server int32) {
+	p.places[server], p.isFree[server] = int32(len(p.free)), true
+	p.free = append(p.free, server)
+}
+
+// Changed implements [Watcher]. A job that was picked may reach its server only later.
+func (p *soonestOfAll) Changed(server, _, _ int) { p.changed = append(p.changed, int32(server)) }
 
 func (p *soonestOfAll) Pick(view View) int {
-	if p.idle == nil {
-		p.idle = make([]int32, 0, p.servers)
-		for server := 1; server < p.servers; server++ {
-			p.push(server)
-		}
+	now := view.Now()
+	for _, server := range p.changed {
+		p.update(server, now)
 	}
-	p.push(p.last)
-	for now := view.Now(); len(p.busy) > 0 && p.busy[0].at <= now; {
-		p.idle = append(p.idle, p.pop())
+	p.changed = p.changed[:0]
+	for len(p.busy) > 0 && p.busy[0].Key <= now {
+		p.release(p.busy.Remove(0, p.places).Item)
 	}
-	if n := len(p.idle); n > 0 {
-		i := p.rand.IntN(n)
-		p.last, p.idle[i] = int(p.idle[i]), p.idle[n-1]
-		p.idle = p.idle[:n-1]
+	var server int32
+	if len(p.free) > 0 {
+		server = p.free[p.rand.IntN(len(p.free))]
 	} else {
-		p.last = int(p.pop())
+		server = p.busy[0].Item
 	}
-	return p.last
+	p.changed = append(p.changed, server) // for a picker that wraps this one and passes no changes on
+	return int(server)
 }
 
-func (p *soonestOfAll) push(server int) {
-	entry := clearing{p.clearAt(server), int32(p.rand.Uint64()), int32(server)}
-	if entry.at == 0 {
-		p.idle = append(p.idle, entry.server)
+func (p *soonestOfAll) update(server int32, now float64) {
+	at, place := p.clearAt(int(server)), int(p.places[server])
+	if p.isFree[server] && at <= now || !p.isFree[server] && at == p.busy[place].Key {
 		return
 	}
-	i := len(p.busy)
-	for p.busy = append(p.busy, entry); i > 0 && entry.before(p.busy[(i-1)/2]); i = (i - 1) / 2 {
-		p.busy[i] = p.busy[(i-1)/2]
+	entry := heap.Entry{Key: at, Tie: int64(p.rand.Uint64()), Item: server}
+	if !p.isFree[server] {
+		p.busy.Set(place, entry, p.places)
+		return
 	}
-	p.busy[i] = entry
-}
-
-func (p *soonestOfAll) pop() int32 {
-	n := len(p.busy) - 1
-	first, moved, i := p.busy[0].server, p.busy[n], 0
-	for child := 1; child < n; i, child = child, 2*child+1 {
-		if child+1 < n && p.busy[child+1].before(p.busy[child]) {
-			child++
-		}
-		if !p.busy[child].before(moved) {
-			break
-		}
-		p.busy[i] = p.busy[child]
-	}
-	p.busy[i], p.busy = moved, p.busy[:n]
-	return first
+	last := p.free[len(p.free)-1]
+	p.free[place], p.places[last] = last, int32(place)
+	p.free, p.isFree[server] = p.free[:len(p.free)-1], false
+	p.busy.Push(entry, p.places)
 }

@@ -26,20 +26,14 @@ type Picker interface {
 
 // Farm is what a dispatcher knows from the start.
 type Farm struct {
-	Clusters []Cluster
+	Clusters []Cluster // with Speed, Slots and Weight filled in
 	MeanSize float64
 	// Dispatchers is how many pickers share the farm, if the system states it; else zero.
 	Dispatchers int
+	// Seed is random, and the same for all the dispatchers of a replication. It is zero unless jobs have keys.
+	Seed uint64
 	// Rand is the stream for all of a picker's random choices.
 	Rand *dist.Stream
-}
-
-// Cluster is a set of equal servers.
-type Cluster struct {
-	Name    string
-	Servers int
-	Speed   float64
-	Buffer  int // the most jobs that a server holds; zero means no limit
 }
 
 // Servers returns the number of servers in all clusters.
@@ -84,7 +78,8 @@ type Listener interface {
 // be used with a stale or local view, nor also be a [Splitter].
 type WorkReader interface {
 	// ReadWork is called before the first Pick. clearAt returns the time at which
-	// a server will have, or had, no work if it gets no more.
+	// a server will have, or had, a free slot under FIFO if it gets no more work. With
+	// one slot, that is when it has no work. It does not count jobs on their way there.
 	ReadWork(clearAt func(server int) float64)
 }
 
@@ -110,6 +105,16 @@ type Request struct {
 	Hedge float64
 }
 
+// Holder is a [Picker] that keeps jobs in one line at the balancer until it has a
+// place for them. It takes no view: it is the only dispatcher, and sees its own
+// outstanding jobs. The jobs of a batch are placed singly.
+type Holder interface {
+	// HasPlace reports whether Pick may be called. It is asked again when a job is back.
+	HasPlace() bool
+	// Room returns the most jobs that the line holds.
+	Room() int
+}
+
 // Sampler is a [Picker] that does exactly what a [Sampling] describes. The theory
 // and the fast engines read the description, and do not call the picker. The event
 // engine does call it, and a validation uses that engine to test the description.
@@ -133,6 +138,9 @@ type Description struct {
 	// Need and Hedge are those of each [Request], under [RuleRRK].
 	Need  int
 	Hedge float64
+	// Limit and Balance are those of [Central] and of [Hash].
+	Limit   int
+	Balance float64
 	// Memory is the time for which the picker remembers, if it has one of its own.
 	// A warm-up covers it. A picker that follows no known rule may give this alone.
 	Memory float64
@@ -147,6 +155,8 @@ const (
 	RuleLeastWork Rule = "least-work"
 	RulePeakEWMA  Rule = "peak-ewma"
 	RuleRRK       Rule = "rrk"
+	RuleCentral   Rule = "central"
+	RuleHash      Rule = "hash"
 )
 
 // JobReader is a [Picker] that sees the job that it is about to route.
@@ -159,6 +169,8 @@ type JobReader interface {
 type Job struct {
 	// Size is the job's work. For a job in pieces it is that of the first piece, times those needed.
 	Size float64
+	// Key is the number of its key, from 0, if jobs have keys.
+	Key int
 }
 
 // Failer is a [Picker] that can go wrong during a run. The run ends with the

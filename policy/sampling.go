@@ -20,11 +20,13 @@ type Sampling struct {
 	Draws int
 	// Distinct draws without replacement.
 	Distinct bool
-	// Weighted draws servers in proportion to their speed, with replacement.
+	// Weighted draws servers in proportion to their weight, one after another.
 	Weighted bool
-	// InTurn takes servers 0, 1, 2, … in turn. Draws must be 1.
+	// PerWeight compares length over weight, and not length. It needs Weighted or All.
+	PerWeight bool
+	// InTurn takes servers 0, 1, 2, … in turn, or with Weighted as [RoundRobin] says. Draws must be 1.
 	InTurn bool
-	// All looks at every server, as [JSQ] does. It goes with no other field.
+	// All looks at every server, as [JSQ] does. It goes with no other field but PerWeight.
 	All bool
 	// Pieces puts a piece of the job on each of that many of the shortest servers
 	// drawn. Zero means 1, and more needs Distinct.
@@ -42,7 +44,18 @@ func (s Sampling) New(farm Farm) (Picker, error) {
 	if err := s.check(farm); err != nil {
 		return nil, err
 	}
-	if s.All {
+	if s.Draws == 1 {
+		s.PerWeight = false
+	}
+	if farm.equalWeights() && (s.PerWeight || s.InTurn || s.Distinct) {
+		s.Weighted, s.PerWeight = false, false // so that the plain rule's engines and theory apply
+	}
+	switch {
+	case s.InTurn && s.Weighted:
+		return &smoothTurns{farm: farm}, nil
+	case s.All && s.PerWeight:
+		return &lightestOfAll{newRankings(farm)}, nil
+	case s.All:
 		return &shortestOfAll{ranking{servers: farm.Servers(), rand: farm.Rand}}, nil
 	}
 	router := s.router(farm)
@@ -59,7 +72,7 @@ func (s Sampling) New(farm Farm) (Picker, error) {
 func (s Sampling) router(farm Farm) *route.Router {
 	clusters := make([]route.Cluster, len(farm.Clusters))
 	for i, c := range farm.Clusters {
-		clusters[i] = route.Cluster(c)
+		clusters[i] = route.Cluster{Servers: c.Servers, Speed: c.Speed, Buffer: c.Buffer, Weight: c.weight()}
 	}
 	router := route.New(route.Rule(s), clusters, farm.Rand)
 	router.StartAnywhere = farm.Dispatchers > 1
@@ -75,10 +88,12 @@ func (s Sampling) check(farm Farm) error {
 		return errors.New("looking at all servers goes with no other field")
 	case s.All:
 		return nil
-	case s.InTurn && (s.Draws != 1 || s.Weighted):
-		return errors.New("InTurn needs one draw and no weights")
-	case s.Weighted && s.Distinct:
-		return errors.New("weighted draws cannot be distinct")
+	case s.InTurn && s.Draws != 1:
+		return errors.New("InTurn needs one draw")
+	case s.PerWeight && !s.Weighted:
+		return errors.New("PerWeight needs weighted draws")
+	case s.Pieces > 1 && s.Weighted:
+		return errors.New("several pieces need draws that are not weighted")
 	case s.Pieces > 1 && !s.Distinct:
 		return errors.New("several pieces need distinct draws")
 	}
@@ -87,7 +102,7 @@ func (s Sampling) check(farm Farm) error {
 
 func (s Sampling) checkOffers(clusters int) error {
 	switch {
-	case s.Draws != 0 || s.Distinct || s.Weighted || s.InTurn || s.All || s.Pieces != 1:
+	case s.Draws != 0 || s.Distinct || s.Weighted || s.PerWeight || s.InTurn || s.All || s.Pieces != 1:
 		return errors.New("ClusterDraws and Costs go with no other field")
 	case len(s.ClusterDraws) != clusters:
 		return fault.At("samples", "has %d values for %d clusters", len(s.ClusterDraws), clusters)
@@ -137,7 +152,7 @@ func (s *sampler) look(view View) []int {
 
 func (s *sampler) Pick(view View) int {
 	candidates := s.look(view)
-	return candidates[s.router.Choose(s.lengths)]
+	return candidates[s.router.Choose(candidates, s.lengths)]
 }
 
 type pieceSampler struct {
@@ -155,7 +170,7 @@ func (s *pieceSampler) Split(view View) Request {
 
 // Random sends each job to a random server.
 type Random struct {
-	Weighted bool // in proportion to speed
+	Weighted bool // in proportion to weight
 }
 
 // New implements [Policy].
@@ -163,18 +178,13 @@ func (r Random) New(farm Farm) (Picker, error) {
 	return Sampling{Draws: 1, Weighted: r.Weighted}.New(farm)
 }
 
-// RoundRobin sends jobs to the servers in turn. A lone dispatcher starts at the first
-// server, and each of several at a random one.
-type RoundRobin struct{}
-
-// New implements [Policy].
-func (RoundRobin) New(farm Farm) (Picker, error) { return Sampling{Draws: 1, InTurn: true}.New(farm) }
-
 // SQ sends each job to the shortest of D servers drawn from the whole farm: the
 // "power of d choices".
 type SQ struct {
 	D        int  // zero means 2
 	Distinct bool // draw without replacement
+	// Weighted draws in proportion to weight, and takes the least length over weight.
+	Weighted bool
 }
 
 // New implements [Policy].
@@ -183,5 +193,5 @@ func (p SQ) New(farm Farm) (Picker, error) {
 	if err := checkDraws("d", d, p.Distinct, farm); err != nil {
 		return nil, err
 	}
-	return Sampling{Draws: d, Distinct: p.Distinct}.New(farm)
+	return Sampling{Draws: d, Distinct: p.Distinct, Weighted: p.Weighted, PerWeight: p.Weighted}.New(farm)
 }

@@ -15,6 +15,9 @@ type Metric string
 const (
 	Tail          Metric = "tail"           // share of servers with at least Level jobs
 	Queue         Metric = "queue"          // mean jobs per server
+	Utilization   Metric = "utilization"    // share of all slots that are in use
+	Held          Metric = "held"           // mean jobs in the balancer's line
+	Share         Metric = "share"          // a cluster's share of the jobs that were finished
 	Full          Metric = "full"           // share of servers with a full buffer
 	Loss          Metric = "loss"           // share of arriving jobs that were lost
 	Response      Metric = "response"       // mean time from arrival to end
@@ -36,7 +39,7 @@ const (
 // Metrics returns every metric, in the order in which rows are sorted.
 func Metrics() []Metric {
 	return []Metric{
-		Queue, Full, Loss, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
+		Queue, Held, Utilization, Full, Loss, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
 		Wait, VirtualWait, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail, RunError, Bias, Remainder,
 	}
 }

@@ -20,19 +20,27 @@ import (
 )
 
 // someFarm draws a small farm whose clusters have one of some buffers.
-func someFarm(t *rapid.T, buffers []int, extra policy.Policy) sim.System {
+func someFarm(t *rapid.T, buffers []int, extra ...policy.Policy) sim.System {
 	sys := sim.System{Arrivals: sim.Arrivals{Load: rapid.Float64Range(0.5, 1.3).Draw(t, "load")}}
 	for range rapid.SampledFrom([]int{1, 1, 2}).Draw(t, "clusters") {
 		sys.Clusters = append(sys.Clusters, sim.Cluster{
 			Servers: rapid.IntRange(3, 4).Draw(t, "servers"), Speed: rapid.Float64Range(0.5, 2).Draw(t, "speed"), Buffer: rapid.SampledFrom(buffers).Draw(t, "buffer"),
+			Slots: rapid.SampledFrom([]int{1, 1, 2, 3}).Draw(t, "slots"), Weight: rapid.SampledFrom([]float64{0, 1, 3}).Draw(t, "weight"),
 		})
+		if c := &sys.Clusters[len(sys.Clusters)-1]; c.Buffer > 0 {
+			c.Slots = min(c.Slots, c.Buffer)
+		}
 	}
 	d := rapid.IntRange(1, 3).Draw(t, "d")
-	sys.Policy = rapid.SampledFrom([]policy.Policy{
-		policy.SQ{D: d}, policy.SQ{D: d, Distinct: true}, policy.MDS{L: 3, K: d}, policy.Random{Weighted: true}, extra,
+	sys.Policy = rapid.SampledFrom(append(extra,
+		policy.SQ{D: d}, policy.SQ{D: d, Distinct: true}, policy.MDS{L: 3, K: d}, policy.Random{Weighted: true},
 		policy.CBS{Samples: []int{d}, Costs: []policy.Cost{policy.Stairs(2)}}, policy.CBS{Costs: []policy.Cost{policy.Delay}},
-	}).Draw(t, "policy")
-	if _, coded := sys.Policy.(policy.MDS); !coded && rapid.IntRange(0, 2).Draw(t, "batches") == 2 {
+	)).Draw(t, "policy")
+	_, coded := sys.Policy.(policy.MDS)
+	for i := 0; coded && i < len(sys.Clusters); i++ {
+		sys.Clusters[i].Slots = 1 // as the fast engines need for pieces
+	}
+	if !coded && rapid.IntRange(0, 2).Draw(t, "batches") == 2 {
 		sys.Arrivals.Batch = map[int]float64{1: 2, 3: 1}
 	}
 	return sys
@@ -40,7 +48,7 @@ func someFarm(t *rapid.T, buffers []int, extra policy.Policy) sim.System {
 
 func TestDirectAndEventGiveEveryJobTheSameTimes(t *testing.T) {
 	property.Check(t, 300, func(rt *rapid.T) {
-		sys := someFarm(rt, []int{0, 0, 2, 4, 5, 9}, policy.RoundRobin{})
+		sys := someFarm(rt, []int{0, 0, 2, 4, 5, 9}, policy.RoundRobin{}, policy.SQ{Weighted: true}, policy.SQ{Weighted: true, Distinct: true})
 		sys.Size = rapid.SampledFrom([]dist.Distribution{nil, dist.Deterministic{}, dist.Lomax{Shape: 1.5}}).Draw(rt, "size")
 		sys.Arrivals.Gaps = rapid.SampledFrom([]dist.Distribution{nil, dist.Deterministic{}}).Draw(rt, "gaps")
 		opts := sim.Options{Seed: rapid.Uint64().Draw(rt, "seed"), Replications: 1}
@@ -65,12 +73,25 @@ func TestDirectAndEventGiveEveryJobTheSameTimes(t *testing.T) {
 			slices.SortFunc(jobs[i], func(a, b sim.Job) int { return cmp.Or(cmp.Compare(a.Arrival, b.Arrival), cmp.Compare(a.End, b.End)) })
 		}
 		require.NotEmpty(rt, jobs[0])
-		require.Equal(rt, jobs[0], jobs[1])
+		slotted := slices.Contains(sys.Features(), "slots")
+		if slotted { // the event engine adds the same times up in another order
+			require.Len(rt, jobs[1], len(jobs[0]))
+			for i, a := range jobs[0] {
+				b := jobs[1][i]
+				require.Less(rt, math.Abs(a.Arrival-b.Arrival)+math.Abs(a.Start-b.Start)+math.Abs(a.End-b.End), 1e-11*a.End)
+			}
+		} else {
+			require.Equal(rt, jobs[0], jobs[1])
+		}
 		for _, res := range results[1:] {
 			require.Len(rt, res.Rows, len(results[0].Rows))
 			for i, want := range results[0].Rows {
 				require.Equal(rt, want.Key, res.Rows[i].Key)
-				require.InDelta(rt, want.Value, res.Rows[i].Value, 1e-9*max(1, want.Value), want.Label())
+				slack := 1e-9 * max(1, want.Value)
+				if _, percentile := want.Metric.Quantile(); percentile && slotted {
+					slack = want.Value / 128 // a constant size can lie on the edge of a bin
+				}
+				require.InDelta(rt, want.Value, res.Rows[i].Value, slack, want.Label())
 			}
 		}
 	})

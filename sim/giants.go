@@ -11,12 +11,12 @@ import (
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
-// giants are the sizes, batches and gaps that are so large and rare that a run may
+// giants are the sizes, batches, gaps and delays that are so large and rare that a run may
 // meet none. Its replications then agree with one another, and all are wrong. The
 // laws are known, so what they would have added can be estimated without them.
 type giants struct {
-	m                    *model.Model
-	sizes, batches, gaps lawTail
+	m                            *model.Model
+	sizes, batches, gaps, delays lawTail
 }
 
 func newGiants(m *model.Model) *giants {
@@ -28,6 +28,9 @@ func newGiants(m *model.Model) *giants {
 	}
 	if m.Arrivals.Gaps != nil && m.Steady() {
 		g.gaps = tabulateTail("arrivals.gaps", m.Arrivals.Gaps)
+	}
+	if m.Delay != nil {
+		g.delays = tabulateTail("delay", m.Delay)
 	}
 	return g
 }
@@ -46,10 +49,10 @@ func (u unseen) raises(time float64) float64 { return time*u.more + u.wait }
 // longest is left out too, since a run would end before it had done its harm.
 func (g *giants) unseen(jobs, longest float64) unseen {
 	m := g.m
-	if g.sizes == nil && g.batches == nil && g.gaps == nil {
+	if g.sizes == nil && g.batches == nil && g.gaps == nil && g.delays == nil {
 		return unseen{}
 	}
-	arrivals, timePerSize := jobs/m.MeanBatch, float64(m.Servers)/m.Capacity
+	arrivals, timePerSize := jobs/m.MeanBatch, m.AllSlots/m.Capacity
 	size := g.sizes.unseen(jobs, longest/timePerSize)
 	batch := g.batches.unseen(arrivals, math.Inf(1))
 	// The queues grow with the load as 1/(1 − load), but a buffer or a period bounds that.
@@ -60,7 +63,7 @@ func (g *giants) unseen(jobs, longest float64) unseen {
 	}
 	// Pollaczek and Khinchine: each second moment adds to the wait in proportion.
 	sizeShare, batchShare := size.first/m.MeanSize, batch.first/m.MeanBatch
-	wait := batch.second / m.MeanBatch * m.MeanSize
+	wait := batch.second / m.MeanBatch * m.MeanSize * float64(m.Servers) / m.AllSlots
 	if pileUp := m.PileUp(); pileUp > 0 {
 		wait += pileUp * load * size.second / m.MeanSize
 	}
@@ -74,6 +77,7 @@ func (g *giants) unseen(jobs, longest float64) unseen {
 		most = min(most, float64(len(m.Arrivals.Trace.Times))/float64(m.Servers))
 	}
 	u.wait = min(u.wait, most*(m.PileUp()*sizeShare+batchShare)*m.MeanSize*timePerSize)
+	u.wait += 2 * g.delays.unseen(2*jobs, math.Inf(1)).first
 	if g.gaps != nil {
 		u.less = g.gaps.unseen(arrivals, math.Inf(1)).first / m.Arrivals.Gaps.Moment(1) * leverage
 	}
@@ -83,7 +87,7 @@ func (g *giants) unseen(jobs, longest float64) unseen {
 // warmup returns the time after which the sizes that take longer still change the
 // mean response by well under some precision. It is 0 where no run would be that long.
 func (g *giants) warmup(precision float64) float64 {
-	service := g.m.MeanSize * float64(g.m.Servers) / g.m.Capacity
+	service := g.m.MeanSize * g.m.AllSlots / g.m.Capacity
 	for time := service; g.sizes != nil && time < 1e5*service; time *= 1.5 {
 		if g.unseen(math.Inf(1), time).raises(service) < precision/4*service {
 			return 2 * time
@@ -137,19 +141,19 @@ func (r *run) allowForGiants(e *estimate.Estimator) (rows result.Rows, warnings 
 		row := &rows[i]
 		switch {
 		case !row.Low.Valid:
-		case row.Metric == result.Queue && !r.m.Steady():
-		case unsampled && slices.Contains(meanTimes, row.Metric), unsampled && row.Metric == result.Queue:
+		case (row.Metric == result.Queue || row.Metric == result.Held) && !r.m.Steady():
+		case unsampled && slices.Contains(meanTimes, row.Metric), unsampled && (row.Metric == result.Queue || row.Metric == result.Held):
 			row.Low, row.High = result.Optional{}, result.Optional{}
 		case row.Metric == result.Response, row.Metric == result.Wait:
 			widen(row, row.Value*u.less, u.raises(row.Value), math.Inf(1))
 		case row.Metric == result.Queue:
 			widen(row, row.Value*u.less, row.Value*u.more+u.wait*perServer, math.Inf(1))
-		case r.m.Steady() && (row.Metric == result.Tail || row.Metric == result.Full || row.Metric == result.Loss):
+		case r.m.Steady() && (row.Metric == result.Tail || row.Metric == result.Utilization || row.Metric == result.Full || row.Metric == result.Loss):
 			widen(row, row.Value*u.less, row.Value*u.more+u.jobs, 1)
 		}
 	}
 	if unsampled {
-		warnings = append(warnings, fmt.Sprintf("the sizes, batches or gaps have rare huge values that %.2g jobs are too few to sample, "+
+		warnings = append(warnings, fmt.Sprintf("the sizes, batches, gaps or delays have rare huge values that %.2g jobs are too few to sample, "+
 			"and those could change the mean response by over %.0f%%: the means get no interval, and the other intervals are widened; "+
 			"use a law with a lighter tail, or the theory", float64(arrived), 100*mostUnseen))
 	}

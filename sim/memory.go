@@ -33,6 +33,7 @@ func (r *run) memoryNeeds() []need {
 	perServer, perJob := engine.Footprint(m, r.engine, r.opts.Observe != nil)
 	needs := []need{
 		{"servers", n * perServer},
+		{"keys", 8 * float64(m.Arrivals.Keys.Count)},
 		{"the backlog at the start", float64(m.Start()) * (n*perJob + float64(len(m.Clusters))*engine.BytesPerFigure)},
 		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + 28*n)},
 		{"clusters and classes", float64(len(m.Parts())) * bytesPerPart * (1 + stats.Sections)},

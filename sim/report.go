@@ -43,9 +43,7 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 	if r.m.Steady() {
 		effort.Warmup = result.Some(r.window.Warmup)
 	}
-	if r.m.IgnoresView() {
-		r.warn("the lengths in the view change nothing here: this policy never looks at them")
-	}
+	r.warnings = append(r.warnings, r.m.Unused()...)
 	res := &result.Result{Rows: rows, Warnings: append(r.warnings, warnings...), Effort: []result.Effort{effort}}
 	if r.m.Arrivals.Trace != nil {
 		res.Notes = traceNotes(r.m)
@@ -60,6 +58,10 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 // it also waits for the rest of a job in service, which has one moment fewer.
 func (r *run) heavyTail() []result.Metric {
 	m := r.m
+	if m.Delay != nil && math.IsInf(m.Delay.Moment(2), 1) {
+		r.warn("delays have infinite variance, so the mean response and wait get no interval; use the percentiles")
+		return meanTimes
+	}
 	if m.TraceSized() {
 		return nil
 	}
@@ -67,7 +69,7 @@ func (r *run) heavyTail() []result.Metric {
 	means := slices.Clone(meanTimes)
 	queued := m.Steady() && m.Discipline == model.FIFO
 	if m.Steady() && m.BufferedClusters < len(m.Clusters) {
-		means = append(means, result.Queue)
+		means = append(means, result.Queue, result.Held)
 	}
 	switch {
 	case queued && infinite(2):

@@ -1,6 +1,8 @@
 package sim
 
 import (
+	"slices"
+
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
 )
@@ -12,10 +14,11 @@ func (s System) model() (*model.Model, error) {
 	a := s.Arrivals
 	same := model.System{
 		Discipline: model.Discipline(s.Discipline),
-		Arrivals:   model.Arrivals{Load: a.Load, Rate: a.Rate, Batch: a.Batch, Gaps: a.Gaps, Profile: a.Profile, Trace: (*model.Trace)(a.Trace)},
+		Arrivals:   model.Arrivals{Load: a.Load, Rate: a.Rate, Batch: a.Batch, Gaps: a.Gaps, Profile: a.Profile, Keys: model.Keys(a.Keys), Trace: (*model.Trace)(a.Trace)},
 		Size:       s.Size,
 		Policy:     s.Policy,
 		View:       model.View(s.View),
+		Delay:      s.Delay,
 		Transient:  (*model.Transient)(s.Transient),
 	}
 	for _, c := range s.Clusters {
@@ -24,16 +27,17 @@ func (s System) model() (*model.Model, error) {
 	return model.New(same)
 }
 
-// Resolve checks the system, and returns it with every default filled in and
-// Load turned into Rate. An error names the setting as a scenario file does.
+// Resolve checks the system, and returns it with its defaults filled in and Load
+// turned into Rate. Slots and Weight stay as they are, so that a weight still follows a
+// speed that is changed afterwards. An error names the setting as a scenario file does.
 func (s System) Resolve() (System, error) {
 	m, err := s.model()
 	if err != nil {
 		return System{}, err
 	}
-	s.Clusters = nil
-	for _, c := range m.Clusters {
-		s.Clusters = append(s.Clusters, Cluster(c))
+	s.Clusters = slices.Clone(s.Clusters)
+	for i, c := range m.Clusters {
+		s.Clusters[i].Name, s.Clusters[i].Speed = c.Name, c.Speed
 	}
 	s.Discipline, s.Size, s.Transient = Discipline(m.Discipline), m.Size, (*Transient)(m.Transient)
 	s.Arrivals.Load, s.Arrivals.Rate = m.Arrivals.Load, m.Arrivals.Rate
@@ -69,6 +73,16 @@ func (s System) Description() (policy.Description, bool) {
 		return policy.Description{}, false
 	}
 	return m.Description, m.Description.Rule != ""
+}
+
+// Room returns the most jobs in the balancer's line, if the system is valid and its
+// picker is a [policy.Holder]. With no limit it is the largest int.
+func (s System) Room() (int, bool) {
+	m, err := s.model()
+	if err != nil {
+		return 0, false
+	}
+	return m.LineRoom, m.Holds
 }
 
 // Pool returns the system's pool, with its defaults filled in and shares that sum

@@ -212,7 +212,7 @@ func jobsWanted(m *model.Model, arrived, lost int64) float64 {
 	switch {
 	case !m.Steady():
 		return fewestJobs
-	case m.BufferedClusters == 0 || lost >= fewestLosses && arrived >= fewestSteadyJobs:
+	case !m.Loses() || lost >= fewestLosses && arrived >= fewestSteadyJobs:
 		return fewestSteadyJobs
 	}
 	return min(mostJobsForLoss, max(fewestSteadyJobs, 1.2*float64(arrived)*fewestLosses/(float64(lost)+1e-9)))

@@ -10,6 +10,8 @@
 package sim
 
 import (
+	"cmp"
+
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/policy"
 )
@@ -24,6 +26,9 @@ type System struct {
 	Size   dist.Distribution
 	Policy policy.Policy
 	View   View
+	// Delay is the network's time between the balancer and a server, drawn anew for
+	// each way. A job's wait includes the way out, and its response both. Nil means none.
+	Delay dist.Distribution
 	// Transient asks about a period from a known start. Nil asks about the steady
 	// state, or about the whole of a trace.
 	Transient *Transient
@@ -34,9 +39,23 @@ type Cluster struct {
 	Name    string // the group of its rows; "" means "cluster1", "cluster2", …
 	Servers int
 	Speed   float64 // zero means 1
-	// Buffer is the most jobs that a server holds, the one in service included.
+	// Buffer is the most jobs that a server holds, those in service included.
 	// A job that meets a full buffer is lost. Zero means no limit.
 	Buffer int
+	// Slots is how many jobs a server works on at once, each at its full speed. Under [PS]
+	// all its n jobs are in service, and share min(n, Slots) × Speed. Zero means 1.
+	Slots int
+	// Throughput, if set, replaces min(n, Slots) as the total rate of the n jobs in
+	// service, over Speed. They share it equally. It is for [FIFO] and [PS].
+	Throughput policy.Throughput
+	// Weight is what weighted policies go by. Zero means the server's capacity.
+	Weight float64
+}
+
+// Capacity returns the work that one server does per unit time with all its slots in use.
+func (c Cluster) Capacity() float64 {
+	c.Speed = cmp.Or(c.Speed, 1)
+	return policy.Cluster(c).Capacity()
 }
 
 // Discipline is the order in which a server works on its jobs.
@@ -44,13 +63,13 @@ type Discipline string
 
 // The disciplines. The zero value means FIFO.
 const (
-	FIFO Discipline = "fifo" // one at a time, oldest first
+	FIFO Discipline = "fifo" // oldest first, one in each slot
 	PS   Discipline = "ps"   // processor sharing: all at once, at equal rates
 )
 
 // Arrivals says when jobs come. Set exactly one of Load, Rate and Trace.
 type Arrivals struct {
-	// Load is the offered work over the farm's total speed, not counting redundant copies.
+	// Load is the offered work over the farm's capacity, not counting redundant copies.
 	Load float64
 	// Rate is the arrivals per unit time at the whole farm, a batch being one.
 	Rate float64
@@ -62,8 +81,17 @@ type Arrivals struct {
 	Gaps dist.Distribution
 	// Profile is a factor on the rate over time. It needs a Transient.
 	Profile dist.Profile
-	// Trace replays recorded arrivals. It goes with no other field.
+	// Keys gives each arrival a random key, for [policy.Hash].
+	Keys Keys
+	// Trace replays recorded arrivals. Of the other fields it goes only with Keys.
 	Trace *Trace
+}
+
+// Keys is a law of keys. The zero value gives jobs none.
+type Keys struct {
+	Count int
+	// Zipf gives the kth key the weight k^−Zipf, so zero makes all alike.
+	Zipf float64
 }
 
 // Trace is a recorded list of jobs. Runs share it and do not change it.
@@ -73,6 +101,8 @@ type Trace struct {
 	Times []float64
 	// Sizes has one size for each time. Nil draws them from the system's Size.
 	Sizes []float64
+	// Keys, if set, has the number of each job's key, from 0.
+	Keys []int32
 }
 
 // View limits what the policy knows. The zero value shows it the true lengths.

@@ -7,6 +7,8 @@ const (
 	ListedServers = 10_000_000        // on the engines that keep each server
 	Clusters      = 10_000
 	Classes       = 10_000
+	Slots         = 10_000 // of one server
+	Keys          = 10_000_000
 	Dispatchers   = 1_000_000
 	Batch         = 10_000  // jobs in one arrival
 	Snapshots     = 100_001 // 10⁵ steps, and time 0

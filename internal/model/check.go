@@ -22,7 +22,7 @@ func (s *System) resolveClusters() error {
 	names, total := map[string]bool{result.All: true}, 0
 	for i := range s.Clusters {
 		c, key := &s.Clusters[i], fmt.Sprintf("servers.%d", i)
-		c.Name, c.Speed = cmp.Or(c.Name, fmt.Sprintf("cluster%d", i+1)), cmp.Or(c.Speed, 1)
+		c.Name, c.Speed, c.Slots = cmp.Or(c.Name, fmt.Sprintf("cluster%d", i+1)), cmp.Or(c.Speed, 1), cmp.Or(c.Slots, 1)
 		if names[c.Name] {
 			return fault.At(key+".name", "%q is taken: names must differ, and none may be %q", c.Name, result.All)
 		}
@@ -35,11 +35,24 @@ func (s *System) resolveClusters() error {
 			fault.Between(key+".count", c.Servers, 1, limit.Servers),
 			inScale(key+".speed", c.Speed),
 			fault.Between(key+".buffer", c.Buffer, 0, math.MaxInt32),
+			fault.Between(key+".slots", c.Slots, 1, limit.Slots),
+			inScale(key+".weight", cmp.Or(c.Weight, 1)),
 		); err != nil {
 			return err
 		}
+		if c.Buffer > 0 && c.Buffer < c.Slots {
+			return fault.At(s.clusterKey(i, "buffer"), "%d is less than the %d slots: a buffer counts the jobs in service too", c.Buffer, c.Slots)
+		}
 	}
 	return nil
+}
+
+// clusterKey names a setting that a scenario of one cluster has at its top level.
+func (s *System) clusterKey(cluster int, key string) string {
+	if len(s.Clusters) == 1 {
+		return key
+	}
+	return fmt.Sprintf("servers.%d.%s", cluster, key)
 }
 
 // inScale keeps a positive quantity where sums of its squares neither overflow nor vanish.
@@ -66,6 +79,11 @@ func (s *System) resolveService() error {
 	if err := checkLaw("size", s.Size); err != nil {
 		return err
 	}
+	if s.Delay != nil {
+		if err := checkLaw("delay", s.Delay); err != nil {
+			return err
+		}
+	}
 	s.Discipline = cmp.Or(s.Discipline, FIFO)
 	if s.Discipline != FIFO && s.Discipline != PS {
 		return fault.At("discipline", "must be %s or %s, not %q", FIFO, PS, s.Discipline)
@@ -77,6 +95,9 @@ func (s *System) resolveService() error {
 }
 
 func (a Arrivals) check() error {
+	if err := a.checkKeys(); err != nil {
+		return err
+	}
 	given := 0
 	for _, is := range []bool{a.Load != 0, a.Rate != 0, a.Trace != nil} {
 		if is {
@@ -113,6 +134,18 @@ func (a Arrivals) check() error {
 	return inScale("arrivals.rate", a.Rate)
 }
 
+func (a Arrivals) checkKeys() error {
+	switch {
+	case a.Keys == Keys{}:
+		return nil
+	case a.Trace != nil && a.Trace.Keys != nil:
+		return fault.At("arrivals.keys", "has no meaning here, since the trace has keys of its own")
+	case !(a.Keys.Zipf >= 0 && a.Keys.Zipf <= 100):
+		return fault.At("arrivals.keys.zipf", "must be from 0 to 100, not %v", a.Keys.Zipf)
+	}
+	return fault.Between("arrivals.keys.count", a.Keys.Count, 1, limit.Keys)
+}
+
 func checkBatch(batch map[int]float64) error {
 	total := 0.0
 	for _, jobs := range slices.Sorted(maps.Keys(batch)) {
@@ -134,6 +167,9 @@ func (t *Trace) check() error {
 	}
 	if t.Sizes != nil && len(t.Sizes) != len(t.Times) {
 		return fault.At("size", "there are %d sizes for %d times", len(t.Sizes), len(t.Times))
+	}
+	if t.Keys != nil && (len(t.Keys) != len(t.Times) || slices.Min(t.Keys) < 0) {
+		return fault.At("key", "each of the %d jobs needs a key, numbered from 0", len(t.Times))
 	}
 	before := 0.0
 	for i, at := range t.Times {

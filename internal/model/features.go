@@ -19,6 +19,11 @@ type Feature = string
 const (
 	Clusters     Feature = "clusters"
 	Buffer       Feature = "buffer"
+	Slots        Feature = "slots"
+	Throughput   Feature = "throughput"
+	Weights      Feature = "weight"
+	Delay        Feature = "delay"
+	HasKeys      Feature = "arrivals.keys"
 	Sharing      Feature = "discipline ps"
 	GeneralSizes Feature = "size other than exponential"
 	Batch        Feature = "arrivals.batch"
@@ -41,10 +46,16 @@ const (
 	LeastWork  Feature = "policy least-work"
 	PeakEWMA   Feature = "policy peak-ewma"
 	RRK        Feature = "policy rrk"
+	Central    Feature = "policy central"
+	Hash       Feature = "policy hash"
 	Pool       Feature = "pool"
 	OwnPicker  Feature = "picker of your own"
 
-	Pieces     Feature = "pieces"
+	Pieces        Feature = "pieces"
+	WeightedDraws Feature = "policy.weighted"
+	// ByWeight is any use of weights but for draws with replacement.
+	ByWeight   Feature = "policy.weighted under round-robin, sq or jsq"
+	Line       Feature = "picker with a line at the balancer"
 	Hedge      Feature = "policy.hedge"
 	Claimed    Feature = "picker of your own that describes itself"
 	WorkReader Feature = "picker that reads work"
@@ -53,10 +64,11 @@ const (
 )
 
 // Basics are the features that every loop for single servers supports, and the fluid limit too.
-var Basics = Features{Clusters, Buffer, Batch, Gaps, Profile, Period, Backlog}
+var Basics = Features{Clusters, Buffer, Batch, Gaps, Profile, Period, Backlog, WeightedDraws}
 
 var ruleFeatures = map[policy.Rule]Feature{
 	policy.RuleJIQ: JIQ, policy.RuleLeastWork: LeastWork, policy.RulePeakEWMA: PeakEWMA, policy.RuleRRK: RRK,
+	policy.RuleCentral: Central, policy.RuleHash: Hash,
 }
 
 // use is a feature, the fields of a System that it stands for, and whether a model has it.
@@ -67,10 +79,15 @@ type use struct {
 }
 
 func (m *Model) uses() []use {
-	a, kind := m.Arrivals, m.policyKind()
+	a, s, kind := m.Arrivals, m.Sampling, m.policyKind()
 	return []use{
 		{Clusters, "Clusters.Name Clusters.Speed", len(m.Clusters) > 1},
 		{Buffer, "Clusters.Buffer", m.BufferedClusters > 0},
+		{Slots, "Clusters.Slots", m.AllSlots > float64(m.Servers)},
+		{Throughput, "Clusters.Throughput", slices.ContainsFunc(m.Clusters, func(c policy.Cluster) bool { return c.Throughput != nil })},
+		{Weights, "Clusters.Weight", m.statesWeights && slices.ContainsFunc(m.Clusters, func(c policy.Cluster) bool { return c.Weight != m.Clusters[0].Weight || s.Weighted })},
+		{Delay, "Delay", m.Delay != nil},
+		{HasKeys, "Arrivals.Keys.Count Arrivals.Keys.Zipf Arrivals.Trace.Keys", a.Keys.Count > 0 || a.Trace != nil && a.Trace.Keys != nil},
 		{Sharing, "Discipline", m.Discipline == PS},
 		{GeneralSizes, "Size Arrivals.Trace.Sizes", !m.Exponential},
 		{Batch, "Arrivals.Batch", a.Batch != nil},
@@ -83,6 +100,9 @@ func (m *Model) uses() []use {
 		{Backlog, "Transient.Start", m.Start() > 0},
 		{kind, "Policy", true},
 		{Pieces, "", m.Splits},
+		{WeightedDraws, "", s.Weighted},
+		{ByWeight, "", s.PerWeight || s.Weighted && (s.InTurn || s.Distinct)},
+		{Line, "", m.Holds},
 		{Hedge, "", m.Description.Hedge > 0},
 		{Claimed, "", !m.BuiltIn && kind != OwnPicker},
 		{WorkReader, "", m.readsWork},

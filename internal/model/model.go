@@ -22,7 +22,10 @@ type Model struct {
 	First            []int     // the first server of each cluster, and then the number of servers
 	TimePerSize      []float64 // of each cluster: 1/speed
 	Room             []int     // of each cluster: its buffer, or the largest int
-	Capacity         float64   // the sum of all speeds
+	Capacity         float64   // of all servers together
+	AllSlots         float64
+	totalWeight      float64
+	statesWeights    bool
 	BufferedClusters int
 	ClusterTable     func() []uint16 // server to cluster; nil for one cluster
 
@@ -33,6 +36,8 @@ type Model struct {
 	BatchJobs []int     // the possible batches
 	BatchUpTo []float64 // their cumulated chances
 	MeanBatch float64
+
+	KeysUpTo func() []float64 // the cumulated chances of the keys that are drawn
 
 	Routing
 }
@@ -48,42 +53,16 @@ func New(sys System) (m *Model, err error) {
 		return nil, err
 	}
 	m = &Model{System: sys}
-	m.deriveServers()
+	if err := m.deriveServers(); err != nil {
+		return nil, err
+	}
 	m.deriveSizes()
 	m.deriveArrivals()
 	if err := m.deriveRouting(); err != nil {
 		return nil, err
 	}
 	m.Features = m.listFeatures()
-	return m, nil
-}
-
-func (m *Model) deriveServers() {
-	m.First = []int{0}
-	for _, c := range m.Clusters {
-		m.Servers += c.Servers
-		m.First = append(m.First, m.Servers)
-		m.TimePerSize = append(m.TimePerSize, 1/c.Speed)
-		m.Capacity += float64(c.Servers) * c.Speed
-		m.Room = append(m.Room, cmp.Or(c.Buffer, math.MaxInt))
-		if c.Buffer > 0 {
-			m.BufferedClusters++
-		}
-	}
-	m.ClusterTable = sync.OnceValue(m.tabulateClusters)
-}
-
-func (m *Model) tabulateClusters() []uint16 {
-	if len(m.Clusters) == 1 {
-		return nil
-	}
-	table := make([]uint16, m.Servers)
-	for c := range m.Clusters {
-		for server := m.First[c]; server < m.First[c+1]; server++ {
-			table[server] = uint16(c)
-		}
-	}
-	return table
+	return m, m.checkCombinations()
 }
 
 func (m *Model) deriveSizes() {
@@ -117,6 +96,7 @@ func (m *Model) deriveArrivals() {
 		}
 		m.MeanBatch = jobs
 	}
+	m.KeysUpTo = sync.OnceValue(a.Keys.cumulated)
 	if a.Load != 0 {
 		a.Load, a.Rate = 0, a.Load*m.Capacity/(m.MeanSize*m.MeanBatch)
 	}
@@ -139,7 +119,7 @@ func (m *Model) Start() int {
 // Load returns the offered work over the capacity.
 func (m *Model) Load() float64 { return m.Arrivals.Rate * m.MeanBatch * m.MeanSize / m.Capacity }
 
-// ServiceRate returns the jobs, or pieces, that a busy server of a cluster ends per unit time.
+// ServiceRate returns the jobs, or pieces, that a server of a cluster ends per unit time at a throughput of 1.
 func (m *Model) ServiceRate(cluster int) float64 {
 	return m.Clusters[cluster].Speed * float64(m.Need) / m.MeanSize
 }
@@ -167,13 +147,43 @@ func (m *Model) EventsPerArrival() float64 {
 	}
 	// Many draws cost more than the job itself: about an event for every eight.
 	draws := 0
-	if m.Sampling.Draws > 0 || m.Sampling.ClusterDraws != nil {
+	if m.Sampling.Draws > 1 || m.Sampling.ClusterDraws != nil {
 		draws = m.Router(nil).Width()
 	}
-	return 1 + m.MeanBatch*float64(m.Pieces) + float64(draws/8)
+	steps := 1.0 // of each piece
+	if m.Delay != nil {
+		steps += 2
+	}
+	if m.Holds {
+		steps++
+	}
+	return 1 + m.MeanBatch*float64(m.Pieces)*steps + float64(draws/8)
 }
 
 // HasVirtualWait reports whether snapshots measure the virtual wait.
 func (m *Model) HasVirtualWait() bool {
-	return m.Features.Has(Draws) && m.Features.Beyond(Basics, Features{Draws, GeneralSizes, Replay, Claimed, Listener, JobReader}) == nil
+	return m.Features.Has(Draws) && m.Features.Beyond(Basics, Features{Draws, Weights, HasKeys, GeneralSizes, Replay, Claimed, Listener, JobReader}) == nil
+}
+
+func (k Keys) cumulated() []float64 {
+	upTo, total := make([]float64, k.Count), 0.0
+	for i := range upTo {
+		total += math.Pow(float64(i+1), -k.Zipf)
+		upTo[i] = total
+	}
+	for i := range upTo {
+		upTo[i] /= total
+	}
+	return upTo
+}
+
+// Loses reports whether jobs can be lost.
+func (m *Model) Loses() bool { return m.BufferedClusters > 0 || m.Holds && m.LineRoom < math.MaxInt }
+
+// MeanDelay returns the network's mean time for one way.
+func (m *Model) MeanDelay() float64 {
+	if m.Delay == nil {
+		return 0
+	}
+	return m.Delay.Moment(1)
 }

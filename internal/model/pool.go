@@ -3,27 +3,15 @@ package model
 import (
 	"fmt"
 
-	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/pool"
 	"github.com/lbsim/lbsim/policy"
 )
 
-func (m *Model) derivePool(p policy.Pool) error {
+func (m *Model) derivePool(p policy.Pool) {
 	m.Pool = &p
 	for _, c := range m.Layout().Classes {
 		m.Pieces = max(m.Pieces, c.Degree())
 	}
-	switch {
-	case m.Discipline != FIFO:
-		return fault.At("discipline", "%s has no meaning for a pool, whose servers work on their oldest job", m.Discipline)
-	case m.BufferedClusters > 0:
-		return fault.At("buffer", "has no meaning for a pool")
-	case m.Arrivals.Batch != nil:
-		return fault.At("arrivals.batch", "a batch goes whole to one server, so it has no meaning for a pool")
-	case m.View != (View{}):
-		return fault.At("view", "has no meaning for a pool, which never looks at the queues")
-	}
-	return nil
 }
 
 // Layout returns the servers and classes of a pool.

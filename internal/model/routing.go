@@ -26,6 +26,9 @@ type Routing struct {
 	Need   int  // pieces that end a job, where that is known beforehand; else 1
 	Pieces int  // the most pieces of a job, likewise
 
+	Holds    bool // the balancer has a line
+	LineRoom int  // the most jobs in it
+
 	readsWork, readsJobs, listens bool
 }
 
@@ -38,7 +41,8 @@ func (m *Model) deriveRouting() error {
 	m.Need, m.Pieces = 1, 1
 	_, m.BuiltIn = picker.(route.Marked)
 	if assigner, ok := picker.(policy.Assigner); ok {
-		return m.derivePool(assigner.Pool())
+		m.derivePool(assigner.Pool())
+		return nil
 	}
 	if sampler, ok := picker.(policy.Sampler); ok {
 		m.Sampling, m.Sampled = sampler.Sampling(), true
@@ -54,13 +58,8 @@ func (m *Model) deriveRouting() error {
 	_, m.readsWork = picker.(policy.WorkReader)
 	_, m.readsJobs = picker.(policy.JobReader)
 	_, m.listens = picker.(policy.Listener)
-	switch {
-	case m.Splits && m.Arrivals.Batch != nil:
-		return fault.At("arrivals.batch", "a batch goes whole to one server, so it needs a policy that picks one")
-	case m.readsWork && m.Splits:
-		return fault.At("policy", "a picker cannot both read work and split jobs")
-	case m.readsWork && m.View != View{}:
-		return fault.At("view", "has no meaning for a policy that reads the work left: a view holds only lengths")
+	if holder, ok := picker.(policy.Holder); ok {
+		m.Holds, m.LineRoom = true, holder.Room()
 	}
 	return nil
 }
@@ -102,12 +101,14 @@ func (m *Model) trialPicker() (policy.Picker, error) {
 			return nil, m.TooManyServers()
 		}
 	}
-	return m.NewPicker(rand)
+	return m.NewPicker(rand, 0)
 }
 
 // NewPicker returns the state of one dispatcher.
-func (m *Model) NewPicker(rand *dist.Stream) (policy.Picker, error) {
-	picker, err := m.Policy.New(m.Farm(rand))
+func (m *Model) NewPicker(rand *dist.Stream, seed uint64) (policy.Picker, error) {
+	farm := m.Farm(rand)
+	farm.Seed = seed
+	picker, err := m.Policy.New(farm)
 	var about *fault.Error
 	switch {
 	case errors.As(err, &about) && strings.HasPrefix(about.Key, "classes"):
@@ -134,7 +135,7 @@ func (m *Model) Farm(rand *dist.Stream) policy.Farm {
 func (m *Model) Router(rand *dist.Stream) *route.Router {
 	var clusters []route.Cluster
 	for _, c := range m.Clusters {
-		clusters = append(clusters, route.Cluster(c))
+		clusters = append(clusters, route.Cluster{Servers: c.Servers, Speed: c.Speed, Buffer: c.Buffer, Weight: c.Weight})
 	}
 	return route.New(route.Rule(m.Sampling), clusters, rand)
 }
@@ -142,7 +143,7 @@ func (m *Model) Router(rand *dist.Stream) *route.Router {
 // IgnoresView reports whether there is a view that cannot change what the policy does.
 func (m *Model) IgnoresView() bool {
 	s := m.Sampling
-	usesEveryDraw := s.Draws > 0 && (s.Draws == s.Pieces || m.Splits && !m.Sampled)
+	usesEveryDraw := s.Draws > 0 && (s.Draws == s.Pieces || m.Splits && !m.Sampled) || m.Features.Has(Hash) && m.Description.Balance == 0
 	// Dispatchers do matter to round robin, since each has a turn of its own.
 	return usesEveryDraw && (m.View.Refresh > 0 || m.View.Dispatchers > 0 && !s.InTurn)
 }

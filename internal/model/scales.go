@@ -12,8 +12,13 @@ type Scale struct {
 	Name string
 }
 
-// SlowestService returns the mean service time at the slowest server.
-func (m *Model) SlowestService() float64 { return m.MeanSize * slices.Max(m.TimePerSize) }
+// SlowestService returns the mean service time at the slowest server, with all its slots in use.
+func (m *Model) SlowestService() (time float64) {
+	for _, c := range m.Clusters {
+		time = max(time, m.MeanSize*(float64(c.Slots)/c.Capacity()))
+	}
+	return time
+}
 
 // FastestService returns the mean time of a job, or a piece, at the fastest server.
 func (m *Model) FastestService() float64 {
@@ -28,6 +33,7 @@ func (m *Model) LongestScale() Scale {
 	scales := []Scale{
 		{m.Cycle(), "view.refresh"},
 		{m.Description.Memory, "the policy's memory"},
+		{2 * m.MeanDelay(), "delay"},
 	}
 	if gaps := m.Arrivals.Gaps; gaps != nil && !math.IsInf(gaps.Moment(2), 1) {
 		// The mean wait for the next arrival, from a random instant.
@@ -57,15 +63,18 @@ func (m *Model) PileUp() float64 {
 	}
 	n, blind := float64(m.Servers), 1.0
 	switch {
-	case m.Features.Has(JSQ), m.Features.Has(LeastWork) && m.Sampling.Draws == 0:
+	case m.Features.Has(JSQ, Central), m.Description.Balance > 0, m.Features.Has(LeastWork) && m.Sampling.Draws == 0:
 		blind = 0
 	case m.Sampling.Draws > 0:
-		blind = n * m.forcedShare(1, m.Capacity/n)
+		blind = n * m.forcedShare(1, m.totalWeight/n)
 	}
-	// What the other servers cannot do piles up too.
-	excess := n - (n-1)/m.Load()
-	return min(1, max(blind, excess))
+	// Only what the server's other slots cannot do piles up, or what the rest of the farm cannot.
+	slots := m.AllSlots / n
+	here, anywhere := blind*slots-(slots-1)/m.Load(), m.AllSlots-(m.AllSlots-1)/m.Load()
+	return min(1, max(0, here, anywhere)) / slots
 }
 
 // Overtakes reports whether a job can be delayed by one that arrives after it.
-func (m *Model) Overtakes() bool { return m.Pool != nil || m.Splits || m.Discipline != FIFO }
+func (m *Model) Overtakes() bool {
+	return m.Pool != nil || m.Splits || m.Discipline != FIFO || m.Features.Has(Throughput, Delay)
+}

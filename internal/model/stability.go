@@ -10,7 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/stat/combin"
 
-	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/route"
 )
 
 // ErrNoSteadyState is wrapped by the errors about a system whose backlog grows without end.
@@ -26,6 +27,9 @@ func (m *Model) Stability() (known bool, err error) {
 	if m.Pool != nil {
 		return m.poolStability()
 	}
+	if m.Holds {
+		return m.lineStability()
+	}
 	if m.BufferedClusters == len(m.Clusters) {
 		return true, nil
 	}
@@ -35,8 +39,8 @@ func (m *Model) Stability() (known bool, err error) {
 	if cancels && !m.Exponential {
 		return false, nil
 	}
-	if m.BufferedClusters == 0 && m.Load() >= critical {
-		return false, fmt.Errorf("%w: the load is %.4g, and with no buffer it must be below 1", ErrNoSteadyState, m.Load())
+	if err := m.checkLoad(); err != nil {
+		return false, err
 	}
 	if m.Sampling.Draws > 0 {
 		if err := m.checkSlowSets(); err != nil {
@@ -46,31 +50,120 @@ func (m *Model) Stability() (known bool, err error) {
 	return !cancels && m.testsSuffice(), nil
 }
 
+// work returns the work that arrives per unit time.
+func (m *Model) work() float64 { return m.Load() * m.Capacity }
+
+func (m *Model) checkLoad() error {
+	capacity := 0.0
+	for i, c := range m.Clusters {
+		capacity += float64(c.Servers) * m.backloggedCapacity(i)
+	}
+	switch {
+	case m.BufferedClusters > 0 || m.work() < critical*capacity:
+		return nil
+	case capacity != m.Capacity:
+		return fmt.Errorf("%w: under ps the throughput of a long queue decides, and the work is %.4g times that", ErrNoSteadyState, m.work()/capacity)
+	}
+	return fmt.Errorf("%w: the load is %.4g, and with no buffer it must be below 1", ErrNoSteadyState, m.Load())
+}
+
+// lineStability is Stability for a balancer with a line, which keeps the servers' own queues short.
+func (m *Model) lineStability() (known bool, err error) {
+	if !m.Features.Has(Central) {
+		return false, nil
+	}
+	if m.LineRoom < math.MaxInt {
+		return m.BuiltIn, nil
+	}
+	capacity := 0.0
+	for i, c := range m.Clusters {
+		places := cmp.Or(m.Description.Limit, c.Slots)
+		if places > m.Room[i] {
+			return false, nil // the server loses what the line would have held
+		}
+		most := m.Throughput(i, places)
+		for n := 1; c.Throughput != nil && n < min(places, limit.Slots); n++ {
+			most = max(most, m.Throughput(i, n))
+		}
+		most *= c.Speed
+		if c.Throughput == nil { // a place is also taken while its job is on the way
+			most = min(most, float64(places)/(1/c.Speed+2*m.MeanDelay()/m.MeanSize))
+		}
+		capacity += float64(c.Servers) * most
+	}
+	if load := m.work() / capacity; load >= critical {
+		return false, fmt.Errorf("%w: the load is %.4g of what the servers can do within the balancer's limit, and with no bound on its room it must be below 1",
+			ErrNoSteadyState, load)
+	}
+	return m.BuiltIn && !m.Features.Has(Delay, Throughput), nil
+}
+
+// CheckHashing returns an error if the keys of some server, in the orders that a
+// seed draws, bring more work than it can do. That can be so at any load.
+func (m *Model) CheckHashing(seed uint64) error {
+	if !m.Steady() || !m.BuiltIn || !m.Features.Has(Hash) || m.Description.Balance != 0 {
+		return nil
+	}
+	shares, before := make([]float64, m.Servers), 0.0
+	for key, upTo := range m.KeysUpTo() {
+		shares[route.Hashed(seed, key, 0, m.Servers)] += upTo - before
+		before = upTo
+	}
+	for i, c := range m.Clusters {
+		load := slices.Max(shares[m.First[i]:m.First[i+1]]) * m.work() / m.backloggedCapacity(i)
+		if c.Buffer == 0 && load >= critical {
+			return fmt.Errorf("%w: in one replication the keys that hash to one server bring %.4g times the work that it can do; "+
+				"give the policy a balance, or the servers a buffer", ErrNoSteadyState, load)
+		}
+	}
+	return nil
+}
+
 // testsSuffice reports whether a system that has passed the tests for overload is sure to keep up.
 func (m *Model) testsSuffice() bool {
-	harmless := Features{Clusters, Sharing, GeneralSizes, Batch, Gaps, Period, Backlog, Profile, Pieces, Hedge, WorkReader}
+	harmless := Features{Clusters, Sharing, GeneralSizes, Batch, Gaps, Period, Backlog, Profile, Pieces, Hedge, WorkReader, Slots, Weights, WeightedDraws, HasKeys}
 	// These shun a long queue whenever their draws let them, which is what the tests assume.
 	policies := Features{Draws, RoundRobin, JSQ, LeastWork, RRK}
 	if len(m.Clusters) == 1 {
 		// Among equal servers, neither a strange cost nor a poor view can favour a slow one.
 		policies = append(policies, Offers, JIQ, Refresh, Dispatchers)
 	}
+	if m.Sampling.InTurn {
+		policies = append(policies, ByWeight)
+	}
 	return m.Features.Beyond(harmless, policies) == nil
 }
 
-// checkSlowSets tests each set of slowest servers that have no buffer: the pieces
-// that the draws force into the set must bring less work than it can do.
+// drawWeight returns what the chance of drawing one of a cluster's servers is in proportion to.
+func (m *Model) drawWeight(cluster int) float64 {
+	if m.Sampling.Weighted {
+		return m.Clusters[cluster].Weight
+	}
+	return 1
+}
+
+// checkSlowSets tests each set of the servers with no buffer that can do least for how
+// often they are drawn: the pieces that the draws force into the set must bring less
+// work than it can do.
 func (m *Model) checkSlowSets() error {
-	slow := slices.DeleteFunc(slices.Clone(m.Clusters), func(c policy.Cluster) bool { return c.Buffer > 0 })
-	slices.SortStableFunc(slow, func(a, b policy.Cluster) int { return cmp.Compare(a.Speed, b.Speed) })
-	servers, capacity := 0, 0.0
+	var slow []int
+	for i, c := range m.Clusters {
+		if c.Buffer == 0 {
+			slow = append(slow, i)
+		}
+	}
+	strength := func(i int) float64 { return m.backloggedCapacity(i) / m.drawWeight(i) }
+	slices.SortStableFunc(slow, func(a, b int) int { return cmp.Compare(strength(a), strength(b)) })
+	servers, weight, capacity := 0, 0.0, 0.0
 	var names []string
-	for _, c := range slow {
+	for _, i := range slow {
+		c := m.Clusters[i]
 		servers += c.Servers
-		capacity += float64(c.Servers) * c.Speed
+		weight += float64(c.Servers) * c.Weight
+		capacity += float64(c.Servers) * m.backloggedCapacity(i)
 		names = append(names, c.Name)
-		share := m.forcedShare(servers, capacity)
-		if load := share * m.Load() * m.Capacity / capacity; load >= critical {
+		share := m.forcedShare(servers, weight)
+		if load := share * m.work() / capacity; load >= critical {
 			return fmt.Errorf("%w: the slowest servers (%s) are overloaded: the draws leave no other choice for %.3g%% of the work, "+
 				"which is %.4g times what they can do", ErrNoSteadyState, strings.Join(names, ", "), 100*share, load)
 		}
@@ -80,11 +173,13 @@ func (m *Model) checkSlowSets() error {
 
 // forcedShare returns the share of all work that goes to a set of servers even
 // when each of them is longer than every other.
-func (m *Model) forcedShare(servers int, capacity float64) float64 {
+func (m *Model) forcedShare(servers int, weight float64) float64 {
 	s, n := m.Sampling, m.Servers
 	switch {
+	case s.Weighted && s.Distinct && s.Draws > 1:
+		return 0 // not known, so the pilot run decides
 	case s.Weighted:
-		return math.Pow(capacity/m.Capacity, float64(s.Draws))
+		return math.Pow(weight/m.totalWeight, float64(s.Draws))
 	case !s.Distinct:
 		return math.Pow(float64(servers)/float64(n), float64(s.Draws))
 	}

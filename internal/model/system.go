@@ -14,6 +14,7 @@ type System struct {
 	Size       dist.Distribution
 	Policy     policy.Policy
 	View       View
+	Delay      dist.Distribution
 	Transient  *Transient
 }
 
@@ -33,13 +34,21 @@ type Arrivals struct {
 	Batch   map[int]float64
 	Gaps    dist.Distribution
 	Profile dist.Profile
+	Keys    Keys
 	Trace   *Trace
+}
+
+// Keys is sim.Keys.
+type Keys struct {
+	Count int
+	Zipf  float64
 }
 
 // Trace is sim.Trace.
 type Trace struct {
 	Times []float64
 	Sizes []float64
+	Keys  []int32
 }
 
 // View is sim.View.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/tie"
@@ -13,10 +14,41 @@ import (
 //
 // Candidates come in random order, so the first of the shortest is a uniform
 // choice among them. Offers of different clusters do not, and need a draw.
-func (r *Router) Choose(lengths []int) int {
-	if r.rule.ClusterDraws == nil {
-		return shortest(lengths)
+func (r *Router) Choose(candidates, lengths []int) int {
+	switch {
+	case r.rule.ClusterDraws != nil:
+		return r.cheapest(lengths)
+	case r.rule.Weighted && (r.rule.PerWeight || r.rule.Distinct):
+		return r.lightest(candidates, lengths)
 	}
+	return shortest(lengths)
+}
+
+// ByLength reports whether the shortest candidate always wins.
+func (r *Router) ByLength() bool { return r.rule.ClusterDraws == nil && !r.rule.PerWeight }
+
+// lightest breaks ties by a draw, since heavy servers come first among distinct weighted draws.
+func (r *Router) lightest(candidates, lengths []int) int {
+	best, ties, least := 0, 0, math.Inf(1)
+	for i, server := range candidates {
+		load := float64(lengths[i])
+		if r.rule.PerWeight {
+			load /= r.clusters[sort.SearchInts(r.first, server+1)-1].Weight
+		}
+		switch {
+		case tie.Equal(load, least):
+			ties++
+			if r.rand.IntN(ties) == 0 {
+				best = i
+			}
+		case load < least:
+			best, least, ties = i, load, 1
+		}
+	}
+	return best
+}
+
+func (r *Router) cheapest(lengths []int) int {
 	best, ties, from, least := 0, 0, 0, 0.0
 	for c, draws := range r.rule.ClusterDraws {
 		offer := from + shortest(lengths[from:from+draws])
@@ -27,7 +59,8 @@ func (r *Router) Choose(lengths []int) int {
 		}
 		switch cost := r.costs[c][x]; {
 		case c > 0 && tie.Equal(cost, least):
-			if ties++; r.rand.IntN(ties) == 0 {
+			ties++
+			if r.rand.IntN(ties) == 0 {
 				best = offer
 			}
 		case c == 0 || cost < least:

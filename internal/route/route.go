@@ -16,6 +16,7 @@ type Rule struct {
 	Draws        int
 	Distinct     bool
 	Weighted     bool
+	PerWeight    bool
 	InTurn       bool
 	All          bool
 	Pieces       int
@@ -23,12 +24,12 @@ type Rule struct {
 	Costs        []func(x int, speed float64) float64
 }
 
-// Cluster has the fields of policy.Cluster.
+// Cluster is a set of equal servers.
 type Cluster struct {
-	Name    string
 	Servers int
 	Speed   float64
 	Buffer  int
+	Weight  float64
 }
 
 // blockSize is about how many servers are drawn at a time.
@@ -43,7 +44,8 @@ type Router struct {
 	rule     Rule
 	clusters []Cluster
 	first    []int     // of each cluster, and then the number of servers
-	capacity []float64 // the clusters' total speeds, cumulated
+	weights  []float64 // the clusters' total weights, cumulated
+	taken    []int     // by cluster: how many servers a distinct weighted sample has
 	rand     *dist.Stream
 	width    int
 	block    []int
@@ -62,9 +64,9 @@ func New(rule Rule, clusters []Cluster, rand *dist.Stream) *Router {
 	r := &Router{rule: rule, clusters: clusters, rand: rand, width: rule.Draws, first: []int{0}}
 	total := 0.0
 	for i, c := range clusters {
-		total += float64(c.Servers) * c.Speed
+		total += float64(c.Servers) * c.Weight
 		r.first = append(r.first, r.first[i]+c.Servers)
-		r.capacity = append(r.capacity, total)
+		r.weights = append(r.weights, total)
 	}
 	if servers := r.first[len(clusters)]; !rule.Weighted && rule.Draws > usefulDraws(rule.Draws, servers) {
 		r.width, r.rule.Distinct = servers, true // they come in a random order either way
@@ -127,11 +129,13 @@ func (r *Router) refill() {
 				r.turn = 0
 			}
 		}
+	case r.rule.Weighted && r.rule.Distinct:
+		r.drawWeightedApart()
 	case r.rule.Weighted:
-		last := len(r.capacity) - 1
+		last := len(r.weights) - 1
 		for i := range r.block {
-			u := r.rand.Float64() * r.capacity[last]
-			c := sort.Search(last, func(c int) bool { return u < r.capacity[c] })
+			u := r.rand.Float64() * r.weights[last]
+			c := sort.Search(last, func(c int) bool { return u < r.weights[c] })
 			r.block[i] = r.first[c] + r.rand.IntN(r.clusters[c].Servers)
 		}
 	case r.rule.ClusterDraws != nil:
@@ -177,6 +181,31 @@ func (r *Router) deal(servers int) {
 			j := i + r.rand.IntN(servers-i)
 			r.deck[i], r.deck[j] = r.deck[j], r.deck[i]
 			sample[i] = int(r.deck[i])
+		}
+	}
+}
+
+// drawWeightedApart draws each server in proportion to weight among those not yet
+// drawn. Drawing again after a repeat would take for ever where one server has nearly all the weight.
+func (r *Router) drawWeightedApart() {
+	if r.taken == nil {
+		r.taken = make([]int, len(r.clusters))
+	}
+	left := func(c int) float64 { return float64(r.clusters[c].Servers-r.taken[c]) * r.clusters[c].Weight }
+	for sample := range slices.Chunk(r.block, r.width) {
+		clear(r.taken)
+		for i := range sample {
+			chosen, total := 0, 0.0
+			for c := range r.clusters {
+				total += left(c)
+				if r.rand.Float64()*total < left(c) {
+					chosen = c
+				}
+			}
+			r.taken[chosen]++
+			for again := true; again; again = slices.Contains(sample[:i], sample[i]) {
+				sample[i] = r.first[chosen] + r.rand.IntN(r.clusters[chosen].Servers)
+			}
 		}
 	}
 }

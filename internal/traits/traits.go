@@ -13,12 +13,12 @@ func Buffered(sys sim.System) bool {
 	return slices.ContainsFunc(sys.Clusters, func(c sim.Cluster) bool { return c.Buffer > 0 })
 }
 
-// Capacity returns the speed of all servers together.
-func Capacity(sys sim.System) (speed float64) {
+// Capacity returns the work that all servers together can do per unit time.
+func Capacity(sys sim.System) (work float64) {
 	for _, c := range sys.Clusters {
-		speed += float64(c.Servers) * c.Speed
+		work += float64(c.Servers) * c.Capacity()
 	}
-	return speed
+	return work
 }
 
 // MeanBatch returns the mean number of jobs in an arrival.

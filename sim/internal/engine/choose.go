@@ -23,11 +23,12 @@ const (
 // What each shortcut supports, beside model.Basics. The fast engines follow a
 // picker's Sampling and never call it, so its other abilities cannot matter to them.
 var (
-	sampled           = model.Features{model.Draws, model.Offers, model.Pieces, model.Claimed, model.Listener, model.WorkReader}
+	sampled           = model.Features{model.Draws, model.Offers, model.Pieces, model.Claimed, model.Listener, model.WorkReader, model.Slots, model.Weights, model.ByWeight, model.HasKeys}
 	directSupports    = model.Features{model.RoundRobin, model.GeneralSizes, model.Replay}
-	occupancySupports = model.Features{model.JSQ}
+	occupancySupports = model.Features{model.JSQ, model.Throughput}
 	plainSupports     = model.Features{
 		model.Draws, model.Offers, model.RoundRobin, model.JSQ, model.JIQ, model.OwnPicker, model.Claimed, model.GeneralSizes, model.Replay,
+		model.Weights, model.ByWeight,
 	}
 )
 
@@ -65,6 +66,8 @@ func Choose(m *model.Model, wish Wish) (Kind, error) {
 
 func fastest(m *model.Model, direct, occupancy bool) Kind {
 	countingPays := (m.Servers > mostListedForSpeed || !direct) && len(m.Clusters) <= mostCountedClusters
+	// With a throughput it gives no percentiles, so it is the last resort.
+	countingPays = countingPays && !m.Features.Has(model.Throughput)
 	switch {
 	case occupancy && (uniformizable(m) || countingPays || m.Servers > limit.ListedServers):
 		return Occupancy
@@ -89,9 +92,23 @@ func drawsPlainly(law dist.Distribution) bool {
 	return own == plain
 }
 
-func directLacks(m *model.Model, wish Wish) string {
-	if rest := m.Features.Beyond(model.Basics, sampled, directSupports); rest != nil {
+// fastLacks returns what a fast engine needs and the system lacks, if anything.
+func fastLacks(m *model.Model, supports model.Features) string {
+	has := m.Features
+	switch rest := has.Beyond(model.Basics, sampled, supports); {
+	case rest != nil:
 		return rest.Without()
+	case has.Has(model.Pieces) && has.Has(model.Slots, model.Throughput):
+		return "whole jobs, where servers have slots or a throughput"
+	case has.Has(model.ByWeight) && !has.Has(model.Draws):
+		return "round-robin or jsq with no policy.weighted"
+	}
+	return ""
+}
+
+func directLacks(m *model.Model, wish Wish) string {
+	if lacking := fastLacks(m, directSupports); lacking != "" {
+		return lacking
 	}
 	if wish.Period > 0 && m.MeanSize*slices.Max(m.TimePerSize) > 1e6*wish.Period {
 		// It subtracts what lies beyond the period from whole stays, which would round to nothing.
@@ -101,8 +118,8 @@ func directLacks(m *model.Model, wish Wish) string {
 }
 
 func occupancyLacks(m *model.Model, wish Wish) string {
-	if rest := m.Features.Beyond(model.Basics, sampled, occupancySupports); rest != nil {
-		return rest.Without()
+	if lacking := fastLacks(m, occupancySupports); lacking != "" {
+		return lacking
 	}
 	if wish.SingleJobs {
 		return "a run with no observer and no paired comparison, since it has no single jobs"
@@ -118,6 +135,8 @@ func isPlain(m *model.Model, observed bool) bool {
 func newLoop(s Setup, c *core) (loop, error) {
 	shortcuts := !s.NoShortcuts
 	switch {
+	case s.Kind == Direct && c.m.Features.Has(model.Slots):
+		return newSlotsLoop(c), nil
 	case s.Kind == Direct:
 		return newDirectLoop(c, shortcuts), nil
 	case s.Kind == Occupancy:

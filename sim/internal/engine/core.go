@@ -35,6 +35,7 @@ type core struct {
 	src       *source
 	routing   *dist.Stream
 	timerRand *dist.Stream
+	stream    func(dist.Purpose) *dist.Stream // for what few systems need
 	observe   func(Job)
 	instant   instant
 	now       float64
@@ -43,6 +44,7 @@ type core struct {
 	lastEnd   float64 // the latest departure, once all have happened
 	events    int64
 	levels    []queue.Levels   // by cluster
+	held      queue.Levels     // level 1 counts the jobs in the balancer's line
 	tallies   []estimate.Tally // by part
 	empty     []float64        // see estimate.Summary
 	clusterOf []uint16         // by server; nil for one cluster
@@ -68,11 +70,12 @@ func newCore(s Setup) *core {
 		src:       newSource(s.Model, same, s.Stream(dist.Arrivals), s.Stream(dist.Sizes)),
 		routing:   s.Stream(dist.Routing),
 		timerRand: s.Stream(dist.Timers),
+		stream:    s.Stream,
 		observe:   s.Observe,
 		from:      math.Inf(1),
 		to:        math.Inf(1),
 		levels:    make([]queue.Levels, len(s.Model.Clusters)),
-		tallies:   make([]estimate.Tally, max(1, len(s.Model.Parts()))),
+		tallies:   make([]estimate.Tally, estimate.Tallies(s.Model)),
 	}
 }
 
@@ -111,6 +114,7 @@ func (c *core) complete(part int, j Job) {
 func (c *core) open() {
 	c.opened, c.from = c.now, c.instant.earliest(c.now)
 	clear(c.tallies)
+	c.held.Restart(c.now)
 	for i := range c.levels {
 		c.levels[i].Restart(c.now)
 	}

@@ -179,13 +179,13 @@ func (e *directLoop) route(now float64, candidates []int, size float64) {
 
 func (e *directLoop) choose(now float64, candidates []int) int {
 	e.roughLengths(now, candidates)
-	if e.m.Sampling.ClusterDraws == nil {
-		if chosen := e.router.Choose(e.seen); e.seen[chosen] < recent {
+	if e.router.ByLength() {
+		if chosen := e.router.Choose(candidates, e.seen); e.seen[chosen] < recent {
 			return chosen
 		}
 	}
 	e.exactLengths(now, candidates)
-	return e.router.Choose(e.seen)
+	return e.router.Choose(candidates, e.seen)
 }
 
 // roughLengths fills seen with the candidates' lengths, up to recent.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
 )
 
@@ -19,6 +20,7 @@ type dispatcher struct {
 	watcher   policy.Watcher
 	listener  policy.Listener
 	jobReader policy.JobReader
+	holder    policy.Holder
 }
 
 func (d *dispatcher) Len(server int) int { return int(d.lengths[server]) }
@@ -34,9 +36,10 @@ type dispatch struct {
 	all     []dispatcher
 	failers []policy.Failer
 	rand    *dist.Stream
-	lengths []int32   // the true ones
-	local   bool      // each dispatcher counts its own jobs
-	clearAt []float64 // by server, if the picker reads work
+	lengths []int32    // the true ones
+	local   bool       // each dispatcher counts its own jobs
+	ahead   *workAhead // nil unless the picker reads work
+	keys    *keys      // nil unless jobs have them
 
 	same        instant
 	refresh     float64
@@ -53,10 +56,18 @@ func newDispatch(c *core) (*dispatch, error) {
 	m, rand := c.m, c.routing
 	d := &dispatch{
 		same: c.instant, policy: m.Policy, all: make([]dispatcher, max(1, m.View.Dispatchers)), rand: rand, lengths: make([]int32, m.Servers),
-		local: m.View.Dispatchers > 0 && m.View.Refresh == 0, refresh: m.View.Refresh, nextRefresh: math.Inf(1),
+		local: m.View.Dispatchers > 0 && m.View.Refresh == 0 || m.Holds, refresh: m.View.Refresh, nextRefresh: math.Inf(1),
 	}
 	if !m.BuiltIn && (m.Splits || m.Pool != nil) {
 		d.listedIn = make([]int64, m.Servers)
+	}
+	var seed uint64
+	if m.Features.Has(model.HasKeys) {
+		d.keys = newKeys(m, c.stream(dist.Keys))
+		seed = d.keys.rand.Uint64()
+		if err := m.CheckHashing(seed); err != nil {
+			return nil, err
+		}
 	}
 	shown := d.lengths
 	if d.refresh > 0 {
@@ -64,7 +75,7 @@ func newDispatch(c *core) (*dispatch, error) {
 		shown = d.published
 	}
 	for i := range d.all {
-		picker, err := m.NewPicker(rand)
+		picker, err := m.NewPicker(rand, seed)
 		if err != nil {
 			return nil, err
 		}
@@ -76,13 +87,14 @@ func newDispatch(c *core) (*dispatch, error) {
 		one.splitter, _ = picker.(policy.Splitter)
 		one.watcher, _ = picker.(policy.Watcher)
 		one.listener, _ = picker.(policy.Listener)
+		one.holder, _ = picker.(policy.Holder)
 		one.jobReader, _ = picker.(policy.JobReader)
 		if failer, ok := picker.(policy.Failer); ok {
 			d.failers = append(d.failers, failer)
 		}
 		if reader, ok := picker.(policy.WorkReader); ok {
-			d.clearAt = make([]float64, m.Servers)
-			reader.ReadWork(func(server int) float64 { return d.clearAt[server] })
+			d.ahead = newWorkAhead(c)
+			reader.ReadWork(d.ahead.clearAt)
 		}
 	}
 	return d, nil
@@ -101,9 +113,8 @@ func (d *dispatch) choose(now float64) int {
 	return i
 }
 
-// change records that a job of some sender joined (+1) or left (-1) a server, and
-// returns the server's new length.
-func (d *dispatch) change(server int, sender, by int32, now float64) int {
+// change records that a job joined (+1) or left (-1) a server, and returns the server's new length.
+func (d *dispatch) change(server int, by int32, now float64) int {
 	if now > d.same.latest(d.nextRefresh) {
 		d.publish(d.same.earliest(now))
 	}
@@ -116,12 +127,17 @@ func (d *dispatch) change(server int, sender, by int32, now float64) int {
 		}
 	case !d.local:
 		d.all[0].tell(server, d.lengths[server]-by)
-	case sender != noDispatcher:
+	}
+	return int(d.lengths[server])
+}
+
+// changeOwn records that a dispatcher sent a job to a server (+1), or has it back (-1).
+func (d *dispatch) changeOwn(server int, sender, by int32) {
+	if d.local && sender != noDispatcher {
 		own := &d.all[sender]
 		own.lengths[server] += by
 		own.tell(server, own.lengths[server]-by)
 	}
-	return int(d.lengths[server])
 }
 
 func (d *dispatcher) tell(server int, from int32) {

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/sim/internal/station"
 )
@@ -21,6 +22,9 @@ type generalLoop struct {
 	station station.Station
 	pool    *pool
 
+	delays *draws // nil without a network
+	line   *line  // nil unless the balancer has one
+
 	jobs   arena[job]
 	pieces arena[piece]
 	sizes  []float64 // of the pieces of the arriving job
@@ -33,26 +37,40 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &generalLoop{core: c, dispatch: d, calendar: newCalendar(m.Servers), timers: newTimers()}
+	g := &generalLoop{core: c, dispatch: d, calendar: newCalendar(m.Servers), timers: newTimers(c.instant)}
 	if m.Pool != nil {
 		g.pool, err = newPool(g, shortcuts)
 		return g, err
 	}
-	g.station = newStation(m)
+	g.station = newStation(c)
+	if m.Delay != nil {
+		g.delays = &draws{key: "delay", law: m.Delay, rand: c.stream(dist.Delays)}
+	}
+	sender := int32(noDispatcher)
+	if m.Holds {
+		// The line would pass the servers' limits if it did not count the jobs of the start.
+		g.line, sender = new(line), 0
+	}
 	for server := range m.Servers {
 		for range m.Start() {
-			id := g.newJob(beforeStart, noDispatcher, 1)
-			g.place(g.newPiece(id, server, c.src.startSize()), 0)
+			id := g.newPiece(g.newJob(beforeStart, sender, 1), server, c.src.startSize())
+			g.changeOwn(server, sender, +1)
+			g.place(id, 0)
 		}
 	}
 	return g, nil
 }
 
-func newStation(m *model.Model) station.Station {
-	if m.Discipline == model.PS {
-		return station.NewShared(m.Servers)
+func newStation(c *core) station.Station {
+	m := c.m
+	if !m.Features.Has(model.Sharing, model.Slots, model.Throughput) {
+		return station.NewFIFO(m.Servers)
 	}
-	return station.NewFIFO(m.Servers)
+	kinds := make([]station.Kind, len(m.Clusters))
+	for i := range kinds {
+		kinds[i] = station.Kind{AtOnce: m.AtOnce(i), Throughput: func(jobs int) float64 { return m.Throughput(i, jobs) }}
+	}
+	return station.NewSlots(m.Servers, kinds, c.cluster)
 }
 
 func (g *generalLoop) advance(until float64) {
@@ -105,8 +123,16 @@ func (g *generalLoop) endService(tag int, now float64) {
 
 func (g *generalLoop) fire(now float64) {
 	kind, subject := g.timers.pop()
-	if kind == hedgeDue {
+	switch kind {
+	case replyDue:
+		g.reply(subject, now)
+	case lineDue:
+		g.moveLine(now)
+	case hedgeDue:
 		g.sendHeld(subject, now)
+	case landingDue:
+		g.land(subject, now)
+	default:
 	}
 }
 
@@ -145,5 +171,5 @@ func (g *generalLoop) backlog() int64 {
 	if g.pool != nil {
 		return int64(len(g.pool.places)) * BytesPerPiece
 	}
-	return int64(len(g.pieces.items)+len(g.timers.all.items)) * BytesPerPiece
+	return int64(max(len(g.jobs.items), len(g.pieces.items))+len(g.timers.all.items)) * BytesPerPiece
 }

@@ -1,117 +1,105 @@
 package engine
 
-import (
-	"cmp"
-	"math"
-
-	"github.com/lbsim/lbsim/policy"
-	"github.com/lbsim/lbsim/queue"
-	"github.com/lbsim/lbsim/sim/internal/lists"
-)
-
-// job is what arrived. It is sent as pieces, and a whole job is a job of one piece.
-type job struct {
-	arrival, start, size float64
-	first                int32 // its list of pieces
-	need                 int32 // pieces still to finish
-	sender               int32
-	hedge                timerID
-	counts               bool // it is measured and was not lost
-}
-
-// piece is one visit of a job to a server.
-type piece struct {
-	work         float64 // its service time
-	sent         float64
-	job, sibling int32
-	server       int32
-	ticket       queue.Ticket // zero unless it is at its server
-	held         bool         // it waits for the hedge
-}
+import "github.com/lbsim/lbsim/policy"
 
 func (g *generalLoop) arrive(now float64) {
 	if g.pool != nil {
 		g.pool.arrive(now)
 		return
 	}
-	sender := g.choose(now)
-	d := &g.all[sender]
-	if d.jobReader != nil {
-		d.jobReader.ReadJob(policy.Job{Size: g.src.comingSize()})
+	sender, key := int32(g.choose(now)), int32(0)
+	if g.keys != nil {
+		key = g.keys.next()
 	}
-	if d.splitter != nil {
-		g.split(d.splitter.Split(d), int32(sender), now)
+	if g.m.Splits {
+		g.split(sender, key, now)
 		return
+	}
+	// A batch goes whole to one server by one way, unless the balancer has a line.
+	server, way := noServer, 0.0
+	for range g.src.batch() {
+		id := g.newJob(now, sender, 1)
+		j := &g.jobs.items[id]
+		j.size, j.key = g.src.size(), key
+		if g.line != nil {
+			g.offerToLine(id, now)
+			continue
+		}
+		if server == noServer {
+			server, way = g.pick(j, now), g.way()
+		}
+		g.send(id, server, way, now)
+	}
+}
+
+// pick asks a job's dispatcher for a server.
+func (g *generalLoop) pick(j *job, now float64) int {
+	d := &g.all[j.sender]
+	d.now = now
+	if d.jobReader != nil {
+		d.jobReader.ReadJob(policy.Job{Size: j.size, Key: int(j.key)})
 	}
 	server := d.picker.Pick(d)
 	g.checkServer(server)
-	for range g.src.batch() {
-		id := g.newJob(now, int32(sender), 1)
-		placed := g.place(g.newPiece(id, server, g.src.size()), now)
-		g.count(id, g.cluster(server), placed)
-		if !placed {
-			g.close(id, now)
-		}
-	}
+	return server
 }
 
-func (g *generalLoop) split(r policy.Request, sender int32, now float64) {
-	need := cmp.Or(r.Need, len(r.Servers))
-	if need < 1 || need > len(r.Servers) || !(r.Hedge >= 0) {
-		g.refuse("it asked for %d of %d pieces with a hedge of %v", need, len(r.Servers), r.Hedge)
+// way draws the network's time for one way.
+func (g *generalLoop) way() float64 {
+	if g.delays == nil {
+		return 0
 	}
-	g.checkServers(r.Servers)
-	id := g.newJob(now, sender, need)
-	g.sizes = lists.Extend(g.sizes, len(r.Servers))[:len(r.Servers)]
-	g.src.pieceSizes(g.sizes, need)
-	placed, held := 0, false
-	for i, server := range r.Servers {
-		p := g.newPiece(id, server, g.sizes[i])
-		switch {
-		case r.Hedge > 0 && placed == need:
-			g.pieces.items[p].held, held = true, true
-		case g.place(p, now):
-			placed++
-		}
-	}
-	g.count(id, 0, placed >= need)
-	switch {
-	case held:
-		g.jobs.items[id].hedge = g.timers.set(hedgeDue, now+r.Hedge, id)
-	case placed == 0:
-		g.close(id, now)
-	case placed < need:
-		g.jobs.items[id].need = int32(placed)
-	}
+	return g.delays.next()
 }
 
-// sendHeld sends the pieces that a job held back.
-func (g *generalLoop) sendHeld(id int32, now float64) {
+// send starts a whole job on its way to a server.
+func (g *generalLoop) send(id int32, server int, way, now float64) {
 	j := &g.jobs.items[id]
-	j.hedge = 0
-	for p := j.first; p != 0; p = g.pieces.items[p].sibling {
-		if g.pieces.items[p].held {
-			g.place(p, now)
-		}
+	sent := g.newPiece(id, server, j.size)
+	g.pieces.items[sent].sent = now
+	g.changeOwn(server, j.sender, +1)
+	if g.delays == nil {
+		g.land(sent, now)
+	} else {
+		g.timers.set(landingDue, now+way, sent)
 	}
 }
 
-func (g *generalLoop) newJob(arrival float64, sender int32, need int) int32 {
-	return g.jobs.take(job{arrival: arrival, start: math.Inf(1), need: int32(need), sender: sender})
+// land brings a whole job to its server, which refuses it if it is full.
+func (g *generalLoop) land(id int32, now float64) {
+	if !g.place(id, now) {
+		g.pieces.items[id].refused = true
+		g.sendBack(id, now)
+	}
 }
 
-func (g *generalLoop) newPiece(id int32, server int, size float64) int32 {
-	j := &g.jobs.items[id]
-	j.size += size
-	j.first = g.pieces.take(piece{work: size * g.m.TimePerSize[g.cluster(server)], job: id, sibling: j.first, server: int32(server)})
-	return j.first
+// sendBack starts a reply or a refusal on its way.
+func (g *generalLoop) sendBack(id int32, now float64) {
+	if g.delays == nil {
+		g.reply(id, now)
+	} else {
+		g.timers.set(replyDue, now+g.delays.next(), id)
+	}
 }
 
-// count tallies an arrival, as lost if it did not find room.
-func (g *generalLoop) count(id int32, part int, found bool) {
-	j := &g.jobs.items[id]
-	if g.measured(j.arrival) && g.admit(part, found) {
-		j.counts = true
-		g.pending++
+// reply brings the answer about a piece back to its dispatcher.
+func (g *generalLoop) reply(id int32, now float64) {
+	p := &g.pieces.items[id]
+	j, server := &g.jobs.items[p.job], int(p.server)
+	g.changeOwn(server, j.sender, -1)
+	if g.line != nil {
+		g.wakeLine(now)
+	}
+	if p.refused {
+		g.lose(j, server)
+		g.close(p.job, now)
+		return
+	}
+	if j.arrival != beforeStart && g.all[j.sender].listener != nil {
+		g.all[j.sender].listener.Finished(server, now-p.sent, now)
+	}
+	j.need--
+	if j.need == 0 {
+		g.succeed(p.job, server, now)
 	}
 }

@@ -15,8 +15,10 @@ func Footprint(m *model.Model, kind Kind, observed bool) (perServer, perJob floa
 	switch {
 	case kind == Occupancy:
 		return 0, 0
+	case kind == Direct && m.Features.Has(model.Slots):
+		return 40 + 8*slotsAtHand, BytesPerWaitingJob
 	case kind == Direct || isPlain(m, observed):
 		return 50, BytesPerWaitingJob
 	}
-	return 130, BytesPerPiece
+	return 200, BytesPerPiece
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/route"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 )
@@ -31,7 +32,10 @@ type counted struct {
 	tails  []int
 	area   []float64 // of each tail, less tail × the time since the window opened
 	joined []int64
-	rate   float64 // of one busy server
+	rate   float64 // of a server at a throughput of 1
+	// With slots or a throughput: a server's throughput by length, and the most of that up to each length.
+	throughput, most []float64
+	longest          int
 }
 
 // length returns the jobs of the server of some rank.
@@ -51,6 +55,26 @@ func (g *counted) longLength(rank int) int {
 	return sort.Search(len(g.tails)-1, func(n int) bool { return rank >= g.tails[n+1] })
 }
 
+// bound returns the rate of departures if every busy server were as fast as the
+// fastest. A departure that falls on a slower one is thinned out, which needs no sum over the lengths.
+func (g *counted) bound() float64 {
+	if g.most == nil {
+		return g.rate * float64(g.tails[1])
+	}
+	return g.rate * float64(g.tails[1]) * g.most[g.longest]
+}
+
+// lengthen notes that some server of a cluster has a length.
+func (e *occupancyLoop) lengthen(cluster, length int) {
+	g := &e.groups[cluster]
+	g.reach(length)
+	g.longest = max(g.longest, length)
+	for n := len(g.most); n > 0 && n <= length; n++ {
+		g.throughput = append(g.throughput, e.m.Throughput(cluster, n))
+		g.most = append(g.most, max(g.most[n-1], g.throughput[n]))
+	}
+}
+
 func (g *counted) reach(length int) {
 	if length+2 > len(g.tails) {
 		n := max(length+2, quickLevels+2)
@@ -65,7 +89,10 @@ func newOccupancyLoop(c *core, shortcuts bool) *occupancyLoop {
 	for i, cluster := range m.Clusters {
 		g := &e.groups[i]
 		g.rate = m.ServiceRate(i)
-		g.reach(m.Start())
+		if m.Features.Has(model.Slots, model.Throughput) {
+			g.throughput, g.most = []float64{0}, []float64{0}
+		}
+		e.lengthen(i, m.Start())
 		for n := range m.Start() + 1 {
 			g.tails[n] = cluster.Servers
 		}
@@ -86,7 +113,7 @@ func (e *occupancyLoop) advance(until float64) {
 	for now := e.now; e.tick(now); {
 		total := 0.0
 		for i := range e.groups {
-			total += e.groups[i].rate * float64(e.groups[i].tails[1])
+			total += e.groups[i].bound()
 		}
 		arrival := e.src.arrival()
 		departure := now + e.src.sizeRand.ExpFloat64()/total
@@ -111,14 +138,20 @@ func (e *occupancyLoop) depart(now, total float64) {
 	if len(e.groups) > 1 {
 		u := e.timerRand.Float64() * total
 		for i := 0; i < len(e.groups) && u >= 0; i++ {
-			if busy := e.groups[i].tails[1]; busy > 0 {
-				g, u = &e.groups[i], u-e.groups[i].rate*float64(busy)
+			if e.groups[i].tails[1] > 0 {
+				g, u = &e.groups[i], u-e.groups[i].bound()
 			}
 		}
 	}
 	n := g.length(e.timerRand.IntN(g.tails[1]))
+	if g.most != nil && e.timerRand.Float64()*g.most[g.longest] >= g.throughput[n] {
+		return
+	}
 	g.tails[n]--
 	g.area[n] += now - e.opened
+	if g.tails[g.longest] == 0 {
+		g.longest--
+	}
 }
 
 func (e *occupancyLoop) findCluster(server int) int {
@@ -143,7 +176,7 @@ func (e *occupancyLoop) arrive(now float64) {
 	if e.m.Splits {
 		e.split(now, candidates)
 	} else {
-		chosen := e.router.Choose(e.seen)
+		chosen := e.router.Choose(candidates, e.seen)
 		e.offer(now, e.findCluster(candidates[chosen]), e.seen[chosen])
 	}
 	e.src.pop()
@@ -179,7 +212,7 @@ func (e *occupancyLoop) offer(now float64, cluster, length int) {
 
 func (e *occupancyLoop) join(now float64, cluster, length int) {
 	g := &e.groups[cluster]
-	g.reach(length + 1)
+	e.lengthen(cluster, length+1)
 	g.joined[length]++
 	g.tails[length+1]++
 	g.area[length+1] -= now - e.opened
@@ -246,20 +279,30 @@ func (e *occupancyLoop) work() [][]float64 {
 }
 
 func (e *occupancyLoop) finish() {
-	for i := 0; !e.m.Splits && i < len(e.groups); i++ {
-		jobs := &e.tallies[i]
-		jobs.Joined = make([][]int64, i+1)
-		jobs.Joined[i] = e.groups[i].joined
-		jobs.Finished = lists.Sum(jobs.Joined[i])
+	if e.m.Splits {
+		return
+	}
+	_, area := e.census()
+	for i, g := range e.groups {
+		jobs, slots := &e.tallies[i], e.m.Clusters[i].Slots
+		jobs.Finished = lists.Sum(g.joined)
 		jobs.Arrived = jobs.Finished + jobs.Lost
-		ahead := 0
-		for x, n := range jobs.Joined[i] {
-			ahead += x * int(n)
+		if e.m.Features.Has(model.Throughput) {
+			// A job's time depends on those that come after it, so only Little's law is left.
+			jobs.Untimed = true
+			jobs.Response, jobs.Wait = lists.Sum(area[i]), lists.Sum(area[i][min(slots, len(area[i])):])
+			continue
+		}
+		jobs.Joined = make([][]int64, i+1)
+		jobs.Joined[i] = g.joined
+		ahead := 0 // the departures that jobs waited for
+		for x, n := range g.joined {
+			ahead += max(0, x-slots+1) * int(n)
 		}
 		// The sums are drawn, not averaged: where hardly any job waits, the averages
 		// would be the same in every run, and claim an error of zero.
-		jobs.Wait = e.services(ahead) / e.groups[i].rate
-		jobs.Response = jobs.Wait + e.services(int(jobs.Finished))/e.groups[i].rate
+		jobs.Wait = e.services(ahead) / (g.rate * float64(slots))
+		jobs.Response = jobs.Wait + e.services(int(jobs.Finished))/g.rate
 	}
 }
 

@@ -34,7 +34,7 @@ const (
 
 // uniformizable reports whether ticks applies, and wastes few of them on idle servers.
 func uniformizable(m *model.Model) bool {
-	supported := model.Features{model.Buffer, model.Period, model.Backlog, model.Draws, model.Offers, model.JSQ, model.Claimed, model.Listener, model.WorkReader}
+	supported := model.Features{model.Buffer, model.Period, model.Backlog, model.Draws, model.Offers, model.JSQ, model.Claimed, model.WeightedDraws, model.Weights, model.Listener, model.WorkReader}
 	return m.Features.Beyond(supported) == nil && m.Load() >= 0.15
 }
 

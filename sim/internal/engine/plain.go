@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/route"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/queue"
@@ -35,7 +36,7 @@ func newPlainLoop(c *core) (*plainLoop, error) {
 	e := &plainLoop{
 		core: c, dispatch: d, watcher: d.all[0].watcher, calendar: newCalendar(m.Servers), lengths: d.lengths, waiting: queue.NewFIFO[waitingJob](m.Servers),
 	}
-	if m.BuiltIn && m.Sampled && !m.Sampling.All {
+	if m.BuiltIn && m.Features.Has(model.Draws, model.Offers) || m.Features.Has(model.RoundRobin) && m.BuiltIn && !m.Sampling.Weighted {
 		e.router = m.Router(c.routing)
 		e.seen = make([]int, e.router.Width())
 	}
@@ -82,7 +83,7 @@ func (e *plainLoop) arrive(now float64) {
 		for i, server := range candidates {
 			e.seen[i] = int(e.lengths[server])
 		}
-		server = candidates[e.router.Choose(e.seen)]
+		server = candidates[e.router.Choose(candidates, e.seen)]
 	} else {
 		d := &e.dispatch.all[e.dispatch.choose(now)]
 		server = d.picker.Pick(d)

@@ -65,13 +65,13 @@ func (r *Replication) Advance(until float64) error {
 	return r.core.src.err
 }
 
-// Areas returns, by cluster, the integral of the number of jobs since Open.
+// Areas returns, by cluster and then for the balancer's line, the integral of the number of jobs since Open.
 func (r *Replication) Areas() (areas []float64) {
 	_, byLevel := r.loop.census()
 	for _, levels := range byLevel {
 		areas = append(areas, lists.Sum(levels))
 	}
-	return areas
+	return append(areas, r.core.held.Area(1, r.core.now))
 }
 
 // Lost returns the jobs lost since Open.
@@ -111,9 +111,10 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 		r.loop.advance(w.Warmup + w.Length)
 	}
 	_, out.Area = r.loop.census()
+	out.Held = c.held.Area(1, c.now)
 	r.loop.finish()
 	if c.m.Steady() {
-		out.Drift = (lists.Sum(out.Area...) - 2*firstHalf) / (w.Length / 2)
+		out.Drift = (lists.Sum(out.Area...) + out.Held - 2*firstHalf) / (w.Length / 2)
 	} else if c.m.Transient == nil {
 		out.Span = c.lastEnd - c.m.Arrivals.Trace.Times[0]
 	}
@@ -125,7 +126,7 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 func (r *Replication) snapshot(out *estimate.Summary, at float64) error {
 	r.loop.advance(at)
 	count, _ := r.loop.census()
-	shot := estimate.Snapshot{Count: count}
+	shot := estimate.Snapshot{Count: count, Held: r.core.held.Count(1)}
 	if m := r.core.m; m.HasVirtualWait() {
 		shot.VirtualWait = virtualWait(m, count, r.loop.work())
 	}

@@ -252,3 +252,20 @@ func (s *source) stopAt(first int) {
 		s.times[i] = math.Inf(1)
 	}
 }
+
+// draws gives the values of a law, which it draws in blocks.
+type draws struct {
+	key    string
+	law    dist.Distribution
+	rand   *dist.Stream
+	values [block]float64
+	used   uint8
+}
+
+func (d *draws) next() float64 {
+	if d.used == 0 {
+		draw(d.key, d.values[:], d.law, d.rand)
+	}
+	d.used++
+	return d.values[d.used-1]
+}

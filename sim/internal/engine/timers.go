@@ -1,6 +1,11 @@
 package engine
 
-import "math"
+import (
+	"math"
+
+	"github.com/lbsim/lbsim/internal/heap"
+	"github.com/lbsim/lbsim/sim/internal/lists"
+)
 
 // timerKind is what a timer is for. Timers of one instant fire in this order, and
 // those of one kind in the order in which they were set. They all follow the ends
@@ -8,7 +13,10 @@ import "math"
 type timerKind uint8
 
 const (
-	hedgeDue timerKind = iota // a job sends the pieces that it held back
+	replyDue   timerKind = iota // a reply or a refusal is back at the balancer
+	lineDue                     // the head of the balancer's line takes a place that has come free
+	hedgeDue                    // a job sends the pieces that it held back
+	landingDue                  // a job reaches its server
 	timerKinds
 )
 
@@ -16,131 +24,115 @@ const (
 type timerID = int32
 
 type timer struct {
-	at      float64
-	order   uint64 // the kind, and then a serial number
-	subject int32  // the record that it is about
-	// A timer is in its kind's lane between prev and next, or else in the heap at place.
-	prev, next timerID
-	place      int32 // from 1; zero in a lane
+	at         float64
+	serial     int64
+	subject    int32   // the record that it is about
+	prev, next timerID // in its lane's list
+	kind       timerKind
+	inHeap     bool
 }
 
-const kindShift = 56
-
-func (t *timer) kind() timerKind { return timerKind(t.order >> kindShift) }
-
-func (t *timer) before(other *timer) bool {
-	return t.at < other.at || t.at == other.at && t.order < other.order
+// lane has the timers of one kind. They mostly have one delay, and so are set in the
+// order in which they are due. Those wait in a list, where setting and cancelling take
+// constant time. Only the rest pay for the heap.
+type lane struct {
+	head, tail timerID
+	rest       heap.Heap
+	first      timerID
+	firstAt    float64
 }
 
 // timers is the one queue of everything that is due at a set time.
-//
-// Timers of one kind mostly have one delay, so they are set in the order in which
-// they are due. Those wait in a list for their kind, its lane, where setting and
-// cancelling take constant time. Only the rest pay for the heap.
 type timers struct {
-	firstAt float64 // +Inf if there is no timer
-	first   timerID
-	all     arena[timer]
-	lanes   [timerKinds]struct{ head, tail timerID }
-	heap    []timerID // heap[0] is unused
-	serial  uint64
+	firstAt   float64 // +Inf if there is no timer
+	firstKind timerKind
+	same      instant
+	all       arena[timer]
+	places    heap.Places
+	lanes     [timerKinds]lane
+	serial    int64
 }
 
-func newTimers() timers {
-	// Record 0 is never due, which ends every lane with no test for it.
-	return timers{firstAt: math.Inf(1), all: arena[timer]{items: []timer{{at: math.Inf(1)}}}, heap: make([]timerID, 1)}
+func newTimers(same instant) timers {
+	// Record 0 is never due, which ends every list with no test for it.
+	q := timers{firstAt: math.Inf(1), same: same, all: arena[timer]{items: []timer{{at: math.Inf(1)}}}}
+	for i := range q.lanes {
+		q.lanes[i].firstAt = math.Inf(1)
+	}
+	return q
 }
 
 func (q *timers) set(kind timerKind, at float64, subject int32) timerID {
 	q.serial++
-	id := q.all.take(timer{at: at, order: uint64(kind)<<kindShift | q.serial, subject: subject})
-	all, lane := q.all.items, &q.lanes[kind]
+	id := q.all.take(timer{at: at, serial: q.serial, subject: subject, kind: kind})
+	all, l := q.all.items, &q.lanes[kind]
 	switch {
-	case lane.tail == 0:
-		lane.head, lane.tail = id, id
-	case all[lane.tail].at <= at:
-		all[id].prev, all[lane.tail].next = lane.tail, id
-		lane.tail = id
+	case l.tail == 0:
+		l.head, l.tail = id, id
+	case all[l.tail].at <= at:
+		all[id].prev, all[l.tail].next = l.tail, id
+		l.tail = id
 	default:
-		q.heap = append(q.heap, id)
-		q.settle(int32(len(q.heap)-1), id)
+		all[id].inHeap = true
+		q.places = lists.Extend(q.places, len(all))
+		l.rest.Push(heap.Entry{Key: at, Tie: q.serial, Item: id}, q.places)
 	}
-	if all[id].before(&all[q.first]) {
-		q.first, q.firstAt = id, at
+	if at < l.firstAt {
+		l.first, l.firstAt = id, at
+		q.findFirst()
 	}
 	return id
 }
 
 // pop takes the first timer out.
 func (q *timers) pop() (kind timerKind, subject int32) {
-	t := q.all.items[q.first]
-	q.cancel(q.first)
-	return t.kind(), t.subject
+	kind = q.firstKind
+	id := q.lanes[kind].first
+	subject = q.all.items[id].subject
+	q.cancel(id)
+	return kind, subject
 }
 
 func (q *timers) cancel(id timerID) {
-	if t := &q.all.items[id]; t.place == 0 {
-		q.leaveLane(t)
+	all := q.all.items
+	t := &all[id]
+	l := &q.lanes[t.kind]
+	if t.inHeap {
+		l.rest.Remove(int(q.places[id]), q.places)
 	} else {
-		last := q.heap[len(q.heap)-1]
-		q.heap = q.heap[:len(q.heap)-1]
-		if last != id {
-			q.settle(t.place, last)
-		}
+		l.unlink(t, all)
 	}
 	q.all.release(id)
-	if id == q.first {
-		q.findFirst()
+	if id != l.first {
+		return
 	}
+	head := &all[l.head]
+	l.first, l.firstAt = l.head, head.at
+	if len(l.rest) > 0 && l.rest[0].Before(heap.Entry{Key: head.at, Tie: head.serial}) {
+		l.first, l.firstAt = l.rest[0].Item, l.rest[0].Key
+	}
+	q.findFirst()
 }
 
-func (q *timers) leaveLane(t *timer) {
-	lane := &q.lanes[t.kind()]
+func (l *lane) unlink(t *timer, all []timer) {
 	if t.prev == 0 {
-		lane.head = t.next
+		l.head = t.next
 	} else {
-		q.all.items[t.prev].next = t.next
+		all[t.prev].next = t.next
 	}
 	if t.next == 0 {
-		lane.tail = t.prev
+		l.tail = t.prev
 	} else {
-		q.all.items[t.next].prev = t.prev
+		all[t.next].prev = t.prev
 	}
 }
 
+// findFirst lets a later kind go first only if it is due at an earlier instant.
 func (q *timers) findFirst() {
-	all, first := q.all.items, timerID(0)
-	if len(q.heap) > 1 {
-		first = q.heap[1]
-	}
-	for _, lane := range &q.lanes {
-		if all[lane.head].before(&all[first]) {
-			first = lane.head
+	q.firstKind, q.firstAt = 0, q.lanes[0].firstAt
+	for kind := timerKind(1); kind < timerKinds; kind++ {
+		if at := q.lanes[kind].firstAt; q.same.latest(at) < q.firstAt {
+			q.firstKind, q.firstAt = kind, at
 		}
 	}
-	q.first, q.firstAt = first, all[first].at
-}
-
-// settle fills the hole at a place of the heap with a timer, moving it up or down as needed.
-func (q *timers) settle(place int32, id timerID) {
-	all, heap := q.all.items, q.heap
-	moved := &all[id]
-	fill := func(from int32) {
-		heap[place] = heap[from]
-		all[heap[place]].place = place
-		place = from
-	}
-	for place > 1 && moved.before(&all[heap[place/2]]) {
-		fill(place / 2)
-	}
-	for child := 2 * place; int(child) < len(heap); child = 2 * place {
-		if int(child)+1 < len(heap) && all[heap[child+1]].before(&all[heap[child]]) {
-			child++
-		}
-		if !all[heap[child]].before(moved) {
-			break
-		}
-		fill(child)
-	}
-	heap[place], moved.place = id, place
 }

@@ -22,7 +22,7 @@ func TestTimersFireInOrderOfTimeKindAndSetting(t *testing.T) {
 		subject int32
 	}
 	property.Check(t, 200, func(rt *rapid.T) {
-		q := newTimers()
+		q := newTimers(1)
 		var want []entry
 		for step := range int32(200) {
 			switch action := rapid.IntRange(0, 4).Draw(rt, "action"); {
@@ -51,7 +51,7 @@ func BenchmarkTimers(b *testing.B) {
 	for _, waiting := range []int{100, 100_000} {
 		for _, spread := range []float64{0, 1} {
 			b.Run(fmt.Sprintf("waiting=%d/spread=%v", waiting, spread), func(b *testing.B) {
-				q, rand := newTimers(), dist.NewStream(0, 0, dist.Timers)
+				q, rand := newTimers(1), dist.NewStream(0, 0, dist.Timers)
 				for i := range waiting {
 					q.set(hedgeDue, float64(i)/float64(waiting), 0)
 				}

@@ -61,3 +61,24 @@ func Unfinished(mean float64, n int, visit func(x int, chance float64)) {
 		visit(x, min(sum, 1))
 	}
 }
+
+// WithSlots returns the queue of one slot whose responses are those of this one with
+// several. While all are in use a job moves up at their total rate, and its own service
+// is a geometric number of such steps.
+func (q Queue) WithSlots(slots int) Queue {
+	if slots == 1 || len(q.Joined) == 0 {
+		return q
+	}
+	const tail = 36 // mean services, after which under 10⁻¹⁵ are left
+	steps := make([]float64, len(q.Joined)+tail*slots)
+	for x, w := range q.Joined {
+		steps[max(0, x-slots+1)] += w
+	}
+	ends, inService := 1/float64(slots), 0.0
+	for n, starting := range steps {
+		inService += starting
+		steps[n] = inService * ends
+		inService -= steps[n]
+	}
+	return Queue{Rate: q.Rate * float64(slots), Joined: steps}
+}

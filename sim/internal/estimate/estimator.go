@@ -24,14 +24,14 @@ type Estimator struct {
 
 // levelEstimate is the occupancy of a group of servers: the farm, or a cluster.
 type levelEstimate struct {
-	queue, full stats.Ratio
-	tails       []stats.Ratio
-	unseen      stats.Ratio // the history of a level that has not turned up yet
+	queue, full, busy, held stats.Ratio
+	tails                   []stats.Ratio
+	unseen                  stats.Ratio // the history of a level that has not turned up yet
 }
 
 type jobEstimate struct {
-	loss, response, wait stats.Ratio
-	sections             []Tally
+	loss, response, wait, share stats.Ratio
+	sections                    []Tally
 }
 
 // New returns an estimator that has seen no replication.
@@ -56,8 +56,10 @@ func (e *Estimator) Add(one *Summary) {
 	e.Span += one.Span
 	e.Drift.Add(one.Drift, 1)
 	addLevels(e.m, e.period, one.Area, one.Span)
+	e.period[0].held.Add(one.Held, one.Span)
 	for i, shot := range one.Snapshots {
 		addLevels(e.m, e.snapshots[i], shot.Count, 1)
+		e.snapshots[i][0].held.Add(float64(shot.Held), 1)
 		e.virtual[i].Add(shot.VirtualWait, 1)
 	}
 	all := &one.Jobs[0]
@@ -65,7 +67,10 @@ func (e *Estimator) Add(one *Summary) {
 		all = new(Tally)
 		for i := range one.Jobs {
 			all.Merge(&one.Jobs[i])
+		}
+		for i := range e.jobs[1:] {
 			e.jobs[1+i].add(&one.Jobs[i], e.Runs)
+			e.jobs[1+i].share.Add(float64(one.Jobs[i].Finished), float64(all.Finished))
 		}
 	}
 	e.jobs[0].add(all, e.Runs)
@@ -80,18 +85,23 @@ func (e *Estimator) Add(one *Summary) {
 // estimate and to each cluster's.
 func addLevels[T int | float64](m *model.Model, groups []levelEstimate, byCluster [][]T, span float64) {
 	var all []T
-	var allFull T
+	var allFull, allBusy T
 	for c, levels := range byCluster {
 		var full T
 		if m.Room[c] <= len(levels) {
 			full = levels[m.Room[c]-1]
 		}
 		all, allFull = lists.AddInto(all, levels), allFull+full
+		slots, exposure := m.Clusters[c].Slots, span*float64(m.Clusters[c].Servers)
+		busy := lists.Sum(levels[:min(slots, len(levels))])
+		allBusy += busy
 		if len(groups) > 1 {
-			addGroup(&groups[1+c], levels, full, span*float64(m.Clusters[c].Servers))
+			addGroup(&groups[1+c], levels, full, exposure)
+			groups[1+c].busy.Add(float64(busy), exposure*float64(slots))
 		}
 	}
 	addGroup(&groups[0], all, allFull, span*float64(m.Servers))
+	groups[0].busy.Add(float64(allBusy), span*m.AllSlots)
 }
 
 func addGroup[T int | float64](g *levelEstimate, levels []T, full T, exposure float64) {
@@ -138,7 +148,9 @@ func (e *Estimator) HalfWidth() float64 {
 }
 
 // Backlog returns the mean number of jobs in the whole farm.
-func (e *Estimator) Backlog() float64 { return e.period[0].queue.Value() * float64(e.m.Servers) }
+func (e *Estimator) Backlog() float64 {
+	return e.period[0].queue.Value()*float64(e.m.Servers) + e.period[0].held.Value()
+}
 
 // Response returns the mean response. It needs a job that finished.
 func (e *Estimator) Response() float64 { return e.jobs[0].response.Value() }

@@ -107,7 +107,7 @@ func (t *rowWriter) mixture(jobs *Tally) (times erlang.Mixture) {
 		for x, n := range joined {
 			q.Joined[x] = float64(n)
 		}
-		times = append(times, q)
+		times = append(times, q.WithSlots(t.m.Clusters[cluster].Slots))
 	}
 	return times
 }

@@ -92,6 +92,12 @@ func (t *rowWriter) addLevels(groups []levelEstimate, at result.Optional) {
 		}
 		key.Metric = result.Queue
 		t.add(key, &g.queue, math.Inf(1))
+		key.Metric = result.Utilization
+		t.add(key, &g.busy, 1)
+		if i == 0 && t.m.Holds {
+			key.Metric = result.Held
+			t.add(key, &g.held, math.Inf(1))
+		}
 		if buffered {
 			key.Metric = result.Full
 			t.add(key, &g.full, 1)
@@ -110,7 +116,10 @@ func (t *rowWriter) addJobs(i int, group string) {
 	j := &t.jobs[i]
 	key := func(metric result.Metric) result.Key { return result.Key{Metric: metric, Group: group} }
 	arrived, finished, lost := j.Counts()
-	if t.m.BufferedClusters > 0 {
+	if i > 0 && t.m.Pool == nil {
+		t.add(key(result.Share), &j.share, 1)
+	}
+	if t.m.BufferedClusters > 0 || i == 0 && t.m.Loses() {
 		t.add(key(result.Loss), &j.loss, 1)
 		if i == 0 && arrived > 0 && t.Runs > 1 && j.loss.Seen < min(t.Runs, FewestSightings) {
 			t.warn("%d of %d jobs were lost, too few to give the loss an interval", lost, arrived)
@@ -120,9 +129,17 @@ func (t *rowWriter) addJobs(i int, group string) {
 		t.warn("no measured job was served in group %s, so its response and wait are left out", group)
 		return
 	}
-	t.add(key(result.Response), &j.response, math.Inf(1))
-	t.add(key(result.Wait), &j.wait, math.Inf(1))
-	t.addPercentiles(j.sections, group)
+	untimed := j.sections[0].Untimed
+	if !untimed || t.m.Steady() {
+		t.add(key(result.Response), &j.response, math.Inf(1))
+		t.add(key(result.Wait), &j.wait, math.Inf(1))
+	}
+	if !untimed {
+		t.addPercentiles(j.sections, group)
+	} else if i == 0 {
+		t.warn("with a throughput the occupancy engine knows no job's own time: it gives no percentiles, " +
+			"and the mean response and wait only in the steady state; the event engine gives them all")
+	}
 }
 
 func (t *rowWriter) warn(format string, args ...any) {

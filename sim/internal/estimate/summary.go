@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/sim/internal/hist"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 )
@@ -11,8 +12,9 @@ import (
 type Summary struct {
 	Span      float64     // the measured time
 	Area      [][]float64 // by cluster and level from 1: the integral of the servers with at least that many jobs
+	Held      float64     `json:",omitzero"` // the integral of the jobs in the balancer's line
 	Drift     float64     // steady state: mean jobs in the second half of the span less the first
-	Jobs      []Tally     // by part
+	Jobs      []Tally     // see Tallies
 	Empty     []float64   // pools: the time with no job at all, and then with none of each class
 	Snapshots []Snapshot
 	Events    int64
@@ -21,6 +23,7 @@ type Summary struct {
 // Snapshot is the state at one instant.
 type Snapshot struct {
 	Count       [][]int // by cluster and level from 1: the servers with at least that many jobs
+	Held        int     `json:",omitzero"`
 	VirtualWait float64
 }
 
@@ -32,6 +35,18 @@ type Tally struct {
 	// Joined replaces Times where jobs have no times of their own: by cluster, how
 	// many joined each length.
 	Joined [][]int64
+	// Untimed says that the sums are integrals of the jobs present, and nothing else is known of their times.
+	Untimed bool `json:",omitzero"`
+}
+
+// Tallies returns how many a summary has: one for each of the model's parts, and one more
+// if some jobs are in no part, as those that never reach a server are.
+func Tallies(m *model.Model) int {
+	parts := len(m.Parts())
+	if parts == 0 || m.Holds {
+		return parts + 1
+	}
+	return parts
 }
 
 // Finish adds a job that has ended.
@@ -48,6 +63,7 @@ func (t *Tally) Finish(response, wait float64) {
 func (t *Tally) Merge(other *Tally) {
 	t.Arrived += other.Arrived
 	t.Lost += other.Lost
+	t.Untimed = t.Untimed || other.Untimed
 	t.Finished += other.Finished
 	t.Response += other.Response
 	t.Wait += other.Wait

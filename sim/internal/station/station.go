@@ -20,5 +20,5 @@ type Station interface {
 // Work is something to serve.
 type Work struct {
 	ID   int32   // the caller's name for it
-	Time float64 // what it would take alone at its server
+	Time float64 // what it would take at a rate of 1
 }

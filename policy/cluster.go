@@ -1,0 +1,46 @@
+package policy
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Cluster is a set of equal servers. It has the fields of sim.Cluster, which documents them.
+type Cluster struct {
+	Name       string
+	Servers    int
+	Speed      float64
+	Buffer     int // the most jobs that a server holds; zero means no limit
+	Slots      int
+	Throughput Throughput
+	Weight     float64
+}
+
+// Throughput is how the speed of a server depends on how many jobs it works on.
+type Throughput interface {
+	// Total returns the rate of n jobs together, over the server's speed, for n from
+	// 1. It must be above 0, always the same, and safe to ask from several goroutines.
+	Total(n int) float64
+}
+
+// ThroughputFunc makes a [Throughput] of a function. A cluster that holds one cannot be compared with ==.
+type ThroughputFunc func(n int) float64
+
+// Total implements [Throughput].
+func (f ThroughputFunc) Total(n int) float64 { return f(n) }
+
+// Capacity returns the work that one server does per unit time with all its slots in use.
+func (c Cluster) Capacity() float64 {
+	slots := max(c.Slots, 1)
+	if c.Throughput == nil {
+		return c.Speed * float64(slots)
+	}
+	return c.Speed * c.Throughput.Total(slots)
+}
+
+// weight is the Weight with its default, for a farm that was not made by the simulator.
+func (c Cluster) weight() float64 { return cmp.Or(c.Weight, c.Capacity()) }
+
+func (f Farm) equalWeights() bool {
+	return !slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.weight() != f.Clusters[0].weight() })
+}

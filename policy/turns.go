@@ -1,0 +1,92 @@
+package policy
+
+import (
+	"math"
+
+	"github.com/lbsim/lbsim/internal/heap"
+	"github.com/lbsim/lbsim/internal/route"
+)
+
+// RoundRobin sends jobs to the servers in turn. A lone dispatcher starts at the first
+// server, and each of several at a random point of its cycle.
+type RoundRobin struct {
+	// Weighted is NGINX's smooth round robin: each server adds its weight to its credit,
+	// and the highest credit wins, the first of equals, and loses the sum of the weights.
+	Weighted bool
+}
+
+// New implements [Policy].
+func (p RoundRobin) New(farm Farm) (Picker, error) {
+	return Sampling{Draws: 1, InTurn: true, Weighted: p.Weighted}.New(farm)
+}
+
+// smoothTurns is the weighted round robin. The servers of a cluster gain credit
+// alike, so each cluster keeps them in a heap by what they have lost, and a turn
+// looks at one server of each.
+type smoothTurns struct {
+	route.BuiltIn
+	farm    Farm
+	weights []float64 // by cluster
+	total   float64
+	debts   []heap.Heap // by cluster: a server's credit is turns × weight less its key
+	places  heap.Places
+	turns   float64
+}
+
+func (*smoothTurns) Sampling() Sampling {
+	return Sampling{Draws: 1, InTurn: true, Weighted: true, Pieces: 1}
+}
+
+// prepare takes the memory on first use, since most of many dispatchers may never get a job.
+func (s *smoothTurns) prepare() {
+	s.places = make(heap.Places, s.farm.Servers())
+	server := 0
+	for _, c := range s.farm.Clusters {
+		var debts heap.Heap
+		for range c.Servers {
+			debts.Push(heap.Entry{Tie: int64(server), Item: int32(server)}, s.places)
+			server++
+		}
+		s.weights, s.debts = append(s.weights, c.weight()), append(s.debts, debts)
+		s.total += c.weight() * float64(c.Servers)
+	}
+	if s.farm.Dispatchers > 1 {
+		for range s.farm.Rand.IntN(s.cycle()) {
+			s.next()
+		}
+	}
+}
+
+// cycle returns the turns after which all credits are zero again. Weights with no
+// common measure have no cycle, and any long stretch stands in for it.
+func (s *smoothTurns) cycle() int {
+	unit := s.weights[0]
+	for _, w := range s.weights {
+		for w > 1e-9*s.weights[0] {
+			unit, w = w, math.Abs(math.Remainder(unit, w))
+		}
+	}
+	return int(min(math.Round(s.total/unit), float64(64*len(s.places)+4096)))
+}
+
+func (s *smoothTurns) Pick(View) int {
+	if s.places == nil {
+		s.prepare()
+	}
+	return s.next()
+}
+
+func (s *smoothTurns) next() int {
+	s.turns++
+	winner, highest := 0, math.Inf(-1)
+	for c, debts := range s.debts {
+		// Weights such as 0.1 are rounded, which must not break a tie.
+		if credit := s.turns*s.weights[c] - debts[0].Key; credit > highest+1e-6*s.weights[c] {
+			winner, highest = c, credit
+		}
+	}
+	first := s.debts[winner][0]
+	first.Key += s.total
+	s.debts[winner].Set(0, first, s.places)
+	return int(first.Item)
+}

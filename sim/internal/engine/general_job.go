@@ -1,0 +1,87 @@
+package engine
+
+import (
+	"math"
+
+	"github.com/lbsim/lbsim/queue"
+)
+
+// job is what arrived. It is sent as pieces, and a whole job is a job of one piece.
+type job struct {
+	arrival, start, size float64
+	first                int32 // its list of pieces
+	need                 int32 // pieces still to finish
+	sender               int32
+	key                  int32
+	hedge                timerID
+	counts               bool // it is measured, and has not been tallied yet
+}
+
+// piece is one visit of a job to a server.
+type piece struct {
+	work         float64 // its service time
+	sent         float64
+	job, sibling int32
+	server       int32
+	ticket       queue.Ticket // zero unless it is at its server
+	held         bool         // it waits for the hedge
+	refused      bool
+}
+
+func (g *generalLoop) newJob(arrival float64, sender int32, need int) int32 {
+	counts := g.measured(arrival)
+	if counts {
+		g.pending++
+	}
+	return g.jobs.take(job{arrival: arrival, start: math.Inf(1), need: int32(need), sender: sender, counts: counts})
+}
+
+func (g *generalLoop) newPiece(id int32, server int, size float64) int32 {
+	j := &g.jobs.items[id]
+	j.first = g.pieces.take(piece{work: size * g.m.TimePerSize[g.cluster(server)], job: id, sibling: j.first, server: int32(server)})
+	return j.first
+}
+
+// part returns where the jobs of a server are tallied. The last part has those of no server.
+func (g *generalLoop) part(server int) int {
+	if server == noServer {
+		return len(g.tallies) - 1
+	}
+	return min(g.cluster(server), len(g.tallies)-1)
+}
+
+// lose tallies a job as lost. Pieces of it may still be served.
+func (g *generalLoop) lose(j *job, server int) {
+	if j.counts {
+		j.counts = false
+		g.pending--
+		g.admit(g.part(server), false)
+	}
+}
+
+// succeed ends a job whose last reply is back.
+func (g *generalLoop) succeed(id int32, server int, now float64) {
+	// Closing comes first, since a piece that is cancelled may have been the first to start.
+	g.close(id, now)
+	if j := &g.jobs.items[id]; j.counts {
+		g.pending--
+		g.admit(g.part(server), true)
+		g.complete(g.part(server), Job{Arrival: j.arrival, Start: j.start, End: now, Size: j.size, Server: server})
+	}
+}
+
+// close cancels what is left of a job, and frees its records. They can be read until the next job comes.
+func (g *generalLoop) close(id int32, now float64) {
+	j := &g.jobs.items[id]
+	for next := j.first; next != 0; next = g.pieces.items[next].sibling {
+		if p := &g.pieces.items[next]; p.ticket != 0 {
+			g.withdraw(p, now)
+			g.changeOwn(int(p.server), j.sender, -1)
+		}
+		g.pieces.release(next)
+	}
+	if j.hedge != 0 {
+		g.timers.cancel(j.hedge)
+	}
+	g.jobs.release(id)
+}

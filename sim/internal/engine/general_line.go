@@ -1,0 +1,49 @@
+package engine
+
+import (
+	"github.com/lbsim/lbsim/internal/heap"
+	"github.com/lbsim/lbsim/sim/internal/lists"
+)
+
+// line is the jobs that wait at the balancer for a place at a server.
+type line struct {
+	jobs   heap.Heap
+	places heap.Places
+	serial int64
+	waking bool // a timer is set to move it
+}
+
+// offerToLine sends a job if there is a place and nobody waits, and else holds it if there is room.
+func (g *generalLoop) offerToLine(id int32, now float64) {
+	l, j := g.line, &g.jobs.items[id]
+	switch {
+	case len(l.jobs) == 0 && g.all[0].holder.HasPlace():
+		g.send(id, g.pick(j, now), g.way(), now)
+	case len(l.jobs) < g.m.LineRoom:
+		l.serial++
+		l.places = lists.Extend(l.places, len(g.jobs.items))
+		l.jobs.Push(heap.Entry{Tie: l.serial, Item: id}, l.places)
+		g.held.Rise(1, now)
+	default:
+		g.lose(j, noServer)
+		g.close(id, now)
+	}
+}
+
+// wakeLine has the line move, once all the replies of this instant are in.
+func (g *generalLoop) wakeLine(now float64) {
+	if l := g.line; len(l.jobs) > 0 && !l.waking {
+		l.waking = true
+		g.timers.set(lineDue, now, 0)
+	}
+}
+
+func (g *generalLoop) moveLine(now float64) {
+	l := g.line
+	for len(l.jobs) > 0 && g.all[0].holder.HasPlace() {
+		id := l.jobs.Remove(0, l.places).Item
+		g.held.Fall(1, now)
+		g.send(id, g.pick(&g.jobs.items[id], now), g.way(), now)
+	}
+	l.waking = false
+}
