@@ -7,9 +7,10 @@ import (
 )
 
 func arrivals(v value, servers int) sim.Arrivals {
-	v.only("load", "rate", "rate_per_server", "trace", "batch", "gaps", "profile")
+	v.only("load", "rate", "rate_per_server", "trace", "batch", "gaps", "profile", "keys")
 	a := sim.Arrivals{
 		Batch: optional(v.key("batch"), batch), Gaps: optional(v.key("gaps"), distribution), Profile: optional(v.key("profile"), profile),
+		Keys: optional(v.key("keys"), keys),
 	}
 	switch key := v.oneOf("load", "rate", "rate_per_server", "trace"); key {
 	case "load":
@@ -22,6 +23,11 @@ func arrivals(v value, servers int) sim.Arrivals {
 		a.Trace = trace(v.key(key))
 	}
 	return a
+}
+
+func keys(v value) sim.Keys {
+	v.only("count", "zipf")
+	return sim.Keys{Count: v.key("count").count(), Zipf: v.key("zipf").or("0").notNegative()}
 }
 
 func batch(v value) map[int]float64 {

@@ -22,6 +22,6 @@ func ExampleRead() {
 		}
 	}
 	// Output:
-	// 1000 servers, {D:3 Distinct:false}
+	// 1000 servers, {D:3 Distinct:false Weighted:false}
 	// farm.yaml, line 4: policy.d: must be a whole number, 1 or more, not 2.5
 }

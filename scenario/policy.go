@@ -10,7 +10,9 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-func builtInKinds() []string {
+// reservedKinds are the built-in kinds whose names a [Kind] cannot take. The list must not grow,
+// or a program that has a kind of its own by the new name would stop working.
+func reservedKinds() []string {
 	return []string{"random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool"}
 }
 
@@ -18,8 +20,8 @@ func policyOf(v, classes value, clusters []sim.Cluster) policy.Policy {
 	if !v.want("a map such as {kind: sq, d: 2}", tree.Map) {
 		return nil
 	}
-	kinds := builtInKinds()
-	keys := []string{"kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "decay"}
+	kinds := append(reservedKinds(), "central", "hash")
+	keys := []string{"kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "decay", "limit", "room", "balance"}
 	for _, own := range v.file.kinds {
 		kinds = append(kinds, own.Name)
 		keys = append(keys, keyNames(own.keys)...)
@@ -46,14 +48,24 @@ func builtInPolicy(kind string, v, classes value, clusters []sim.Cluster) policy
 		v.only("kind", "weighted")
 		return policy.Random{Weighted: v.key("weighted").or("false").flag()}
 	case "round-robin":
-		v.only("kind")
-		return policy.RoundRobin{}
+		v.only("kind", "weighted")
+		return policy.RoundRobin{Weighted: optional(v.key("weighted"), value.flag)}
 	case "sq":
-		v.only("kind", "d", "replace")
-		return policy.SQ{D: v.key("d").or("2").count(), Distinct: !v.key("replace").or("true").flag()}
+		v.only("kind", "d", "replace", "weighted")
+		return policy.SQ{
+			D:        v.key("d").or("2").count(),
+			Distinct: !v.key("replace").or("true").flag(),
+			Weighted: optional(v.key("weighted"), value.flag),
+		}
 	case "jsq":
-		v.only("kind")
-		return policy.JSQ{}
+		v.only("kind", "weighted")
+		return policy.JSQ{Weighted: optional(v.key("weighted"), value.flag)}
+	case "central":
+		v.only("kind", "limit", "room")
+		return policy.Central{Limit: optional(v.key("limit"), value.count), Room: optional(v.key("room"), room)}
+	case "hash":
+		v.only("kind", "balance")
+		return policy.Hash{Balance: optional(v.key("balance"), balance)}
 	case "jiq":
 		v.only("kind")
 		return policy.JIQ{}
@@ -85,6 +97,12 @@ func builtInPolicy(kind string, v, classes value, clusters []sim.Cluster) policy
 		}
 	}
 	return nil
+}
+
+func room(v value) int { return cmp.Or(v.whole(0), policy.NoRoom) }
+
+func balance(v value) float64 {
+	return v.numberThat("a factor of 1 or more, such as 1.25", func(x float64) bool { return x >= 1 })
 }
 
 func cost(v value) policy.Cost {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 
 	"github.com/google/jsonschema-go/jsonschema"
@@ -31,7 +32,9 @@ func (r Reader) Schema() (string, error) {
 	}
 	keys := whole.Properties["policy"].Properties
 	for _, kind := range kinds {
-		keys["kind"].Enum = append(keys["kind"].Enum, kind.Name)
+		if !slices.Contains(keys["kind"].Enum, any(kind.Name)) {
+			keys["kind"].Enum = append(keys["kind"].Enum, kind.Name)
+		}
 		for _, key := range kind.keys {
 			keys[key.name] = eitherOf(keys[key.name], key.schema(kind.Name))
 		}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
@@ -12,15 +13,18 @@ import (
 // formatVersion is that of the scenarios that this package reads.
 const formatVersion = 1
 
+// decode reads a whole scenario. The defaults that it writes are part of a case's fingerprint,
+// so a key that is added to the format must write none into a scenario that could do without it.
 func (c *Case) decode(root value) {
 	version := root.key("version").or("1")
 	if version.count() > formatVersion {
 		version.fail("this lbsim reads scenarios of version %d: a newer one is needed", formatVersion)
 	}
-	root.only("version", "name", "servers", "buffer", "discipline", "arrivals", "size", "policy", "classes", "view", "transient", "run", "sweep", "$schema")
+	root.only("version", "name", "servers", "buffer", "slots", "throughput", "discipline", "arrivals", "size",
+		"policy", "classes", "view", "delay", "transient", "run", "sweep", "$schema")
 	c.Name = optional(root.key("name"), value.text)
 	sys := &c.System
-	sys.Clusters = clusters(root.key("servers"), optional(root.key("buffer"), buffer))
+	sys.Clusters = clusters(root)
 	sys.Discipline = sim.Discipline(root.key("discipline").or("fifo").choice("fifo", "ps"))
 	sys.Arrivals = arrivals(root.key("arrivals"), sys.Servers())
 	size := root.key("size")
@@ -31,41 +35,23 @@ func (c *Case) decode(root value) {
 	}
 	sys.Policy = policyOf(root.key("policy"), root.key("classes"), sys.Clusters)
 	sys.View = optional(root.key("view"), view)
+	sys.Delay = optional(root.key("delay"), delay)
 	sys.Transient = optional(root.key("transient"), transient)
 	c.Options = options(root.key("run").or("{}"))
 }
 
-func buffer(v value) int {
-	jobs := v.count()
-	if jobs > math.MaxInt32 {
-		v.fail("%d is over the limit of %d: leave it out for no limit", jobs, math.MaxInt32)
+// delay reads a number or a distribution. No delay is nil.
+func delay(v value) dist.Distribution {
+	if !v.want("a number, or a map such as {dist: exponential, mean: 0.01}", tree.Plain, tree.Text, tree.Map) {
+		return nil
 	}
-	return jobs
-}
-
-func clusters(v value, shared int) []sim.Cluster {
-	if !v.is(tree.List) {
-		if !v.want("a number, or a list of clusters", tree.Plain, tree.Text) {
-			return nil
-		}
-		return []sim.Cluster{{Servers: v.count(), Buffer: shared}}
+	if v.is(tree.Map) {
+		return distribution(v)
 	}
-	if len(v.node.Items) > limit.Clusters {
-		v.fail("has more clusters than the limit of %d", limit.Clusters)
+	if time := v.notNegative(); time > 0 {
+		return dist.Deterministic{Mean: time}
 	}
-	number := 0
-	return each(v, func(v value) sim.Cluster {
-		v.only("name", "count", "speed", "buffer")
-		number++
-		c := sim.Cluster{
-			Name: name(v.key("name").or("cluster" + strconv.Itoa(number))), Servers: v.key("count").count(),
-			Speed: v.key("speed").or("1").positive(), Buffer: shared,
-		}
-		if v.key("buffer").present() {
-			c.Buffer = buffer(v.key("buffer"))
-		}
-		return c
-	})
+	return nil
 }
 
 func name(v value) string {

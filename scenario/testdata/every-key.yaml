@@ -54,3 +54,16 @@ classes:
   - {ring: 3}
   - {line: 2}
 run: {replications: 4, warmup: 0, length: 50}
+---
+servers: [{count: 2, slots: 8, throughput: "n/(1+0.1*n)", weight: 3}, {count: 3}]
+slots: 2
+throughput: 1
+arrivals: {load: 0.5, keys: {count: 100, zipf: 0.9}}
+sweep:
+  delay: [0, 0.1, {dist: exponential, mean: 0.1}]
+  policy:
+    - {kind: round-robin, weighted: true}
+    - {kind: sq, weighted: true}
+    - {kind: jsq, weighted: true}
+    - {kind: central, limit: 3, room: 0}
+    - {kind: hash, balance: 1.25}
