@@ -107,7 +107,9 @@ func timePanels(rows result.Rows) []Panel {
 	}
 	wait := Panel{X: time, Y: Axis{Label: "virtual wait"}}
 	wait.add("", 0, pick(rows, result.VirtualWait, result.All), x)
-	return []Panel{queue, tails, clusters, wait}
+	held := Panel{X: time, Y: Axis{Label: "mean jobs held at the balancer"}}
+	held.add("", 0, pick(rows, result.Held, result.All), x)
+	return []Panel{queue, tails, clusters, wait, held}
 }
 
 func levelPanels(rows result.Rows) []Panel {

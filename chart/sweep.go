@@ -21,7 +21,8 @@ func sweepPanels(rows result.Rows) (panels []Panel) {
 		label  string
 	}{
 		{result.Response, "mean response"}, {result.ResponseP99, "99th percentile of the response"},
-		{result.Queue, "mean jobs per server"}, {result.Loss, "share of jobs lost"},
+		{result.Queue, "mean jobs per server"}, {result.Held, "mean jobs held at the balancer"},
+		{result.Loss, "share of jobs lost"},
 	} {
 		p, own := Panel{Y: Axis{Label: figure.label}}, pick(rows, figure.metric, result.All)
 		if len(own) == 0 {

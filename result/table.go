@@ -16,8 +16,9 @@ import (
 // What a table shows of the tails, so that it stays readable.
 const (
 	rarestShown  = 1e-6
-	levelsShown  = 12 // and beyond that the powers of two
-	fewSections  = 6  // cases × times; with more, only the figures of the whole farm
+	nearlyAll    = 0.99 // servers with many slots have a long run of such levels, which say little
+	levelsShown  = 12   // after that run, and beyond them the powers of two
+	fewSections  = 6    // cases × times; with more, only the figures of the whole farm
 	levelsOfMany = 2
 )
 
@@ -87,6 +88,7 @@ func (r *Result) lines() (lines []line, hidden int) {
 		}
 	}
 	many, setting := r.Rows.sections() > fewSections, ""
+	plateau := 0 // the last level of the present tail that nearly all servers reach
 	for start, end := 0, 0; start < len(r.Rows); start = end {
 		first := &r.Rows[start]
 		for end < len(r.Rows) && r.Rows[end].Key == first.Key && r.Rows[end].Case.equal(first.Case) {
@@ -98,7 +100,12 @@ func (r *Result) lines() (lines []line, hidden int) {
 			setting = first.Case.String()
 		}
 		l := line{setting: first.Case, key: first.Key, rows: r.Rows[start:end], verdict: verdicts[figure{setting, first.Key}]}
-		if l.worthShowing(many) {
+		if l.key.Metric != Tail || l.key.Level == 1 {
+			plateau = 0
+		} else if !slices.ContainsFunc(l.rows, func(row Row) bool { return row.Value < nearlyAll }) {
+			plateau = l.key.Level
+		}
+		if l.worthShowing(many, plateau) {
 			lines = append(lines, l)
 		} else {
 			hidden++
@@ -119,14 +126,14 @@ func (rows Rows) sections() int {
 	return count
 }
 
-func (l *line) worthShowing(many bool) bool {
+func (l *line) worthShowing(many bool, plateau int) bool {
 	n := l.key.Level
 	switch {
 	case l.verdict == Fail:
 		return true
 	case many && (l.key.Metric == CoverageTail || n > 0 && (l.key.Group != All || n > levelsOfMany)):
 		return false
-	case l.key.Metric == CoverageTail && l.verdict == Shown, n > levelsShown && n&(n-1) != 0:
+	case l.key.Metric == CoverageTail && l.verdict == Shown, (n == plateau || n > plateau+levelsShown) && n&(n-1) != 0:
 		return false
 	}
 	return n == 0 || slices.ContainsFunc(l.rows, func(row Row) bool { return row.Value >= rarestShown })

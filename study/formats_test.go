@@ -64,8 +64,29 @@ func TestFormatVersion1(t *testing.T) {
 	simulated := want.Rows.Where(func(r result.Row) bool {
 		return r.Method == result.Simulation && r.Metric != result.CoverageQueue && r.Metric != result.CoverageTail
 	})
-	require.Len(t, replications.Rows, len(simulated))
-	for i, row := range simulated {
-		assert.InDelta(t, row.Value, replications.Rows[i].Value, 1e-9, row.Label())
+	for _, row := range simulated {
+		assert.InDelta(t, row.Value, valueOf(t, replications.Rows, row.Case, row.Key), 1e-9, row.Label())
 	}
+
+	// Figures that version 1 did not report must come from what it stored, and not read as zero.
+	busy := replications.Rows.Where(func(r result.Row) bool { return r.Metric == result.Utilization })
+	require.NotEmpty(t, busy)
+	for _, row := range busy {
+		notIdle := row.Key
+		notIdle.Metric, notIdle.Level = result.Tail, 1
+		assert.InDelta(t, valueOf(t, simulated, row.Case, notIdle), row.Value, 1e-9, row.Label())
+	}
+	shares := replications.Rows.Where(func(r result.Row) bool { return r.Metric == result.Share })
+	require.Len(t, shares, 2*file.Len(), "one for each cluster")
+	for i := 0; i < len(shares); i += 2 {
+		assert.InDelta(t, 1, shares[i].Value+shares[i+1].Value, 1e-9)
+	}
+	assert.Len(t, replications.Rows, len(simulated)+len(busy)+len(shares))
+}
+
+func valueOf(t *testing.T, rows result.Rows, settings result.Case, key result.Key) float64 {
+	t.Helper()
+	found := rows.Where(func(r result.Row) bool { return r.Key == key && r.Case.String() == settings.String() })
+	require.Len(t, found, 1, "%s of %s", key.Label(), settings)
+	return found[0].Value
 }

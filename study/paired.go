@@ -27,7 +27,8 @@ func pairGroup(settings result.Case) string {
 
 func comparedMetrics() []result.Metric {
 	return []result.Metric{
-		result.Queue, result.Loss, result.Response, result.ResponseP50, result.ResponseP90, result.ResponseP99, result.ResponseP999, result.Wait,
+		result.Queue, result.Held, result.Loss, result.Response,
+		result.ResponseP50, result.ResponseP90, result.ResponseP99, result.ResponseP999, result.Wait,
 	}
 }
 

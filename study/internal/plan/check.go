@@ -1,12 +1,16 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/traits"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -19,6 +23,8 @@ func (s *search) check() error {
 		return errors.New("a plan needs a target, such as --target 'response_p99<=5'")
 	case traits.Buffered(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
 		return errors.New("with a buffer, few servers could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
+	case boundedLine(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
+		return errors.New("with a limit on the balancer's room, few servers could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
 	case s.opts.Replications == 1 && s.sys.Arrivals.Trace == nil:
 		return errors.New("targets are judged by intervals, and one replication gives none: raise run.replications")
 	}
@@ -34,8 +40,8 @@ func (s *search) check() error {
 // problemOn says why a simulation of the system could not judge the target, or returns "".
 func (t Target) problemOn(sys sim.System) string {
 	_, pooled := sys.Pool()
-	ofJobs := t.Metric != result.Queue && t.Metric != result.Tail && t.Metric != result.Full
-	isMean := slices.Contains([]result.Metric{result.Queue, result.Response, result.Wait, result.VirtualWait, result.ServiceRate}, t.Metric)
+	ofJobs := !slices.Contains([]result.Metric{result.Queue, result.Held, result.Utilization, result.Tail, result.Full}, t.Metric)
+	isMean := slices.Contains([]result.Metric{result.Queue, result.Held, result.Response, result.Wait, result.VirtualWait, result.ServiceRate}, t.Metric)
 	switch {
 	case !slices.Contains(groups(sys), t.Group):
 		return "there is no such cluster or class"
@@ -45,12 +51,37 @@ func (t Target) problemOn(sys sim.System) string {
 		return "of the figures about jobs, virtual_wait needs a time, and the others have none"
 	case t.rising() && !pooled:
 		return "only pools have that metric"
-	case !traits.Buffered(sys) && (t.Metric == result.Loss || t.Metric == result.Full):
+	case t.Metric == result.Held && !holds(sys):
+		return "the policy keeps no line at the balancer"
+	case t.Group != result.All && (t.Metric == result.Held || t.Metric == result.Loss && holds(sys) && !traits.Buffered(sys)):
+		return "the balancer's line belongs to no cluster"
+	case !traits.Buffered(sys) && (t.Metric == result.Loss && !boundedLine(sys) || t.Metric == result.Full):
 		return "there is no buffer"
 	case isMean && !meansHaveVariance(sys):
 		return "the sizes' tail is too heavy for a mean to have an interval; use a percentile"
+	case isMean && ofJobs && sys.Delay != nil && math.IsInf(sys.Delay.Moment(2), 1):
+		return "the delay's tail is too heavy for a mean to have an interval; use a percentile"
 	}
 	return ""
+}
+
+// holds reports whether jobs wait in a line at the balancer.
+func holds(sys sim.System) bool { return slices.Contains(sys.Features(), model.Line) }
+
+// boundedLine reports whether the balancer has a line that can be full. It asks the
+// picker, since a policy of the user's may have one too.
+func boundedLine(sys sim.System) bool {
+	if !holds(sys) {
+		return false
+	}
+	farm := policy.Farm{Rand: dist.NewStream(0, 0, dist.Routing), MeanSize: sys.Size.Moment(1)}
+	for _, c := range sys.Clusters {
+		c.Slots, c.Weight = max(c.Slots, 1), cmp.Or(c.Weight, c.Capacity())
+		farm.Clusters = append(farm.Clusters, policy.Cluster(c))
+	}
+	picker, err := sys.Policy.New(farm)
+	holder, isHolder := picker.(policy.Holder)
+	return err == nil && isHolder && holder.Room() < math.MaxInt
 }
 
 // groups returns the names under which the system has rows.

@@ -23,12 +23,16 @@ func (s *search) checkFloors(ctx context.Context) error {
 			return fmt.Errorf("%w: under random arrivals no simulation can show %s; give a small bound above 0", ErrUnreachable, t.Text)
 		}
 		_, percentile := t.Metric.Quantile()
-		if !percentile && t.Metric != result.Response && t.Metric != result.ServiceRate {
+		delayed := t.Metric == result.Wait && s.sys.Delay != nil
+		if !percentile && !delayed && t.Metric != result.Response && t.Metric != result.ServiceRate {
 			continue
 		}
 		floor, beyond, err := s.floor(ctx, t)
 		if err != nil {
 			return err
+		}
+		if beyond && s.sys.Delay != nil {
+			return fmt.Errorf("%w: %s is beyond the %s of at least %.4g that jobs have with the delay and no queue at all", ErrUnreachable, t.Text, t.Metric, floor)
 		}
 		if beyond {
 			return fmt.Errorf("%w: %s is beyond the sizes' own %s of %.4g, which jobs have with no waiting at all", ErrUnreachable, t.Text, t.Metric, floor)
@@ -43,8 +47,40 @@ func (s *search) floor(ctx context.Context, t Target) (floor float64, beyond boo
 		return s.alone(ctx, t)
 	}
 	share, _ := t.Metric.Quantile()
-	floor = s.ownTime(share)
+	switch delay := s.sys.Delay; {
+	case delay == nil:
+		floor = s.ownTime(share)
+	case t.Metric == result.Wait:
+		floor = delay.Moment(1)
+	case share == 0:
+		floor = s.ownTime(0) + 2*delay.Moment(1)
+	default:
+		// A sum's quantile is at least that of one term, plus the least of the others.
+		quantile := func(share float64) float64 { return root.Quantile(delay.Survival, 1-share, delay.Moment(1)) }
+		least := quantile(1e-9)
+		floor = max(s.ownTime(share)+2*least, quantile(share)+least)
+	}
 	return floor, !t.allows(floor), nil
+}
+
+// fastestRate returns the highest rate at which any server works on one job.
+func (s *search) fastestRate() float64 {
+	fastest := 0.0
+	for _, c := range s.sys.Clusters {
+		if c.Throughput == nil {
+			fastest = max(fastest, c.Speed)
+			continue
+		}
+		// A throughput may serve each job faster in company than alone.
+		atOnce := max(c.Slots, 1)
+		if s.sys.Discipline == sim.PS {
+			atOnce = cmp.Or(c.Buffer, max(c.Slots, 64)) // as far as the system's check has tried it
+		}
+		for n := 1; n <= atOnce; n++ {
+			fastest = max(fastest, c.Speed*c.Throughput.Total(n)/float64(n))
+		}
+	}
+	return fastest
 }
 
 // splits reports whether a job may use several servers.
@@ -55,10 +91,7 @@ func (s *search) splits() bool {
 
 // ownTime returns a quantile of the service time at the fastest server, or for 0 its mean.
 func (s *search) ownTime(share float64) float64 {
-	fastest, size := 0.0, s.sys.Size
-	for _, c := range s.sys.Clusters {
-		fastest = max(fastest, c.Speed)
-	}
+	fastest, size := s.fastestRate(), s.sys.Size
 	sizes := s.recordedSizes()
 	switch {
 	case sizes != nil && share == 0:
@@ -87,7 +120,7 @@ func (s *search) recordedSizes() []float64 {
 // alone simulates jobs that never meet. Where a job has several servers, no formula gives its own time.
 func (s *search) alone(ctx context.Context, t Target) (floor float64, beyond bool, err error) {
 	sys, trace := s.sys, apart(s.recordedSizes(), s.ownTime(0))
-	sys.Arrivals, sys.Transient, sys.View = sim.Arrivals{Trace: trace}, nil, sim.View{}
+	sys.Arrivals, sys.Transient, sys.View = sim.Arrivals{Trace: trace, Keys: sys.Arrivals.Keys}, nil, sim.View{}
 	res, err := sim.Run(ctx, sys, sim.Options{Replications: 10, Workers: s.opts.Workers, Memory: s.opts.Memory})
 	if err != nil {
 		return 0, false, err

@@ -79,7 +79,7 @@ func (t Target) judge(res *result.Result, replayed bool) finding {
 		f = t.by(row, row.Value, row.Value)
 	case unseen > 0:
 		f = t.by(row, row.Value/10, 3*row.Value+unseen)
-	case hardlySeen && (t.Metric == result.Wait || t.Metric == result.VirtualWait || t.Metric == result.Queue):
+	case hardlySeen && (t.Metric == result.Wait || t.Metric == result.VirtualWait || t.Metric == result.Queue || t.Metric == result.Held):
 		if t.Metric == result.Wait && !replayed {
 			unseen = missable * response.Value / jobs // waits as long as a response
 		}

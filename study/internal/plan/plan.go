@@ -55,7 +55,7 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 	}
 	busy := s.busyServers()
 	// The search ends at the lightest load, or at the most servers that an engine is likely to take.
-	most := int(min(max(busy, 1)/lightest, max(limit.ListedServers, 100*busy), limit.Servers))
+	most := int(min(max(busy, s.jobsUnderWay(busy), 1)/lightest, max(limit.ListedServers, 100*busy), limit.Servers))
 	guess, predicted := s.guess(ctx, busy, most)
 	stride := guess / 8
 	if predicted { // the theory is seldom far off
@@ -135,6 +135,17 @@ func (s *search) busyServers() float64 {
 	// A trace whose jobs all come at once still lasts as long as one of them.
 	span := max(trace.Times[len(trace.Times)-1], size/speed)
 	return float64(len(trace.Times)) * size / speed / span
+}
+
+// jobsUnderWay returns how many jobs there would be in service or on the network if none
+// waited. With slots or a delay, they still meet in a farm whose load is very light.
+func (s *search) jobsUnderWay(busy float64) float64 {
+	work := busy * traits.Capacity(s.sys) / float64(s.sys.Servers())
+	jobs := work / s.fastestRate()
+	if s.sys.Delay != nil {
+		jobs *= 1 + 2*s.sys.Delay.Moment(1)/s.ownTime(0)
+	}
+	return jobs
 }
 
 // guess returns the answer of the theory, or where it has none the servers for a load of 0.8.

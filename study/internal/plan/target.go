@@ -37,6 +37,8 @@ func ParseTarget(text string) (Target, error) {
 	switch {
 	case !slices.Contains(names, metric):
 		return t, fmt.Errorf("the target %q has no such metric; %s", text, suggest.Hint(metric, names))
+	case t.Metric == result.Share:
+		return t, fmt.Errorf("the target %q cannot be planned for: clusters grow in proportion, so more servers need not lower a share", text)
 	case badBound != nil || badTime != nil || math.IsNaN(bound) || math.IsInf(bound, 0):
 		return t, fmt.Errorf("the target %q needs plain numbers, in the scenario's unit of time", text)
 	case (t.Metric == result.Tail) != (t.Level > 0):

@@ -1,0 +1,27 @@
+package result_test
+
+import (
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/lbsim/lbsim/result"
+)
+
+func TestTableShowsTheLevelsAtWhichATailFalls(t *testing.T) {
+	var res result.Result
+	for level := 1; level <= 40; level++ {
+		key := result.Key{Metric: result.Tail, Group: result.All, Level: level}
+		res.Rows = append(res.Rows, result.Row{Key: key, Method: result.Simulation, Value: min(1, float64(41-level)/24)})
+	}
+	var out strings.Builder
+	require.NoError(t, res.WriteTable(&out))
+	var levels []string
+	for _, match := range regexp.MustCompile(`tail (\d+)`).FindAllStringSubmatch(out.String(), -1) {
+		levels = append(levels, match[1])
+	}
+	assert.Equal(t, "1 2 4 8 16 18 19 20 21 22 23 24 25 26 27 28 29 32", strings.Join(levels, " "))
+}
