@@ -25,7 +25,7 @@ type chain struct {
 	tails   [][]int   // of the current state, by cluster and level from 0 to buffer+1
 	number  int       // of the current state
 	costs   [][]float64
-	service []float64
+	leaving [][]float64 // rates of departure, by cluster and length
 	batch   []float64
 }
 
@@ -59,7 +59,15 @@ func newChain(f Farm, exponential bool) (*chain, error) {
 		c.states *= int(ways + 0.5)
 		c.ranks = append(c.ranks, ranks)
 		c.tails = append(c.tails, append([]int{cluster.Servers}, make([]int, cluster.Buffer+1)...))
-		c.service = append(c.service, cluster.Speed*float64(f.Routing.Pieces)/f.Size.Moment(1))
+		leaving := make([]float64, cluster.Buffer+1)
+		for n := 1; n <= cluster.Buffer; n++ {
+			var err error
+			leaving[n], err = f.departureRate(cluster, n)
+			if err != nil {
+				return nil, err
+			}
+		}
+		c.leaving = append(c.leaving, leaving)
 	}
 	return c, c.tabulateCosts()
 }
@@ -108,7 +116,7 @@ func (c *chain) generator(ctx context.Context) (*generator, error) {
 			for n := 1; tails[n] > 0; n++ {
 				jobs += tails[n]
 				if tails[n] > tails[n+1] {
-					rate := float64(tails[n]-tails[n+1]) * c.service[i]
+					rate := float64(tails[n]-tails[n+1]) * c.leaving[i][n]
 					c.shift(i, n, -1)
 					add(rate)
 					c.shift(i, n, +1)
@@ -187,14 +195,15 @@ func (f Farm) solveChain(ctx context.Context, exponential bool) (all Group, grou
 		return nil
 	})
 	for i := range groups {
-		groups[i].summarize(found[i], c.batch, c.service[i])
+		groups[i].summarize(f.Clusters[i], found[i], c.batch, c.leaving[i][1])
 	}
 	return all, groups, err
 }
 
-func (g *Group) summarize(found, batch []float64, service float64) {
+func (g *Group) summarize(c Cluster, found, batch []float64, service float64) {
 	buffer := len(g.Tails)
 	g.Queue, g.Full = floats.Sum(g.Tails), g.Tails[buffer-1]
+	g.Utilization, g.waiting = floats.Sum(g.Tails[:c.slots()])/float64(c.slots()), floats.Sum(g.Tails[c.slots():])
 	joined, lost := make([]float64, buffer), 0.0
 	for ahead := range batch {
 		more := floats.Sum(batch[ahead:]) // the chance of a job behind that many of its batch
@@ -207,7 +216,13 @@ func (g *Group) summarize(found, batch []float64, service float64) {
 		}
 	}
 	g.admitted = floats.Sum(joined)
-	g.times = erlang.Mixture{{Rate: service, Joined: joined}}
+	switch {
+	case !c.slotted():
+		g.times = erlang.Mixture{{Rate: service, Joined: joined}}
+	case c.Throughput == nil:
+		bySteps := append([]float64{floats.Sum(joined[:c.Slots])}, joined[c.Slots:]...)
+		g.times = erlang.Mixture{{Rate: service, Step: float64(c.Slots) * service, Joined: bySteps}}
+	}
 	g.offered = g.admitted + lost
 	g.Loss = lost / g.offered
 }

@@ -25,7 +25,8 @@ var ErrNotCovered = errors.New("no exact answer")
 // With exponential sizes and buffers it is a Markov chain on the counts of servers
 // by cluster and length, which is solved up to a million states. Under random
 // routing each server is a queue on its own, so any number of servers will do, and
-// servers with no buffer may have any sizes (but no batches).
+// servers with no buffer may have any sizes (but no batches; and with slots or a
+// throughput, only if they are Shared).
 type Farm struct {
 	Clusters []Cluster
 	// Rate is the arrivals per unit time at the whole farm, a batch being one.
@@ -47,7 +48,7 @@ type Routing struct {
 	Pieces int
 	// Distinct draws without replacement.
 	Distinct bool
-	// Weighted draws servers in proportion to their speed, with replacement.
+	// Weighted draws servers in proportion to their weight, with replacement.
 	Weighted bool
 	// ClusterDraws has each cluster draw its own servers and offer the shortest.
 	ClusterDraws []int
@@ -62,15 +63,18 @@ type Routing struct {
 // Group is the steady state of some servers, and of the jobs sent to them. A figure
 // that the theory does not give is NaN, and an infinite mean is +Inf.
 type Group struct {
-	// Tails[n-1] is the share of servers with at least n jobs, the one in service included.
+	// Tails[n-1] is the share of servers with at least n jobs, those in service included.
 	Tails          []float64
 	Queue, Full    float64
+	Utilization    float64 // the share of all slots that are in use
+	Share          float64 // of all the jobs that are served
 	Loss           float64
 	Response, Wait float64
 	// Quantile returns the time that the share p of the admitted jobs take at most. It may be nil.
 	Quantile func(p float64) float64
 
 	offered, admitted float64 // jobs per unit time
+	waiting           float64 // jobs at a server beyond its slots
 	times             erlang.Mixture
 }
 
@@ -102,7 +106,10 @@ func (f Farm) resolve() (Farm, error) {
 		total += f.Batch[jobs]
 	}
 	f.Routing.Pieces = cmp.Or(f.Routing.Pieces, 1)
-	return f, cmp.Or(append(errs, fault.Positive("batch", total), f.checkRouting())...)
+	if err := cmp.Or(append(errs, fault.Positive("batch", total), f.checkRouting())...); err != nil {
+		return f, err
+	}
+	return f, f.checkSlots()
 }
 
 func (f Farm) checkRouting() error {
@@ -132,7 +139,7 @@ func (f Farm) servers() (n int) {
 // weight returns what the chance of drawing one of a cluster's servers is in proportion to.
 func (f Farm) weight(c Cluster) float64 {
 	if f.Routing.Weighted {
-		return c.Speed
+		return cmp.Or(c.Weight, c.Speed*c.throughput(c.slots(), f.Shared))
 	}
 	return 1
 }
@@ -170,12 +177,15 @@ func (f Farm) Solve(ctx context.Context) (*Steady, error) {
 func (f Farm) combine(s *Steady) {
 	wholeJobs := f.Routing.Pieces == 1
 	hasQuantiles := !f.Shared
+	slots := 0.0 // of the average server
 	for i, c := range f.Clusters {
 		g, share := &s.Clusters[i], float64(c.Servers)/float64(f.servers())
 		s.Tails = append(s.Tails, make([]float64, max(0, len(g.Tails)-len(s.Tails)))...)
 		floats.AddScaled(s.Tails[:len(g.Tails)], share, g.Tails)
 		s.Queue += share * g.Queue
 		s.Full += share * g.Full
+		s.Utilization += share * float64(c.slots()) * g.Utilization
+		slots += share * float64(c.slots())
 		if !wholeJobs || g.admitted == 0 {
 			g.Loss, g.Response, g.Wait = math.NaN(), math.NaN(), math.NaN()
 			continue
@@ -184,7 +194,7 @@ func (f Farm) combine(s *Steady) {
 		g.Response = g.Queue * float64(c.Servers) / g.admitted
 		g.Wait = 0
 		if !f.Shared {
-			g.Wait = max(0, g.Response-f.Size.Moment(1)/c.Speed)
+			g.Wait = g.waiting * float64(c.Servers) / g.admitted
 		}
 		s.offered += g.offered
 		s.admitted += g.admitted
@@ -197,6 +207,14 @@ func (f Farm) combine(s *Steady) {
 			g.Quantile = g.times.Quantile
 		}
 	}
+	for i := range s.Clusters {
+		s.Clusters[i].Share = s.Clusters[i].admitted / s.admitted
+		if !wholeJobs {
+			s.Clusters[i].Share = math.NaN()
+		}
+	}
+	s.Share = 1
+	s.Utilization /= slots
 	s.Response /= s.admitted
 	s.Wait /= s.admitted
 	if wholeJobs {
@@ -218,7 +236,8 @@ func (f Farm) solveApart(ctx context.Context, s *Steady, exponential bool) error
 	}
 	for _, c := range f.Clusters {
 		one := f
-		one.Clusters = []Cluster{{Servers: 1, Speed: c.Speed, Buffer: c.Buffer}}
+		one.Clusters = []Cluster{c}
+		one.Clusters[0].Servers = 1
 		one.Rate = f.Rate * f.weight(c) / total
 		g, err := one.solveServer(ctx, exponential)
 		if err != nil {
@@ -248,12 +267,16 @@ func (f Farm) solveServer(ctx context.Context, exponential bool) (Group, error) 
 	switch {
 	case len(f.batches()) > 1:
 		return Group{}, fmt.Errorf("%w: with batches, servers need buffers", ErrNotCovered)
+	case f.Clusters[0].slotted():
+		return f.solveSlots(exponential)
 	case load > 1-1e-12:
 		return Group{}, fmt.Errorf("%w: some servers have a load of %.4g", ErrOverloaded, load)
 	}
-	g := Group{Tails: []float64{load}, Queue: load / (1 - load), offered: f.Rate, admitted: f.Rate}
+	g := Group{Tails: []float64{load}, Queue: load / (1 - load), Utilization: load, offered: f.Rate, admitted: f.Rate}
+	g.waiting = load * g.Queue
 	if !f.Shared && !exponential { // Pollaczek and Khinchine
-		g.Queue = load + f.Rate*f.Rate*f.Size.Moment(2)/(speed*speed)/(2*(1-load))
+		g.waiting = f.Rate * f.Rate * f.Size.Moment(2) / (speed * speed) / (2 * (1 - load))
+		g.Queue = load + g.waiting
 		return g, nil
 	}
 	for tail := load; load < 0.9999 && (len(g.Tails) < 2 || tail > 1e-13); {

@@ -37,6 +37,12 @@ type Cluster struct {
 	Servers int
 	Speed   float64 // zero means 1
 	Buffer  int     // the most jobs that a server holds; zero means no limit, as a pool needs
+	// Slots is how many jobs a server works on at once, each at its full speed. Zero means 1, as a pool needs.
+	Slots int
+	// Throughput, if set, gives the total rate of the n jobs in service over Speed, in place of min(n, Slots).
+	Throughput interface{ Total(n int) float64 }
+	// Weight is what weighted draws go by. Zero means the rate of work with all slots in use.
+	Weight float64
 }
 
 // Class is a kind of job. Set exactly one of Servers, Random, PerCluster, Ring and Line.
@@ -81,6 +87,9 @@ func (p Pool) resolve() (pool.Pool, error) {
 			fault.Between(key+"count", c.Servers, 1, limit.Servers),
 			fault.Positive(key+"speed", speed),
 			fault.Between(key+"buffer", c.Buffer, 0, 0))
+		if c.slotted() {
+			errs = append(errs, fault.At(key+"slots", "a pool's servers have no slots and no throughput"))
+		}
 		servers += c.Servers
 	}
 	for i, c := range p.Classes {

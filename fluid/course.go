@@ -108,8 +108,8 @@ func (sys *system) lossRate(t float64, s []float64) float64 {
 	growth := make([]float64, len(s))
 	sys.model.drift(t, s, growth)
 	kept := sys.Queue(growth)
-	for i, c := range sys.farm.Clusters {
-		kept += c.Share * sys.ServiceRate(i) * sys.Tail(s, i, 1)
+	for i := range sys.levels {
+		kept += sys.served(i, sys.occupancy(State{Limit: s}, i, []float64{1}).Tails).Limit
 	}
 	return max(0, sys.farm.rateAt(t)-kept/floats.Sum(sys.farm.batchTail()))
 }

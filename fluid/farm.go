@@ -15,7 +15,7 @@ import (
 // ErrNotCovered is wrapped by the errors about a farm that no limit here describes.
 var ErrNotCovered = errors.New("no fluid limit")
 
-// Farm is a system of very many FIFO servers.
+// Farm is a system of very many servers.
 type Farm struct {
 	// Clusters are the kinds of server. Empty means one, of speed 1.
 	Clusters []Cluster
@@ -26,10 +26,12 @@ type Farm struct {
 	// Profile is a factor on the rate over time.
 	Profile dist.Profile
 	// Size is the law of job sizes. Nil means exponential with mean 1. Other sizes
-	// need one cluster, whole jobs, Draws, and no buffer or batch. They are solved by
+	// need one cluster, whole jobs, Draws, and no buffer, batch or slots. They are solved by
 	// an ODE over their phases if they are a short [dist.PhaseType], and else by the PDE.
 	Size    dist.Distribution
 	Routing Routing
+	// Shared serves by processor sharing, and not oldest first. It needs exponential sizes.
+	Shared bool
 	// Start is the fresh jobs at each server at time 0.
 	Start int
 	// LimitOnly leaves out the 1/N term and the variances. They cost the most,
@@ -44,6 +46,12 @@ type Cluster struct {
 	Share  float64 // of all servers (ν); shares need not sum to 1, and zero means 1
 	Speed  float64 // zero means 1
 	Buffer int     // the most jobs that a server holds; zero means no limit
+	// Slots is how many jobs a server works on at once, each at its full speed. Zero means 1.
+	Slots int
+	// Throughput, if set, gives the total rate of the n jobs in service over Speed, in place of min(n, Slots).
+	Throughput interface{ Total(n int) float64 }
+	// Weight is what weighted draws go by. Zero means the rate of work with all slots in use.
+	Weight float64
 }
 
 // Routing is how jobs choose servers. Set Draws, or ClusterDraws and Costs, or Custom.
@@ -54,7 +62,7 @@ type Routing struct {
 	Pieces int
 	// Distinct draws without replacement, which shows in the 1/N term.
 	Distinct bool
-	// Weighted draws servers in proportion to their speed.
+	// Weighted draws servers in proportion to their weight.
 	Weighted bool
 	// ClusterDraws has each cluster draw its own servers (S) and offer the shortest.
 	ClusterDraws []int
@@ -79,9 +87,13 @@ func (f Farm) resolve() (Farm, error) {
 		c := &f.Clusters[i]
 		c.Share, c.Speed = cmp.Or(c.Share, 1), cmp.Or(c.Speed, 1)
 		total += c.Share
-		err := cmp.Or(fault.Positive("share", c.Share), fault.Positive("speed", c.Speed), fault.NotNegative("buffer", float64(c.Buffer)))
+		err := cmp.Or(fault.Positive("share", c.Share), fault.Positive("speed", c.Speed), fault.NotNegative("buffer", float64(c.Buffer)),
+			fault.Between("slots", c.Slots, 0, cmp.Or(c.Buffer, endless)), fault.NotNegative("weight", c.Weight))
 		if err != nil {
 			return f, fault.Under(fmt.Sprintf("servers.%d", i), err)
+		}
+		if err := f.checkThroughput(i, c.slots()); err != nil {
+			return f, err
 		}
 		if f.Start < 0 || c.Buffer > 0 && f.Start > c.Buffer {
 			return f, fault.At("start", "%d jobs do not fit at a server", f.Start)
@@ -99,6 +111,9 @@ func (f Farm) resolve() (Farm, error) {
 		}
 	}
 	f.Routing.Pieces = cmp.Or(f.Routing.Pieces, 1)
+	if f.Routing.Pieces > 1 && f.slotted() {
+		return f, fmt.Errorf("%w: slots or a throughput need whole jobs, not pieces", ErrNotCovered)
+	}
 	return f, cmp.Or(fault.Positive("rate", f.Rate), fault.Under("size", dist.Check(f.Size)), f.checkBatch(), f.checkRouting())
 }
 
@@ -166,7 +181,7 @@ func (f Farm) rateAt(t float64) float64 {
 	return f.Rate * f.Profile.Factor(t)
 }
 
-// serviceRate returns the jobs, or pieces, that a busy server ends per unit time.
+// serviceRate returns the jobs, or pieces, that a server ends per unit time at a throughput of 1.
 func (f Farm) serviceRate(cluster int) float64 {
 	return f.Clusters[cluster].Speed * float64(f.Routing.Pieces) / f.Size.Moment(1)
 }
@@ -177,7 +192,7 @@ func (f Farm) drawChances() []float64 {
 	for i, c := range f.Clusters {
 		chances[i] = c.Share
 		if f.Routing.Weighted {
-			chances[i] *= c.Speed
+			chances[i] *= c.weight()
 		}
 		total += chances[i]
 	}

@@ -61,21 +61,25 @@ func (l Layout) Queue(s []float64) (jobs float64) {
 
 // Model returns the model in which single jobs arrive at the farm's rate, and each
 // joins a server of some cluster and length with the chance that join gives. A job
-// that joins a full server is lost. Servers work as the farm says.
+// that joins a full server is lost. Servers work as the farm says, with their
+// slots and throughput; a model that is made in another way is refused for those.
 func (l Layout) Model(join func(s []float64, cluster, length int) float64) (Model, error) {
 	if len(l.starts) > 1 {
 		return Model{}, fmt.Errorf("%w: a policy of your own needs exponential sizes", ErrNotCovered)
 	}
 	var jumps []Jump
+	departures := l.departures()
 	for i, c := range l.farm.Clusters {
-		service := c.Share * l.farm.serviceRate(i)
 		for n := 1; n <= l.levels[i]; n++ {
+			service := c.Share * departures[i][n]
 			jumps = append(jumps,
 				Jump{l.Move(i, n, +1), func(t float64, s []float64) float64 { return l.farm.rateAt(t) * join(s, i, n-1) }},
 				Jump{l.Move(i, n, -1), func(_ float64, s []float64) float64 { return service * (l.Tail(s, i, n) - l.Tail(s, i, n+1)) }})
 		}
 	}
-	return FromJumps(l.Start(), jumps)
+	m, err := FromJumps(l.Start(), jumps)
+	m.knowsSlots = true
+	return m, err
 }
 
 // Move returns the [Jump.Move] by which some servers of a cluster reach level n,
@@ -87,7 +91,8 @@ func (l Layout) Move(cluster, n, servers int) map[int]float64 {
 // ArrivalRate returns the arrivals per server and unit time at t.
 func (l Layout) ArrivalRate(t float64) float64 { return l.farm.rateAt(t) }
 
-// ServiceRate returns the jobs that a busy server of a cluster ends per unit time.
+// ServiceRate returns the jobs that a busy server of a cluster ends per unit time, if it
+// has one slot and no throughput.
 func (l Layout) ServiceRate(cluster int) float64 { return l.farm.serviceRate(cluster) }
 
 // Start returns the state at time 0.

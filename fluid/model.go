@@ -6,7 +6,7 @@
 // diffusion paths from the same code. A [Farm] builds the model of a built-in
 // policy, chooses how many levels to keep, and reports in terms of queues.
 //
-// The tail at level n is the share of servers with at least n jobs, the one in
+// The tail at level n is the share of servers with at least n jobs, those in
 // service included.
 package fluid
 
@@ -42,6 +42,8 @@ type Model struct {
 
 	// builtIn says that the drift is known to be finite and smooth.
 	builtIn bool
+	// knowsSlots says that [Layout.Model] wrote the departures.
+	knowsSlots bool
 	// chain replaces the numerical derivatives. A model that is handed out has
 	// none, since its drift may be changed.
 	chain *chain

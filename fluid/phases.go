@@ -41,6 +41,10 @@ func (f Farm) checkGeneral() error {
 		need = "one cluster"
 	case f.Clusters[0].Buffer > 0:
 		need = "servers with no buffer"
+	case f.slotted():
+		need = "servers with no slots and no throughput"
+	case f.Shared:
+		need = "service oldest first"
 	case f.Batch != nil:
 		need = "arrivals without batches"
 	default:

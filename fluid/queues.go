@@ -20,12 +20,13 @@ type queues struct {
 	router        router
 	sampling      *sampling // the router, unless clusters make offers
 	batchTail     []float64
-	service       []float64 // rates, by cluster
+	service       []float64   // rates of a lone job, by cluster
+	leaving       [][]float64 // rates of departure, by cluster and length
 	tails, joined [][]float64
 }
 
 func newQueues(l Layout) (*queues, error) {
-	q := &queues{Layout: l, batchTail: l.farm.batchTail(), tails: l.byLength(), joined: l.byLength()}
+	q := &queues{Layout: l, batchTail: l.farm.batchTail(), leaving: l.departures(), tails: l.byLength(), joined: l.byLength()}
 	for i := range q.tails {
 		q.tails[i][0] = 1
 		q.service = append(q.service, l.farm.serviceRate(i))
@@ -116,8 +117,8 @@ func (q *queues) drift(t float64, s, out []float64) {
 	q.inflow(t, out)
 	for i, tails := range q.tails {
 		levels := out[q.first[i]:q.first[i+1]]
-		for n := range levels {
-			levels[n] -= q.service[i] * (tails[n+1] - tails[n+2])
+		for n, rate := range q.leaving[i][1 : len(levels)+1] {
+			levels[n] -= rate * (tails[n+1] - tails[n+2])
 		}
 	}
 }
@@ -128,7 +129,7 @@ func (q *queues) noise(t float64, s []float64, out [][]float64) {
 	for i, tails := range q.tails {
 		share, first := q.farm.Clusters[i].Share, q.first[i]
 		for a := range q.levels[i] {
-			out[first+a][first+a] += q.service[i] * (tails[a+1] - tails[a+2]) / share
+			out[first+a][first+a] += q.leaving[i][a+1] * (tails[a+1] - tails[a+2]) / share
 			// An arrival at length x ≤ a moves levels a+1 and b+1 together if it passes both.
 			for b := a; b < min(q.levels[i], a+len(q.batchTail)); b++ {
 				both := 0.0

@@ -1,6 +1,7 @@
 package fluid
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -23,16 +24,15 @@ func (f Farm) recursion() ([][]float64, error) {
 	if r.Draws == r.Pieces { // no choice, so every server is on its own
 		tails := make([][]float64, len(f.Clusters))
 		for i, chance := range f.drawChances() {
-			c := f.Clusters[i]
 			var err error
-			tails[i], err = loneServer(f.Rate*float64(r.Pieces)*chance/c.Share/f.serviceRate(i), f.batchTail(), c.Buffer)
+			tails[i], err = f.loneServer(i, f.Rate*float64(r.Pieces)*chance/f.Clusters[i].Share/f.serviceRate(i))
 			if err != nil {
 				return nil, err
 			}
 		}
 		return tails, nil
 	}
-	if len(f.Clusters) > 1 || f.Clusters[0].Buffer > 0 {
+	if len(f.Clusters) > 1 || f.Clusters[0].Buffer > 0 || f.slotted() {
 		return nil, nil
 	}
 	chosen := excess(r.Draws, r.Draws-r.Pieces, 1)
@@ -83,12 +83,15 @@ func reversed(list []float64) []float64 {
 
 // loneServer returns the tails of a queue with some arrivals per service. The
 // flow down from each length equals the flow of batches up to it or past it.
-func loneServer(arrivals float64, batchTail []float64, buffer int) ([]float64, error) {
-	load := arrivals * floats.Sum(batchTail)
-	if buffer == 0 && load > 1-1e-12 {
+func (f Farm) loneServer(cluster int, arrivals float64) ([]float64, error) {
+	batchTail, buffer := f.batchTail(), f.Clusters[cluster].Buffer
+	work := arrivals * floats.Sum(batchTail)
+	load := work / f.throughput(cluster, cmp.Or(buffer, endless))
+	if buffer == 0 && !(load >= 0 && load <= 1-1e-12) {
 		return nil, fmt.Errorf("%w: some servers have a load of %.4g and no buffer, so there is no steady state", ErrNoFixedPoint, load)
 	}
-	mass := []float64{1}
+	mass, peak := []float64{1}, 1.0
+	varying := f.varyingDepth(cluster)
 	for n := 1; buffer == 0 || n <= buffer; n++ {
 		if err := checkDepth(n, len(batchTail)); err != nil {
 			return nil, err
@@ -97,13 +100,19 @@ func loneServer(arrivals float64, batchTail []float64, buffer int) ([]float64, e
 		for ahead, chance := range batchTail[:min(n, len(batchTail))] {
 			flow += arrivals * chance * mass[n-1-ahead]
 		}
-		mass = append(mass, flow)
-		if flow > 1e100 {
-			floats.Scale(1e-100, mass)
+		g := f.throughput(cluster, n)
+		mass = append(mass, flow/g)
+		peak = max(peak, mass[n])
+		if peak > 1e100 {
+			floats.Scale(1/peak, mass)
+			peak = 1
 		}
-		if load < 1 && n > 2 && flow*float64(len(batchTail)) < negligible/1000 {
+		if work < g && n > max(2, varying) && mass[n]*float64(len(batchTail)) < peak*negligible/1000 {
 			break
 		}
+	}
+	if err := f.checkThroughput(cluster, len(mass)-1); err != nil {
+		return nil, err
 	}
 	for n := len(mass) - 2; n >= 0; n-- {
 		mass[n] += mass[n+1]

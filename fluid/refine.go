@@ -62,6 +62,9 @@ func snapshotOf(figures []float64) Snapshot {
 		shot.Tails = append(shot.Tails, Figure{Limit: min(max(tail, 0), 1)})
 		shot.Queue.Limit += tail
 	}
+	if len(shot.Tails) > 0 {
+		shot.Utilization = shot.Tails[0]
+	}
 	shot.Clusters = []Occupancy{shot.Occupancy}
 	return shot
 }
@@ -144,8 +147,8 @@ func (f Farm) firstSteps(until float64, at []float64) (float64, error) {
 // Recovery returns when the virtual wait has fallen to half of what it was at time
 // 0, which needs a Start. If that is not by until, it returns +Inf.
 func (f Farm) Recovery(ctx context.Context, until float64) (float64, error) {
-	if f.Start < 1 || f.Routing.Draws == 0 || f.Routing.Pieces > 1 {
-		return 0, fault.At("start", "a recovery time needs a backlog, and whole jobs sent to the shortest of some draws")
+	if f.Start < 1 || f.Routing.Draws == 0 || f.Routing.Pieces > 1 || f.slotted() {
+		return 0, fault.At("start", "a recovery time needs a backlog, and whole jobs sent to the shortest of some draws, with no slots or throughput")
 	}
 	f.LimitOnly = true
 	at := make([]float64, 2001)

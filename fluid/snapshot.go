@@ -11,6 +11,8 @@ type Occupancy struct {
 	Queue Figure   // mean jobs per server
 	Full  Figure   // share of servers with a full buffer
 	Tails []Figure // Tails[n-1] is the share with at least n jobs
+	// Utilization is the share of all slots that are in use.
+	Utilization Figure
 }
 
 // Snapshot is a farm at one time, or on average.
@@ -18,7 +20,8 @@ type Snapshot struct {
 	Occupancy // of the whole farm
 	Clusters  []Occupancy
 	// VirtualWait is the mean work at the server that an arrival would pick. It is
-	// given where jobs go whole to the shortest of some draws from the whole farm.
+	// given where jobs go whole to the shortest of some draws from the whole farm,
+	// and servers have no slots or throughput.
 	VirtualWait float64
 }
 
@@ -67,15 +70,20 @@ func (l Layout) snapshot(s State) Snapshot {
 // occupancy weighs together the clusters from first on.
 func (l Layout) occupancy(s State, first int, weights []float64) Occupancy {
 	o := Occupancy{Tails: make([]Figure, slices.Max(l.levels[first:first+len(weights)]))}
-	var whole, full, level []span
+	var whole, full, busy, level []span
+	slots := 0.0
+	for j, w := range weights {
+		slots += w * float64(l.farm.Clusters[first+j].slots())
+	}
 	for j, w := range weights {
 		i := first + j
 		whole = append(whole, span{l.first[i], l.first[i+1], w})
+		busy = append(busy, span{l.first[i], l.index(i, min(l.levels[i], l.farm.Clusters[i].slots())+1), w / slots})
 		if !l.cut(i) {
 			full = append(full, span{l.index(i, l.levels[i]), l.first[i+1], w})
 		}
 	}
-	o.Queue, o.Full = s.figure(whole...), s.figure(full...)
+	o.Queue, o.Full, o.Utilization = s.figure(whole...), s.figure(full...), s.figure(busy...)
 	for n := range o.Tails {
 		level = level[:0]
 		for j, w := range weights {

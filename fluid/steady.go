@@ -20,17 +20,21 @@ type Steady struct {
 	// Loss and Response are of jobs. They have a shift, through conservation and
 	// Little's law, unless jobs go in pieces; they have no variance.
 	Loss, Response Figure
+	// Shares has each cluster's share of the jobs, or pieces, that are served, with no variance.
+	Shares []Figure
 	// Wait is the mean time from arrival to first service.
 	Wait float64
 	// Survival returns the share of admitted jobs whose response is longer than t,
 	// and Quantile the time that the share p take at most. They are nil unless sizes
-	// are exponential and the policy is built in. Use them from one goroutine at a time.
+	// are exponential, the policy is built in, and service is oldest first with no
+	// throughput. Use them from one goroutine at a time.
 	Survival func(t float64) float64
 	Quantile func(p float64) float64
 	// Refined says whether the figures have their shifts and variances.
 	Refined bool
 	// Equilibria is the number of stable fixed points found. With several, the
-	// figures are of one, and a real farm stays near each for very long.
+	// figures are of one, and a real farm stays near each for very long. Under random
+	// routing it is each server that has two, and the figures are the mean over both.
 	Equilibria int
 	// Truncated says that the tails fall too slowly to be summed, so that Queue,
 	// Response and the waits are only lower bounds.
@@ -51,7 +55,11 @@ func (f Farm) Steady(ctx context.Context) (*Steady, error) {
 	}
 	f.Start = 0
 	if f.needsPDE() {
-		return f.steadyPDE(ctx)
+		out, err := f.steadyPDE(ctx)
+		if err == nil {
+			out.Shares = []Figure{{Limit: 1}}
+		}
+		return out, err
 	}
 	sys, points, err := f.equilibria(ctx)
 	if err != nil {
@@ -60,6 +68,9 @@ func (f Farm) Steady(ctx context.Context) (*Steady, error) {
 	out := &Steady{Equilibria: len(points)}
 	if len(points) > 1 {
 		out.Warnings = append(out.Warnings, sys.several(points))
+	}
+	if trap := f.trap(); trap != "" {
+		out.Equilibria, out.Warnings = 2, append(out.Warnings, trap)
 	}
 	lean, err := f.system(sys.trimmed(points[0]))
 	if err != nil {
@@ -111,7 +122,13 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 	if err := f.checkCost(); err != nil {
 		return nil, nil, err
 	}
-	for depths := f.firstDepths(); ; {
+	depths, falls := f.firstDepths(), false
+	for i := range depths {
+		if f.falls(i) { // a crowded equilibrium needs levels that the first leaves empty
+			depths[i], falls = max(depths[i], f.varyingDepth(i)+15), true
+		}
+	}
+	for {
 		sys, err := f.system(depths)
 		if err != nil {
 			return nil, nil, err
@@ -122,14 +139,14 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 		}
 		depths = sys.deepened(points[0])
 		if depths == nil {
-			// Routing by length alone is monotone, so its fixed point is unique.
-			if f.Routing.Custom != nil || f.Routing.Draws == 0 && len(f.Clusters) > 1 {
+			// Routing by length alone is monotone, so its fixed point is unique unless g falls.
+			if falls || f.Routing.Custom != nil || f.Routing.Draws == 0 && len(f.Clusters) > 1 {
 				points, err = sys.model.restingPoints(ctx, append(points, sys.fullStarts()...))
 			}
 			return sys, points, err
 		}
 		for i, levels := range sys.levels {
-			if levels >= 128 && sys.cut(i) && f.Clusters[i].Buffer == 0 && sys.Tail(points[0], i, levels/2) > 0.5 {
+			if levels >= 124+4*f.Clusters[i].slots() && sys.cut(i) && f.Clusters[i].Buffer == 0 && sys.Tail(points[0], i, levels/2) > 0.5 {
 				return nil, nil, fmt.Errorf("%w: the queues of cluster %d grow beyond %d jobs, so there is most likely no steady state",
 					ErrNoFixedPoint, i+1, levels/2)
 			}
@@ -139,11 +156,11 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 
 func (f Farm) checkLoad() error {
 	capacity := 0.0
-	for _, c := range f.Clusters {
+	for i, c := range f.Clusters {
 		if c.Buffer > 0 {
 			return nil
 		}
-		capacity += c.Share * c.Speed
+		capacity += c.Share * c.Speed * f.throughput(i, endless)
 	}
 	if load := f.Rate * floats.Sum(f.batchTail()) * f.Size.Moment(1) / capacity; load > 1-1e-12 {
 		return fmt.Errorf("%w: at a load of %.4g with no buffer there is no steady state", ErrNoFixedPoint, load)
@@ -163,12 +180,13 @@ func (f Farm) fromTails(tails [][]float64, phases int) (*system, [][]float64, er
 
 // fullStarts returns the states with every cluster full, and with each of the first few alone.
 func (l Layout) fullStarts() [][]float64 {
-	const jobs, clusters = 64, 8
-	starts := [][]float64{l.filled(func(int) int { return jobs })}
+	const clusters = 8
+	jobs := func(cluster int) int { return 63 + l.farm.varyingDepth(cluster) }
+	starts := [][]float64{l.filled(jobs)}
 	for full := range min(len(l.levels), clusters) {
 		starts = append(starts, l.filled(func(i int) int {
 			if i == full {
-				return jobs
+				return jobs(i)
 			}
 			return 0
 		}))
@@ -194,6 +212,16 @@ func (l Layout) several(points [][]float64) string {
 func (sys *system) jobFigures(s []float64, out *Steady) {
 	f := sys.farm
 	out.Loss.Limit = sys.lossRate(0, s) / f.Rate
+	var all Figure
+	for i, c := range out.Clusters {
+		own := sys.served(i, c.Tails)
+		all.Limit, all.Shift = all.Limit+own.Limit, all.Shift+own.Shift
+		out.Shares = append(out.Shares, own)
+	}
+	for i, own := range out.Shares {
+		share := own.Limit / all.Limit
+		out.Shares[i] = Figure{Limit: share, Shift: (own.Shift - share*all.Shift) / all.Limit}
+	}
 	if f.Routing.Pieces > 1 {
 		sys.queues.route(s)
 		sys.queues.coded().times(out)
@@ -202,17 +230,21 @@ func (sys *system) jobFigures(s []float64, out *Steady) {
 	offered := f.Rate * floats.Sum(f.batchTail())
 	served, servedShift := offered*(1-out.Loss.Limit), 0.0
 	if slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.Buffer > 0 }) {
-		for i, c := range f.Clusters {
-			servedShift += c.Share * f.serviceRate(i) * out.Clusters[i].Tails[0].Shift
-		}
+		servedShift = all.Shift
 	}
 	out.Loss.Shift = -servedShift / offered
 	out.Response.Limit = out.Queue.Limit / served
 	out.Response.Shift = (out.Queue.Shift - out.Response.Limit*servedShift) / served
-	for _, tail := range out.Tails[1:] {
-		out.Wait += tail.Limit / served
+	if f.Shared {
+		return
 	}
-	if sys.queues != nil {
+	for i, c := range f.Clusters {
+		tails := out.Clusters[i].Tails
+		for _, tail := range tails[min(c.slots(), len(tails)):] {
+			out.Wait += c.Share * tail.Limit / served
+		}
+	}
+	if sys.queues != nil && !f.hasThroughput() {
 		survival := sys.queues.responseSurvival(s)
 		oneService := 1 / slices.Max(sys.queues.service)
 		out.Survival = survival
@@ -236,6 +268,10 @@ func (q *queues) responseSurvival(s []float64) func(t float64) float64 {
 	return func(t float64) float64 {
 		slower := 0.0
 		for i, jobs := range behind {
+			if slots := q.farm.Clusters[i].Slots; slots > 1 {
+				slower += slowerInSlots(jobs, slots, q.service[i], t)
+				continue
+			}
 			chances := make([]float64, len(jobs)+1)
 			erlang.Unfinished(chances, q.service[i], t)
 			slower += floats.Dot(jobs, chances[1:]) // a job behind x others takes x+1 services

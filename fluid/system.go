@@ -19,6 +19,11 @@ type system struct {
 func (f Farm) system(depths []int) (*system, error) {
 	var err error
 	sys := &system{Layout: newLayout(f, depths, []float64{1})}
+	for i, levels := range sys.levels {
+		if err := f.checkThroughput(i, levels); err != nil {
+			return nil, err
+		}
+	}
 	switch {
 	case !f.exponential():
 		if err := f.checkGeneral(); err != nil {
@@ -37,13 +42,16 @@ func (f Farm) system(depths []int) (*system, error) {
 		if sys.model.Drift == nil || len(sys.model.Start) != sys.size() {
 			return nil, fmt.Errorf("the policy's fluid model needs a drift, and the %d coordinates of its layout", sys.size())
 		}
+		if f.slotted() && !sys.model.knowsSlots {
+			return nil, fmt.Errorf("%w: with slots or a throughput, a policy's own model must come from Layout.Model, which knows their rates", ErrNotCovered)
+		}
 	default:
 		sys.queues, err = newQueues(sys.Layout)
 		if err != nil {
 			return nil, err
 		}
 		sys.model = sys.queues.model()
-		if f.Routing.Draws > 0 && f.Routing.Pieces == 1 {
+		if f.Routing.Draws > 0 && f.Routing.Pieces == 1 && !f.slotted() {
 			sys.virtualWait = sys.queues.virtualWait
 		}
 	}
@@ -69,7 +77,12 @@ func (sys *system) snapshot(s State) Snapshot {
 
 // firstDepths returns the depths to try first.
 func (f Farm) firstDepths() []int {
-	return slices.Repeat([]int{f.Start + 15 + len(f.batchTail())}, len(f.Clusters))
+	const mostSlots = 256 // more may well stay empty
+	depths := slices.Repeat([]int{f.Start + 15 + len(f.batchTail())}, len(f.Clusters))
+	for i, c := range f.Clusters {
+		depths[i] += min(c.slots(), mostSlots) - 1
+	}
+	return depths
 }
 
 // deepened returns the depths doubled for each cluster whose cut-off level holds

@@ -102,9 +102,17 @@ func TestEveryEngineAgreesWithTheExactChain(t *testing.T) {
 		sys := someFarm(rt, []int{1, 3, 8}, policy.JSQ{})
 		if len(sys.Clusters) > 1 {
 			sys.Clusters[1].Buffer = min(sys.Clusters[1].Buffer, 2)
+			sys.Clusters[1].Slots = min(sys.Clusters[1].Slots, 2)
+		}
+		_, all := sys.Policy.(policy.JSQ)
+		_, coded := sys.Policy.(policy.MDS)
+		curved := !coded && rapid.IntRange(0, 2).Draw(rt, "throughput") == 0
+		if curved {
+			drag := rapid.SampledFrom([]float64{0.05, 0.5}).Draw(rt, "drag") // the second makes it fall
+			sys.Clusters[0].Throughput = policy.ThroughputFunc(func(n int) float64 { return float64(n) / (1 + drag*float64(n*n)) })
 		}
 		for _, engine := range []sim.Engine{sim.Event, sim.Direct, sim.Occupancy} {
-			if _, all := sys.Policy.(policy.JSQ); all && engine == sim.Direct {
+			if (all || curved) && engine == sim.Direct {
 				continue
 			}
 			opts := sim.Options{Engine: engine, Replications: 40, Warmup: 300, Length: 1000}

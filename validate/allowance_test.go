@@ -16,12 +16,18 @@ func TestAllowanceCoversWhatTheRefinedLimitLeavesOnExactChains(t *testing.T) {
 	two := func(n int) []sim.Cluster {
 		return []sim.Cluster{{Servers: n * 2 / 5, Speed: 2, Buffer: 3}, {Servers: n * 3 / 5, Buffer: 2}}
 	}
+	slots := func(n int) []sim.Cluster { return []sim.Cluster{{Servers: n, Slots: 3, Buffer: 5}} }
+	batching := func(n int) []sim.Cluster {
+		gpu := policy.ThroughputFunc(func(n int) float64 { return float64(n) / (0.8 + 0.2*float64(n)) })
+		return []sim.Cluster{{Servers: n * 2 / 5, Slots: 3, Throughput: gpu, Buffer: 3}, {Servers: n * 3 / 5, Slots: 2, Buffer: 2}}
+	}
 	worst := 0.0
 	for _, c := range []struct {
 		clusters func(int) []sim.Cluster
 		policy   policy.Policy
 	}{
 		{one, policy.SQ{}}, {one, policy.SQ{D: 4, Distinct: true}}, {one, policy.MDS{L: 4, K: 2}}, {one, policy.MDS{L: 5, K: 4}},
+		{slots, policy.SQ{}}, {slots, policy.SQ{D: 3, Distinct: true}}, {batching, policy.SQ{}}, {batching, policy.CBS{}},
 		{two, policy.SQ{D: 3}}, {two, policy.MDS{L: 3, K: 2}}, {two, policy.CBS{}}, {two, policy.CBS{Samples: []int{1, 3}, Costs: []policy.Cost{policy.Delay}}},
 	} {
 		for _, servers := range []int{10, 15} {

@@ -31,7 +31,9 @@ type section struct {
 	time  result.Optional
 }
 
-func isShare(m result.Metric) bool { return m == result.Tail || m == result.Full || m == result.Loss }
+func isShare(m result.Metric) bool {
+	return slices.Contains([]result.Metric{result.Tail, result.Full, result.Loss, result.Utilization, result.Share}, m)
+}
 
 // pairs matches the simulated rows with their references. A level that the
 // simulation never reached counts as a simulated zero.
@@ -69,7 +71,7 @@ func (c *comparison) pairs(simulated result.Rows) []pair {
 			p.judged = p.judged && row.Low.Valid
 		default:
 			p.clump = clumps[section{row.Group, row.Time}]
-			p.judged = p.judged && row.Metric == result.Queue
+			p.judged = p.judged && (row.Metric == result.Queue || row.Metric == result.Held)
 		}
 		p.clump = max(p.clump, c.leastClump(row.Key))
 		pairs = append(pairs, p)
@@ -99,7 +101,7 @@ func (c *comparison) clumps(simulated result.Rows) map[section]float64 {
 func (c *comparison) leastClump(key result.Key) float64 {
 	servers, batch, slowest := serversIn(c.sys, key.Group), largestBatch(c.sys), math.Inf(1)
 	for _, cluster := range c.sys.Clusters {
-		slowest = min(slowest, cluster.Speed)
+		slowest = min(slowest, cluster.Speed*throughput(c.sys, cluster, 1), cluster.Capacity())
 	}
 	visit := 2 / (servers * float64(c.effort.Replications))
 	if !key.Time.Valid {
@@ -109,6 +111,10 @@ func (c *comparison) leastClump(key result.Key) float64 {
 	switch {
 	case key.Metric == result.Loss:
 		return 2 * batch * float64(c.sys.Servers()) / servers / float64(max(1, c.effort.Arrived))
+	case key.Metric == result.Share:
+		return 2 * batch / float64(max(1, c.effort.Arrived))
+	case key.Metric == result.Held: // of the whole farm, and not for each server
+		return visit * batch * servers
 	case isShare(key.Metric):
 		return visit
 	case key.Metric == result.Queue || queue == 0:

@@ -51,6 +51,10 @@ func (p *prediction) addGroup(g exact.Group, name string, buffered, busyOnly boo
 		}
 	}
 	add(result.Queue, 0, g.Queue)
+	add(result.Utilization, 0, g.Utilization)
+	if name != result.All {
+		add(result.Share, 0, g.Share)
+	}
 	add(result.Response, 0, g.Response)
 	add(result.Wait, 0, g.Wait)
 	if buffered {
@@ -63,10 +67,16 @@ func (p *prediction) addGroup(g exact.Group, name string, buffered, busyOnly boo
 	if !busyOnly {
 		add(result.Tail, 0, 0)
 	}
+	if g.Quantile != nil {
+		p.addPercentiles(name, g.Quantile)
+	}
+}
+
+func (p *prediction) addPercentiles(group string, quantile func(share float64) float64) {
 	for _, metric := range result.Metrics() {
-		if share, ok := metric.Quantile(); ok && g.Quantile != nil {
-			value := g.Quantile(share) // a simulated one is read from bins of 0.4%
-			p.add(result.Key{Metric: metric, Group: name}, result.Exact, value, result.Some(value/256))
+		if share, ok := metric.Quantile(); ok {
+			value := quantile(share) // a simulated one is read from bins of 0.4%
+			p.add(result.Key{Metric: metric, Group: group}, result.Exact, value, result.Some(value/256))
 		}
 	}
 }

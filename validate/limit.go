@@ -32,7 +32,9 @@ func farmOf(sys sim.System) (fluid.Farm, error) {
 	a := sys.Arrivals
 	f := fluid.Farm{Rate: a.Rate / float64(sys.Servers()), Batch: a.Batch, Profile: a.Profile, Size: sys.Size, LimitOnly: !poisson(sys)}
 	for _, c := range sys.Clusters {
-		f.Clusters = append(f.Clusters, fluid.Cluster{Share: float64(c.Servers), Speed: c.Speed, Buffer: c.Buffer})
+		f.Clusters = append(f.Clusters, fluid.Cluster{
+			Share: float64(c.Servers), Speed: c.Speed, Buffer: c.Buffer, Slots: c.Slots, Throughput: c.Throughput, Weight: c.Weight,
+		})
 	}
 	if sys.Transient != nil {
 		f.Start = sys.Transient.Start
@@ -41,6 +43,8 @@ func farmOf(sys sim.System) (fluid.Farm, error) {
 	if features.Has(model.Sharing) && features.Has(model.GeneralSizes) {
 		return f, uncovered("the fluid limit needs exponential sizes under processor sharing")
 	}
+	// With one slot, sharing leaves the lengths as they are.
+	f.Shared = features.Has(model.Sharing) && features.Has(model.Slots, model.Throughput)
 	if own, modeled := sys.Policy.(Modeler); modeled {
 		f.Routing.Custom = own.FluidModel
 		return f, covers("the fluid limit", features, limitSupports, modelerSupports)
@@ -140,7 +144,7 @@ func (l *limitRows) addCourse(ctx context.Context) error {
 }
 
 func (l *limitRows) hasVirtualWait() bool {
-	return l.farm.Routing.Draws > 0 && l.farm.Routing.Pieces == 1 && l.sys.Discipline == sim.FIFO
+	return l.farm.Routing.Draws > 0 && l.farm.Routing.Pieces == 1 && l.sys.Discipline == sim.FIFO && !l.features.Has(model.Slots, model.Throughput)
 }
 
 func (l *limitRows) addSteady(ctx context.Context) error {
@@ -149,7 +153,7 @@ func (l *limitRows) addSteady(ctx context.Context) error {
 		return err
 	}
 	if l.begin(steady.Refined, steady.Error, steady.Warnings); steady.Equilibria > 1 {
-		l.doubts = append(l.doubts, "the limit has several equilibria, so no one figure describes this farm: ask a transient question, or change the costs")
+		l.doubts = append(l.doubts, "the limit has several equilibria, so no one figure describes this farm: ask a transient question, or change the costs or the throughput")
 	}
 	l.allowForDraws(steady.Snapshot)
 	now, whole := result.Optional{}, l.farm.Routing.Pieces <= 1
@@ -160,15 +164,20 @@ func (l *limitRows) addSteady(ctx context.Context) error {
 		delete(l.best, result.Key{Metric: result.Tail, Group: result.All})
 		return nil
 	}
-	// An error in the busy share is one in the jobs served, and so in the loss.
-	load := l.sys.Arrivals.Rate * traits.MeanBatch(l.sys) * l.sys.Size.Moment(1) / traits.Capacity(l.sys)
+	// An error in the busy slots is one in the jobs served, and so in the loss.
 	lossAllowance := 0.0
 	if traits.Buffered(l.sys) {
-		if lossAllowance = allowance / load; whole {
+		for i, c := range l.sys.Clusters {
+			lossAllowance += allowance * leverage(l.sys, c, len(steady.Clusters[i].Tails))
+		}
+		if whole {
 			l.addFigure(result.Key{Metric: result.Loss, Group: result.All}, steady.Loss, 1, lossAllowance, false)
 		} else {
 			l.addPlain(result.Loss, now, steady.Loss.Limit)
 		}
+	}
+	if whole && len(l.sys.Clusters) > 1 {
+		l.addShares(steady, lossAllowance)
 	}
 	fifo := l.sys.Discipline == sim.FIFO
 	if whole {
@@ -187,6 +196,16 @@ func (l *limitRows) addSteady(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// addShares adds each cluster's share of the jobs served. Both its own jobs and all jobs have an error.
+func (l *limitRows) addShares(steady *fluid.Steady, lossAllowance float64) {
+	for i, c := range l.sys.Clusters {
+		tails := l.best[result.Key{Metric: result.Tail, Group: c.Name}].allowance.Value
+		own := tails * leverage(l.sys, c, len(steady.Clusters[i].Tails))
+		allowance := (own + steady.Shares[i].Limit*lossAllowance) / (1 - steady.Loss.Limit)
+		l.addFigure(result.Key{Metric: result.Share, Group: c.Name}, steady.Shares[i], 1, allowance, false)
+	}
 }
 
 // addPlain adds a figure of the whole farm that has no 1/N term.
@@ -244,6 +263,8 @@ func (l *limitRows) addSnapshot(shot fluid.Snapshot, at result.Optional, banded 
 func (l *limitRows) addOccupancy(o fluid.Occupancy, key result.Key, buffered bool, allowance float64, banded bool) {
 	key.Metric = result.Queue
 	l.addFigure(key, o.Queue, math.Inf(1), allowance, banded)
+	key.Metric = result.Utilization
+	l.addFigure(key, o.Utilization, 1, allowance, false)
 	if key.Metric = result.Full; buffered {
 		l.addFigure(key, o.Full, 1, allowance, false)
 	}

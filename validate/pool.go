@@ -30,7 +30,7 @@ func (p *prediction) poolRule() (rule policy.Pool, named bool, err error) {
 
 func exactClusters(sys sim.System) (clusters []exact.Cluster) {
 	for _, c := range sys.Clusters {
-		clusters = append(clusters, exact.Cluster{Servers: c.Servers, Speed: c.Speed, Buffer: c.Buffer})
+		clusters = append(clusters, exact.Cluster{Servers: c.Servers, Speed: c.Speed, Buffer: c.Buffer, Slots: c.Slots, Throughput: c.Throughput, Weight: c.Weight})
 	}
 	return clusters
 }
@@ -77,10 +77,14 @@ func (p *prediction) addPool(ctx context.Context) error {
 		}
 	}
 	addJobs(result.All, b.Jobs)
-	add(result.Key{Metric: result.Tail, Group: result.All, Level: 1}, b.Busy/float64(sys.Servers()))
+	addBusy := func(group string, share float64) {
+		add(result.Key{Metric: result.Tail, Group: group, Level: 1}, share)
+		add(result.Key{Metric: result.Utilization, Group: group}, share)
+	}
+	addBusy(result.All, b.Busy/float64(sys.Servers()))
 	for i, idle := 0, b.Idle; len(sys.Clusters) > 1 && i < len(sys.Clusters); i++ {
 		c := sys.Clusters[i]
-		add(result.Key{Metric: result.Tail, Group: c.Name, Level: 1}, 1-stat.Mean(idle[:c.Servers], nil))
+		addBusy(c.Name, 1-stat.Mean(idle[:c.Servers], nil))
 		idle = idle[c.Servers:]
 	}
 	for i, c := range rule.Classes {

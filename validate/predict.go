@@ -102,6 +102,12 @@ func (p *prediction) theories() []func(context.Context) error {
 	if p.features.Has(model.Pool, model.RRK) && !modeled {
 		return []func(context.Context) error{p.addPool}
 	}
+	if p.features.Has(model.Central) && modeled {
+		return []func(context.Context) error{p.addLimit, p.addCentral}
+	}
+	if p.features.Has(model.Central) {
+		return []func(context.Context) error{p.addCentral}
+	}
 	if p.limitOnly {
 		return []func(context.Context) error{p.addLimit}
 	}
@@ -131,7 +137,8 @@ func (p *prediction) reference(key result.Key) (reference, bool) {
 
 // headline is the figure in which a pass must have been able to see an error.
 func (p *prediction) headline() result.Key {
-	if p.pooled {
+	// Behind one line the servers' own queues follow from the load alone.
+	if p.pooled || p.features.Has(model.Central) {
 		return result.Key{Metric: result.Response, Group: result.All}
 	}
 	return result.Key{Metric: result.Queue, Group: result.All}

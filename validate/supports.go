@@ -12,15 +12,21 @@ import (
 // some features only apart, the solver itself says so.
 var (
 	// A picker's abilities change nothing if it does what it describes, which the simulation tests.
-	described = model.Features{model.Claimed, model.Listener, model.WorkReader, model.JobReader}
+	// Nor do keys and weights, but under the policies that go by them, which are features of their own.
+	described = model.Features{model.Claimed, model.Listener, model.WorkReader, model.JobReader, model.HasKeys, model.Weights}
 
-	limitSupports = slices.Concat(model.Basics, described, model.Features{model.Sharing, model.GeneralSizes, model.Draws, model.Offers, model.Pieces})
+	limitSupports = slices.Concat(model.Basics, described, model.Features{
+		model.Sharing, model.GeneralSizes, model.Draws, model.Offers, model.Pieces, model.Slots, model.Throughput,
+	})
 	// A policy that offers its own model answers for how it routes.
 	modelerSupports = model.Features{model.OwnPicker, model.RoundRobin, model.JSQ, model.JIQ, model.LeastWork, model.PeakEWMA, model.RRK, model.Hedge}
 
 	exactSupports = slices.Concat(described, model.Features{
 		model.Clusters, model.Buffer, model.Batch, model.Sharing, model.GeneralSizes, model.Draws, model.Offers, model.JSQ, model.JIQ, model.Pieces,
+		model.WeightedDraws, model.Slots, model.Throughput,
 	})
+	// Within the limit of its slots, a server neither shares them nor fills its buffer.
+	centralSupports = slices.Concat(described, model.Features{model.Central, model.Line, model.Clusters, model.Slots, model.Buffer, model.Sharing})
 
 	poolSupports   = slices.Concat(described, model.Features{model.Clusters, model.GeneralSizes, model.Pool})
 	copiesSupports = slices.Concat(described, model.Features{model.Clusters, model.RRK, model.Pieces, model.Refresh, model.Dispatchers})

@@ -7,7 +7,7 @@
 //
 //   - fail, if some figure is further off than that;
 //   - pass, if none is, and an error of [Options.Tolerance] in the mean queue (for
-//     a pool, the mean response) would have been seen;
+//     a pool or one central line, the mean response) would have been seen;
 //   - inconclusive otherwise, with what to change.
 package validate
 

@@ -22,10 +22,17 @@ const negligible = 1e-30
 type Queue struct {
 	Rate   float64
 	Joined []float64 // [x]: the weight of those that had x jobs ahead
+	// Step, if set, is the rate at which a line in front of several slots moves. Then
+	// Joined[x] is the weight of those that waited for Fewest + x of its steps.
+	Step   float64
+	Fewest int
 }
 
 // slowerThan returns the weight of the jobs that take longer than t.
 func (q Queue) slowerThan(t float64) float64 {
+	if q.Step > 0 {
+		return q.slowerAfterSteps(t)
+	}
 	unfinished := func(ahead int) float64 {
 		return mathext.GammaIncRegComp(float64(ahead+1), q.Rate*t)
 	}

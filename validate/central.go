@@ -1,0 +1,71 @@
+package validate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/lbsim/lbsim/exact"
+	"github.com/lbsim/lbsim/internal/traits"
+	"github.com/lbsim/lbsim/result"
+)
+
+// centralQueue returns the M/M/c/K queue that a balancer with one line amounts to.
+func (p *prediction) centralQueue() (exact.Central, error) {
+	sys := p.sys
+	queue := exact.Central{Rate: sys.Arrivals.Rate, Service: sys.Size.Moment(1) / sys.Clusters[0].Speed}
+	if err := covers("M/M/c/K, the theory of policy central,", p.features, centralSupports); err != nil {
+		return queue, err
+	}
+	description, _ := sys.Description()
+	for _, c := range sys.Clusters {
+		slots := max(c.Slots, 1)
+		if c.Speed != sys.Clusters[0].Speed {
+			return queue, uncovered("policy central has an exact answer only if all servers have one speed")
+		}
+		if cmp.Or(description.Limit, slots) != slots {
+			return queue, uncovered("policy central has an exact answer only if policy.limit equals the servers' slots")
+		}
+		queue.Slots += c.Servers * slots
+	}
+	room, holds := sys.Room()
+	if !holds {
+		return queue, uncovered("the picker describes itself as policy central, but has no line")
+	}
+	if room < math.MaxInt-queue.Slots {
+		queue.Buffer = queue.Slots + room
+	}
+	return queue, nil
+}
+
+func (p *prediction) addCentral(context.Context) error {
+	queue, err := p.centralQueue()
+	if err != nil {
+		return err
+	}
+	line, err := queue.Solve()
+	if errors.Is(err, exact.ErrTooLarge) {
+		return uncovered(err.Error())
+	} else if err != nil {
+		return err
+	}
+	add := func(metric result.Metric, level int, value float64) {
+		p.add(result.Key{Metric: metric, Group: result.All, Level: level}, result.Exact, value, exactly(value))
+	}
+	servers := p.sys.Servers()
+	add(result.Queue, 0, line.Busy/float64(servers))
+	add(result.Held, 0, line.Held)
+	add(result.Utilization, 0, line.Busy/float64(queue.Slots))
+	add(result.Response, 0, line.Response)
+	add(result.Wait, 0, line.Wait)
+	if queue.Buffer > 0 || traits.Buffered(p.sys) {
+		add(result.Loss, 0, line.Loss)
+	}
+	if queue.Slots == servers { // else the total does not say how the jobs are spread
+		add(result.Tail, 1, line.Busy/float64(servers))
+		add(result.Tail, 0, 0)
+	}
+	p.addPercentiles(result.All, line.Quantile)
+	return nil
+}
