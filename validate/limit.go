@@ -264,7 +264,7 @@ func (l *limitRows) addOccupancy(o fluid.Occupancy, key result.Key, buffered boo
 	key.Metric = result.Queue
 	l.addFigure(key, o.Queue, math.Inf(1), allowance, banded)
 	key.Metric = result.Utilization
-	l.addFigure(key, o.Utilization, 1, allowance, false)
+	l.addFigure(key, o.Utilization, 1, allowance/slotsIn(l.sys, key.Group), false)
 	if key.Metric = result.Full; buffered {
 		l.addFigure(key, o.Full, 1, allowance, false)
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/traits"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
 
@@ -34,15 +35,28 @@ func throughput(sys sim.System, c sim.Cluster, jobs int) float64 {
 }
 
 // leverage returns the most by which a cluster's share of the offered work that it
-// does can change, if each of its tails up to some level changes by 1.
+// does can change, if the sum of its tails up to any level changes by at most 1. Summed
+// by parts, that takes the bends of the throughput; plain slots have one.
 func leverage(sys sim.System, c sim.Cluster, levels int) float64 {
-	steps, below := 0.0, 0.0
-	for n := 1; n <= levels; n++ {
-		g := throughput(sys, c, n)
-		steps, below = steps+math.Abs(g-below), g
+	bends, step := 0.0, throughput(sys, c, 1)
+	for n := 2; n <= levels; n++ {
+		next := throughput(sys, c, n) - throughput(sys, c, n-1)
+		bends, step = bends+math.Abs(next-step), next
 	}
+	bends += math.Abs(step)
 	offered := sys.Arrivals.Rate * traits.MeanBatch(sys) * sys.Size.Moment(1)
-	return float64(c.Servers) * c.Speed * steps / offered
+	return float64(c.Servers) * c.Speed * bends / offered
+}
+
+// slotsIn returns the mean slots of a group's servers.
+func slotsIn(sys sim.System, group string) float64 {
+	slots := 0.0
+	for _, c := range sys.Clusters {
+		if group == c.Name || group == result.All {
+			slots += float64(c.Servers) * float64(max(c.Slots, 1))
+		}
+	}
+	return slots / serversIn(sys, group)
 }
 
 func largestBatch(sys sim.System) float64 {

@@ -23,7 +23,24 @@ func (q Queue) slowerAfterSteps(t float64) (weight float64) {
 	slower := func(i int) float64 { return waiting(q.Fewest+i) + q.inService(q.Fewest+i, t) }
 	first := sort.Search(len(q.Joined), func(i int) bool { return slower(i) > negligible })
 	sure := sort.Search(len(q.Joined), func(i int) bool { return waiting(q.Fewest+i) == 1 })
-	for i := first; i < sure; i++ {
+	// Jobs with far fewer steps than the time allows are all in service or done, and
+	// each further step multiplies their chance by one factor. That spares the gamma function.
+	unsure := sort.Search(sure, func(i int) bool {
+		steps := q.Fewest + i
+		return steps > 1 && mathext.GammaIncRegComp(float64(steps), (q.Step-q.Rate)*t) > negligible
+	})
+	i := first
+	for ; i < unsure && q.Fewest+i <= 1; i++ {
+		weight += slower(i) * q.Joined[i]
+	}
+	if i < unsure {
+		factor := q.Step / (q.Step - q.Rate)
+		for chance := slower(i); i < unsure; i++ {
+			weight += chance * q.Joined[i]
+			chance *= factor
+		}
+	}
+	for ; i < sure; i++ {
 		weight += slower(i) * q.Joined[i]
 	}
 	return weight + floats.Sum(q.Joined[sure:])
