@@ -18,6 +18,8 @@ const (
 	Timers                  // interruptions
 	Delays                  // the network
 	Keys                    // the keys of jobs, and their orders of the servers
+	Classes                 // the classes of jobs outside a pool, and their servers
+	Bursts                  // the states of bursty arrivals
 )
 
 // Stream is a source of random numbers. Make one with [NewStream] or

@@ -81,8 +81,7 @@ func (p *soonestOfAll) release(server int32) {
 // Changed implements [Watcher]. A job that was picked may reach its server only later.
 func (p *soonestOfAll) Changed(server, _, _ int) { p.changed = append(p.changed, int32(server)) }
 
-func (p *soonestOfAll) Pick(view View) int {
-	now := view.Now()
+func (p *soonestOfAll) catchUp(now float64) {
 	for _, server := range p.changed {
 		p.update(server, now)
 	}
@@ -90,6 +89,10 @@ func (p *soonestOfAll) Pick(view View) int {
 	for len(p.busy) > 0 && p.busy[0].Key <= now {
 		p.release(p.busy.Remove(0, p.places).Item)
 	}
+}
+
+func (p *soonestOfAll) Pick(view View) int {
+	p.catchUp(view.Now())
 	var server int32
 	if len(p.free) > 0 {
 		server = p.free[p.rand.IntN(len(p.free))]

@@ -159,20 +159,6 @@ const (
 	RuleHash      Rule = "hash"
 )
 
-// JobReader is a [Picker] that sees the job that it is about to route.
-type JobReader interface {
-	// ReadJob is called before each Pick or Split.
-	ReadJob(job Job)
-}
-
-// Job is an arriving job. Of a batch it is the first.
-type Job struct {
-	// Size is the job's work. For a job in pieces it is that of the first piece, times those needed.
-	Size float64
-	// Key is the number of its key, from 0, if jobs have keys.
-	Key int
-}
-
 // Failer is a [Picker] that can go wrong during a run. The run ends with the
 // first error that Err returns.
 type Failer interface {

@@ -66,6 +66,9 @@ func (s Sampling) New(farm Farm) (Picker, error) {
 	if s.Pieces > 1 {
 		return &pieceSampler{sampler: p, chosen: make([]int, s.Pieces)}, nil
 	}
+	if s.Draws == 1 && !s.InTurn {
+		return blindSampler{p, farm}, nil
+	}
 	return p, nil
 }
 

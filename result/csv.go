@@ -3,6 +3,7 @@ package result
 import (
 	"encoding/csv"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -18,6 +19,10 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		record = append(record, inert(s.Key))
 	}
 	record = append(record, "metric", "group", "level", "time", "method", "value", "stderr", "low", "high", "sd")
+	thresholds := slices.ContainsFunc(r.Rows, func(row Row) bool { return row.Threshold.Valid })
+	if thresholds {
+		record = append(record, "threshold")
+	}
 	out := csv.NewWriter(w)
 	if err := out.Write(record); err != nil {
 		return err
@@ -37,6 +42,9 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		}
 		record = append(record, string(row.Metric), inert(row.Group), level, row.Time.String(), string(row.Method),
 			Some(row.Value).String(), row.StdErr.String(), row.Low.String(), row.High.String(), row.SD.String())
+		if thresholds {
+			record = append(record, row.Threshold.String())
+		}
 		if err := out.Write(record); err != nil {
 			return err
 		}

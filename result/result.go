@@ -150,7 +150,7 @@ func (rows Rows) Sort() {
 		}
 		return row.Time.Value
 	}
-	metrics, methods := Metrics(), Methods()
+	byMetric, methods := metricOrder(), Methods()
 	slices.SortStableFunc(rows, func(a, b Row) int {
 		switch {
 		case a.Time != b.Time:
@@ -158,7 +158,9 @@ func (rows Rows) Sort() {
 		case a.Group != b.Group:
 			return groups[a.Group] - groups[b.Group]
 		case a.Metric != b.Metric:
-			return slices.Index(metrics, a.Metric) - slices.Index(metrics, b.Metric)
+			return byMetric(a.Metric, b.Metric)
+		case a.Threshold != b.Threshold:
+			return cmp.Compare(a.Threshold.Value, b.Threshold.Value)
 		case a.Level != b.Level:
 			return a.Level - b.Level
 		}

@@ -100,3 +100,17 @@ func TestJSONIsWrittenInPiecesAsAnEncoderWouldWhole(t *testing.T) {
 		assert.Less(t, got.largest, 10_000)
 	}
 }
+
+func TestPercentilesAreNamedByTheirDigits(t *testing.T) {
+	for percent, want := range map[float64]result.Metric{10: "wait_p10", 95: "wait_p95", 12.5: "wait_p125", 99.99: "wait_p9999"} {
+		metric := result.Wait.Percentile(percent)
+		share, _ := metric.Quantile()
+		assert.Equal(t, want, metric)
+		assert.InDelta(t, percent/100, share, 1e-15)
+		assert.Equal(t, result.Wait, metric.Base())
+	}
+	for _, metric := range []result.Metric{"response_p5", "response_p05", "response_p100", "queue_p95", "response_p9e1", result.Response} {
+		_, ok := metric.Quantile()
+		assert.False(t, ok, metric)
+	}
+}

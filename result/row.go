@@ -26,6 +26,8 @@ const (
 	ResponseP99   Metric = "response_p99"   // its 99th percentile
 	ResponseP999  Metric = "response_p999"  // its 99.9th percentile
 	Wait          Metric = "wait"           // mean time from arrival to first service
+	ResponseOver  Metric = "response_over"  // share of finished jobs whose response is longer than Threshold
+	Slowdown      Metric = "slowdown"       // mean of response over size
 	VirtualWait   Metric = "virtual_wait"   // the wait of a job that would arrive at a snapshot
 	ServiceRate   Metric = "service_rate"   // pools: mean size over mean response
 	LogEmpty      Metric = "log_empty"      // pools: logarithm of the chance of having no job
@@ -36,28 +38,12 @@ const (
 	Remainder     Metric = "remainder"      // the exact mean queue less the refined one
 )
 
-// Metrics returns every metric, in the order in which rows are sorted.
+// Metrics returns every metric that has a constant, in the order in which rows are
+// sorted. Other percentiles are named by [Metric.Percentile].
 func Metrics() []Metric {
 	return []Metric{
 		Queue, Held, Utilization, Full, Loss, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
-		Wait, VirtualWait, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail, RunError, Bias, Remainder,
-	}
-}
-
-// Quantile returns the share of jobs below a percentile metric, such as 0.99,
-// and false for any other metric.
-func (m Metric) Quantile() (float64, bool) {
-	switch m {
-	case ResponseP50:
-		return 0.5, true
-	case ResponseP90:
-		return 0.9, true
-	case ResponseP99:
-		return 0.99, true
-	case ResponseP999:
-		return 0.999, true
-	default:
-		return 0, false
+		ResponseOver, Wait, Slowdown, VirtualWait, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail, RunError, Bias, Remainder,
 	}
 }
 
@@ -119,7 +105,9 @@ type Key struct {
 	Group string `json:"group"`
 	// Level is the n of "at least n jobs", and 0 for metrics that have none.
 	Level int `json:"level,omitempty"`
-	// Time is that of a snapshot. Without it the figure is of the steady state,
+	// Threshold is that of [ResponseOver].
+	Threshold Optional `json:"threshold,omitzero"`
+	// Time is that of a snapshot, or for a figure about jobs the end of its window. Without it the figure is of the steady state,
 	// or of the whole period of a transient or a trace.
 	Time Optional `json:"time,omitzero"`
 }
@@ -129,6 +117,9 @@ func (k Key) Label() string {
 	text := string(k.Metric)
 	if k.Level > 0 {
 		text += fmt.Sprintf(" %d", k.Level)
+	}
+	if k.Threshold.Valid {
+		text += " " + k.Threshold.String()
 	}
 	if k.Group != All && k.Group != "" {
 		text += " of " + k.Group

@@ -160,7 +160,9 @@ func columnsOf(lines []line) (columns []column) {
 	if slices.ContainsFunc(lines, func(l line) bool { return l.key.Group != All }) {
 		columns = append(columns, column{"group", func(l *line) string { return l.key.Group }})
 	}
-	columns = append(columns, column{"metric", func(l *line) string { return Key{Metric: l.key.Metric, Level: l.key.Level}.Label() }})
+	columns = append(columns, column{"metric", func(l *line) string {
+		return Key{Metric: l.key.Metric, Level: l.key.Level, Threshold: l.key.Threshold}.Label()
+	}})
 	for _, method := range Methods() {
 		add := func(title string, text func(Row) string) {
 			columns = append(columns, column{title, func(l *line) string {

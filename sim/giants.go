@@ -22,9 +22,8 @@ type giants struct {
 func newGiants(m *model.Model) *giants {
 	g := &giants{m: m, batches: batchTail(m)}
 	// A giant copy is cancelled when another is done.
-	cancelled := m.Cancels() || m.Pool != nil && m.Pool.Redundant && m.Pieces > 1
-	if !m.TraceSized() && !cancelled {
-		g.sizes = tabulateTail("size", m.Size)
+	if !m.TraceSized() && !m.CancelsCopies() {
+		g.sizes = tabulateTail("size", m.Law)
 	}
 	if m.Arrivals.Gaps != nil && m.Steady() {
 		g.gaps = tabulateTail("arrivals.gaps", m.Arrivals.Gaps)
@@ -142,13 +141,15 @@ func (r *run) allowForGiants(e *estimate.Estimator) (rows result.Rows, warnings 
 		switch {
 		case !row.Low.Valid:
 		case (row.Metric == result.Queue || row.Metric == result.Held) && !r.m.Steady():
-		case unsampled && slices.Contains(meanTimes, row.Metric), unsampled && (row.Metric == result.Queue || row.Metric == result.Held):
+		case unsampled && slices.Contains(meanTimes, row.Metric), unsampled && row.Metric == result.Slowdown, unsampled && (row.Metric == result.Queue || row.Metric == result.Held):
 			row.Low, row.High = result.Optional{}, result.Optional{}
 		case row.Metric == result.Response, row.Metric == result.Wait:
 			widen(row, row.Value*u.less, u.raises(row.Value), math.Inf(1))
+		case row.Metric == result.Slowdown:
+			widen(row, row.Value*u.less, row.Value*u.raises(response)/response, math.Inf(1))
 		case row.Metric == result.Queue:
 			widen(row, row.Value*u.less, row.Value*u.more+u.wait*perServer, math.Inf(1))
-		case r.m.Steady() && (row.Metric == result.Tail || row.Metric == result.Utilization || row.Metric == result.Full || row.Metric == result.Loss):
+		case r.m.Steady() && (row.Metric == result.Tail || row.Metric == result.Utilization || row.Metric == result.Full || row.Metric == result.Loss || row.Metric == result.ResponseOver):
 			widen(row, row.Value*u.less, row.Value*u.more+u.jobs, 1)
 		}
 	}

@@ -31,12 +31,17 @@ func (r *run) memoryNeeds() []need {
 	m := r.m
 	n := float64(m.Servers)
 	perServer, perJob := engine.Footprint(m, r.engine, r.opts.Observe != nil)
+	groups, bytesPerGroup := len(m.Parts())+len(m.Classes), float64(bytesPerPart*(1+stats.Sections))
+	if m.Measure.Percentiles != nil {
+		bytesPerGroup *= 2 // the waits have histograms too
+	}
 	needs := []need{
 		{"servers", n * perServer},
 		{"keys", 8 * float64(m.Arrivals.Keys.Count)},
 		{"the backlog at the start", float64(m.Start()) * (n*perJob + float64(len(m.Clusters))*engine.BytesPerFigure)},
 		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + 28*n)},
-		{"clusters and classes", float64(len(m.Parts())) * bytesPerPart * (1 + stats.Sections)},
+		{"clusters and classes", float64(groups) * bytesPerGroup},
+		{"windows × groups", float64(m.Windows()*(1+groups)) * bytesPerGroup},
 	}
 	if m.Transient != nil {
 		needs = append(needs, need{"snapshots × levels", float64(len(m.Transient.At)*len(m.Clusters)) * float64(m.Start()+4) * engine.BytesPerFigure})

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
@@ -27,6 +26,9 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 		}
 	}
 	withheld := r.heavyTail()
+	if r.m.Measure.Slowdown && (r.smallSizes() || r.m.Blocks() && withheld != nil) {
+		withheld = append(slices.Clone(withheld), result.Slowdown)
+	}
 	for i := range rows {
 		if row := &rows[i]; r.unsettled || slices.Contains(withheld, row.Metric) {
 			row.Low, row.High = result.Optional{}, result.Optional{}
@@ -65,9 +67,9 @@ func (r *run) heavyTail() []result.Metric {
 	if m.TraceSized() {
 		return nil
 	}
-	infinite := func(k int) bool { return math.IsInf(m.Size.Moment(k), 1) }
+	infinite := func(k int) bool { return math.IsInf(m.Law.Moment(k), 1) }
 	means := slices.Clone(meanTimes)
-	queued := m.Steady() && m.Discipline == model.FIFO
+	queued := m.Steady() && m.Blocks()
 	if m.Steady() && m.BufferedClusters < len(m.Clusters) {
 		means = append(means, result.Queue, result.Held)
 	}

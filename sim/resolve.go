@@ -3,6 +3,7 @@ package sim
 import (
 	"slices"
 
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
 )
@@ -14,12 +15,17 @@ func (s System) model() (*model.Model, error) {
 	a := s.Arrivals
 	same := model.System{
 		Discipline: model.Discipline(s.Discipline),
-		Arrivals:   model.Arrivals{Load: a.Load, Rate: a.Rate, Batch: a.Batch, Gaps: a.Gaps, Profile: a.Profile, Keys: model.Keys(a.Keys), Trace: (*model.Trace)(a.Trace)},
-		Size:       s.Size,
-		Policy:     s.Policy,
-		View:       model.View(s.View),
-		Delay:      s.Delay,
-		Transient:  (*model.Transient)(s.Transient),
+		Arrivals: model.Arrivals{
+			Load: a.Load, Rate: a.Rate, Batch: a.Batch, Gaps: a.Gaps, Profile: a.Profile, Bursts: (*model.Bursts)(a.Bursts), Keys: model.Keys(a.Keys), Trace: (*model.Trace)(a.Trace),
+		},
+		Size:      s.Size,
+		Policy:    s.Policy,
+		View:      model.View(s.View),
+		Delay:     s.Delay,
+		Order:     s.Order,
+		Classes:   s.Classes,
+		Measure:   model.Measure(s.Measure),
+		Transient: (*model.Transient)(s.Transient),
 	}
 	for _, c := range s.Clusters {
 		same.Clusters = append(same.Clusters, policy.Cluster(c))
@@ -40,6 +46,7 @@ func (s System) Resolve() (System, error) {
 		s.Clusters[i].Name, s.Clusters[i].Speed = c.Name, c.Speed
 	}
 	s.Discipline, s.Size, s.Transient = Discipline(m.Discipline), m.Size, (*Transient)(m.Transient)
+	s.Classes = m.Classes
 	s.Arrivals.Load, s.Arrivals.Rate = m.Arrivals.Load, m.Arrivals.Rate
 	return s, nil
 }
@@ -83,6 +90,16 @@ func (s System) Room() (int, bool) {
 		return 0, false
 	}
 	return m.LineRoom, m.Holds
+}
+
+// Sizes returns the law of the sizes of all jobs together: Size, or the mixture over the
+// classes that have their own. It is nil if the system is not valid.
+func (s System) Sizes() dist.Distribution {
+	m, err := s.model()
+	if err != nil {
+		return nil
+	}
+	return m.Law
 }
 
 // Pool returns the system's pool, with its defaults filled in and shares that sum

@@ -20,18 +20,38 @@ import (
 type System struct {
 	Clusters   []Cluster
 	Discipline Discipline
-	Arrivals   Arrivals
+	// Order, if set, is a discipline of your own. It goes with no other Discipline.
+	Order    *policy.Order
+	Arrivals Arrivals
 	// Size is the law of job sizes; a job's service time is its size over its
 	// server's speed. Nil means exponential with mean 1.
-	Size   dist.Distribution
-	Policy policy.Policy
-	View   View
+	Size dist.Distribution
+	// Classes are the kinds of job, each a group of the figures about jobs. A pool has them in its policy.
+	Classes []policy.Class
+	Policy  policy.Policy
+	View    View
 	// Delay is the network's time between the balancer and a server, drawn anew for
 	// each way. A job's wait includes the way out, and its response both. Nil means none.
 	Delay dist.Distribution
 	// Transient asks about a period from a known start. Nil asks about the steady
 	// state, or about the whole of a trace.
 	Transient *Transient
+	// Measure asks for more figures.
+	Measure Measure
+}
+
+// Measure is the figures about jobs that are given only if asked for.
+type Measure struct {
+	// Percentiles, each from 10 to below 100, are given of the response and of the wait.
+	Percentiles []float64
+	// Over has the thresholds of [result.ResponseOver].
+	Over []float64
+	// Slowdown gives the mean of response over size, whatever the speed.
+	Slowdown bool
+	// Window, with a Transient or a trace, gives the figures about jobs for each stretch
+	// of that length too. A window has the jobs that arrived from its start up to its
+	// end, which is the time of its rows.
+	Window float64
 }
 
 // Cluster is a set of equal servers.
@@ -65,6 +85,13 @@ type Discipline string
 const (
 	FIFO Discipline = "fifo" // oldest first, one in each slot
 	PS   Discipline = "ps"   // processor sharing: all at once, at equal rates
+	// Priority gives a free slot to the oldest job of the lowest priority.
+	Priority Discipline = "priority"
+	// Preemptive is Priority in which a job displaces the last in that order, which keeps its work.
+	Preemptive Discipline = "preemptive"
+	SJF        Discipline = "sjf"  // the smallest size first
+	SRPT       Discipline = "srpt" // the least work left, which displaces any other
+	LAS        Discipline = "las"  // the least work done, equals sharing the server; for one slot
 )
 
 // Arrivals says when jobs come. Set exactly one of Load, Rate and Trace.
@@ -81,10 +108,21 @@ type Arrivals struct {
 	Gaps dist.Distribution
 	// Profile is a factor on the rate over time. It needs a Transient.
 	Profile dist.Profile
+	// Bursts makes the rate jump between states at random. It does not go with Gaps.
+	Bursts *Bursts
 	// Keys gives each arrival a random key, for [policy.Hash].
 	Keys Keys
 	// Trace replays recorded arrivals. Of the other fields it goes only with Keys.
 	Trace *Trace
+}
+
+// Bursts is a Markov-modulated Poisson process. It goes through its states in turn, and
+// begins in its stationary state.
+type Bursts struct {
+	// Factors has each state's factor on the rate. They are scaled so that the rate is the stated one in the long run.
+	Factors []float64
+	// Stays has the mean of the exponential time in each state.
+	Stays []float64
 }
 
 // Keys is a law of keys. The zero value gives jobs none.
@@ -103,6 +141,8 @@ type Trace struct {
 	Sizes []float64
 	// Keys, if set, has the number of each job's key, from 0.
 	Keys []int32
+	// Classes, if set, has the number of each job's class among the system's, from 0. Nil draws them by share.
+	Classes []int32
 }
 
 // View limits what the policy knows. The zero value shows it the true lengths.

@@ -11,7 +11,7 @@ import (
 func traceNotes(m *model.Model) []string {
 	times := m.Arrivals.Trace.Times
 	jobs, span := float64(len(times)), times[len(times)-1]-times[0]
-	sizes, chance := math.Sqrt(max(0, m.Size.Moment(2)/(m.MeanSize*m.MeanSize)-1)), "the chance in routing and in the drawn sizes"
+	sizes, chance := math.Sqrt(max(0, m.Law.Moment(2)/(m.MeanSize*m.MeanSize)-1)), "the chance in routing and in the drawn sizes"
 	if m.TraceSized() {
 		sizes, chance = variation(len(times), m.MeanSize, func(i int) float64 { return m.Arrivals.Trace.Sizes[i] }), "routing chance"
 	}

@@ -9,6 +9,9 @@ const (
 	Classes       = 10_000
 	Slots         = 10_000 // of one server
 	Keys          = 10_000_000
+	Windows       = 10_000
+	Measures      = 100 // percentiles, and thresholds
+	BurstStates   = 1000
 	Dispatchers   = 1_000_000
 	Batch         = 10_000  // jobs in one arrival
 	Snapshots     = 100_001 // 10⁵ steps, and time 0

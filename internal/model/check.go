@@ -85,8 +85,11 @@ func (s *System) resolveService() error {
 		}
 	}
 	s.Discipline = cmp.Or(s.Discipline, FIFO)
-	if s.Discipline != FIFO && s.Discipline != PS {
-		return fault.At("discipline", "must be %s or %s, not %q", FIFO, PS, s.Discipline)
+	switch {
+	case !slices.Contains([]Discipline{FIFO, PS, Priority, Preemptive, SJF, SRPT, LAS}, s.Discipline):
+		return fault.At("discipline", "must be fifo, ps, priority, preemptive, sjf, srpt or las, not %q", s.Discipline)
+	case s.Order != nil && (s.Order.Rank == nil || s.Discipline != FIFO):
+		return fault.At("discipline", "an Order needs a Rank, and goes with no other discipline")
 	}
 	return cmp.Or(
 		fault.NotNegative("view.refresh", s.View.Refresh),
@@ -95,7 +98,7 @@ func (s *System) resolveService() error {
 }
 
 func (a Arrivals) check() error {
-	if err := a.checkKeys(); err != nil {
+	if err := cmp.Or(a.checkKeys(), a.checkBursts()); err != nil {
 		return err
 	}
 	given := 0
@@ -144,6 +147,26 @@ func (a Arrivals) checkKeys() error {
 		return fault.At("arrivals.keys.zipf", "must be from 0 to 100, not %v", a.Keys.Zipf)
 	}
 	return fault.Between("arrivals.keys.count", a.Keys.Count, 1, limit.Keys)
+}
+
+func (a Arrivals) checkBursts() error {
+	const key = "arrivals.bursts"
+	b := a.Bursts
+	switch {
+	case b == nil:
+		return nil
+	case a.Gaps != nil || a.Trace != nil:
+		return fault.At(key, "makes Poisson arrivals come and go, so it goes with no gaps and no trace")
+	case len(b.Factors) < 2 || len(b.Factors) > limit.BurstStates || len(b.Stays) != len(b.Factors):
+		return fault.At(key, "needs from 2 to %d factors and as many stays, not %d and %d", limit.BurstStates, len(b.Factors), len(b.Stays))
+	}
+	for i, factor := range b.Factors {
+		err := cmp.Or(fault.NotNegative(fmt.Sprintf("%s.factors.%d", key, i), factor), inScale(fmt.Sprintf("%s.stays.%d", key, i), b.Stays[i]))
+		if err != nil {
+			return err
+		}
+	}
+	return inScale(key+".factors", slices.Max(b.Factors))
 }
 
 func checkBatch(batch map[int]float64) error {

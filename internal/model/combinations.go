@@ -1,17 +1,20 @@
 package model
 
 import (
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/policy"
 )
 
 // What goes with the policies that do not pick one server. Those that do go with everything, but for the clashes below.
 var (
-	traffic        = Features{Clusters, GeneralSizes, Gaps, Profile, Replay, Period, Backlog, Claimed}
+	traffic        = Features{Clusters, GeneralSizes, Gaps, Profile, Replay, Period, Backlog, Claimed, Bursty, ClassSizes, Measures}
 	goesWithPools  = Features{Pool}
 	goesWithPieces = Features{
-		Pieces, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers,
+		Pieces, Classes, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers,
 	}
 )
 
@@ -24,6 +27,9 @@ var clashes = []struct {
 	{Pool, Features{Sharing}, "ps has no meaning for a pool, whose servers work on their oldest job"},
 	{Pool, Features{Batch}, "a batch goes whole to one server, so it has no meaning for a pool"},
 	{Pool, Features{Refresh, Dispatchers}, "has no meaning for a pool, which never looks at the queues"},
+	{Pool, Features{Classes}, "a pool has its classes in its policy"},
+	{Slots, Features{LeastDone}, "las is for servers with one slot"},
+	{Throughput, Schedulers, "does not go with a throughput, which is for fifo and ps"},
 	{Pieces, Features{Batch}, "a batch goes whole to one server, so it needs a policy that picks one"},
 	{Pieces, Features{WorkReader, Line}, "a picker that splits jobs can neither read work nor hold jobs in a line"},
 	{WorkReader, Features{Refresh, Dispatchers}, "has no meaning for a policy that reads the work left: a view holds only lengths"},
@@ -43,8 +49,16 @@ func (m *Model) checkCombinations() error {
 	if rest := has.Beyond(traffic, goesWithPools); has.Has(Pool) && rest != nil {
 		return fault.At(keyOf(rest[0]), "has no meaning for a pool")
 	}
-	if rest := has.Beyond(traffic, goesWithPieces); has.Has(Pieces) && rest != nil {
+	if rest := has.Beyond(traffic, goesWithPieces, Schedulers); has.Has(Pieces) && rest != nil {
 		return fault.At(keyOf(rest[0]), "needs a policy that picks one server, and this one sends jobs in pieces")
+	}
+	if has.Has(OwnServers) && (!m.confines || m.Holds) {
+		return fault.At("classes", "a class's own servers go only with the policies random, jsq, least-work over all servers, and pool")
+	}
+	for i := 0; m.Pool != nil && i < len(m.Pool.Classes); i++ {
+		if m.Pool.Classes[i].Priority != nil {
+			return fault.At(fmt.Sprintf("classes.%d.priority", i), "has no meaning for a pool, whose servers work on their oldest job")
+		}
 	}
 	if has.Has(Hash) && !has.Has(HasKeys) {
 		return fault.At("policy", "hash needs keys: give arrivals.keys, such as {count: 1000, zipf: 0.9}, or a trace's key")
@@ -72,7 +86,19 @@ func (m *Model) Unused() (warnings []string) {
 	if m.Features.Has(Weights) && m.BuiltIn && !m.Sampling.Weighted && !m.Sampling.PerWeight {
 		warnings = append(warnings, "the servers' weights change nothing here: only a policy with weighted: true goes by them")
 	}
-	if m.Features.Has(HasKeys) && !m.readsJobs {
+	byPriority := m.Features.Has(ByPriority, Preempting)
+	if byPriority && (m.Classes == nil || slices.Min(m.Priorities) == slices.Max(m.Priorities)) {
+		warnings = append(warnings, fmt.Sprintf("the discipline %s changes nothing here: it needs classes of different priorities", m.Discipline))
+	}
+	if !byPriority && m.Order == nil && !m.readsJobs && slices.ContainsFunc(m.Classes, func(c policy.Class) bool { return c.Priority != nil }) {
+		warnings = append(warnings, "the classes' priorities change nothing here: only the disciplines priority and preemptive go by them")
+	}
+	waitsAtServers := slices.ContainsFunc(m.Clusters, func(c policy.Cluster) bool { return m.Description.Limit > c.Slots })
+	if m.Features.Has(Central) && !waitsAtServers && m.Features.Has(Schedulers...) && m.Discipline != Priority {
+		warnings = append(warnings, "the discipline has nothing to do at the servers: jobs wait in the balancer's line, where they displace nothing "+
+			"and only priorities order them; raise policy.limit above the slots")
+	}
+	if m.Features.Has(HasKeys) && !m.readsJobs && m.Order == nil {
 		warnings = append(warnings, "the jobs' keys change nothing here: only the policy hash goes by them")
 	}
 	return warnings

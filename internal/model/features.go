@@ -25,6 +25,17 @@ const (
 	Delay        Feature = "delay"
 	HasKeys      Feature = "arrivals.keys"
 	Sharing      Feature = "discipline ps"
+	ByPriority   Feature = "discipline priority"
+	Preempting   Feature = "discipline preemptive"
+	Smallest     Feature = "discipline sjf"
+	LeastLeft    Feature = "discipline srpt"
+	LeastDone    Feature = "discipline las"
+	OwnOrder     Feature = "discipline of your own"
+	Classes      Feature = "classes"
+	ClassSizes   Feature = "classes with sizes of their own"
+	OwnServers   Feature = "classes with servers of their own"
+	Bursty       Feature = "arrivals.bursts"
+	Measures     Feature = "measure"
 	GeneralSizes Feature = "size other than exponential"
 	Batch        Feature = "arrivals.batch"
 	Gaps         Feature = "arrivals.gaps"
@@ -66,6 +77,9 @@ const (
 // Basics are the features that every loop for single servers supports, and the fluid limit too.
 var Basics = Features{Clusters, Buffer, Batch, Gaps, Profile, Period, Backlog, WeightedDraws}
 
+// Schedulers are the disciplines that change the order of service.
+var Schedulers = Features{ByPriority, Preempting, Smallest, LeastLeft, LeastDone, OwnOrder}
+
 var ruleFeatures = map[policy.Rule]Feature{
 	policy.RuleJIQ: JIQ, policy.RuleLeastWork: LeastWork, policy.RulePeakEWMA: PeakEWMA, policy.RuleRRK: RRK,
 	policy.RuleCentral: Central, policy.RuleHash: Hash,
@@ -79,7 +93,7 @@ type use struct {
 }
 
 func (m *Model) uses() []use {
-	a, s, kind := m.Arrivals, m.Sampling, m.policyKind()
+	a, s, ask, kind := m.Arrivals, m.Sampling, m.Measure, m.policyKind()
 	return []use{
 		{Clusters, "Clusters.Name Clusters.Speed", len(m.Clusters) > 1},
 		{Buffer, "Clusters.Buffer", m.BufferedClusters > 0},
@@ -89,6 +103,17 @@ func (m *Model) uses() []use {
 		{Delay, "Delay", m.Delay != nil},
 		{HasKeys, "Arrivals.Keys.Count Arrivals.Keys.Zipf Arrivals.Trace.Keys", a.Keys.Count > 0 || a.Trace != nil && a.Trace.Keys != nil},
 		{Sharing, "Discipline", m.Discipline == PS},
+		{ByPriority, "", m.Discipline == Priority},
+		{Preempting, "", m.Discipline == Preemptive},
+		{Smallest, "", m.Discipline == SJF},
+		{LeastLeft, "", m.Discipline == SRPT},
+		{LeastDone, "", m.Discipline == LAS},
+		{OwnOrder, "Order", m.Order != nil},
+		{Classes, "Classes Arrivals.Trace.Classes", m.Classes != nil},
+		{ClassSizes, "", m.ClassSized},
+		{OwnServers, "", slices.ContainsFunc(m.Classes, confined)},
+		{Bursty, "Arrivals.Bursts.Factors Arrivals.Bursts.Stays", a.Bursts != nil},
+		{Measures, "Measure.Percentiles Measure.Over Measure.Slowdown Measure.Window", len(ask.Percentiles)+len(ask.Over) > 0 || ask.Slowdown || ask.Window > 0},
 		{GeneralSizes, "Size Arrivals.Trace.Sizes", !m.Exponential},
 		{Batch, "Arrivals.Batch", a.Batch != nil},
 		{Gaps, "Arrivals.Gaps", a.Gaps != nil && !m.Poisson},

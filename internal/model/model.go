@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
 )
@@ -29,6 +31,8 @@ type Model struct {
 	BufferedClusters int
 	ClusterTable     func() []uint16 // server to cluster; nil for one cluster
 
+	Law         dist.Distribution // of the sizes of all jobs together, unless a trace has them
+	ClassSized  bool              // some class has a law of its own
 	MeanSize    float64
 	Exponential bool // sizes have the exponential law
 	Poisson     bool // and so have the gaps between arrivals
@@ -38,6 +42,9 @@ type Model struct {
 	MeanBatch float64
 
 	KeysUpTo func() []float64 // the cumulated chances of the keys that are drawn
+
+	ClassesUpTo []float64 // the cumulated shares of the classes outside a pool
+	Priorities  []int     // of each of them
 
 	Routing
 }
@@ -56,32 +63,35 @@ func New(sys System) (m *Model, err error) {
 	if err := m.deriveServers(); err != nil {
 		return nil, err
 	}
-	m.deriveSizes()
-	m.deriveArrivals()
-	if err := m.deriveRouting(); err != nil {
-		return nil, err
+	// A picker is told the mean size, which depends on the classes, and a pool's classes come from its picker.
+	for _, step := range []func() error{m.deriveSizes, m.resolveClasses, m.deriveClassSizes, m.deriveRouting, m.deriveArrivals, m.checkMeasure} {
+		if err := step(); err != nil {
+			return nil, err
+		}
 	}
 	m.Features = m.listFeatures()
 	return m, m.checkCombinations()
 }
 
-func (m *Model) deriveSizes() {
+func (m *Model) deriveSizes() error {
+	m.Law = m.Size
 	defer fault.Blame("size", m.Size)
 	if !m.TraceSized() {
 		m.MeanSize, m.Exponential = m.Size.Moment(1), dist.IsExponential(m.Size)
-		return
+		return nil
 	}
 	sizes, total := m.Arrivals.Trace.Sizes, 0.0
 	for _, size := range sizes {
 		total += size
 	}
 	m.MeanSize = total / float64(len(sizes))
+	return nil
 }
 
-func (m *Model) deriveArrivals() {
+func (m *Model) deriveArrivals() error {
 	a := &m.Arrivals
 	defer fault.Blame("arrivals.gaps", a.Gaps)
-	m.Poisson = a.Trace == nil && (a.Gaps == nil || dist.IsExponential(a.Gaps))
+	m.Poisson = a.Trace == nil && a.Bursts == nil && (a.Gaps == nil || dist.IsExponential(a.Gaps))
 	m.MeanBatch = 1
 	if a.Batch != nil {
 		total, jobs := 0.0, 0.0
@@ -100,6 +110,7 @@ func (m *Model) deriveArrivals() {
 	if a.Load != 0 {
 		a.Load, a.Rate = 0, a.Load*m.Capacity/(m.MeanSize*m.MeanBatch)
 	}
+	return nil
 }
 
 // Steady reports whether the question is about the steady state.
@@ -143,7 +154,7 @@ func (m *Model) Parts() (names []string) {
 // EventsPerArrival estimates the work that one arrival brings.
 func (m *Model) EventsPerArrival() float64 {
 	if m.Pool != nil {
-		return 2 + m.Pool.Interruptions
+		return 2 + m.burstsPerArrival() + m.Pool.Interruptions
 	}
 	// Many draws cost more than the job itself: about an event for every eight.
 	draws := 0
@@ -157,12 +168,12 @@ func (m *Model) EventsPerArrival() float64 {
 	if m.Holds {
 		steps++
 	}
-	return 1 + m.MeanBatch*float64(m.Pieces)*steps + float64(draws/8)
+	return 1 + m.burstsPerArrival() + m.MeanBatch*float64(m.Pieces)*steps + float64(draws/8)
 }
 
 // HasVirtualWait reports whether snapshots measure the virtual wait.
 func (m *Model) HasVirtualWait() bool {
-	return m.Features.Has(Draws) && m.Features.Beyond(Basics, Features{Draws, Weights, HasKeys, GeneralSizes, Replay, Claimed, Listener, JobReader}) == nil
+	return m.Features.Has(Draws) && m.Features.Beyond(Basics, Features{Draws, Weights, HasKeys, GeneralSizes, Bursty, Measures, Classes, ClassSizes, Replay, Claimed, Listener, JobReader}) == nil
 }
 
 func (k Keys) cumulated() []float64 {
@@ -186,4 +197,13 @@ func (m *Model) MeanDelay() float64 {
 		return 0
 	}
 	return m.Delay.Moment(1)
+}
+
+// burstsPerArrival returns the changes of state for each arrival.
+func (m *Model) burstsPerArrival() float64 {
+	b := m.Arrivals.Bursts
+	if b == nil {
+		return 0
+	}
+	return float64(len(b.Stays)) / (floats.Sum(b.Stays) * m.Arrivals.Rate)
 }

@@ -29,7 +29,7 @@ type Routing struct {
 	Holds    bool // the balancer has a line
 	LineRoom int  // the most jobs in it
 
-	readsWork, readsJobs, listens bool
+	readsWork, readsJobs, listens, confines bool
 }
 
 // deriveRouting makes one picker, to check the policy and learn what it can do.
@@ -42,7 +42,7 @@ func (m *Model) deriveRouting() error {
 	_, m.BuiltIn = picker.(route.Marked)
 	if assigner, ok := picker.(policy.Assigner); ok {
 		m.derivePool(assigner.Pool())
-		return nil
+		return m.deriveClassSizes()
 	}
 	if sampler, ok := picker.(policy.Sampler); ok {
 		m.Sampling, m.Sampled = sampler.Sampling(), true
@@ -57,6 +57,7 @@ func (m *Model) deriveRouting() error {
 	m.Splits = m.Splits || m.Need > 1
 	_, m.readsWork = picker.(policy.WorkReader)
 	_, m.readsJobs = picker.(policy.JobReader)
+	_, m.confines = picker.(policy.Confiner)
 	_, m.listens = picker.(policy.Listener)
 	if holder, ok := picker.(policy.Holder); ok {
 		m.Holds, m.LineRoom = true, holder.Room()

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Scale is a time over which something in a system changes.
@@ -35,6 +37,12 @@ func (m *Model) LongestScale() Scale {
 		{m.Description.Memory, "the policy's memory"},
 		{2 * m.MeanDelay(), "delay"},
 	}
+	if b := m.Arrivals.Bursts; b != nil {
+		scales = append(scales, Scale{floats.Sum(b.Stays), "arrivals.bursts"})
+	}
+	for i := 0; m.ClassSized && i < len(m.AllClasses()); i++ {
+		scales = append(scales, Scale{m.SlowestService() * m.classMean(i) / m.MeanSize, "the sizes of " + m.AllClasses()[i].Name})
+	}
 	if gaps := m.Arrivals.Gaps; gaps != nil && !math.IsInf(gaps.Moment(2), 1) {
 		// The mean wait for the next arrival, from a random instant.
 		scales = append(scales, Scale{gaps.Moment(2) / (2 * gaps.Moment(1) * gaps.Moment(1) * m.Arrivals.Rate), "arrivals.gaps"})
@@ -58,11 +66,12 @@ func (m *Model) Cancels() bool {
 // PileUp returns the share of a server's usual arrivals that queue behind a job
 // which blocks it for very long. It is 1 where nothing better is known.
 func (m *Model) PileUp() float64 {
-	if m.Discipline == PS {
+	if !m.Blocks() {
 		return 0
 	}
 	n, blind := float64(m.Servers), 1.0
 	switch {
+	case m.Features.Has(OwnServers):
 	case m.Features.Has(JSQ, Central), m.Description.Balance > 0, m.Features.Has(LeastWork) && m.Sampling.Draws == 0:
 		blind = 0
 	case m.Sampling.Draws > 0:
@@ -76,5 +85,15 @@ func (m *Model) PileUp() float64 {
 
 // Overtakes reports whether a job can be delayed by one that arrives after it.
 func (m *Model) Overtakes() bool {
-	return m.Pool != nil || m.Splits || m.Discipline != FIFO || m.Features.Has(Throughput, Delay)
+	return m.Pool != nil || m.Splits || m.Discipline != FIFO || m.Order != nil || m.Features.Has(Throughput, Delay)
+}
+
+// Blocks reports whether a long job in service holds up short ones.
+func (m *Model) Blocks() bool {
+	return m.Discipline != PS && m.Discipline != SRPT && m.Discipline != LAS
+}
+
+// CancelsCopies reports whether a job may have more copies than it needs, each of its own size.
+func (m *Model) CancelsCopies() bool {
+	return m.Cancels() || m.Pool != nil && m.Pool.Redundant && m.Pieces > 1
 }

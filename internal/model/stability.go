@@ -36,11 +36,14 @@ func (m *Model) Stability() (known bool, err error) {
 	// Copies that may be cancelled do less or more work than their job's size,
 	// unless sizes are exponential.
 	cancels := m.Cancels()
-	if cancels && !m.Exponential {
+	if cancels && (!m.Exponential || m.Features.Has(Smallest, LeastLeft, OwnOrder)) {
 		return false, nil
 	}
 	if err := m.checkLoad(); err != nil {
 		return false, err
+	}
+	if m.Features.Has(OwnServers) {
+		return false, m.checkOwnServers()
 	}
 	if m.Sampling.Draws > 0 {
 		if err := m.checkSlowSets(); err != nil {
@@ -121,7 +124,10 @@ func (m *Model) CheckHashing(seed uint64) error {
 
 // testsSuffice reports whether a system that has passed the tests for overload is sure to keep up.
 func (m *Model) testsSuffice() bool {
-	harmless := Features{Clusters, Sharing, GeneralSizes, Batch, Gaps, Period, Backlog, Profile, Pieces, Hedge, WorkReader, Slots, Weights, WeightedDraws, HasKeys}
+	harmless := Features{
+		Clusters, Sharing, GeneralSizes, Batch, Gaps, Period, Backlog, Profile, Pieces, Hedge, WorkReader, Slots, Weights, WeightedDraws, HasKeys,
+		Bursty, Classes, ClassSizes, Measures,
+	}
 	// These shun a long queue whenever their draws let them, which is what the tests assume.
 	policies := Features{Draws, RoundRobin, JSQ, LeastWork, RRK}
 	if len(m.Clusters) == 1 {
@@ -131,7 +137,7 @@ func (m *Model) testsSuffice() bool {
 	if m.Sampling.InTurn {
 		policies = append(policies, ByWeight)
 	}
-	return m.Features.Beyond(harmless, policies) == nil
+	return m.Features.Beyond(harmless, policies, Schedulers) == nil
 }
 
 // drawWeight returns what the chance of drawing one of a cluster's servers is in proportion to.

@@ -16,6 +16,23 @@ type System struct {
 	View       View
 	Delay      dist.Distribution
 	Transient  *Transient
+	Order      *policy.Order
+	Classes    []policy.Class
+	Measure    Measure
+}
+
+// Measure is sim.Measure.
+type Measure struct {
+	Percentiles []float64
+	Over        []float64
+	Slowdown    bool
+	Window      float64
+}
+
+// Bursts is sim.Bursts.
+type Bursts struct {
+	Factors []float64
+	Stays   []float64
 }
 
 // Discipline is sim.Discipline.
@@ -23,8 +40,13 @@ type Discipline string
 
 // The disciplines.
 const (
-	FIFO Discipline = "fifo"
-	PS   Discipline = "ps"
+	FIFO       Discipline = "fifo"
+	PS         Discipline = "ps"
+	Priority   Discipline = "priority"
+	Preemptive Discipline = "preemptive"
+	SJF        Discipline = "sjf"
+	SRPT       Discipline = "srpt"
+	LAS        Discipline = "las"
 )
 
 // Arrivals is sim.Arrivals.
@@ -34,6 +56,7 @@ type Arrivals struct {
 	Batch   map[int]float64
 	Gaps    dist.Distribution
 	Profile dist.Profile
+	Bursts  *Bursts
 	Keys    Keys
 	Trace   *Trace
 }
@@ -46,9 +69,10 @@ type Keys struct {
 
 // Trace is sim.Trace.
 type Trace struct {
-	Times []float64
-	Sizes []float64
-	Keys  []int32
+	Times   []float64
+	Sizes   []float64
+	Keys    []int32
+	Classes []int32
 }
 
 // View is sim.View.

@@ -24,7 +24,7 @@ type Overload struct {
 }
 
 func (o *Overload) Error() string {
-	return fmt.Sprintf("the jobs of %s that can use only %s bring %.4g times the work that those can do", shortList(o.Classes), o.Servers, o.Load)
+	return fmt.Sprintf("the jobs of %s that can use only %s bring %.4g times the work that those can do", shortList(slices.Compact(slices.Clone(o.Classes))), o.Servers, o.Load)
 }
 
 func shortList(items []string) string {

@@ -108,9 +108,14 @@ func ClusterOf(firsts []int, server int) int { return sort.SearchInts(firsts, se
 
 // Check reports a class that does not fit the servers. Messages number servers
 // from 1, as a scenario does.
-func (p Pool) Check() error {
+func (p Pool) Check() error { return p.check(false) }
+
+// CheckOptional is Check for classes that need not name any servers.
+func (p Pool) CheckOptional() error { return p.check(true) }
+
+func (p Pool) check(optional bool) error {
 	if len(p.Classes) == 0 || len(p.Classes) > limit.Classes {
-		return fault.At("classes", "a pool needs from 1 to %d, not %d", limit.Classes, len(p.Classes))
+		return fault.At("classes", "needs from 1 to %d, not %d", limit.Classes, len(p.Classes))
 	}
 	names, n := map[string]bool{"all": true}, p.Servers()
 	for _, c := range p.Clusters {
@@ -122,6 +127,9 @@ func (p Pool) Check() error {
 			return fault.At(key+".name", `%q is taken: the names of clusters and classes must differ, and none may be "all"`, c.Name)
 		}
 		names[c.Name] = true
+		if optional && c.Degree() == 0 && c.Servers == nil && c.PerCluster == nil {
+			continue
+		}
 		if err := p.checkClass(c, n); err != nil {
 			return fault.Under(key, err)
 		}
@@ -159,4 +167,31 @@ func (p Pool) checkClass(c Class, n int) error {
 		}
 	}
 	return nil
+}
+
+// Scattered returns the pool in which each job can use only one of its servers, drawn
+// at random. A line stays as it is, which can only make the pool look better.
+func (p Pool) Scattered() Pool {
+	whole := p.Classes
+	p.Classes = nil
+	for _, c := range whole {
+		each := c.Work / float64(c.Degree())
+		switch {
+		case c.Servers != nil:
+			for _, server := range c.Servers {
+				p.Classes = append(p.Classes, Class{Name: c.Name, Work: each, Servers: []int{server}})
+			}
+		case c.PerCluster != nil:
+			for i, draws := range c.PerCluster {
+				one := make([]int, len(c.PerCluster))
+				one[i] = 1
+				p.Classes = append(p.Classes, Class{Name: c.Name, Work: each * float64(draws), PerCluster: one})
+			}
+		case c.Line > 0 && c.Line < p.Servers():
+			p.Classes = append(p.Classes, c)
+		default:
+			p.Classes = append(p.Classes, Class{Name: c.Name, Work: c.Work, Ring: 1})
+		}
+	}
+	return p
 }

@@ -23,12 +23,14 @@ const (
 // What each shortcut supports, beside model.Basics. The fast engines follow a
 // picker's Sampling and never call it, so its other abilities cannot matter to them.
 var (
-	sampled           = model.Features{model.Draws, model.Offers, model.Pieces, model.Claimed, model.Listener, model.WorkReader, model.Slots, model.Weights, model.ByWeight, model.HasKeys}
-	directSupports    = model.Features{model.RoundRobin, model.GeneralSizes, model.Replay}
+	sampled = model.Features{
+		model.Draws, model.Offers, model.Pieces, model.Claimed, model.Listener, model.WorkReader, model.Slots, model.Weights, model.ByWeight, model.HasKeys, model.Bursty,
+	}
+	directSupports    = model.Features{model.RoundRobin, model.GeneralSizes, model.Replay, model.Measures}
 	occupancySupports = model.Features{model.JSQ, model.Throughput}
 	plainSupports     = model.Features{
 		model.Draws, model.Offers, model.RoundRobin, model.JSQ, model.JIQ, model.OwnPicker, model.Claimed, model.GeneralSizes, model.Replay,
-		model.Weights, model.ByWeight,
+		model.Weights, model.ByWeight, model.Bursty,
 	}
 )
 

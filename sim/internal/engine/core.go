@@ -46,8 +46,9 @@ type core struct {
 	levels    []queue.Levels   // by cluster
 	held      queue.Levels     // level 1 counts the jobs in the balancer's line
 	tallies   []estimate.Tally // by part
-	empty     []float64        // see estimate.Summary
-	clusterOf []uint16         // by server; nil for one cluster
+	breakdown *breakdown
+	empty     []float64 // see estimate.Summary
+	clusterOf []uint16  // by server; nil for one cluster
 }
 
 // Job is sim.Job.
@@ -67,10 +68,11 @@ func newCore(s Setup) *core {
 	return &core{
 		instant:   same,
 		m:         s.Model,
-		src:       newSource(s.Model, same, s.Stream(dist.Arrivals), s.Stream(dist.Sizes)),
+		src:       newSource(s.Model, same, s.Stream),
 		routing:   s.Stream(dist.Routing),
 		timerRand: s.Stream(dist.Timers),
 		stream:    s.Stream,
+		breakdown: newBreakdown(s.Model),
 		observe:   s.Observe,
 		from:      math.Inf(1),
 		to:        math.Inf(1),
@@ -92,28 +94,12 @@ func (c *core) measured(arrival float64) bool { return arrival >= c.from && arri
 // fits reports whether a server of some cluster and length has room for one more.
 func (c *core) fits(cluster, length int) bool { return length < c.m.Room[cluster] }
 
-// admit tallies an arrival, as lost unless it found room, and returns found.
-func (c *core) admit(part int, found bool) bool {
-	t := &c.tallies[part]
-	t.Arrived++
-	if !found {
-		t.Lost++
-	}
-	return found
-}
-
-// complete tallies a job whose end is known, and shows it to the observer. A loop
-// may tally the jobs of the warm-up too, since open wipes them out.
-func (c *core) complete(part int, j Job) {
-	c.tallies[part].Finish(j.End-j.Arrival, j.Start-j.Arrival)
-	if c.observe != nil && j.Arrival >= c.from {
-		c.observe(j)
-	}
-}
-
 func (c *core) open() {
 	c.opened, c.from = c.now, c.instant.earliest(c.now)
 	clear(c.tallies)
+	if c.breakdown != nil {
+		clear(c.breakdown.classes)
+	}
 	c.held.Restart(c.now)
 	for i := range c.levels {
 		c.levels[i].Restart(c.now)

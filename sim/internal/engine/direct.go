@@ -70,7 +70,7 @@ func newDirectLoop(c *core, shortcuts bool) *directLoop {
 	e := &directLoop{
 		core: c, router: m.Router(c.routing), ends: huge.Make[ends](m.Servers, m.Servers), stays: make([][recent + 1]float64, len(m.Clusters)),
 		older: queue.NewFIFO[float64](m.Servers), extra: make([]int32, m.Servers), sizes: make([]float64, s.Pieces),
-		twoDraws: shortcuts && s.Draws > 0 && s.Draws <= 2 && s.Pieces == 1 && len(m.Clusters) == 1 && m.Arrivals.Batch == nil && c.observe == nil,
+		twoDraws: shortcuts && s.Draws > 0 && s.Draws <= 2 && s.Pieces == 1 && len(m.Clusters) == 1 && m.Arrivals.Batch == nil && !c.detailed(),
 	}
 	e.seen = make([]int, e.router.Width())
 	for server := 0; m.Start() > 0 && server < m.Servers; server++ {
@@ -217,7 +217,7 @@ func (e *directLoop) expire(server int, now float64) int {
 // offer gives a whole job to a server of some length, which may be full.
 func (e *directLoop) offer(now float64, server, length int, size float64) {
 	cluster := e.cluster(server)
-	if e.admit(cluster, e.fits(cluster, length)) {
+	if e.admit(cluster, 0, now, e.fits(cluster, length)) {
 		start, end := e.join(server, cluster, now, size)
 		e.complete(cluster, Job{Arrival: now, Start: start, End: end, Size: size, Server: server})
 	}
@@ -251,7 +251,7 @@ func (e *directLoop) split(now float64, candidates []int) {
 		e.exactLengths(now, candidates)
 		chosen = e.router.Shortest(e.seen)
 	}
-	e.src.pieceSizes(e.sizes, len(chosen))
+	e.src.pieceSizes(e.sizes, e.src.size(), 0, len(chosen))
 	first, last, lastServer, lost := math.Float64bits(math.Inf(1)), uint64(0), 0, false
 	for i, c := range chosen {
 		server := candidates[c]
@@ -266,7 +266,7 @@ func (e *directLoop) split(now float64, candidates []int) {
 			last, lastServer = math.Float64bits(end), server
 		}
 	}
-	if e.admit(0, !lost) {
+	if e.admit(0, 0, now, !lost) {
 		start, end := math.Float64frombits(first), math.Float64frombits(last)
 		e.complete(0, Job{Arrival: now, Start: start, End: end, Size: lists.Sum(e.sizes), Server: lastServer})
 	}

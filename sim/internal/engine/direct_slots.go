@@ -68,7 +68,7 @@ func (e *slotsLoop) arrive(now float64) {
 	cluster := e.cluster(server)
 	for range e.src.batch() {
 		size := e.src.size()
-		if e.admit(cluster, e.fits(cluster, int(e.lengths[server]))) {
+		if e.admit(cluster, 0, now, e.fits(cluster, int(e.lengths[server]))) {
 			start, end := e.join(server, cluster, now, size)
 			e.complete(cluster, Job{Arrival: now, Start: start, End: end, Size: size, Server: server})
 		}

@@ -7,7 +7,6 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
-	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
 )
 
@@ -21,6 +20,7 @@ type dispatcher struct {
 	listener  policy.Listener
 	jobReader policy.JobReader
 	holder    policy.Holder
+	confiner  policy.Confiner
 }
 
 func (d *dispatcher) Len(server int) int { return int(d.lengths[server]) }
@@ -39,7 +39,7 @@ type dispatch struct {
 	lengths []int32    // the true ones
 	local   bool       // each dispatcher counts its own jobs
 	ahead   *workAhead // nil unless the picker reads work
-	keys    *keys      // nil unless jobs have them
+	labels  labeller
 
 	same        instant
 	refresh     float64
@@ -62,9 +62,9 @@ func newDispatch(c *core) (*dispatch, error) {
 		d.listedIn = make([]int64, m.Servers)
 	}
 	var seed uint64
-	if m.Features.Has(model.HasKeys) {
-		d.keys = newKeys(m, c.stream(dist.Keys))
-		seed = d.keys.rand.Uint64()
+	d.labels = newLabeller(c)
+	if d.labels.keyRand != nil {
+		seed = d.labels.keyRand.Uint64()
 		if err := m.CheckHashing(seed); err != nil {
 			return nil, err
 		}
@@ -88,6 +88,7 @@ func newDispatch(c *core) (*dispatch, error) {
 		one.watcher, _ = picker.(policy.Watcher)
 		one.listener, _ = picker.(policy.Listener)
 		one.holder, _ = picker.(policy.Holder)
+		one.confiner, _ = picker.(policy.Confiner)
 		one.jobReader, _ = picker.(policy.JobReader)
 		if failer, ok := picker.(policy.Failer); ok {
 			d.failers = append(d.failers, failer)

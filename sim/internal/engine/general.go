@@ -3,6 +3,7 @@ package engine
 import (
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/sim/internal/lists"
 	"github.com/lbsim/lbsim/sim/internal/station"
 )
 
@@ -20,13 +21,14 @@ type generalLoop struct {
 
 	// Servers work on their own, at a station, or else together as a pool.
 	station station.Station
+	ranked  bool // the station goes by rank
 	pool    *pool
 
 	delays *draws // nil without a network
 	line   *line  // nil unless the balancer has one
 
-	jobs   arena[job]
-	pieces arena[piece]
+	jobs   lists.Arena[job]
+	pieces lists.Arena[piece]
 	sizes  []float64 // of the pieces of the arriving job
 }
 
@@ -43,6 +45,7 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 		return g, err
 	}
 	g.station = newStation(c)
+	g.ranked = m.Features.Has(model.ByPriority, model.Preempting, model.Smallest, model.OwnOrder)
 	if m.Delay != nil {
 		g.delays = &draws{key: "delay", law: m.Delay, rand: c.stream(dist.Delays)}
 	}
@@ -53,24 +56,12 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 	}
 	for server := range m.Servers {
 		for range m.Start() {
-			id := g.newPiece(g.newJob(beforeStart, sender, 1), server, c.src.startSize())
+			id := g.newPiece(g.newJob(beforeStart, label{sender: sender}, 1), server, c.src.startSize())
 			g.changeOwn(server, sender, +1)
 			g.place(id, 0)
 		}
 	}
 	return g, nil
-}
-
-func newStation(c *core) station.Station {
-	m := c.m
-	if !m.Features.Has(model.Sharing, model.Slots, model.Throughput) {
-		return station.NewFIFO(m.Servers)
-	}
-	kinds := make([]station.Kind, len(m.Clusters))
-	for i := range kinds {
-		kinds[i] = station.Kind{AtOnce: m.AtOnce(i), Throughput: func(jobs int) float64 { return m.Throughput(i, jobs) }}
-	}
-	return station.NewSlots(m.Servers, kinds, c.cluster)
 }
 
 func (g *generalLoop) advance(until float64) {
@@ -171,5 +162,5 @@ func (g *generalLoop) backlog() int64 {
 	if g.pool != nil {
 		return int64(len(g.pool.places)) * BytesPerPiece
 	}
-	return int64(max(len(g.jobs.items), len(g.pieces.items))+len(g.timers.all.items)) * BytesPerPiece
+	return int64(max(len(g.jobs.Items), len(g.pieces.Items))+len(g.timers.all.Items)) * BytesPerPiece
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"math"
 
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/queue"
 )
 
@@ -11,15 +12,14 @@ type job struct {
 	arrival, start, size float64
 	first                int32 // its list of pieces
 	need                 int32 // pieces still to finish
-	sender               int32
-	key                  int32
-	hedge                timerID
-	counts               bool // it is measured, and has not been tallied yet
+	label
+	hedge  timerID
+	counts bool // it is measured, and has not been tallied yet
 }
 
 // piece is one visit of a job to a server.
 type piece struct {
-	work         float64 // its service time
+	size         float64
 	sent         float64
 	job, sibling int32
 	server       int32
@@ -28,18 +28,27 @@ type piece struct {
 	refused      bool
 }
 
-func (g *generalLoop) newJob(arrival float64, sender int32, need int) int32 {
+func (g *generalLoop) newJob(arrival float64, l label, need int) int32 {
 	counts := g.measured(arrival)
 	if counts {
 		g.pending++
 	}
-	return g.jobs.take(job{arrival: arrival, start: math.Inf(1), need: int32(need), sender: sender, counts: counts})
+	return g.jobs.Put(job{arrival: arrival, start: math.Inf(1), need: int32(need), label: l, counts: counts})
 }
 
 func (g *generalLoop) newPiece(id int32, server int, size float64) int32 {
-	j := &g.jobs.items[id]
-	j.first = g.pieces.take(piece{work: size * g.m.TimePerSize[g.cluster(server)], job: id, sibling: j.first, server: int32(server)})
+	j := &g.jobs.Items[id]
+	j.first = g.pieces.Put(piece{size: size, job: id, sibling: j.first, server: int32(server)})
 	return j.first
+}
+
+// shown returns a job as a picker or an order sees it.
+func (g *generalLoop) shown(j *job, size float64) policy.Job {
+	shown := policy.Job{Arrival: j.arrival, Size: size, Class: int(j.class), Key: int(j.key)}
+	if g.m.Priorities != nil {
+		shown.Priority = g.m.Priorities[j.class]
+	}
+	return shown
 }
 
 // part returns where the jobs of a server are tallied. The last part has those of no server.
@@ -55,7 +64,7 @@ func (g *generalLoop) lose(j *job, server int) {
 	if j.counts {
 		j.counts = false
 		g.pending--
-		g.admit(g.part(server), false)
+		g.admit(g.part(server), int(j.class), j.arrival, false)
 	}
 }
 
@@ -63,25 +72,25 @@ func (g *generalLoop) lose(j *job, server int) {
 func (g *generalLoop) succeed(id int32, server int, now float64) {
 	// Closing comes first, since a piece that is cancelled may have been the first to start.
 	g.close(id, now)
-	if j := &g.jobs.items[id]; j.counts {
+	if j := &g.jobs.Items[id]; j.counts {
 		g.pending--
-		g.admit(g.part(server), true)
-		g.complete(g.part(server), Job{Arrival: j.arrival, Start: j.start, End: now, Size: j.size, Server: server})
+		g.admit(g.part(server), int(j.class), j.arrival, true)
+		g.complete(g.part(server), Job{Arrival: j.arrival, Start: j.start, End: now, Size: j.size, Server: server, Class: int(j.class)})
 	}
 }
 
 // close cancels what is left of a job, and frees its records. They can be read until the next job comes.
 func (g *generalLoop) close(id int32, now float64) {
-	j := &g.jobs.items[id]
-	for next := j.first; next != 0; next = g.pieces.items[next].sibling {
-		if p := &g.pieces.items[next]; p.ticket != 0 {
+	j := &g.jobs.Items[id]
+	for next := j.first; next != 0; next = g.pieces.Items[next].sibling {
+		if p := &g.pieces.Items[next]; p.ticket != 0 {
 			g.withdraw(p, now)
 			g.changeOwn(int(p.server), j.sender, -1)
 		}
-		g.pieces.release(next)
+		g.pieces.Release(next)
 	}
 	if j.hedge != 0 {
 		g.timers.cancel(j.hedge)
 	}
-	g.jobs.release(id)
+	g.jobs.Release(id)
 }

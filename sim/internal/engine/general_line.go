@@ -15,14 +15,14 @@ type line struct {
 
 // offerToLine sends a job if there is a place and nobody waits, and else holds it if there is room.
 func (g *generalLoop) offerToLine(id int32, now float64) {
-	l, j := g.line, &g.jobs.items[id]
+	l, j := g.line, &g.jobs.Items[id]
 	switch {
 	case len(l.jobs) == 0 && g.all[0].holder.HasPlace():
 		g.send(id, g.pick(j, now), g.way(), now)
 	case len(l.jobs) < g.m.LineRoom:
 		l.serial++
-		l.places = lists.Extend(l.places, len(g.jobs.items))
-		l.jobs.Push(heap.Entry{Tie: l.serial, Item: id}, l.places)
+		l.places = lists.Extend(l.places, len(g.jobs.Items))
+		l.jobs.Push(heap.Entry{Key: g.priority(j), Tie: l.serial, Item: id}, l.places)
 		g.held.Rise(1, now)
 	default:
 		g.lose(j, noServer)
@@ -43,7 +43,7 @@ func (g *generalLoop) moveLine(now float64) {
 	for len(l.jobs) > 0 && g.all[0].holder.HasPlace() {
 		id := l.jobs.Remove(0, l.places).Item
 		g.held.Fall(1, now)
-		g.send(id, g.pick(&g.jobs.items[id], now), g.way(), now)
+		g.send(id, g.pick(&g.jobs.Items[id], now), g.way(), now)
 	}
 	l.waking = false
 }

@@ -1,26 +1,26 @@
 package engine
 
-import "github.com/lbsim/lbsim/policy"
+import (
+	"slices"
+)
 
 func (g *generalLoop) arrive(now float64) {
 	if g.pool != nil {
 		g.pool.arrive(now)
 		return
 	}
-	sender, key := int32(g.choose(now)), int32(0)
-	if g.keys != nil {
-		key = g.keys.next()
-	}
+	l := label{sender: int32(g.choose(now))}
+	l.class, l.key = g.labels.next()
 	if g.m.Splits {
-		g.split(sender, key, now)
+		g.split(l, now)
 		return
 	}
 	// A batch goes whole to one server by one way, unless the balancer has a line.
 	server, way := noServer, 0.0
 	for range g.src.batch() {
-		id := g.newJob(now, sender, 1)
-		j := &g.jobs.items[id]
-		j.size, j.key = g.src.size(), key
+		id := g.newJob(now, l, 1)
+		j := &g.jobs.Items[id]
+		j.size = g.src.sizeOf(int(l.class))
 		if g.line != nil {
 			g.offerToLine(id, now)
 			continue
@@ -37,10 +37,23 @@ func (g *generalLoop) pick(j *job, now float64) int {
 	d := &g.all[j.sender]
 	d.now = now
 	if d.jobReader != nil {
-		d.jobReader.ReadJob(policy.Job{Size: j.size, Key: int(j.key)})
+		d.jobReader.ReadJob(g.shown(j, j.size))
+	}
+	if g.labels.classes != nil {
+		if own := g.labels.classes.Servers(int(j.class)); len(own) > 0 {
+			return g.pickAmong(d, own)
+		}
 	}
 	server := d.picker.Pick(d)
 	g.checkServer(server)
+	return server
+}
+
+func (g *generalLoop) pickAmong(d *dispatcher, own []int) int {
+	server := d.confiner.PickAmong(d, own)
+	if !g.m.BuiltIn && !slices.Contains(own, server) {
+		g.refuse("it chose server %d for a job that may use only %v", server, own)
+	}
 	return server
 }
 
@@ -54,9 +67,9 @@ func (g *generalLoop) way() float64 {
 
 // send starts a whole job on its way to a server.
 func (g *generalLoop) send(id int32, server int, way, now float64) {
-	j := &g.jobs.items[id]
+	j := &g.jobs.Items[id]
 	sent := g.newPiece(id, server, j.size)
-	g.pieces.items[sent].sent = now
+	g.pieces.Items[sent].sent = now
 	g.changeOwn(server, j.sender, +1)
 	if g.delays == nil {
 		g.land(sent, now)
@@ -68,7 +81,7 @@ func (g *generalLoop) send(id int32, server int, way, now float64) {
 // land brings a whole job to its server, which refuses it if it is full.
 func (g *generalLoop) land(id int32, now float64) {
 	if !g.place(id, now) {
-		g.pieces.items[id].refused = true
+		g.pieces.Items[id].refused = true
 		g.sendBack(id, now)
 	}
 }
@@ -84,8 +97,8 @@ func (g *generalLoop) sendBack(id int32, now float64) {
 
 // reply brings the answer about a piece back to its dispatcher.
 func (g *generalLoop) reply(id int32, now float64) {
-	p := &g.pieces.items[id]
-	j, server := &g.jobs.items[p.job], int(p.server)
+	p := &g.pieces.Items[id]
+	j, server := &g.jobs.Items[p.job], int(p.server)
 	g.changeOwn(server, j.sender, -1)
 	if g.line != nil {
 		g.wakeLine(now)

@@ -3,18 +3,18 @@ package engine
 import (
 	"cmp"
 
-	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 // split sends the arriving job in pieces.
-func (g *generalLoop) split(sender, key int32, now float64) {
-	d := &g.all[sender]
+func (g *generalLoop) split(l label, now float64) {
+	d, id := &g.all[l.sender], g.newJob(now, l, 0)
+	j, size := &g.jobs.Items[id], g.src.sizeOf(int(l.class))
 	if d.splitter == nil {
 		g.refuse("it describes jobs in pieces, and has no Split method")
 	}
 	if d.jobReader != nil {
-		d.jobReader.ReadJob(policy.Job{Size: g.src.comingSize(), Key: int(key)})
+		d.jobReader.ReadJob(g.shown(j, size))
 	}
 	r := d.splitter.Split(d)
 	need := cmp.Or(r.Need, len(r.Servers))
@@ -22,17 +22,16 @@ func (g *generalLoop) split(sender, key int32, now float64) {
 		g.refuse("it asked for %d of %d pieces with a hedge of %v", need, len(r.Servers), r.Hedge)
 	}
 	g.checkServers(r.Servers)
-	id := g.newJob(now, sender, need)
-	j := &g.jobs.items[id]
+	j.need = int32(need)
 	g.sizes = lists.Extend(g.sizes, len(r.Servers))[:len(r.Servers)]
-	g.src.pieceSizes(g.sizes, need)
+	g.src.pieceSizes(g.sizes, size, int(l.class), need)
 	j.size = lists.Sum(g.sizes)
 	placed, held := 0, false
 	for i, server := range r.Servers {
 		p := g.newPiece(id, server, g.sizes[i])
 		switch {
 		case r.Hedge > 0 && placed == need:
-			g.pieces.items[p].held, held = true, true
+			g.pieces.Items[p].held, held = true, true
 		case g.sendPiece(p, now):
 			placed++
 		}
@@ -53,18 +52,18 @@ func (g *generalLoop) sendPiece(id int32, now float64) bool {
 	if !g.place(id, now) {
 		return false
 	}
-	p := &g.pieces.items[id]
+	p := &g.pieces.Items[id]
 	p.sent = now
-	g.changeOwn(int(p.server), g.jobs.items[p.job].sender, +1)
+	g.changeOwn(int(p.server), g.jobs.Items[p.job].sender, +1)
 	return true
 }
 
 // sendHeld sends the pieces that a job held back.
 func (g *generalLoop) sendHeld(id int32, now float64) {
-	j := &g.jobs.items[id]
+	j := &g.jobs.Items[id]
 	j.hedge = 0
-	for p := j.first; p != 0; p = g.pieces.items[p].sibling {
-		if g.pieces.items[p].held {
+	for p := j.first; p != 0; p = g.pieces.Items[p].sibling {
+		if g.pieces.Items[p].held {
 			g.sendPiece(p, now)
 		}
 	}

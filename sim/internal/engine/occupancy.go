@@ -232,7 +232,7 @@ func (e *occupancyLoop) split(now float64, candidates []int) {
 		ahead, rate := e.services(length), e.groups[cluster].rate
 		response, wait = max(response, (ahead+e.services(1))/rate), min(wait, ahead/rate)
 	}
-	if e.admit(0, !lost) {
+	if e.admit(0, 0, now, !lost) {
 		e.tallies[0].Finish(response, wait)
 	}
 }

@@ -92,7 +92,7 @@ func (e *plainLoop) arrive(now float64) {
 	cluster := e.cluster(server)
 	for range e.src.batch() {
 		size := e.src.size()
-		if e.admit(cluster, e.fits(cluster, int(e.lengths[server]))) {
+		if e.admit(cluster, 0, now, e.fits(cluster, int(e.lengths[server]))) {
 			e.join(server, cluster, now, waitingJob{now, size * e.m.TimePerSize[cluster]})
 		}
 	}

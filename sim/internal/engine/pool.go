@@ -72,10 +72,10 @@ func (p *pool) arrive(now float64) {
 		copies = len(servers)
 	}
 	p.sizes = lists.Extend(p.sizes, copies)[:copies]
-	p.src.pieceSizes(p.sizes, 1)
+	p.src.pieceSizes(p.sizes, p.src.sizeOf(class), class, 1)
 	p.enter(class, servers, p.sizes, now, now)
 	if p.measured(now) {
-		p.admit(class, true)
+		p.admit(class, class, now, true)
 		p.loop.pending++
 	}
 }
@@ -86,7 +86,7 @@ func (p *pool) enter(class int, servers []int, sizes []float64, arrival, now flo
 	for i, size := range sizes {
 		p.tasks[id+int32(i)] = task{left: size, class: int32(class), first: first, arrival: arrival, start: math.Inf(1)}
 	}
-	if p.observe != nil {
+	if p.detailed() {
 		p.totals = lists.Extend(p.totals, len(p.tasks))
 		p.totals[id] = lists.Sum(sizes)
 	}
@@ -199,7 +199,7 @@ func (p *pool) end(id int32, server int, now float64) {
 	p.lastEnd = now
 	if p.measured(t.arrival) {
 		done := Job{Arrival: t.arrival, Start: t.start, End: now, Server: server, Class: int(t.class), Interruptions: int(t.interruptions)}
-		if p.observe != nil {
+		if p.detailed() {
 			done.Size = p.totals[id]
 		}
 		p.loop.pending--

@@ -119,6 +119,9 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 		out.Span = c.lastEnd - c.m.Arrivals.Trace.Times[0]
 	}
 	out.Jobs, out.Empty, out.Events = c.tallies, c.empty, c.events
+	if c.breakdown != nil {
+		out.Classes, out.Windows = c.breakdown.classes, c.breakdown.windows
+	}
 	c.src.check(c.now)
 	return out, c.src.err
 }

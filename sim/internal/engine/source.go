@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"fmt"
 	"math"
 	"sort"
 
@@ -33,6 +34,7 @@ type source struct {
 	stuck      int     // arrivals since time last moved
 	profile    *clock.Clock
 	until      float64
+	classSizes []draws   // nil unless classes have their own
 	traceTimes []float64 // not yet read
 	traceSizes []float64
 
@@ -42,8 +44,8 @@ type source struct {
 	err  error
 }
 
-func newSource(m *model.Model, same instant, gapRand, sizeRand *dist.Stream) *source {
-	s := &source{m: m, gapRand: gapRand, sizeRand: sizeRand, nextSize: block, until: math.Inf(1)}
+func newSource(m *model.Model, same instant, stream func(dist.Purpose) *dist.Stream) *source {
+	s := &source{m: m, gapRand: stream(dist.Arrivals), sizeRand: stream(dist.Sizes), nextSize: block, until: math.Inf(1)}
 	a := m.Arrivals
 	if m.Transient != nil {
 		s.until = same.earliest(m.Transient.Until)
@@ -60,8 +62,13 @@ func newSource(m *model.Model, same instant, gapRand, sizeRand *dist.Stream) *so
 	if a.Batch != nil {
 		s.batches = new([block]int)
 	}
-	if a.Profile != nil {
+	if a.Bursts != nil {
+		s.profile = clock.New(newBursts(a, stream(dist.Bursts)), s.until)
+	} else if a.Profile != nil {
 		s.profile = clock.New(a.Profile, s.until)
+	}
+	for i := 0; m.ClassSized && i < len(m.AllClasses()); i++ {
+		s.classSizes = append(s.classSizes, draws{key: fmt.Sprintf("classes.%d.size", i), law: m.ClassLaw(i), rand: s.sizeRand})
 	}
 	s.refill()
 	return s
@@ -112,22 +119,22 @@ func (s *source) size() float64 {
 	return s.sizes[uint8(s.nextSize-1)]
 }
 
-// comingSize returns what size will return next.
-func (s *source) comingSize() float64 {
-	if s.nextSize == block {
-		s.refillSizes()
+// sizeOf returns the size of the next job or piece of a class.
+func (s *source) sizeOf(class int) float64 {
+	if s.classSizes == nil {
+		return s.size()
 	}
-	return s.sizes[uint8(s.nextSize)]
+	return s.classSizes[class].next()
 }
 
-// pieceSizes fills dst with the sizes of the pieces of the next job.
-func (s *source) pieceSizes(dst []float64, need int) {
+// pieceSizes fills dst with the sizes of the pieces of a job, given its first draw.
+func (s *source) pieceSizes(dst []float64, first float64, class, need int) {
 	share, recorded := 1/float64(need), s.m.TraceSized()
 	for i := range dst {
-		if i > 0 && recorded {
-			dst[i] = dst[0]
+		if i == 0 || recorded {
+			dst[i] = first * share
 		} else {
-			dst[i] = s.size() * share
+			dst[i] = s.sizeOf(class) * share
 		}
 	}
 }
@@ -147,7 +154,7 @@ func (s *source) refillSizes() {
 		s.traceSizes = s.traceSizes[copy(s.sizes[:], s.traceSizes):]
 		return
 	}
-	draw("size", s.sizes[:], s.m.Size, s.sizeRand)
+	draw("size", s.sizes[:], s.m.Law, s.sizeRand)
 }
 
 // draw fills dst from a law that may be a user's, and so may give anything.

@@ -47,7 +47,7 @@ type timers struct {
 	firstAt   float64 // +Inf if there is no timer
 	firstKind timerKind
 	same      instant
-	all       arena[timer]
+	all       lists.Arena[timer]
 	places    heap.Places
 	lanes     [timerKinds]lane
 	serial    int64
@@ -55,7 +55,7 @@ type timers struct {
 
 func newTimers(same instant) timers {
 	// Record 0 is never due, which ends every list with no test for it.
-	q := timers{firstAt: math.Inf(1), same: same, all: arena[timer]{items: []timer{{at: math.Inf(1)}}}}
+	q := timers{firstAt: math.Inf(1), same: same, all: lists.Arena[timer]{Items: []timer{{at: math.Inf(1)}}}}
 	for i := range q.lanes {
 		q.lanes[i].firstAt = math.Inf(1)
 	}
@@ -64,8 +64,8 @@ func newTimers(same instant) timers {
 
 func (q *timers) set(kind timerKind, at float64, subject int32) timerID {
 	q.serial++
-	id := q.all.take(timer{at: at, serial: q.serial, subject: subject, kind: kind})
-	all, l := q.all.items, &q.lanes[kind]
+	id := q.all.Put(timer{at: at, serial: q.serial, subject: subject, kind: kind})
+	all, l := q.all.Items, &q.lanes[kind]
 	switch {
 	case l.tail == 0:
 		l.head, l.tail = id, id
@@ -88,13 +88,13 @@ func (q *timers) set(kind timerKind, at float64, subject int32) timerID {
 func (q *timers) pop() (kind timerKind, subject int32) {
 	kind = q.firstKind
 	id := q.lanes[kind].first
-	subject = q.all.items[id].subject
+	subject = q.all.Items[id].subject
 	q.cancel(id)
 	return kind, subject
 }
 
 func (q *timers) cancel(id timerID) {
-	all := q.all.items
+	all := q.all.Items
 	t := &all[id]
 	l := &q.lanes[t.kind]
 	if t.inHeap {
@@ -102,7 +102,7 @@ func (q *timers) cancel(id timerID) {
 	} else {
 		l.unlink(t, all)
 	}
-	q.all.release(id)
+	q.all.Release(id)
 	if id != l.first {
 		return
 	}

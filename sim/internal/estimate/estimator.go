@@ -4,6 +4,7 @@ package estimate
 import (
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
@@ -18,7 +19,10 @@ type Estimator struct {
 	period    []levelEstimate   // by server group
 	snapshots [][]levelEstimate // by snapshot and server group
 	virtual   []stats.Ratio     // by snapshot
-	jobs      []jobEstimate     // all, and then each part
+	parts     int
+	groups    []string      // of jobs: all, each part, and each class outside a pool
+	jobs      []jobEstimate // by group
+	windows   [][]jobEstimate
 	empty     []stats.Ratio
 }
 
@@ -29,18 +33,21 @@ type levelEstimate struct {
 	unseen                  stats.Ratio // the history of a level that has not turned up yet
 }
 
-type jobEstimate struct {
-	loss, response, wait, share stats.Ratio
-	sections                    []Tally
-}
-
 // New returns an estimator that has seen no replication.
 func New(m *model.Model) *Estimator {
 	groups := 1
 	if len(m.Clusters) > 1 {
 		groups += len(m.Clusters)
 	}
-	e := &Estimator{m: m, period: make([]levelEstimate, groups), jobs: make([]jobEstimate, 1+len(m.Parts()))}
+	e := &Estimator{m: m, period: make([]levelEstimate, groups), groups: append([]string{result.All}, m.Parts()...)}
+	e.parts = len(e.groups) - 1
+	for _, c := range m.Classes {
+		e.groups = append(e.groups, c.Name)
+	}
+	e.jobs = make([]jobEstimate, len(e.groups))
+	for range m.Windows() {
+		e.windows = append(e.windows, make([]jobEstimate, len(e.groups)))
+	}
 	if m.Transient != nil {
 		e.virtual = make([]stats.Ratio, len(m.Transient.At))
 		for range m.Transient.At {
@@ -62,18 +69,10 @@ func (e *Estimator) Add(one *Summary) {
 		e.snapshots[i][0].held.Add(float64(shot.Held), 1)
 		e.virtual[i].Add(shot.VirtualWait, 1)
 	}
-	all := &one.Jobs[0]
-	if len(e.jobs) > 1 {
-		all = new(Tally)
-		for i := range one.Jobs {
-			all.Merge(&one.Jobs[i])
-		}
-		for i := range e.jobs[1:] {
-			e.jobs[1+i].add(&one.Jobs[i], e.Runs)
-			e.jobs[1+i].share.Add(float64(one.Jobs[i].Finished), float64(all.Finished))
-		}
+	e.addJobs(e.jobs, one.Jobs, one.Classes)
+	for i, w := range one.Windows {
+		e.addJobs(e.windows[i], w.Jobs, w.Classes)
 	}
-	e.jobs[0].add(all, e.Runs)
 	e.empty = lists.Extend(e.empty, len(one.Empty))
 	for i, time := range one.Empty {
 		e.empty[i].Add(time, one.Span)
@@ -118,23 +117,6 @@ func addGroup[T int | float64](g *levelEstimate, levels []T, full T, exposure fl
 	g.unseen.Add(0, exposure)
 	g.queue.Add(float64(lists.Sum(levels)), exposure)
 	g.full.Add(float64(full), exposure)
-}
-
-func (j *jobEstimate) add(t *Tally, run int) {
-	j.loss.Add(float64(t.Lost), float64(t.Arrived))
-	j.response.Add(t.Response, float64(t.Finished))
-	j.wait.Add(t.Wait, float64(t.Finished))
-	j.sections = lists.Extend(j.sections, min(run+1, stats.Sections))
-	j.sections[run%stats.Sections].Merge(t)
-}
-
-// Counts returns how many measured jobs arrived, finished and were lost.
-func (j *jobEstimate) Counts() (arrived, finished, lost int64) {
-	for i := range j.sections {
-		t := &j.sections[i]
-		arrived, finished, lost = arrived+t.Arrived, finished+t.Finished, lost+t.Lost
-	}
-	return arrived, finished, lost
 }
 
 // Counts returns how many measured jobs arrived, finished and were lost, in all runs.

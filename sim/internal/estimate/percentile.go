@@ -2,6 +2,7 @@ package estimate
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
@@ -16,15 +17,19 @@ const fewestBeyond = 10
 const mostClumped = 0.45
 
 // addPercentiles appends the percentiles of all sections' jobs together.
-func (t *rowWriter) addPercentiles(sections []Tally, group string) {
-	all := sample{t: t, sections: sections}
+func (t *rowWriter) addPercentiles(sections []Tally, key func(result.Metric) result.Key) {
+	responses := sample{t: t, sections: sections}
 	for i := range sections {
-		all.pooled.Merge(&sections[i])
+		responses.pooled.Merge(&sections[i])
 	}
-	for _, metric := range result.Metrics() {
-		if p, ok := metric.Quantile(); ok {
-			t.rows = append(t.rows, all.percentile(result.Key{Metric: metric, Group: group}, p))
-		}
+	asked := t.m.Measure.Percentiles
+	for _, percent := range slices.Compact(slices.Sorted(slices.Values(append([]float64{50, 90, 99, 99.9}, asked...)))) {
+		t.rows = append(t.rows, responses.percentile(key(result.Response.Percentile(percent))))
+	}
+	waits := responses
+	waits.ofWaits = true
+	for _, percent := range asked {
+		t.rows = append(t.rows, waits.percentile(key(result.Wait.Percentile(percent))))
 	}
 }
 
@@ -33,17 +38,37 @@ type sample struct {
 	t        *rowWriter
 	sections []Tally
 	pooled   Tally
+	ofWaits  bool // and not of responses
 }
 
 func (s *sample) jobs() float64 { return float64(s.pooled.Finished) }
 
-func (s *sample) quantile(p float64) float64 { return s.t.quantile(&s.pooled, p*s.jobs()) }
+func (s *sample) quantile(p float64) float64 {
+	switch {
+	case s.ofWaits:
+		return s.pooled.Waits.Quantile(p * s.jobs())
+	case s.pooled.Joined != nil:
+		return s.t.mixture(&s.pooled).Quantile(p)
+	}
+	return s.pooled.Times.Quantile(p * s.jobs())
+}
+
+// below returns how many of some jobs took at most time.
+func (s *sample) below(jobs *Tally, time float64) float64 {
+	switch {
+	case s.ofWaits:
+		return jobs.Waits.Below(time)
+	case jobs.Joined != nil:
+		return float64(jobs.Finished) - s.t.mixture(jobs).Above(time)
+	}
+	return jobs.Times.Below(time)
+}
 
 // shareError returns the standard error of the share of jobs that took at most some time.
 func (s *sample) shareError(time float64) float64 {
 	var share stats.Ratio
 	for i := range s.sections {
-		share.Add(s.t.below(&s.sections[i], time), float64(s.sections[i].Finished))
+		share.Add(s.below(&s.sections[i], time), float64(s.sections[i].Finished))
 	}
 	return share.StdErr()
 }
@@ -55,14 +80,17 @@ func (s *sample) shareError(time float64) float64 {
 // Slow jobs come in clumps. A run that met few has a low percentile and also a small
 // error, so its own error must not decide whether it gets an interval. The clumps are
 // measured among ten times as many jobs instead, and are at least as large further out.
-func (s *sample) percentile(key result.Key, p float64) result.Row {
+func (s *sample) percentile(key result.Key) result.Row {
+	p, _ := key.Metric.Quantile()
 	row := result.Row{Key: key, Method: result.Simulation, Value: s.quantile(p)}
 	beyond := 1 - p
 	if len(s.sections) < 2 || beyond*s.jobs() < fewestBeyond {
 		return row
 	}
-	wider := min(0.5, 10*beyond)
-	least := s.shareError(s.quantile(1-wider)) * math.Sqrt(beyond*p/(wider*(1-wider)))
+	// Where most jobs do not wait at all, the milder percentile has fewer beyond it than its name says.
+	milder := s.quantile(max(0.5, 1-10*beyond))
+	wider := min(max(1-s.below(&s.pooled, milder)/s.jobs(), 1/s.jobs()), 0.5)
+	least := s.shareError(milder) * math.Sqrt(beyond*p/(wider*(1-wider)))
 	se := max(least, s.shareError(row.Value))
 	if s.pooled.Joined != nil { // counts by length do not show the chance in the services themselves
 		se = math.Sqrt(se*se + p*beyond/s.jobs())
@@ -82,22 +110,6 @@ func (s *sample) percentile(key result.Key, p float64) result.Row {
 		row.Low, row.High = result.Some(low), result.Some(high)
 	}
 	return row
-}
-
-// below returns how many of the jobs took at most time.
-func (t *rowWriter) below(jobs *Tally, time float64) float64 {
-	if jobs.Joined != nil {
-		return float64(jobs.Finished) - t.mixture(jobs).Above(time)
-	}
-	return jobs.Times.Below(time)
-}
-
-// quantile returns the time that rank of the jobs took at most.
-func (t *rowWriter) quantile(jobs *Tally, rank float64) float64 {
-	if jobs.Joined != nil {
-		return t.mixture(jobs).Quantile(rank / float64(jobs.Finished))
-	}
-	return jobs.Times.Quantile(rank)
 }
 
 // mixture returns the law of the response of jobs that were counted by length.

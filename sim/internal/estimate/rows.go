@@ -3,6 +3,7 @@ package estimate
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/stats"
@@ -12,6 +13,9 @@ import (
 // FewestSightings is how many replications must have seen something rare before
 // their spread says anything about it.
 const FewestSightings = 5
+
+// ofAnInstant are the metrics that a snapshot has. Any other with a time is of a window.
+var ofAnInstant = []result.Metric{result.Queue, result.Held, result.Utilization, result.Full, result.Tail, result.VirtualWait}
 
 // rowWriter turns an estimator into rows and warnings.
 type rowWriter struct {
@@ -39,12 +43,8 @@ func (e *Estimator) Rows(unseen float64) (result.Rows, []string) {
 			t.add(result.Key{Metric: result.VirtualWait, Group: result.All, Time: at}, &e.virtual[i], math.Inf(1))
 		}
 	}
-	for i, group := range append([]string{result.All}, e.m.Parts()...) {
-		t.addJobs(i, group)
-		if e.m.Pool != nil {
-			t.addPool(i, group)
-		}
-	}
+	t.addPeriod()
+	t.addWindows()
 	if t.neverEmpty != nil {
 		t.warn("log_empty is left out for %.200s: too few runs had a moment with no such job", strings.Join(t.neverEmpty, ", "))
 	}
@@ -60,7 +60,7 @@ func (t *rowWriter) add(key result.Key, r *stats.Ratio, most float64) {
 	row := result.Row{Key: key, Method: result.Simulation, Value: min(r.Value(), most)}
 	if r.N > 1 {
 		row.StdErr = result.Some(r.StdErr())
-		if key.Time.Valid {
+		if key.Time.Valid && slices.Contains(ofAnInstant, key.Metric) {
 			row.SD = result.Some(r.SD())
 		}
 		if r.Seen >= min(r.N, FewestSightings) {
@@ -109,36 +109,6 @@ func (t *rowWriter) addLevels(groups []levelEstimate, at result.Optional) {
 				t.add(key, &g.tails[n], 1)
 			}
 		}
-	}
-}
-
-func (t *rowWriter) addJobs(i int, group string) {
-	j := &t.jobs[i]
-	key := func(metric result.Metric) result.Key { return result.Key{Metric: metric, Group: group} }
-	arrived, finished, lost := j.Counts()
-	if i > 0 && t.m.Pool == nil {
-		t.add(key(result.Share), &j.share, 1)
-	}
-	if t.m.BufferedClusters > 0 || i == 0 && t.m.Loses() {
-		t.add(key(result.Loss), &j.loss, 1)
-		if i == 0 && arrived > 0 && t.Runs > 1 && j.loss.Seen < min(t.Runs, FewestSightings) {
-			t.warn("%d of %d jobs were lost, too few to give the loss an interval", lost, arrived)
-		}
-	}
-	if finished == 0 {
-		t.warn("no measured job was served in group %s, so its response and wait are left out", group)
-		return
-	}
-	untimed := j.sections[0].Untimed
-	if !untimed || t.m.Steady() {
-		t.add(key(result.Response), &j.response, math.Inf(1))
-		t.add(key(result.Wait), &j.wait, math.Inf(1))
-	}
-	if !untimed {
-		t.addPercentiles(j.sections, group)
-	} else if i == 0 {
-		t.warn("with a throughput the occupancy engine knows no job's own time: it gives no percentiles, " +
-			"and the mean response and wait only in the steady state; the event engine gives them all")
 	}
 }
 

@@ -15,9 +15,17 @@ type Summary struct {
 	Held      float64     `json:",omitzero"` // the integral of the jobs in the balancer's line
 	Drift     float64     // steady state: mean jobs in the second half of the span less the first
 	Jobs      []Tally     // see Tallies
+	Classes   []Tally     `json:",omitempty"` // outside a pool
+	Windows   []Window    `json:",omitempty"`
 	Empty     []float64   // pools: the time with no job at all, and then with none of each class
 	Snapshots []Snapshot
 	Events    int64
+}
+
+// Window has the jobs that arrived in one stretch of time, as a Summary has them all.
+type Window struct {
+	Jobs    []Tally
+	Classes []Tally `json:",omitempty"`
 }
 
 // Snapshot is the state at one instant.
@@ -37,6 +45,12 @@ type Tally struct {
 	Joined [][]int64
 	// Untimed says that the sums are integrals of the jobs present, and nothing else is known of their times.
 	Untimed bool `json:",omitzero"`
+
+	// These are kept only if the system's Measure asks for them.
+	Waits    hist.Histogram `json:",omitzero"`
+	Over     []int64        `json:",omitempty"` // by threshold: the jobs that took longer
+	Slowdown float64        `json:",omitzero"`  // the sum over the jobs whose size is not 0
+	Sized    int64          `json:",omitzero"`  // those jobs
 }
 
 // Tallies returns how many a summary has: one for each of the model's parts, and one more
@@ -47,6 +61,14 @@ func Tallies(m *model.Model) int {
 		return parts + 1
 	}
 	return parts
+}
+
+// Arrive adds a job that was served, or else lost.
+func (t *Tally) Arrive(served bool) {
+	t.Arrived++
+	if !served {
+		t.Lost++
+	}
 }
 
 // Finish adds a job that has ended.
@@ -68,6 +90,10 @@ func (t *Tally) Merge(other *Tally) {
 	t.Response += other.Response
 	t.Wait += other.Wait
 	t.Times.Merge(&other.Times)
+	t.Waits.Merge(&other.Waits)
+	t.Over = lists.AddInto(t.Over, other.Over)
+	t.Slowdown += other.Slowdown
+	t.Sized += other.Sized
 	t.Joined = lists.Extend(t.Joined, len(other.Joined))
 	for c, joined := range other.Joined {
 		t.Joined[c] = lists.AddInto(t.Joined[c], joined)

@@ -59,3 +59,6 @@ func (f *FIFO) ClearAt(server int) float64 {
 	}
 	return end
 }
+
+// Turn implements [Station]. It is never needed.
+func (*FIFO) Turn(int, float64) {}

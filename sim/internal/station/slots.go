@@ -6,6 +6,7 @@ import (
 	"github.com/lbsim/lbsim/internal/heap"
 	"github.com/lbsim/lbsim/internal/huge"
 	"github.com/lbsim/lbsim/queue"
+	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 // Kind is a kind of server.
@@ -16,8 +17,18 @@ type Kind struct {
 	Throughput func(jobs int) float64
 }
 
-// Slots serves several at once, at equal rates, and the rest wait for a slot, the
-// oldest first. Processor sharing is the case with no end of slots.
+// Preemption says whether a job that arrives may take the slot of another, which keeps its work.
+type Preemption int
+
+// The kinds of preemption.
+const (
+	Never      Preemption = iota
+	ByRank                // of the last in the order of those that wait
+	ByWorkLeft            // ranks count for nothing, and the least work left goes first
+)
+
+// Slots serves several at once, at equal rates, and the rest wait for a slot, the lowest
+// rank first and the oldest of equals. Processor sharing is the case with no end of slots.
 //
 // Each server has a virtual clock: the service that a job in a slot all along would
 // have had. A job ends when that clock has moved on by its work, so those in service
@@ -25,10 +36,13 @@ type Kind struct {
 type Slots struct {
 	kinds   []kind
 	servers []slotted
-	visits  []visit // by ticket; visits[0] is unused
+	visits  lists.Arena[visit] // by ticket
 	places  heap.Places
-	free    []queue.Ticket
 	serial  int64
+
+	preemption   Preemption
+	victims      []heap.Heap // by server: those in service, the first to be displaced first
+	victimPlaces heap.Places
 }
 
 type kind struct {
@@ -45,14 +59,17 @@ type slotted struct {
 }
 
 type visit struct {
-	Work
+	Work    // its Time is what was left when it last began to wait
 	started float64
 	serving bool
 }
 
 // NewSlots returns idle servers, each of the kind that kindOf gives.
-func NewSlots(servers int, kinds []Kind, kindOf func(server int) int) *Slots {
-	s := &Slots{servers: huge.Make[slotted](servers, servers), visits: make([]visit, 1), places: make(heap.Places, 1)}
+func NewSlots(servers int, preemption Preemption, kinds []Kind, kindOf func(server int) int) *Slots {
+	s := &Slots{servers: huge.Make[slotted](servers, servers)}
+	if preemption != Never {
+		s.preemption, s.victims = preemption, make([]heap.Heap, servers)
+	}
 	for _, k := range kinds {
 		s.kinds = append(s.kinds, kind{Kind: k, slowdown: []float64{1}})
 	}
@@ -81,50 +98,87 @@ func (at *slotted) setRate() {
 }
 
 func (s *Slots) newVisit(work Work) queue.Ticket {
-	ticket := queue.Ticket(len(s.visits))
-	if n := len(s.free); n > 0 {
-		ticket, s.free = s.free[n-1], s.free[:n-1]
-	} else {
-		s.visits, s.places = append(s.visits, visit{}), append(s.places, 0)
+	ticket := s.visits.Put(visit{Work: work, started: math.Inf(1)})
+	if int(ticket) >= len(s.places) {
+		s.places, s.victimPlaces = lists.Extend(s.places, int(ticket)+1), lists.Extend(s.victimPlaces, int(ticket)+1)
 	}
-	s.visits[ticket] = visit{Work: work, started: math.Inf(1)}
-	return ticket
+	return queue.Ticket(ticket)
 }
 
 // Add implements [Station].
 func (s *Slots) Add(server int, work Work, now float64) queue.Ticket {
 	at, ticket := &s.servers[server], s.newVisit(work)
 	s.serial++
-	entry := heap.Entry{Tie: s.serial, Item: int32(ticket)}
-	if len(at.serving) == at.kind.AtOnce {
+	entry := heap.Entry{Key: work.Rank, Tie: s.serial, Item: int32(ticket)}
+	if s.preemption == ByWorkLeft {
+		entry.Key = work.Time
+	}
+	if len(at.serving) < at.kind.AtOnce || s.preemption != Never {
+		at.catchUp(now)
+	}
+	if len(at.serving) == at.kind.AtOnce && !s.displace(server, entry) {
 		at.waiting.Push(entry, s.places)
 		return ticket
 	}
-	at.catchUp(now)
-	s.serve(at, entry, now)
+	s.serve(server, entry, now)
 	at.setRate()
 	return ticket
 }
 
-func (s *Slots) serve(at *slotted, entry heap.Entry, now float64) {
-	v := &s.visits[entry.Item]
+// displace sends the last of those in service back to wait, if a newcomer goes before it.
+func (s *Slots) displace(server int, newcomer heap.Entry) bool {
+	if s.preemption == Never {
+		return false
+	}
+	at, last := &s.servers[server], s.victims[server][0]
+	v := &s.visits.Items[last.Item]
+	left := max(0, at.serving[s.places[last.Item]].Key-at.virtual)
+	entry := heap.Entry{Key: v.Rank, Tie: -last.Tie, Item: last.Item}
+	if s.preemption == ByWorkLeft {
+		entry.Key = left
+	}
+	if !newcomer.Before(entry) {
+		return false
+	}
+	s.stop(server, last.Item)
+	v.Time, v.serving = left, false
+	at.waiting.Push(entry, s.places)
+	return true
+}
+
+func (s *Slots) serve(server int, entry heap.Entry, now float64) {
+	at, v := &s.servers[server], &s.visits.Items[entry.Item]
 	v.serving, v.started = true, min(v.started, now)
 	entry.Key = at.virtual + v.Time
 	at.serving.Push(entry, s.places)
+	switch s.preemption {
+	case ByRank:
+		s.victims[server].Push(heap.Entry{Key: -v.Rank, Tie: -entry.Tie, Item: entry.Item}, s.victimPlaces)
+	case ByWorkLeft:
+		s.victims[server].Push(heap.Entry{Key: -entry.Key, Tie: -entry.Tie, Item: entry.Item}, s.victimPlaces)
+	case Never:
+	}
+}
+
+func (s *Slots) stop(server int, ticket int32) {
+	s.servers[server].serving.Remove(int(s.places[ticket]), s.places)
+	if s.preemption != Never {
+		s.victims[server].Remove(int(s.victimPlaces[ticket]), s.victimPlaces)
+	}
 }
 
 // Remove implements [Station].
 func (s *Slots) Remove(server int, ticket queue.Ticket, now float64) float64 {
-	at, v := &s.servers[server], &s.visits[ticket]
-	s.free = append(s.free, ticket)
+	at, v := &s.servers[server], &s.visits.Items[ticket]
+	s.visits.Release(int32(ticket))
 	if !v.serving {
 		at.waiting.Remove(int(s.places[ticket]), s.places)
 		return v.started
 	}
 	at.catchUp(now)
-	at.serving.Remove(int(s.places[ticket]), s.places)
+	s.stop(server, int32(ticket))
 	if len(at.waiting) > 0 {
-		s.serve(at, at.waiting.Remove(0, s.places), now)
+		s.serve(server, at.waiting.Remove(0, s.places), now)
 	}
 	at.setRate()
 	return v.started
@@ -137,5 +191,8 @@ func (s *Slots) Next(server int) (int32, float64) {
 		return 0, math.Inf(1)
 	}
 	first := at.serving[0]
-	return s.visits[first.Item].ID, at.since + max(0, first.Key-at.virtual)*at.slowdown
+	return s.visits.Items[first.Item].ID, at.since + max(0, first.Key-at.virtual)*at.slowdown
 }
+
+// Turn implements [Station]. It is never needed.
+func (*Slots) Turn(int, float64) {}

@@ -13,12 +13,15 @@ type Station interface {
 	// first began, or +Inf.
 	Remove(server int, ticket queue.Ticket, now float64) (started float64)
 	// Next returns the work that a server will finish first, and when, if nothing
-	// changes. An idle server gives +Inf.
+	// changes. An idle server gives +Inf. An id of 0 means that the station has a
+	// change of its own to make first, for which Turn must be called at that time.
 	Next(server int) (id int32, at float64)
+	Turn(server int, now float64)
 }
 
 // Work is something to serve.
 type Work struct {
-	ID   int32   // the caller's name for it
+	ID   int32   // the caller's name for it, from 1
 	Time float64 // what it would take at a rate of 1
+	Rank float64 // the lowest is served first, where the station goes by rank
 }

@@ -1,0 +1,122 @@
+package estimate
+
+import (
+	"math"
+
+	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim/internal/lists"
+)
+
+// jobEstimate is the jobs of one group, over the whole period or one window.
+type jobEstimate struct {
+	loss, response, wait, share, slowdown stats.Ratio
+	over                                  []stats.Ratio
+	sections                              []Tally
+}
+
+// addJobs adds one run's tallies to the estimates of each group.
+func (e *Estimator) addJobs(groups []jobEstimate, parts, classes []Tally) {
+	all := &parts[0]
+	if len(parts) > 1 {
+		all = new(Tally)
+		for i := range parts {
+			all.Merge(&parts[i])
+		}
+	}
+	e.addGroup(&groups[0], all, all)
+	for i := range e.parts {
+		e.addGroup(&groups[1+i], &parts[i], all)
+	}
+	for i := range classes {
+		e.addGroup(&groups[1+e.parts+i], &classes[i], all)
+	}
+}
+
+func (e *Estimator) addGroup(j *jobEstimate, t, all *Tally) {
+	finished := float64(t.Finished)
+	j.loss.Add(float64(t.Lost), float64(t.Arrived))
+	j.response.Add(t.Response, finished)
+	j.wait.Add(t.Wait, finished)
+	j.share.Add(finished, float64(all.Finished))
+	j.slowdown.Add(t.Slowdown, float64(t.Sized))
+	j.over = lists.Extend(j.over, len(e.m.Measure.Over))
+	for i, slower := range lists.Extend(t.Over, len(j.over)) {
+		j.over[i].Add(float64(slower), finished)
+	}
+	j.sections = lists.Extend(j.sections, min(e.Runs+1, stats.Sections))
+	j.sections[e.Runs%stats.Sections].Merge(t)
+}
+
+// Counts returns how many measured jobs arrived, finished and were lost.
+func (j *jobEstimate) Counts() (arrived, finished, lost int64) {
+	for i := range j.sections {
+		t := &j.sections[i]
+		arrived, finished, lost = arrived+t.Arrived, finished+t.Finished, lost+t.Lost
+	}
+	return arrived, finished, lost
+}
+
+// addPeriod appends the figures about the jobs of the whole period.
+func (t *rowWriter) addPeriod() {
+	for i, group := range t.groups {
+		t.addJobRows(&t.jobs[i], i, result.Optional{})
+		if t.m.Pool != nil {
+			t.addPool(i, group)
+		}
+		if _, finished, _ := t.jobs[i].Counts(); finished == 0 {
+			t.warn("no measured job was served in group %s, so its response and wait are left out", group)
+		}
+	}
+	all := &t.jobs[0]
+	if arrived, _, lost := all.Counts(); t.m.Loses() && arrived > 0 && t.Runs > 1 && all.loss.Seen < min(t.Runs, FewestSightings) {
+		t.warn("%d of %d jobs were lost, too few to give the loss an interval", lost, arrived)
+	}
+	if all.sections[0].Untimed {
+		t.warn("with a throughput the occupancy engine knows no job's own time: it gives no percentiles, " +
+			"and the mean response and wait only in the steady state; the event engine gives them all")
+	}
+}
+
+func (t *rowWriter) addWindows() {
+	empty := 0
+	for w, groups := range t.windows {
+		for i := range groups {
+			t.addJobRows(&groups[i], i, result.Some(t.m.WindowEnd(w)))
+		}
+		if !groups[0].response.Defined() {
+			empty++
+		}
+	}
+	if empty > 0 {
+		t.warn("no job was served in %d of %d windows, so their response and wait are left out", empty, len(t.windows))
+	}
+}
+
+func (t *rowWriter) addJobRows(j *jobEstimate, group int, window result.Optional) {
+	key := func(metric result.Metric) result.Key {
+		return result.Key{Metric: metric, Group: t.groups[group], Time: window}
+	}
+	isCluster := group > 0 && group <= t.parts && t.m.Pool == nil
+	if isCluster {
+		t.add(key(result.Share), &j.share, 1)
+	}
+	if t.m.BufferedClusters > 0 || !isCluster && t.m.Loses() {
+		t.add(key(result.Loss), &j.loss, 1)
+	}
+	untimed := j.sections[0].Untimed
+	if !j.response.Defined() || untimed && !t.m.Steady() {
+		return
+	}
+	t.add(key(result.Response), &j.response, math.Inf(1))
+	t.add(key(result.Wait), &j.wait, math.Inf(1))
+	t.add(key(result.Slowdown), &j.slowdown, math.Inf(1))
+	for i, threshold := range t.m.Measure.Over {
+		over := key(result.ResponseOver)
+		over.Threshold = result.Some(threshold)
+		t.add(over, &j.over[i], 1)
+	}
+	if !untimed {
+		t.addPercentiles(j.sections, key)
+	}
+}

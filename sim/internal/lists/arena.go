@@ -1,0 +1,31 @@
+package lists
+
+import "github.com/lbsim/lbsim/internal/huge"
+
+// Arena holds records by number and reuses those that are released, so that a run
+// stops allocating once it has seen its largest backlog. Number 0 means none.
+type Arena[T any] struct {
+	Items []T
+	free  []int32
+}
+
+// Take returns the number of a record, which holds whatever it held when it was released.
+func (a *Arena[T]) Take() int32 {
+	if n := len(a.free); n > 0 {
+		id := a.free[n-1]
+		a.free = a.free[:n-1]
+		return id
+	}
+	a.Items = huge.Grow(a.Items, max(1, 2-len(a.Items)))
+	return int32(len(a.Items) - 1)
+}
+
+// Put takes a record and fills it.
+func (a *Arena[T]) Put(value T) int32 {
+	id := a.Take()
+	a.Items[id] = value
+	return id
+}
+
+// Release gives a record back. It can be read until the next is taken.
+func (a *Arena[T]) Release(id int32) { a.free = append(a.free, id) }
