@@ -40,6 +40,9 @@ func main() {
 	coverage("CBS, 10 servers with buffers of 3", lossy)
 	coverage("pool of 3 servers at load 0.6", pool)
 
+	classes()
+	slowdown()
+	window()
 	randomSystems()
 
 	for _, alpha := range []float64{0.05, 0.001} {
@@ -91,6 +94,13 @@ func coverage(name string, sys sim.System) {
 				break
 			}
 		}
+	}
+	coverageOf(name, sys, truths)
+}
+
+func coverageOf(name string, sys sim.System, truths result.Rows) {
+	if !strings.Contains(name, *only) {
+		return
 	}
 	percent := tally(func(opts sim.Options) (covered []string, err error) {
 		res, err := sim.Run(context.Background(), sys, opts)
