@@ -49,7 +49,7 @@ func (r *run) shortfall(ctx context.Context, e *estimate.Estimator) (share, fill
 	first := max(8*warmup, pilotServices*m.SlowestService(), 8*m.LongestScale().Time, min(pilotArrivals/m.Arrivals.Rate, 30*end))
 	first = min(first, longest)
 	if first <= warmup || engine.CheckDigits(m, first) != nil {
-		return 0, 0, nil //nolint:nilerr // there is no room for such a run
+		return 0, 0, nil // there is no room for such a run
 	}
 	defer r.opts.Sharing.takeTurn()()
 	w, err := r.beginWatch(ctx, first)
