@@ -115,6 +115,19 @@ type LogNormal struct {
 	Mean  float64 // zero means 1
 }
 
+// NewLogNormal returns the log-normal that has this median and 99th percentile.
+func NewLogNormal(p50, p99 float64) (LogNormal, error) {
+	if err := fault.Positive("p50", p50); err != nil {
+		return LogNormal{}, err
+	}
+	sigma := math.Log(p99/p50) / distuv.UnitNormal.Quantile(0.99)
+	l := LogNormal{Sigma: sigma, Mean: p50 * math.Exp(sigma*sigma/2)}
+	if l.Check() != nil {
+		return LogNormal{}, fault.At("p99", "must be from 1.00001 to 1e10 times p50 (%v), not %v", p50, p99)
+	}
+	return l, nil
+}
+
 // Check reports bad parameters.
 func (l LogNormal) Check() error { return within("sigma", l.Sigma, 1e-6, 10) }
 

@@ -36,6 +36,10 @@ func battery() []struct {
 		{Weibull{Shape: 0.5, Mean: 2}, 2, math.Sqrt(20), 1e-12},
 		{LogNormal{Sigma: 1, Mean: 2}, 2, 2 * math.Sqrt(math.E-1), 1e-12},
 		{Pareto{Shape: 5, Mean: 2}, 2, 2 / math.Sqrt(15), 1e-12},
+		{BoundedPareto{Shape: 0.5, Min: 1, Max: 100}, 10, math.Sqrt(270), 1e-12},
+		{BoundedPareto{Shape: 1, Min: 1, Max: 2}, 2 * math.Ln2, math.Sqrt(2 - 4*math.Ln2*math.Ln2), 1e-12},
+		{BoundedPareto{Shape: 1 + 1e-13, Min: 1, Max: 2}, 2 * math.Ln2, math.Sqrt(2 - 4*math.Ln2*math.Ln2), 1e-12},
+		{BoundedPareto{Shape: 2, Min: 2, Max: 6}, 3, math.Sqrt(9*math.Log(3) - 9), 1e-12},
 		{Lomax{Shape: 6, Mean: 2}, 2, 2 * math.Sqrt(1.5), 1e-12},
 		{Lomax{Shape: 1.5}, 1, math.Inf(1), 1e-12},
 		{HyperExponential{Means: []float64{5, 0.2}, Weights: []float64{1, 5}}, 1, math.Sqrt(7.4), 1e-12},
@@ -111,11 +115,23 @@ func TestChainsHaveTheirDistributionsMoments(t *testing.T) {
 	}
 }
 
+func TestLogNormalFromPercentiles(t *testing.T) {
+	l, err := NewLogNormal(0.02, 0.5)
+	require.NoError(t, err)
+	assert.InDelta(t, 0.5, l.Survival(0.02), 1e-12)
+	assert.InDelta(t, 0.01, l.Survival(0.5), 1e-12)
+	for _, p99 := range []float64{-1, 1, 2, math.NaN(), math.Inf(1)} {
+		_, err = NewLogNormal(2, p99)
+		assert.ErrorContains(t, err, "p99")
+	}
+}
+
 func TestBadParameters(t *testing.T) {
 	for _, d := range []Distribution{
 		nil, Exponential{Mean: -1}, Deterministic{Mean: math.Inf(1)}, Uniform{Min: 2, Max: 1}, Uniform{Min: -1, Max: 3}, Erlang{}, Gamma{Shape: math.NaN()},
 		Weibull{}, LogNormal{Sigma: -1}, Pareto{Shape: 1}, Lomax{Shape: 0.5}, Stages{}, Stages{Means: []float64{1, 0}},
 		HyperExponential{Means: []float64{1}}, HyperExponential{Means: []float64{1, 2}, Weights: []float64{2, -1}}, new(Phases), new(Empirical),
+		BoundedPareto{Min: 1, Max: 2}, BoundedPareto{Shape: 1, Max: 2}, BoundedPareto{Shape: 1, Min: 2, Max: 2},
 	} {
 		assert.Error(t, Check(d), "%#v", d)
 	}

@@ -7,10 +7,10 @@ import (
 )
 
 func arrivals(v value, servers int) sim.Arrivals {
-	v.only("load", "rate", "rate_per_server", "trace", "batch", "gaps", "profile", "keys")
+	v.only("load", "rate", "rate_per_server", "trace", "batch", "gaps", "profile", "bursts", "keys")
 	a := sim.Arrivals{
 		Batch: optional(v.key("batch"), batch), Gaps: optional(v.key("gaps"), distribution), Profile: optional(v.key("profile"), profile),
-		Keys: optional(v.key("keys"), keys),
+		Keys: optional(v.key("keys"), keys), Bursts: optional(v.key("bursts"), bursts),
 	}
 	switch key := v.oneOf("load", "rate", "rate_per_server", "trace"); key {
 	case "load":
@@ -23,6 +23,11 @@ func arrivals(v value, servers int) sim.Arrivals {
 		a.Trace = trace(v.key(key))
 	}
 	return a
+}
+
+func bursts(v value) *sim.Bursts {
+	v.only("factors", "stays")
+	return &sim.Bursts{Factors: each(v.key("factors"), value.notNegative), Stays: each(v.key("stays"), value.positive)}
 }
 
 func keys(v value) sim.Keys {

@@ -107,16 +107,15 @@ func TestOwnKeysAreReadSetSweptAndWrittenBack(t *testing.T) {
 
 func TestBadOwnKeysAreRefusedWithTheirLine(t *testing.T) {
 	for keys, want := range map[string]string{
-		"kind: mien":                  `f, line 4: policy.kind: "mien" is not known; did you mean "mine"?`,
-		"count: 1":                    "policy.kind: is missing",
-		"kind: sq\n  count: 1":        "f, line 5: policy.count: is not a key here",
-		"kind: mine\n  cuont: 1":      `f, line 5: policy.cuont: is not a key here; did you mean "count"?`,
-		"kind: mine\n  count: 2.5":    "f, line 5: policy.count: must be a whole number, not 2.5",
-		"kind: mine\n  count: 1e17":   "f, line 5: policy.count: must be a whole number",
-		"kind: mine\n  on: 1":         "f, line 5: policy.on: must be true or false",
-		"kind: mine\n  weights: [a]":  "f, line 5: policy.weights.0: must be a number",
-		"kind: mine\n  mode: {a: 1}":  "f, line 5: policy.mode: must be text",
-		"kind: mine\nclasses: [{}]\n": "classes: is only for the policy pool",
+		"kind: mien":                 `f, line 4: policy.kind: "mien" is not known; did you mean "mine"?`,
+		"count: 1":                   "policy.kind: is missing",
+		"kind: sq\n  count: 1":       "f, line 5: policy.count: is not a key here",
+		"kind: mine\n  cuont: 1":     `f, line 5: policy.cuont: is not a key here; did you mean "count"?`,
+		"kind: mine\n  count: 2.5":   "f, line 5: policy.count: must be a whole number, not 2.5",
+		"kind: mine\n  count: 1e17":  "f, line 5: policy.count: must be a whole number",
+		"kind: mine\n  on: 1":        "f, line 5: policy.on: must be true or false",
+		"kind: mine\n  weights: [a]": "f, line 5: policy.weights.0: must be a number",
+		"kind: mine\n  mode: {a: 1}": "f, line 5: policy.mode: must be text",
 	} {
 		_, err := ownCase(ownReader(defaults()), "policy:\n  "+keys, 0)
 		assert.ErrorContains(t, err, want)

@@ -16,7 +16,7 @@ func reservedKinds() []string {
 	return []string{"random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool"}
 }
 
-func policyOf(v, classes value, clusters []sim.Cluster) policy.Policy {
+func policyOf(v, classList value, clusters []sim.Cluster) policy.Policy {
 	if !v.want("a map such as {kind: sq, d: 2}", tree.Map) {
 		return nil
 	}
@@ -30,19 +30,16 @@ func policyOf(v, classes value, clusters []sim.Cluster) policy.Policy {
 		v.only(keys...) // a misspelt "kind" is the likelier fault
 	}
 	kind := v.key("kind").choice(kinds...)
-	if classes.present() && kind != "pool" {
-		classes.fail("is only for the policy pool")
-	}
 	for _, own := range v.file.kinds {
 		if own.Name == kind {
 			v.ownPolicy = own.read(v)
 			return v.ownPolicy
 		}
 	}
-	return builtInPolicy(kind, v, classes, clusters)
+	return builtInPolicy(kind, v, classList, clusters)
 }
 
-func builtInPolicy(kind string, v, classes value, clusters []sim.Cluster) policy.Policy {
+func builtInPolicy(kind string, v, classList value, clusters []sim.Cluster) policy.Policy {
 	switch kind {
 	case "random":
 		v.only("kind", "weighted")
@@ -93,7 +90,7 @@ func builtInPolicy(kind string, v, classes value, clusters []sim.Cluster) policy
 		return policy.Pool{
 			Redundant:     v.key("sharing").or("parallel").choice("parallel", "redundant") == "redundant",
 			Interruptions: v.key("interruptions").or("0").notNegative(),
-			Classes:       each(classes, func(v value) policy.Class { return class(v, clusters) }),
+			Classes:       classes(classList, clusters, true),
 		}
 	}
 	return nil
@@ -126,25 +123,4 @@ func cost(v value) policy.Cost {
 		}
 		return f.Evaluator()(values)
 	}
-}
-
-func class(v value, clusters []sim.Cluster) policy.Class {
-	v.only("name", "share", "servers", "random", "ring", "line")
-	c := policy.Class{Name: optional(v.key("name"), name), Share: v.key("share").or("1").positive()}
-	switch key := v.oneOf("servers", "random", "ring", "line"); {
-	case key == "servers":
-		c.Servers = each(v.key(key), func(v value) int { return v.count() - 1 })
-	case key == "random" && v.key(key).is(tree.Map):
-		var names []string
-		for _, cluster := range clusters {
-			names = append(names, cmp.Or(cluster.Name, "cluster1"))
-		}
-		v.key(key).only(names...)
-		for _, name := range names {
-			c.PerCluster = append(c.PerCluster, optional(v.key(key).key(name), func(v value) int { return v.whole(0) }))
-		}
-	default:
-		c.Random, c.Ring, c.Line = optional(v.key("random"), value.count), optional(v.key("ring"), value.count), optional(v.key("line"), value.count)
-	}
-	return c
 }

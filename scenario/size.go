@@ -17,7 +17,7 @@ func distribution(v value) dist.Distribution {
 	}
 	shape := v.key("shape").positive
 	switch v.key("dist").or("exponential").choice("exponential", "deterministic", "uniform", "erlang", "gamma", "weibull",
-		"lognormal", "pareto", "lomax", "hyperexponential", "stages", "phases", "empirical") {
+		"lognormal", "pareto", "bounded-pareto", "lomax", "hyperexponential", "stages", "phases", "empirical") {
 	case "exponential":
 		return dist.Exponential{Mean: mean()}
 	case "deterministic":
@@ -32,9 +32,15 @@ func distribution(v value) dist.Distribution {
 	case "weibull":
 		return dist.Weibull{Mean: mean("shape"), Shape: shape()}
 	case "lognormal":
+		if v.key("p50").present() || v.key("p99").present() {
+			return logNormalByPercentiles(v)
+		}
 		return dist.LogNormal{Mean: mean("sigma"), Sigma: v.key("sigma").positive()}
 	case "pareto":
 		return dist.Pareto{Mean: mean("shape"), Shape: shape()}
+	case "bounded-pareto":
+		v.only("dist", "shape", "min", "max")
+		return dist.BoundedPareto{Shape: shape(), Min: v.key("min").positive(), Max: v.key("max").positive()}
 	case "lomax":
 		return dist.Lomax{Mean: mean("shape"), Shape: shape()}
 	case "hyperexponential":
@@ -49,6 +55,20 @@ func distribution(v value) dist.Distribution {
 		return empirical(v)
 	}
 	return nil
+}
+
+func logNormalByPercentiles(v value) dist.Distribution {
+	for _, key := range []string{"mean", "sigma"} {
+		if v.key(key).present() {
+			v.key(key).fail("cannot go with p50 and p99, which fix the whole law")
+		}
+	}
+	v.only("dist", "p50", "p99")
+	d, err := dist.NewLogNormal(v.key("p50").positive(), v.key("p99").positive())
+	if v.err == nil {
+		v.err = fault.Under(v.path, err)
+	}
+	return d
 }
 
 func phases(v value) (d dist.Distribution) {

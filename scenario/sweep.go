@@ -93,7 +93,9 @@ func (f *File) JSON() (json.RawMessage, error) {
 	for _, section := range slices.Clone(first.root.Keys) {
 		changed := func(a axis) bool {
 			top, _, _ := strings.Cut(a.key, ".")
-			return top == section || top == "arrivals" && section == "size" // a trace has sizes of its own
+			// A trace or the classes may have sizes of their own.
+			ownSizes := top == "arrivals" || top == "classes" && strings.Contains(a.key+string(a.values.JSON()), "size")
+			return top == section || ownSizes && section == "size"
 		}
 		if slices.ContainsFunc(f.axes, changed) {
 			first.root.Put(section, f.root.Child(section))

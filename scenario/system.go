@@ -6,6 +6,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -21,22 +22,21 @@ func (c *Case) decode(root value) {
 		version.fail("this lbsim reads scenarios of version %d: a newer one is needed", formatVersion)
 	}
 	root.only("version", "name", "servers", "buffer", "slots", "throughput", "discipline", "arrivals", "size",
-		"policy", "classes", "view", "delay", "transient", "run", "sweep", "$schema")
+		"policy", "classes", "view", "delay", "transient", "measure", "run", "sweep", "$schema")
 	c.Name = optional(root.key("name"), value.text)
 	sys := &c.System
 	sys.Clusters = clusters(root)
-	sys.Discipline = sim.Discipline(root.key("discipline").or("fifo").choice("fifo", "ps"))
+	sys.Discipline = sim.Discipline(root.key("discipline").or("fifo").choice("fifo", "ps", "priority", "preemptive", "sjf", "srpt", "las"))
 	sys.Arrivals = arrivals(root.key("arrivals"), sys.Servers())
-	size := root.key("size")
-	if !root.key("arrivals").key("trace").key("size").present() {
-		sys.Size = distribution(size.or("{}"))
-	} else if size.present() {
-		size.fail("has no meaning here, since the trace has sizes of its own")
-	}
+	sys.Size = sharedSize(root)
 	sys.Policy = policyOf(root.key("policy"), root.key("classes"), sys.Clusters)
+	if _, pooled := sys.Policy.(policy.Pool); root.key("classes").present() && (!pooled || root.ownPolicy != nil) {
+		sys.Classes = classes(root.key("classes"), sys.Clusters, false)
+	}
 	sys.View = optional(root.key("view"), view)
 	sys.Delay = optional(root.key("delay"), delay)
 	sys.Transient = optional(root.key("transient"), transient)
+	sys.Measure = optional(root.key("measure"), measure)
 	c.Options = options(root.key("run").or("{}"))
 }
 
@@ -89,6 +89,17 @@ func transient(v value) *sim.Transient {
 		}
 	}
 	return t
+}
+
+func measure(v value) sim.Measure {
+	v.only("percentiles", "over", "slowdown", "window")
+	numbers := func(v value) []float64 { return oneOrEach(v, value.number) }
+	return sim.Measure{
+		Percentiles: optional(v.key("percentiles"), numbers),
+		Over:        optional(v.key("over"), numbers),
+		Slowdown:    optional(v.key("slowdown"), value.flag),
+		Window:      optional(v.key("window"), value.positive),
+	}
 }
 
 func options(v value) sim.Options {

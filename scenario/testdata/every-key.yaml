@@ -67,3 +67,15 @@ sweep:
     - {kind: jsq, weighted: true}
     - {kind: central, limit: 3, room: 0}
     - {kind: hash, balance: 1.25}
+---
+servers: 4
+arrivals: {load: 0.5, bursts: {factors: [1, 8], stays: [40, 5]}}
+policy: {kind: jsq}
+size: {dist: lognormal, p50: 1, p99: 10}
+classes:
+  - {name: heavy, priority: 3, size: {dist: bounded-pareto, shape: 1, min: 1, max: 100}}
+  - {share: 4, ring: 2}
+transient: {until: 100}
+measure: {percentiles: [95, 99.99], over: [1, 5], slowdown: true, window: 10}
+sweep:
+  discipline: [priority, preemptive, sjf, srpt, las]
