@@ -34,6 +34,9 @@ func parseReference(t *testing.T, fields []string) referenceValue {
 		method: result.Method(fields[0]), spread: spread, value: number(fields[5]), margin: number(fields[6]),
 		key: result.Key{Metric: result.Metric(metric), Group: fields[2], Level: int(number(fields[3]))},
 	}
+	if v.key.Metric == result.ResponseOver {
+		v.key.Level, v.key.Threshold = 0, result.Some(number(fields[3]))
+	}
 	if fields[4] != "-" {
 		v.key.Time = result.Some(number(fields[4]))
 	}

@@ -36,3 +36,25 @@ func ExampleOptions_observe() {
 	// slowdown 1
 	// slowdown 3
 }
+
+// Earliest deadline first, where a job is due three times its size after it arrives.
+func ExampleSystem_order() {
+	sys := sim.System{
+		Clusters: []sim.Cluster{{Servers: 1}}, Policy: policy.Random{},
+		Arrivals: sim.Arrivals{Trace: &sim.Trace{Times: []float64{0, 1, 2}, Sizes: []float64{4, 3.8, 1}}},
+	}
+	sys.Order = &policy.Order{
+		Rank:       func(job policy.Job) float64 { return job.Arrival + 3*job.Size },
+		Preemptive: true,
+	}
+	_, err := sim.Run(context.Background(), sys, sim.Options{Replications: 1, Observe: func(int) func(sim.Job) {
+		return func(j sim.Job) { fmt.Printf("the job of time %g ends at %.1f\n", j.Arrival, j.End) }
+	}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Unordered output:
+	// the job of time 2 ends at 3.0
+	// the job of time 0 ends at 5.0
+	// the job of time 1 ends at 8.8
+}
