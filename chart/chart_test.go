@@ -53,3 +53,16 @@ func TestSnapshotsAreDrawnAgainstTime(t *testing.T) {
 		assert.Equal(t, []chart.Point{{X: 1, Y: 3}, {X: 2, Y: 6}}, f.Panels[0].Series[i].Points)
 	}
 }
+
+func TestWindowsAreNotSnapshots(t *testing.T) {
+	res := new(result.Result)
+	add := func(metric result.Metric, time float64) {
+		res.Rows = append(res.Rows, result.Row{Key: result.Key{Metric: metric, Group: result.All, Time: result.Some(time)}, Method: result.Simulation, Value: time})
+	}
+	add(result.ResponseP99, 1)
+	add(result.ResponseP99, 2)
+	add(result.Queue, 2)
+	f := chart.Of(res)
+	require.Len(t, f.Panels, 1, "one snapshot is no curve")
+	assert.Equal(t, []chart.Point{{X: 1, Y: 1}, {X: 2, Y: 2}}, f.Panels[0].Series[0].Points)
+}

@@ -12,7 +12,7 @@ import (
 const mostGroups = 6
 
 // Of returns the picture that suits a result: figures against the swept key for a
-// sweep, against time for snapshots, and else the tails and the response. Marks are
+// sweep, against time for snapshots and windows, and else the tails and the response. Marks are
 // simulated, lines are theory, and the shaded band is where 95% of single runs lie.
 func Of(res *result.Result) Figure {
 	var about struct {
@@ -26,7 +26,8 @@ func Of(res *result.Result) Figure {
 		}
 		f.Title += "verdict " + string(res.Verdict)
 	}
-	shots := res.Rows.Where(func(r result.Row) bool { return r.Time.Valid })
+	shots := res.Rows.Where(func(r result.Row) bool { return r.Time.Valid && !ofWindow(r) })
+	windows := windowPanels(res.Rows.Where(ofWindow))
 	switch {
 	case res.Orders != nil:
 		f.Panels = []Panel{orderPanel(res)}
@@ -35,7 +36,9 @@ func Of(res *result.Result) Figure {
 	case len(res.Rows) > 0 && res.Rows[0].Case != nil:
 		f.Panels = sweepPanels(res.Rows)
 	case len(shots) > 0 && shots[0].Time != shots[len(shots)-1].Time:
-		f.Panels = timePanels(shots)
+		f.Panels = append(timePanels(shots), windows...)
+	case len(windows) > 0:
+		f.Panels = slices.Concat(windows, wholePanels(res.Rows.Where(func(r result.Row) bool { return !r.Time.Valid })))
 	default:
 		f.Panels = levelPanels(res.Rows.Where(func(r result.Row) bool { return !r.Time.Valid }))
 	}
@@ -129,21 +132,7 @@ func levelPanels(rows result.Rows) []Panel {
 		linear.add(name, i, reaching(tails, 1e-4), level)
 		log.add(name, i, reaching(tails, 1e-7).Where(func(r result.Row) bool { return r.Method != result.CLT }), level)
 	}
-	times := Panel{X: Axis{Label: "response", Names: []string{"mean", "median", "90%", "99%", "99.9%"}}, Y: Axis{Label: "time"}}
-	order := []result.Metric{result.Response, result.ResponseP50, result.ResponseP90, result.ResponseP99, result.ResponseP999}
-	for i, group := range append([]string{result.All}, groups(rows, result.Response)...) {
-		for _, metric := range order {
-			var one Panel
-			one.add("", i, pick(rows, metric, group), func(result.Row) float64 { return float64(slices.Index(order, metric)) })
-			for _, s := range one.Series {
-				if s.Name = group + ", " + s.Name; metric != result.Response {
-					s.Name = ""
-				}
-				times.Series = append(times.Series, s)
-			}
-		}
-	}
-	return []Panel{linear, log, times}
+	return append([]Panel{linear, log}, wholePanels(rows)...)
 }
 
 // reaching keeps the levels up to the last at which some method is above floor.

@@ -52,7 +52,11 @@ func (e Effort) sentence() string {
 func (t Trial) sentence() string {
 	parts := []string{cmp.Or(t.Reason, "meets every target")}
 	for _, row := range t.Rows {
-		parts = append(parts, strings.TrimSpace(row.Label()+" "+digits(Some(row.Value), 5)+" "+interval(row)))
+		label := row.Label()
+		if row.ofWindow() {
+			label = Key{Metric: row.Metric, Group: row.Group, Threshold: row.Threshold}.Label() + " in the window to " + digits(row.Time, 6) + ":"
+		}
+		parts = append(parts, strings.TrimSpace(label+" "+digits(Some(row.Value), 5)+" "+interval(row)))
 	}
 	return fmt.Sprintf("%8d  %s", t.Servers, strings.Join(parts, "; "))
 }

@@ -139,6 +139,11 @@ func (l *line) worthShowing(many bool, plateau int) bool {
 	return n == 0 || slices.ContainsFunc(l.rows, func(row Row) bool { return row.Value >= rarestShown })
 }
 
+// ofWindow reports whether the key's time is the end of a window, and not a snapshot.
+func (k Key) ofWindow() bool {
+	return k.Time.Valid && slices.Contains([]Metric{Loss, Share, Response, ResponseOver, Wait, Slowdown}, k.Metric.Base())
+}
+
 type column struct {
 	title string
 	cell  func(*line) string
@@ -156,7 +161,15 @@ func columnsOf(lines []line) (columns []column) {
 			}})
 		}
 	}
-	columns = append(columns, column{"time", func(l *line) string { return digits(l.key.Time, 6) }})
+	when := func(ofWindow bool) func(*line) string {
+		return func(l *line) string {
+			if l.key.ofWindow() != ofWindow {
+				return ""
+			}
+			return digits(l.key.Time, 6)
+		}
+	}
+	columns = append(columns, column{"time", when(false)}, column{"window to", when(true)})
 	if slices.ContainsFunc(lines, func(l line) bool { return l.key.Group != All }) {
 		columns = append(columns, column{"group", func(l *line) string { return l.key.Group }})
 	}

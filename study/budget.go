@@ -9,6 +9,7 @@ import (
 
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/study/internal/plan"
 )
 
 // What a finished case holds, in bytes. A quarter more is for the spare room in its lists.
@@ -68,12 +69,18 @@ func (b *rowBudget) order() []int {
 	return numbers
 }
 
-// expect counts, before any work, the row that a simulation gives each cluster at each snapshot.
+// rowsPerWindow is the fewest that a window with jobs has: the response, its four percentiles and the wait.
+const rowsPerWindow = 6
+
+// expect counts, before any work, the row that a simulation gives each cluster at each
+// snapshot, and those of each window that is sure to have jobs.
 func (b *rowBudget) expect(number int, sys sim.System) {
+	rows := int64(plan.BusyWindows(sys)) * rowsPerWindow
 	if sys.Transient != nil {
-		b.bytes[number] = int64(len(sys.Transient.At)) * int64(len(sys.Clusters)) * bytesPerRow
-		b.total += b.bytes[number]
+		rows += int64(len(sys.Transient.At)) * int64(len(sys.Clusters))
 	}
+	b.bytes[number] = rows * bytesPerRow
+	b.total += b.bytes[number]
 }
 
 // add counts a case that has ended, and returns an error if the sweep cannot fit.
@@ -123,7 +130,7 @@ func (b *rowBudget) refusal(how string, bytes float64) error {
 	if b.journaled {
 		kept = "; finished work is in the journal"
 	}
-	return fmt.Errorf("the rows of %d cases need %s %.3g GB, which is over %w of %.3g GB: raise it, or ask for fewer cases or snapshots%s",
+	return fmt.Errorf("the rows of %d cases need %s %.3g GB, which is over %w of %.3g GB: raise it, or ask for fewer cases, snapshots or windows%s",
 		len(b.bytes), how, bytes/1e9, sim.ErrMemory, float64(b.budget)/1e9, kept)
 }
 

@@ -16,8 +16,11 @@ const mostRuns = 1000
 
 // compared reports whether a setting changes only how the same jobs are handled.
 func compared(setting result.Setting) bool {
-	top, _, _ := strings.Cut(setting.Key, ".")
-	return top == "policy" || top == "view" || top == "discipline"
+	path := strings.Split(setting.Key, ".")
+	if path[0] == "classes" {
+		return len(path) == 3 && path[2] == "priority"
+	}
+	return path[0] == "policy" || path[0] == "view" || path[0] == "discipline"
 }
 
 // pairGroup is the same for cases that are paired: it is their settings that are not compared.
@@ -25,27 +28,29 @@ func pairGroup(settings result.Case) string {
 	return slices.DeleteFunc(slices.Clone(settings), compared).String()
 }
 
-func comparedMetrics() []result.Metric {
-	return []result.Metric{
-		result.Queue, result.Held, result.Loss, result.Response,
-		result.ResponseP50, result.ResponseP90, result.ResponseP99, result.ResponseP999, result.Wait,
+// compares reports whether a row gets a difference: the main figures of the whole
+// period do, of all jobs and of each class.
+func (o *outcome) compares(row result.Row) bool {
+	if row.Method != result.Simulation || row.Time.Valid || row.Group != result.All && !slices.Contains(o.classes, row.Group) {
+		return false
 	}
+	metrics := []result.Metric{result.Queue, result.Held, result.Loss, result.Response, result.ResponseOver, result.Wait, result.Slowdown}
+	return slices.Contains(metrics, row.Metric.Base())
 }
 
 // record keeps one replication's figures. It serves as [sim.Options.Each].
 func (o *outcome) record(replication int, rows result.Rows) {
 	if replication == 0 { // the run may have begun again, with a longer warm-up
-		o.Runs = map[result.Metric][]float64{}
+		o.Runs = map[string][]float64{}
 	}
 	if replication >= mostRuns {
 		return
 	}
-	for _, metric := range comparedMetrics() {
-		row, found := rows.Find(result.Simulation, result.Key{Metric: metric})
+	for _, row := range rows.Where(o.compares) {
+		label := row.Label()
 		// After a replication that lacks the figure, the rest would pair with the wrong ones.
-		unbroken := len(o.Runs[metric]) == replication
-		if found && unbroken {
-			o.Runs[metric] = append(o.Runs[metric], row.Value)
+		if len(o.Runs[label]) == replication {
+			o.Runs[label] = append(o.Runs[label], row.Value)
 		}
 	}
 }
@@ -70,21 +75,21 @@ func (o *outcome) rowsWithDifferences(baselines map[string]*outcome) result.Rows
 // have the correlation ρ·√(n/m), where ρ is that of single replications.
 func differences(baseline, other *outcome) result.Rows {
 	var rows result.Rows
-	for _, metric := range comparedMetrics() {
-		key := result.Key{Metric: metric, Group: result.All}
-		a, inBaseline := baseline.Result.Rows.Find(result.Simulation, key)
-		b, inOther := other.Result.Rows.Find(result.Simulation, key)
-		if !inBaseline || !inOther {
+	others := other.Result.Rows.Where(other.compares)
+	for _, a := range baseline.Result.Rows.Where(baseline.compares) {
+		key := a.Key
+		b, inOther := others.Find(result.Simulation, key)
+		if !inOther {
 			continue
 		}
 		row := result.Row{Key: key, Method: result.Difference, Value: b.Value - a.Value}
 		if a.Low.Valid && b.Low.Valid {
 			n, m := baseline.Result.Effort[0].Replications, other.Result.Effort[0].Replications
 			n, m = min(n, m), max(n, m)
-			rho := correlation(baseline.Runs[metric], other.Runs[metric])
+			rho := correlation(baseline.Runs[key.Label()], other.Runs[key.Label()])
 			x, y := a.StdErr.Value, b.StdErr.Value
 			stdErr := math.Sqrt(max(0, x*x+y*y-2*rho*math.Sqrt(float64(n)/float64(m))*x*y))
-			half := stats.T(0.05, samples(metric, n)) * stdErr
+			half := stats.T(0.05, samples(key.Metric, n)) * stdErr
 			row.StdErr, row.Low, row.High = result.Some(stdErr), result.Some(row.Value-half), result.Some(row.Value+half)
 		}
 		rows = append(rows, row)

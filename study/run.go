@@ -15,6 +15,7 @@ import (
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/study/internal/journal"
+	"github.com/lbsim/lbsim/study/internal/plan"
 	"github.com/lbsim/lbsim/validate"
 )
 
@@ -35,11 +36,12 @@ type question struct {
 // outcome is what one case leaves behind. Its exported fields are what a journal stores.
 type outcome struct {
 	Result *result.Result `json:"result,omitempty"`
-	// Runs has the first replications' own values of the figures that are compared.
-	Runs map[result.Metric][]float64 `json:"runs,omitempty"`
+	// Runs has the first replications' own values of the figures that are compared, by their labels.
+	Runs map[string][]float64 `json:"runs,omitempty"`
 
 	settings result.Case
-	key      caseKey // only with a journal
+	classes  []string // their names, in a case that may be paired
+	key      caseKey  // only with a journal
 	err      error
 }
 
@@ -142,6 +144,9 @@ func (r *runner) survey(ctx context.Context) error {
 		}
 		if r.question.replicated {
 			r.rows.expect(i, c.system)
+		}
+		if slices.ContainsFunc(c.settings, compared) {
+			r.outcomes[i].classes = plan.ClassNames(c.system)
 		}
 		if r.archive != nil {
 			r.outcomes[i].key, err = c.key()

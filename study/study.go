@@ -7,8 +7,9 @@
 //
 // # Pairs
 //
-// Cases whose settings differ only in the keys "policy", "view" and "discipline", or
-// keys below them such as "policy.d", are paired: they meet the same arrivals and sizes.
+// Cases whose settings differ only in the keys "policy", "view" and "discipline", keys
+// below them such as "policy.d", or a class's priority such as "classes.0.priority",
+// are paired: they meet the same arrivals and sizes.
 // Each gets rows of the method [result.Difference], which are its figures less those
 // of the first such case, with an interval from which the luck that they share is gone.
 //
@@ -123,7 +124,8 @@ func Converge(ctx context.Context, sweep Sweep, servers []int, opts Options) (*r
 // Goal says what [Plan] must reach.
 type Goal struct {
 	// Targets are bounds of the form [GROUP:]METRIC[.LEVEL][@TIME]<=VALUE, such as
-	// "response_p99<=5". One is met if its figure's exact value is within it, or where
+	// "response_p99<=5" or "response_over(2)<=0.01". The time * means every window or snapshot.
+	// One is met if its figure's exact value is within it, or where
 	// theory has none, the whole of its 95% interval.
 	Targets []string
 }
@@ -146,5 +148,10 @@ func Plan(ctx context.Context, sweep Sweep, goal Goal, opts Options) (*result.Re
 	answer := func(ctx context.Context, sys sim.System, measuring sim.Options) (*result.Result, error) {
 		return plan.Find(ctx, sys, targets, measuring)
 	}
-	return ask(ctx, sweep, question{name: fmt.Sprintf("plan %q", goal.Targets), answer: answer, single: true}, opts)
+	res, err := ask(ctx, sweep, question{name: fmt.Sprintf("plan %q", goal.Targets), answer: answer, single: true}, opts)
+	if err != nil || res == nil || res.Scenario == nil {
+		return res, err
+	}
+	res.Scenario, err = plan.ScenarioFor(res.Scenario, targets)
+	return res, err
 }

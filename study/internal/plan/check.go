@@ -17,7 +17,7 @@ import (
 
 // check refuses the targets that cannot be judged on this system.
 func (s *search) check() error {
-	boundsLoss := func(t Target) bool { return t.Key == result.Key{Metric: result.Loss, Group: result.All} }
+	boundsLoss := func(t Target) bool { return t.Key == result.Key{Metric: result.Loss, Group: result.All} } // or in every window
 	switch {
 	case len(s.targets) == 0:
 		return errors.New("a plan needs a target, such as --target 'response_p99<=5'")
@@ -25,6 +25,8 @@ func (s *search) check() error {
 		return errors.New("with a buffer, few servers could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
 	case boundedLine(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
 		return errors.New("with a limit on the balancer's room, few servers could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
+	case slices.ContainsFunc(s.sys.Classes, func(c policy.Class) bool { return c.Servers != nil }):
+		return errors.New("a class lists its servers, so the farm cannot change its size")
 	case s.opts.Replications == 1 && s.sys.Arrivals.Trace == nil:
 		return errors.New("targets are judged by intervals, and one replication gives none: raise run.replications")
 	}
@@ -40,15 +42,25 @@ func (s *search) check() error {
 // problemOn says why a simulation of the system could not judge the target, or returns "".
 func (t Target) problemOn(sys sim.System) string {
 	_, pooled := sys.Pool()
-	ofJobs := !slices.Contains([]result.Metric{result.Queue, result.Held, result.Utilization, result.Tail, result.Full}, t.Metric)
+	timed := t.Time.Valid || t.Every
 	isMean := slices.Contains([]result.Metric{result.Queue, result.Held, result.Response, result.Wait, result.VirtualWait, result.ServiceRate}, t.Metric)
 	switch {
 	case !slices.Contains(groups(sys), t.Group):
 		return "there is no such cluster or class"
-	case t.Time.Valid && (sys.Transient == nil || !slices.Contains(sys.Transient.At, t.Time.Value)):
+	case timed && t.rising():
+		return "that metric is of the whole period, and has no time"
+	case timed && t.ofJobs() && sys.Measure.Window == 0:
+		return "there are no windows: set measure.window, with transient or a trace"
+	case t.Every && len(t.times(sys)) == 0:
+		return "there is no snapshot, since those need transient"
+	case t.Time.Valid && t.ofJobs() && !slices.Contains(t.times(sys), t.Time.Value):
+		return fmt.Sprintf("no window ends at that time; they end at multiples of %v", sys.Measure.Window)
+	case t.Time.Valid && !slices.Contains(t.times(sys), t.Time.Value):
 		return "there is no snapshot at that time"
-	case ofJobs && t.Time.Valid != (t.Metric == result.VirtualWait):
-		return "of the figures about jobs, virtual_wait needs a time, and the others have none"
+	case t.Metric == result.VirtualWait && !timed:
+		return "virtual_wait needs a time"
+	case !pooled && !t.ofJobs() && jobsOf(sys, t.Group).class != allClasses:
+		return "a class has only the figures about jobs"
 	case t.rising() && !pooled:
 		return "only pools have that metric"
 	case t.Metric == result.Held && !holds(sys):
@@ -59,7 +71,7 @@ func (t Target) problemOn(sys sim.System) string {
 		return "there is no buffer"
 	case isMean && !meansHaveVariance(sys):
 		return "the sizes' tail is too heavy for a mean to have an interval; use a percentile"
-	case isMean && ofJobs && sys.Delay != nil && math.IsInf(sys.Delay.Moment(2), 1):
+	case isMean && t.Metric != result.Queue && t.Metric != result.Held && sys.Delay != nil && math.IsInf(sys.Delay.Moment(2), 1):
 		return "the delay's tail is too heavy for a mean to have an interval; use a percentile"
 	}
 	return ""
@@ -74,23 +86,27 @@ func boundedLine(sys sim.System) bool {
 	if !holds(sys) {
 		return false
 	}
-	farm := policy.Farm{Rand: dist.NewStream(0, 0, dist.Routing), MeanSize: sys.Size.Moment(1)}
+	holder, isHolder := picker(sys).(policy.Holder)
+	return isHolder && holder.Room() < math.MaxInt
+}
+
+// picker returns a picker of the system's policy, or nil.
+func picker(sys sim.System) policy.Picker {
+	farm := policy.Farm{Rand: dist.NewStream(0, 0, dist.Routing), MeanSize: sys.Sizes().Moment(1)}
 	for _, c := range sys.Clusters {
 		c.Slots, c.Weight = max(c.Slots, 1), cmp.Or(c.Weight, c.Capacity())
 		farm.Clusters = append(farm.Clusters, policy.Cluster(c))
 	}
 	picker, err := sys.Policy.New(farm)
-	holder, isHolder := picker.(policy.Holder)
-	return err == nil && isHolder && holder.Room() < math.MaxInt
+	if err != nil {
+		return nil
+	}
+	return picker
 }
 
 // groups returns the names under which the system has rows.
 func groups(sys sim.System) []string {
-	names := []string{result.All}
-	pool, _ := sys.Pool()
-	for _, c := range pool.Classes {
-		names = append(names, c.Name)
-	}
+	names := append([]string{result.All}, ClassNames(sys)...)
 	if len(sys.Clusters) > 1 {
 		for _, c := range sys.Clusters {
 			names = append(names, c.Name)
@@ -100,11 +116,11 @@ func groups(sys sim.System) []string {
 }
 
 // meansHaveVariance reports whether response times have a finite variance. In a steady
-// FIFO queue a job waits for the rest of another, whose tail is heavier by one moment.
+// queue a job may wait for the rest of another, whose tail is heavier by one moment.
 func meansHaveVariance(sys sim.System) bool {
 	moment := 2
-	if sys.Transient == nil && sys.Arrivals.Trace == nil && sys.Discipline == sim.FIFO {
+	if sys.Transient == nil && sys.Arrivals.Trace == nil && slices.Contains([]sim.Discipline{sim.FIFO, sim.Priority, sim.Preemptive, sim.SJF}, sys.Discipline) {
 		moment = 3
 	}
-	return !math.IsInf(sys.Size.Moment(moment), 1)
+	return !math.IsInf(sys.Sizes().Moment(moment), 1)
 }

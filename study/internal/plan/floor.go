@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lbsim/lbsim/internal/root"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -19,12 +20,15 @@ func (s *search) checkFloors(ctx context.Context) error {
 		if !t.rising() && t.Bound < 0 || t.Metric == result.LogEmpty && t.Bound >= 0 {
 			return fmt.Errorf("%w: %s is outside the range of its metric", ErrUnreachable, t.Text)
 		}
-		if !t.rising() && t.Bound == 0 && s.sys.Arrivals.Trace == nil {
+		ofWaits := t.Metric.Base() == result.Wait
+		// A percentile of the wait is 0 as soon as few enough jobs wait.
+		mayBeZero := t.rising() || ofWaits && t.Metric != result.Wait
+		if !mayBeZero && t.Bound == 0 && s.sys.Arrivals.Trace == nil {
 			return fmt.Errorf("%w: under random arrivals no simulation can show %s; give a small bound above 0", ErrUnreachable, t.Text)
 		}
-		_, percentile := t.Metric.Quantile()
-		delayed := t.Metric == result.Wait && s.sys.Delay != nil
-		if !percentile && !delayed && t.Metric != result.Response && t.Metric != result.ServiceRate {
+		hasFloor := ofWaits && s.sys.Delay != nil ||
+			slices.Contains([]result.Metric{result.Response, result.ResponseOver, result.Slowdown, result.ServiceRate}, t.Metric.Base())
+		if !hasFloor || !ofWaits && !s.knowsSizes(t) {
 			continue
 		}
 		floor, beyond, err := s.floor(ctx, t)
@@ -41,24 +45,51 @@ func (s *search) checkFloors(ctx context.Context) error {
 	return nil
 }
 
+// knowsSizes reports whether the sizes of a target's jobs are known before any run.
+func (s *search) knowsSizes(t Target) bool {
+	jobs, trace := jobsOf(s.sys, t.Group).in(t.Time), s.sys.Arrivals.Trace
+	switch {
+	case jobs.expected() == 0:
+		return false
+	case jobs.class != allClasses:
+		return true
+	case t.Group != result.All: // a cluster may get only some kinds of job
+		_, seesJobs := picker(s.sys).(policy.JobReader)
+		return !seesJobs && len(s.sys.Classes) == 0
+	}
+	// A trace's classes need not come in their stated shares.
+	return trace == nil || trace.Classes == nil || trace.Sizes != nil
+}
+
 // floor returns a target's figure with no waiting at all, and whether even that misses it.
+// No figure of the whole period is above that of every window, so its floor serves for them.
 func (s *search) floor(ctx context.Context, t Target) (floor float64, beyond bool, err error) {
+	jobs := jobsOf(s.sys, t.Group).in(t.Time)
 	if s.splits() {
-		return s.alone(ctx, t)
+		return s.alone(ctx, t, jobs)
 	}
 	share, _ := t.Metric.Quantile()
-	switch delay := s.sys.Delay; {
+	delay, least := s.sys.Delay, 0.0
+	quantile := func(share float64) float64 { return root.Quantile(delay.Survival, 1-share, delay.Moment(1)) }
+	if delay != nil {
+		least = quantile(1e-9)
+	}
+	switch {
+	case t.Metric == result.Slowdown:
+		floor = 1 / s.fastestRate()
+	case t.Metric == result.ResponseOver:
+		floor = jobs.largerThan((t.Threshold.Value - 2*least) * s.fastestRate())
 	case delay == nil:
-		floor = s.ownTime(share)
+		floor = s.ownTime(jobs, share)
 	case t.Metric == result.Wait:
 		floor = delay.Moment(1)
+	case t.Metric.Base() == result.Wait:
+		floor = quantile(share)
 	case share == 0:
-		floor = s.ownTime(0) + 2*delay.Moment(1)
+		floor = s.ownTime(jobs, 0) + 2*delay.Moment(1)
 	default:
 		// A sum's quantile is at least that of one term, plus the least of the others.
-		quantile := func(share float64) float64 { return root.Quantile(delay.Survival, 1-share, delay.Moment(1)) }
-		least := quantile(1e-9)
-		floor = max(s.ownTime(share)+2*least, quantile(share)+least)
+		floor = max(s.ownTime(jobs, share)+2*least, quantile(share)+least)
 	}
 	return floor, !t.allows(floor), nil
 }
@@ -90,9 +121,9 @@ func (s *search) splits() bool {
 }
 
 // ownTime returns a quantile of the service time at the fastest server, or for 0 its mean.
-func (s *search) ownTime(share float64) float64 {
-	fastest, size := s.fastestRate(), s.sys.Size
-	sizes := s.recordedSizes()
+func (s *search) ownTime(jobs jobSet, share float64) float64 {
+	fastest, size := s.fastestRate(), jobs.law()
+	sizes := jobs.recordedSizes()
 	switch {
 	case sizes != nil && share == 0:
 		return stat.Mean(sizes, nil) / fastest
@@ -104,22 +135,10 @@ func (s *search) ownTime(share float64) float64 {
 	return root.Quantile(size.Survival, 1-share, size.Moment(1)) / fastest
 }
 
-// recordedSizes returns the sizes of the trace's jobs that arrive, if it has any.
-func (s *search) recordedSizes() []float64 {
-	trace := s.sys.Arrivals.Trace
-	if trace == nil || trace.Sizes == nil {
-		return nil
-	}
-	if s.sys.Transient == nil {
-		return trace.Sizes
-	}
-	end, _ := slices.BinarySearch(trace.Times, s.sys.Transient.Until)
-	return trace.Sizes[:max(1, end)]
-}
-
 // alone simulates jobs that never meet. Where a job has several servers, no formula gives its own time.
-func (s *search) alone(ctx context.Context, t Target) (floor float64, beyond bool, err error) {
-	sys, trace := s.sys, apart(s.recordedSizes(), s.ownTime(0))
+func (s *search) alone(ctx context.Context, t Target, jobs jobSet) (floor float64, beyond bool, err error) {
+	sys, trace := s.sys, apart(jobs.recordedSizes(), s.ownTime(jobsOf(s.sys, result.All), 0))
+	sys.Measure.Window, t.Time = 0, result.Optional{}
 	sys.Arrivals, sys.Transient, sys.View = sim.Arrivals{Trace: trace, Keys: sys.Arrivals.Keys}, nil, sim.View{}
 	res, err := sim.Run(ctx, sys, sim.Options{Replications: 10, Workers: s.opts.Workers, Memory: s.opts.Memory})
 	if err != nil {

@@ -25,6 +25,8 @@ type finding struct {
 	blind bool
 	// tooRare says that even a run that saw no such job could not pass.
 	tooRare bool
+	// thin says that a window had too few jobs for an interval, which more replications would give.
+	thin bool
 }
 
 // within returns Pass if all of a range meets the target, and Fail if none of it does.
@@ -53,18 +55,23 @@ func (t Target) by(row result.Row, low, high float64) finding {
 
 // judge holds a simulation against the target.
 func (t Target) judge(res *result.Result, replayed bool) finding {
+	return t.judgeAmong(res, replayed, 1)
+}
+
+// judgeAmong is judge for a figure about a portion of the jobs, as a class's or a window's is.
+func (t Target) judgeAmong(res *result.Result, replayed bool, portion float64) finding {
 	row, found := res.Rows.Find(result.Simulation, t.Key)
 	row.Key, row.Method = t.Key, result.Simulation
 	effort, margin := res.Effort[0], surely*row.StdErr.Value
-	jobs := float64(max(1, effort.Arrived))
-	response, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response})
+	jobs := max(1, portion*float64(effort.Arrived))
+	response, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response, Time: t.Time})
 	// A figure that few replications saw has so large an error. One whose interval was
 	// withheld, as when rare sizes have not come yet, may be far above its estimate.
-	hardlySeen := row.StdErr.Valid && margin >= row.Value && (response.Low.Valid || t.Time.Valid)
+	hardlySeen := row.StdErr.Valid && margin >= row.Value && (response.Low.Valid || t.Time.Valid && !t.ofJobs())
 
 	var f finding
 	unseen := 0.0 // what the run could have missed
-	if t.Metric == result.Loss || t.Metric == result.Tail || t.Metric == result.Full {
+	if t.Metric == result.Loss || t.Metric == result.ResponseOver || t.Metric == result.Tail || t.Metric == result.Full {
 		unseen = missable / jobs
 	}
 	switch {
@@ -103,6 +110,8 @@ func (t Target) withoutInterval(row result.Row) finding {
 	f := t.by(row, row.Value-margin, row.Value+margin)
 	if f.verdict != result.Fail {
 		f.verdict, f.reason, f.blind = result.Inconclusive, "no interval for "+t.Text, true
+		// More servers give a window no more jobs.
+		f.tooRare = t.ofJobs() && t.Time.Valid && !row.StdErr.Valid
 	}
 	return f
 }
@@ -118,7 +127,7 @@ func (t Target) judgeExactly(theory result.Rows) (f finding, decided bool) {
 		_, found = theory.Find(result.Exact, result.Key{Metric: result.Tail, Group: t.Group, Level: 2})
 		row = result.Row{Key: t.Key, Method: result.Exact}
 	}
-	if !found || !t.rising() && max(t.Bound, row.Value) < rarestExact {
+	if !found || t.Every || !t.rising() && max(t.Bound, row.Value) < rarestExact {
 		return finding{}, false
 	}
 	return t.by(row, row.Value, row.Value), true

@@ -39,6 +39,11 @@ type search struct {
 // Find returns the simulation of the fewest servers whose exact figures or intervals meet
 // every target, with the sizes that it tried. It takes more servers never to be worse.
 func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Options) (*result.Result, error) {
+	measure, lacked := measuring(sys.Measure, targets)
+	if lacked && opts.Sharing.Store != nil {
+		opts.Sharing.Store = storeApart{opts.Sharing.Store, measure}
+	}
+	sys.Measure = measure
 	sys, err := sys.Resolve()
 	if err != nil {
 		return nil, err
@@ -121,10 +126,11 @@ func fewest(guess, stride, most int, meets func(n int) (bool, error)) (int, erro
 	return high, nil
 }
 
-// busyServers returns the servers that the work would just fill.
+// busyServers returns the servers that the work would just fill. With a profile or
+// bursts it is only a mean, and the search strides up from it to what the peak needs.
 func (s *search) busyServers() float64 {
 	speed := traits.Capacity(s.sys) / float64(s.sys.Servers())
-	size := s.sys.Size.Moment(1) * traits.MeanBatch(s.sys)
+	size := s.sys.Sizes().Moment(1) * traits.MeanBatch(s.sys)
 	trace := s.sys.Arrivals.Trace
 	if trace == nil {
 		return s.sys.Arrivals.Rate * size / speed
@@ -143,7 +149,7 @@ func (s *search) jobsUnderWay(busy float64) float64 {
 	work := busy * traits.Capacity(s.sys) / float64(s.sys.Servers())
 	jobs := work / s.fastestRate()
 	if s.sys.Delay != nil {
-		jobs *= 1 + 2*s.sys.Delay.Moment(1)/s.ownTime(0)
+		jobs *= 1 + 2*s.sys.Delay.Moment(1)/s.ownTime(jobsOf(s.sys, result.All), 0)
 	}
 	return jobs
 }
@@ -169,6 +175,9 @@ func (s *search) meetsInTheory(ctx context.Context, n int) (bool, error) {
 		return false, err
 	}
 	for _, t := range s.targets {
+		if t.Every {
+			return false, validate.ErrNoTheory
+		}
 		best := slices.IndexFunc(theory.Rows, func(r result.Row) bool { return r.Key == t.Key })
 		switch {
 		case best < 0 && t.Metric == result.Tail: // too rare to have a row

@@ -14,13 +14,18 @@ import (
 
 func find(t *testing.T, sys sim.System, texts ...string) (*result.Result, error) {
 	t.Helper()
+	return findWith(t, sys, sim.Options{Seed: 1}, texts...)
+}
+
+func findWith(t *testing.T, sys sim.System, opts sim.Options, texts ...string) (*result.Result, error) {
+	t.Helper()
 	var targets []Target
 	for _, text := range texts {
 		target, err := ParseTarget(text)
 		require.NoError(t, err)
 		targets = append(targets, target)
 	}
-	return Find(t.Context(), sys, targets, sim.Options{Seed: 1})
+	return Find(t.Context(), sys, targets, opts)
 }
 
 func erlangB(servers int, offered float64) float64 {

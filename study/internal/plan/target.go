@@ -15,34 +15,44 @@ import (
 // Target is a bound on one figure.
 type Target struct {
 	result.Key
+	Every bool // it holds in every window or at every snapshot, and the key has no time
 	Bound float64
 	Text  string // as it was written
 }
 
-var targetForm = regexp.MustCompile(`^\s*(?:(.+):)?\s*([a-z_0-9]+)(?:\.(\d+))?(?:@([^<>\s]+))?\s*([<>])=?\s*(\S+)\s*$`)
+var targetForm = regexp.MustCompile(`^\s*(?:(.+):)?\s*([a-z_0-9]+)(?:\.(\d+))?(?:\(([^()]+)\))?(?:@([^<>\s]+))?\s*([<>])=?\s*(\S+)\s*$`)
 
 // ParseTarget reads [GROUP:]METRIC[.LEVEL][@TIME]<=BOUND, such as "response_p99<=5" or "slow:tail.3@10<=0.01".
+// The time may be *, and response_over has its threshold in brackets.
 func ParseTarget(text string) (Target, error) {
 	parts := targetForm.FindStringSubmatch(text)
 	if parts == nil {
 		return Target{}, fmt.Errorf("the target %q is not of the form METRIC<=BOUND, such as response_p99<=5", text)
 	}
-	group, metric, level, when, sign, number := parts[1], parts[2], parts[3], parts[4], parts[5], parts[6]
+	group, metric, level, over, when, sign, number := parts[1], parts[2], parts[3], parts[4], parts[5], parts[6], parts[7]
+	every := when == "*"
+	if every {
+		when = ""
+	}
+	threshold, badThreshold := strconv.ParseFloat(cmp.Or(over, "0"), 64)
 	bound, badBound := strconv.ParseFloat(number, 64)
 	time, badTime := strconv.ParseFloat(cmp.Or(when, "0"), 64)
-	t := Target{Key: result.Key{Group: cmp.Or(group, result.All), Metric: result.Metric(metric)}, Bound: bound, Text: text}
+	t := Target{Key: result.Key{Group: cmp.Or(group, result.All), Metric: result.Metric(metric)}, Every: every, Bound: bound, Text: text}
 	t.Level, _ = strconv.Atoi(level) // none reads as 0
 	t.Time = result.Optional{Value: time, Valid: when != ""}
+	t.Threshold = result.Optional{Value: threshold, Valid: over != ""}
 	names := simulatedMetrics()
 	switch {
-	case !slices.Contains(names, metric):
+	case !slices.Contains(names, string(t.Metric.Base())):
 		return t, fmt.Errorf("the target %q has no such metric; %s", text, suggest.Hint(metric, names))
 	case t.Metric == result.Share:
 		return t, fmt.Errorf("the target %q cannot be planned for: clusters grow in proportion, so more servers need not lower a share", text)
-	case badBound != nil || badTime != nil || math.IsNaN(bound) || math.IsInf(bound, 0):
+	case badBound != nil || badTime != nil || badThreshold != nil || math.IsNaN(bound) || math.IsInf(bound, 0):
 		return t, fmt.Errorf("the target %q needs plain numbers, in the scenario's unit of time", text)
 	case (t.Metric == result.Tail) != (t.Level > 0):
 		return t, fmt.Errorf("the target %q: a tail needs a level, as in tail.3<=0.01, and other metrics have none", text)
+	case (t.Metric == result.ResponseOver) != t.Threshold.Valid:
+		return t, fmt.Errorf("the target %q: response_over needs a threshold, as in response_over(2)<=0.01, and other metrics have none", text)
 	case t.rising() != (sign == ">"):
 		return t, fmt.Errorf("the target %q points the wrong way: more servers raise service_rate and log_empty, and lower the rest", text)
 	}
@@ -59,6 +69,11 @@ func simulatedMetrics() []string {
 		}
 	}
 	return names
+}
+
+// ofJobs reports whether the figure is about jobs, so that its time is a window's.
+func (t Target) ofJobs() bool {
+	return slices.Contains([]result.Metric{result.Loss, result.Response, result.ResponseOver, result.Wait, result.Slowdown}, t.Metric.Base())
 }
 
 // rising reports whether the bound is a floor.

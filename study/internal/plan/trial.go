@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/lbsim/lbsim/internal/model"
@@ -20,6 +21,7 @@ type trial struct {
 	unsettled bool // it fails only for want of a steady state in the run
 	blind     bool // it is inconclusive, and some target lacks the data for a verdict
 	tooRare   bool // it meets every target but those that are too rare to show
+	thin      bool // no target is surely missed, and some window lacks the jobs for an interval
 }
 
 // try keeps the trial of n servers, and reports whether more would be of no use: they
@@ -59,6 +61,9 @@ func (s *search) simulate(ctx context.Context, n int) (t trial, res *result.Resu
 		if errors.Is(err, sim.ErrNoSteadyState) {
 			return failed(err), nil, nil
 		}
+		if err == nil {
+			err = s.checkSlowdown(res)
+		}
 		if err != nil {
 			return t, nil, err
 		}
@@ -68,7 +73,37 @@ func (s *search) simulate(ctx context.Context, n int) (t trial, res *result.Resu
 			break
 		}
 	}
+	for range mostRaises {
+		opts := s.opts
+		opts.Replications = raise * res.Effort[0].Replications
+		affordable := 2*raise*res.Effort[0].Events <= cmp.Or(opts.MaxEvents, 2e9) && opts.Replications <= mostReplications
+		if !t.thin || s.opts.Replications > 0 || !affordable {
+			break
+		}
+		res, err = sim.Run(ctx, sys, opts)
+		if err != nil {
+			return t, nil, err
+		}
+		t = s.judge(n, res, exact)
+	}
 	return t, res, ctx.Err()
+}
+
+// How the replications grow for a window with too few jobs.
+const (
+	raise            = 4
+	mostRaises       = 4
+	mostReplications = 100_000
+)
+
+// checkSlowdown refuses a target on a slowdown that no run can give an interval, as the simulator has warned.
+func (s *search) checkSlowdown(res *result.Result) error {
+	target := slices.IndexFunc(s.targets, func(t Target) bool { return t.Metric == result.Slowdown })
+	warning := slices.IndexFunc(res.Warnings, func(w string) bool { return strings.Contains(w, "slowdown is infinite") })
+	if target < 0 || warning < 0 {
+		return nil
+	}
+	return fmt.Errorf("the target %q cannot be judged: %s", s.targets[target].Text, res.Warnings[warning])
 }
 
 // exactRows returns the figures that theory gives exactly. A policy of the user's gets
@@ -93,7 +128,7 @@ func (s *search) exactRows(ctx context.Context, sys sim.System) result.Rows {
 func (s *search) judge(n int, res *result.Result, exact func() result.Rows) trial {
 	var findings []finding
 	for _, target := range s.targets {
-		findings = append(findings, target.judge(res, s.sys.Arrivals.Trace != nil))
+		findings = append(findings, s.find(target, res))
 	}
 	ruledOut := slices.ContainsFunc(findings, func(f finding) bool { return f.clear && f.verdict == result.Fail })
 	for i, target := range s.targets {
@@ -117,6 +152,8 @@ func sumUp(n int, findings []finding, unsettled bool) trial {
 			t.unsettled = unsettled && f.row.Method == result.Simulation
 		}
 	}
+	t.thin = slices.ContainsFunc(findings, func(f finding) bool { return f.thin }) &&
+		!slices.ContainsFunc(findings, func(f finding) bool { return f.gravity() == sureMiss })
 	if t.Verdict == result.Inconclusive {
 		t.blind = slices.ContainsFunc(findings, func(f finding) bool { return f.blind })
 		t.tooRare = !slices.ContainsFunc(findings, func(f finding) bool { return f.verdict != result.Pass && !f.tooRare })
