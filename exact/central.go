@@ -38,6 +38,8 @@ type Line struct {
 	Response, Wait float64
 	// Quantile returns the time that the share p of the admitted jobs take at most.
 	Quantile func(p float64) float64
+	// Survival and WaitSurvival return the share of them whose response, or wait, is longer than t.
+	Survival, WaitSurvival func(t float64) float64
 }
 
 // Solve returns the steady state. Its cost grows as the square root of the slots.
@@ -81,7 +83,7 @@ func (c Central) Solve() (*Line, error) {
 	}
 	line.Wait = line.Held / (line.Busy / c.Service)
 	line.Response = line.Wait + c.Service
-	line.Quantile = times.Quantile
+	line.Quantile, line.Survival, line.WaitSurvival = times.Quantile, times.Survival, times.WaitSurvival
 	return line, nil
 }
 

@@ -72,10 +72,17 @@ type Group struct {
 	Response, Wait float64
 	// Quantile returns the time that the share p of the admitted jobs take at most. It may be nil.
 	Quantile func(p float64) float64
+	// Survival and WaitSurvival return the share of them whose response, or wait, is longer than t.
+	// They are nil if Quantile is.
+	Survival, WaitSurvival func(t float64) float64
 
 	offered, admitted float64 // jobs per unit time
 	waiting           float64 // jobs at a server beyond its slots
 	times             erlang.Mixture
+}
+
+func (g *Group) setLaws() {
+	g.Quantile, g.Survival, g.WaitSurvival = g.times.Quantile, g.times.Survival, g.times.WaitSurvival
 }
 
 // Steady is a farm's steady state.
@@ -204,7 +211,7 @@ func (f Farm) combine(s *Steady) {
 		s.Wait += g.admitted * g.Wait
 		hasQuantiles = hasQuantiles && g.times != nil
 		if g.times != nil && !f.Shared {
-			g.Quantile = g.times.Quantile
+			g.setLaws()
 		}
 	}
 	for i := range s.Clusters {
@@ -221,7 +228,7 @@ func (f Farm) combine(s *Steady) {
 		s.Loss /= s.offered
 	}
 	if wholeJobs && hasQuantiles {
-		s.Quantile = s.times.Quantile
+		s.setLaws()
 	}
 	if s.BusyOnly {
 		s.Tails = s.Tails[:1]
@@ -283,6 +290,6 @@ func (f Farm) solveServer(ctx context.Context, exponential bool) (Group, error) 
 		tail *= load
 		g.Tails = append(g.Tails, tail)
 	}
-	g.times = erlang.Mixture{{Rate: f.Rate/load - f.Rate, Joined: []float64{f.Rate}}} // the response is exponential
+	g.times = erlang.Mixture{{Rate: f.Rate/load - f.Rate, Joined: []float64{f.Rate}, Load: load}} // the response is exponential
 	return g, nil
 }

@@ -146,7 +146,7 @@ func (r *request) times(out *Steady) {
 	}
 	scale := 1 / slices.Max(r.service)
 	out.Response.Limit, out.Wait = area(response, scale), area(wait, scale)
-	out.Survival = response
+	out.Survival, out.WaitSurvival = response, wait
 	out.Quantile = func(p float64) float64 { return root.Quantile(response, 1-p, out.Response.Limit) }
 }
 

@@ -30,6 +30,8 @@ type Steady struct {
 	// throughput. Use them from one goroutine at a time.
 	Survival func(t float64) float64
 	Quantile func(p float64) float64
+	// WaitSurvival is Survival for the wait.
+	WaitSurvival func(t float64) float64
 	// Refined says whether the figures have their shifts and variances.
 	Refined bool
 	// Equilibria is the number of stable fixed points found. With several, the
@@ -245,18 +247,18 @@ func (sys *system) jobFigures(s []float64, out *Steady) {
 		}
 	}
 	if sys.queues != nil && !f.hasThroughput() {
-		survival := sys.queues.responseSurvival(s)
+		behind, admitted := sys.queues.admittedBehind(s)
+		survival := sys.queues.responseSurvival(behind, admitted)
 		oneService := 1 / slices.Max(sys.queues.service)
-		out.Survival = survival
+		out.Survival, out.WaitSurvival = survival, sys.queues.waitSurvival(behind, admitted)
 		out.Quantile = func(p float64) float64 { return root.Quantile(survival, 1-p, oneService) }
 	}
 }
 
-// responseSurvival returns the share of admitted jobs that take longer than a time.
-func (q *queues) responseSurvival(s []float64) func(t float64) float64 {
+// admittedBehind returns, by cluster and x, the jobs that are admitted behind x others, and their sum.
+func (q *queues) admittedBehind(s []float64) (behind [][]float64, admitted float64) {
 	q.route(s)
-	behind := make([][]float64, len(q.joined)) // by cluster and x: the jobs admitted behind x others
-	admitted := 0.0
+	behind = make([][]float64, len(q.joined))
 	for i, joined := range q.joined {
 		levels := q.levels[i]
 		behind[i] = make([]float64, levels)
@@ -265,6 +267,26 @@ func (q *queues) responseSurvival(s []float64) func(t float64) float64 {
 		}
 		admitted += floats.Sum(behind[i])
 	}
+	return behind, admitted
+}
+
+// waitSurvival returns the share of admitted jobs that wait longer than a time.
+func (q *queues) waitSurvival(behind [][]float64, admitted float64) func(t float64) float64 {
+	return func(t float64) float64 {
+		longer := 0.0
+		for i, jobs := range behind {
+			slots := q.farm.Clusters[i].slots()
+			waiting := jobs[min(slots, len(jobs)):] // for 1, 2, … departures
+			chances := make([]float64, len(waiting)+1)
+			erlang.Unfinished(chances, float64(slots)*q.service[i], t)
+			longer += floats.Dot(waiting, chances[1:])
+		}
+		return min(1, longer/admitted)
+	}
+}
+
+// responseSurvival returns the share of admitted jobs that take longer than a time.
+func (q *queues) responseSurvival(behind [][]float64, admitted float64) func(t float64) float64 {
 	return func(t float64) float64 {
 		slower := 0.0
 		for i, jobs := range behind {

@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/exact"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
 )
@@ -14,8 +15,8 @@ import (
 // centralQueue returns the M/M/c/K queue that a balancer with one line amounts to.
 func (p *prediction) centralQueue() (exact.Central, error) {
 	sys := p.sys
-	queue := exact.Central{Rate: sys.Arrivals.Rate, Service: sys.Size.Moment(1) / sys.Clusters[0].Speed}
-	if err := covers("M/M/c/K, the theory of policy central,", p.features, centralSupports); err != nil {
+	queue := exact.Central{Rate: sys.Arrivals.Rate, Service: sys.Sizes().Moment(1) / sys.Clusters[0].Speed}
+	if err := coversLengths("M/M/c/K, the theory of policy central,", p.features, centralSupports); err != nil {
 		return queue, err
 	}
 	description, _ := sys.Description()
@@ -58,7 +59,6 @@ func (p *prediction) addCentral(context.Context) error {
 	add(result.Held, 0, line.Held)
 	add(result.Utilization, 0, line.Busy/float64(queue.Slots))
 	add(result.Response, 0, line.Response)
-	add(result.Wait, 0, line.Wait)
 	if queue.Buffer > 0 || traits.Buffered(p.sys) {
 		add(result.Loss, 0, line.Loss)
 	}
@@ -66,6 +66,9 @@ func (p *prediction) addCentral(context.Context) error {
 		add(result.Tail, 1, line.Busy/float64(servers))
 		add(result.Tail, 0, 0)
 	}
-	p.addPercentiles(result.All, line.Quantile)
+	add(result.Wait, 0, line.Wait) // a job in the line displaces nothing, so this holds in any order
+	if !p.features.Has(model.ByPriority, model.Preempting) {
+		p.addLaws(result.All, result.Exact, laws{line.Quantile, line.Survival, line.WaitSurvival}, exactly)
+	}
 	return nil
 }

@@ -12,9 +12,10 @@ import (
 // comparison holds one simulation against a prediction.
 type comparison struct {
 	*prediction
-	sys    sim.System // the simulated one, resolved
-	effort result.Effort
-	opts   Options
+	sys      sim.System // the simulated one, resolved
+	meanSize float64    // of its jobs
+	effort   result.Effort
+	opts     Options
 }
 
 // pair is a simulated figure with its reference.
@@ -32,7 +33,7 @@ type section struct {
 }
 
 func isShare(m result.Metric) bool {
-	return slices.Contains([]result.Metric{result.Tail, result.Full, result.Loss, result.Utilization, result.Share}, m)
+	return slices.Contains([]result.Metric{result.Tail, result.Full, result.Loss, result.Utilization, result.Share, result.ResponseOver}, m)
 }
 
 // pairs matches the simulated rows with their references. A level that the
@@ -40,8 +41,15 @@ func isShare(m result.Metric) bool {
 func (c *comparison) pairs(simulated result.Rows) []pair {
 	clumps, seen := c.clumps(simulated), map[result.Key]bool{}
 	rows := slices.Clone(simulated)
+	// Slow jobs come in crowds, which a run may never meet. The share of all jobs that
+	// move together is about the relative variance of their mean response.
+	crowds := map[string]float64{}
 	for _, row := range rows {
 		seen[row.Key] = true
+		if row.Metric == result.Response && !row.Time.Valid && row.Value > 0 {
+			relative := row.StdErr.Value / row.Value
+			crowds[row.Group] = 2 * relative * relative
+		}
 	}
 	for _, row := range c.rows {
 		if clump, ok := clumps[section{row.Group, row.Time}]; ok && row.Metric == result.Tail && !seen[row.Key] && row.Value > clump {
@@ -60,7 +68,14 @@ func (c *comparison) pairs(simulated result.Rows) []pair {
 		variance := max(row.StdErr.Value*row.StdErr.Value, ref.sd*ref.sd/float64(c.effort.Replications))
 		switch {
 		case isShare(row.Metric):
-			p.clump = max(clumps[section{row.Group, row.Time}], shareClump(row))
+			visit, ofServers := clumps[section{row.Group, row.Time}]
+			if !ofServers { // a class has its part of what a visit does to all jobs
+				visit = clumps[section{result.All, row.Time}]
+			}
+			p.clump = max(visit, shareClump(row))
+			if row.Metric == result.ResponseOver {
+				p.clump = max(p.clump, crowds[row.Group])
+			}
 		case row.Metric == result.LogEmpty:
 			// Only a well-measured chance has a logarithm that is near normal.
 			p.clump = variance / math.Abs(ref.value) * math.Exp(min(1, math.Abs(row.Value-ref.value)))
@@ -73,7 +88,7 @@ func (c *comparison) pairs(simulated result.Rows) []pair {
 			p.clump = clumps[section{row.Group, row.Time}]
 			p.judged = p.judged && (row.Metric == result.Queue || row.Metric == result.Held)
 		}
-		p.clump = max(p.clump, c.leastClump(row.Key))
+		p.clump = max(p.clump, c.leastClump(row.Key)/shareOf(c.sys, row.Group))
 		pairs = append(pairs, p)
 	}
 	return pairs
@@ -105,7 +120,7 @@ func (c *comparison) leastClump(key result.Key) float64 {
 	}
 	visit := 2 / (servers * float64(c.effort.Replications))
 	if !key.Time.Valid {
-		visit *= min(1, batch*c.sys.Size.Moment(1)/slowest/c.effort.Length)
+		visit *= min(1, batch*c.meanSize/slowest/c.effort.Length)
 	}
 	queue := c.best[result.Key{Metric: result.Queue, Group: result.All, Time: key.Time}].value
 	switch {

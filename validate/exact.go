@@ -12,15 +12,17 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
+const infiniteMeans = "sizes have infinite variance, so the mean queue, response and wait are infinite, and are left out"
+
 func (p *prediction) addExact(ctx context.Context) error {
 	sys := p.sys
-	if err := covers("an exact answer", p.features, exactSupports); err != nil {
+	if err := coversLengths("an exact answer", p.features, exactSupports); err != nil {
 		return err
 	}
 	s, _ := sys.Sampling()
 	idleFirst := p.features.Has(model.JIQ)
 	farm := exact.Farm{
-		Clusters: exactClusters(sys), Rate: sys.Arrivals.Rate, Batch: sys.Arrivals.Batch, Size: sys.Size, Shared: sys.Discipline == sim.PS,
+		Clusters: exactClusters(sys), Rate: sys.Arrivals.Rate, Batch: sys.Arrivals.Batch, Size: sys.Sizes(), Shared: sys.Discipline == sim.PS,
 		Routing: exact.Routing{
 			Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs, All: s.All, IdleFirst: idleFirst,
 		},
@@ -39,7 +41,7 @@ func (p *prediction) addExact(ctx context.Context) error {
 		p.addGroup(steady.Clusters[i], sys.Clusters[i].Name, sys.Clusters[i].Buffer > 0, steady.BusyOnly)
 	}
 	if math.IsInf(steady.Queue, 1) {
-		p.warnings = append(p.warnings, "sizes have infinite variance, so the mean queue, response and wait are infinite, and are left out")
+		p.warnings = append(p.warnings, infiniteMeans)
 	}
 	return nil
 }
@@ -56,7 +58,6 @@ func (p *prediction) addGroup(g exact.Group, name string, buffered, busyOnly boo
 		add(result.Share, 0, g.Share)
 	}
 	add(result.Response, 0, g.Response)
-	add(result.Wait, 0, g.Wait)
 	if buffered {
 		add(result.Full, 0, g.Full)
 		add(result.Loss, 0, g.Loss)
@@ -67,16 +68,8 @@ func (p *prediction) addGroup(g exact.Group, name string, buffered, busyOnly boo
 	if !busyOnly {
 		add(result.Tail, 0, 0)
 	}
-	if g.Quantile != nil {
-		p.addPercentiles(name, g.Quantile)
-	}
-}
-
-func (p *prediction) addPercentiles(group string, quantile func(share float64) float64) {
-	for _, metric := range result.Metrics() {
-		if share, ok := metric.Quantile(); ok {
-			value := quantile(share) // a simulated one is read from bins of 0.4%
-			p.add(result.Key{Metric: metric, Group: group}, result.Exact, value, result.Some(value/256))
-		}
+	if !p.features.Has(model.Schedulers...) {
+		add(result.Wait, 0, g.Wait)
+		p.addLaws(name, result.Exact, laws{g.Quantile, g.Survival, g.WaitSurvival}, exactly)
 	}
 }

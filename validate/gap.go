@@ -121,7 +121,7 @@ func (p *prediction) allowGaps(first, second result.Rows, weight float64) {
 			// order 1/N too, but jumps about with N, so two sizes cannot measure it.
 			arrival := largestBatch(p.sys) / serversIn(p.sys, row.Group)
 			if row.Metric == result.VirtualWait {
-				arrival *= float64(p.sys.Servers()) * p.sys.Size.Moment(1) / traits.Capacity(p.sys)
+				arrival *= float64(p.sys.Servers()) * p.sys.Sizes().Moment(1) / traits.Capacity(p.sys)
 			}
 			ref.allowance.Value += arrival
 		}

@@ -30,7 +30,7 @@ func FluidFarm(sys sim.System) (fluid.Farm, error) {
 
 func farmOf(sys sim.System) (fluid.Farm, error) {
 	a := sys.Arrivals
-	f := fluid.Farm{Rate: a.Rate / float64(sys.Servers()), Batch: a.Batch, Profile: a.Profile, Size: sys.Size, LimitOnly: !poisson(sys)}
+	f := fluid.Farm{Rate: a.Rate / float64(sys.Servers()), Batch: a.Batch, Profile: a.Profile, Size: sys.Sizes(), LimitOnly: !poisson(sys)}
 	for _, c := range sys.Clusters {
 		f.Clusters = append(f.Clusters, fluid.Cluster{
 			Share: float64(c.Servers), Speed: c.Speed, Buffer: c.Buffer, Slots: c.Slots, Throughput: c.Throughput, Weight: c.Weight,
@@ -39,7 +39,7 @@ func farmOf(sys sim.System) (fluid.Farm, error) {
 	if sys.Transient != nil {
 		f.Start = sys.Transient.Start
 	}
-	features := model.Features(sys.Features())
+	features := featuresOf(sys)
 	if features.Has(model.Sharing) && features.Has(model.GeneralSizes) {
 		return f, uncovered("the fluid limit needs exponential sizes under processor sharing")
 	}
@@ -53,7 +53,7 @@ func farmOf(sys sim.System) (fluid.Farm, error) {
 	f.Routing = fluid.Routing{
 		Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs,
 	}
-	return f, covers("the fluid limit", features, limitSupports)
+	return f, coversLengths("the fluid limit", features, limitSupports)
 }
 
 // limitRows turns the answers about a fluid farm into rows.
@@ -190,11 +190,7 @@ func (l *limitRows) addSteady(ctx context.Context) error {
 		return nil
 	}
 	l.addPlain(result.Wait, now, steady.Wait)
-	for _, metric := range result.Metrics() {
-		if share, ok := metric.Quantile(); ok && steady.Quantile != nil {
-			l.add(result.Key{Metric: metric, Group: result.All}, result.Fluid, steady.Quantile(share), result.Optional{})
-		}
-	}
+	l.addLaws(result.All, result.Fluid, laws{steady.Quantile, steady.Survival, steady.WaitSurvival}, l.relative)
 	return nil
 }
 

@@ -44,7 +44,7 @@ func (p *prediction) addPool(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	fair := exact.Pool{Clusters: exactClusters(sys), MeanSize: sys.Size.Moment(1)}
+	fair := exact.Pool{Clusters: exactClusters(sys), MeanSize: sys.Sizes().Moment(1)}
 	for _, c := range rule.Classes {
 		fair.Classes = append(fair.Classes, exact.Class{
 			Rate: c.Share * sys.Arrivals.Rate, Servers: c.Servers, Random: c.Random, PerCluster: c.PerCluster, Ring: c.Ring, Line: c.Line,

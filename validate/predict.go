@@ -51,7 +51,7 @@ type reference struct {
 }
 
 func newPrediction(sys sim.System) *prediction {
-	return &prediction{sys: sys, features: sys.Features(), best: map[result.Key]reference{}}
+	return &prediction{sys: sys, features: featuresOf(sys), best: map[result.Key]reference{}}
 }
 
 func predict(ctx context.Context, sys sim.System, limitOnly bool) (p *prediction, err error) {
@@ -85,6 +85,7 @@ func predict(ctx context.Context, sys sim.System, limitOnly bool) (p *prediction
 	if _, modeled := sys.Policy.(Modeler); modeled && !p.ownModel {
 		p.doubts = append(p.doubts, "the policy's own fluid model could not be judged: "+refusals[0].Error())
 	}
+	p.shareWithClasses()
 	p.warnOfRareFigures()
 	if p.rough {
 		p.warnings = append(p.warnings, fmt.Sprintf("the farm is too small for the limit and its 1/N term (N = %d): "+
@@ -110,6 +111,9 @@ func (p *prediction) theories() []func(context.Context) error {
 	}
 	if p.limitOnly {
 		return []func(context.Context) error{p.addLimit}
+	}
+	if p.features.Has(model.Schedulers...) || p.features.Has(model.Classes) || p.sys.Measure.Slowdown {
+		return []func(context.Context) error{p.addLimit, p.addExact, p.addScheduled}
 	}
 	return []func(context.Context) error{p.addLimit, p.addExact}
 }

@@ -13,23 +13,31 @@ import (
 var (
 	// A picker's abilities change nothing if it does what it describes, which the simulation tests.
 	// Nor do keys and weights, but under the policies that go by them, which are features of their own.
-	described = model.Features{model.Claimed, model.Listener, model.WorkReader, model.JobReader, model.HasKeys, model.Weights}
+	// Nor does a question for more figures, of which each theory gives those that it knows.
+	described = model.Features{model.Claimed, model.Listener, model.WorkReader, model.JobReader, model.HasKeys, model.Weights, model.Measures}
+	// Routing that ignores classes sees only the mixture of their sizes.
+	mixed = model.Features{model.Classes, model.ClassSizes}
+	// These never look at a size, so with one exponential size the lengths are those of FIFO.
+	blind = model.Features{model.ByPriority, model.Preempting, model.LeastDone}
 
-	limitSupports = slices.Concat(model.Basics, described, model.Features{
+	limitSupports = slices.Concat(model.Basics, described, mixed, model.Features{
 		model.Sharing, model.GeneralSizes, model.Draws, model.Offers, model.Pieces, model.Slots, model.Throughput,
 	})
 	// A policy that offers its own model answers for how it routes.
 	modelerSupports = model.Features{model.OwnPicker, model.RoundRobin, model.JSQ, model.JIQ, model.LeastWork, model.PeakEWMA, model.RRK, model.Hedge}
 
-	exactSupports = slices.Concat(described, model.Features{
+	exactSupports = slices.Concat(described, mixed, model.Features{
 		model.Clusters, model.Buffer, model.Batch, model.Sharing, model.GeneralSizes, model.Draws, model.Offers, model.JSQ, model.JIQ, model.Pieces,
 		model.WeightedDraws, model.Slots, model.Throughput,
 	})
+	scheduledSupports = slices.Concat(described, mixed, blind, model.Features{
+		model.Clusters, model.Sharing, model.Smallest, model.LeastLeft, model.GeneralSizes, model.Draws, model.WeightedDraws,
+	})
 	// Within the limit of its slots, a server neither shares them nor fills its buffer.
-	centralSupports = slices.Concat(described, model.Features{model.Central, model.Line, model.Clusters, model.Slots, model.Buffer, model.Sharing})
+	centralSupports = slices.Concat(described, model.Features{model.Central, model.Line, model.Clusters, model.Slots, model.Buffer, model.Sharing, model.Classes})
 
 	poolSupports   = slices.Concat(described, model.Features{model.Clusters, model.GeneralSizes, model.Pool})
-	copiesSupports = slices.Concat(described, model.Features{model.Clusters, model.RRK, model.Pieces, model.Refresh, model.Dispatchers})
+	copiesSupports = slices.Concat(described, model.Features{model.Clusters, model.RRK, model.Pieces, model.Refresh, model.Dispatchers, model.Classes})
 )
 
 // uncovered is why one theory does not apply.

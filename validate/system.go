@@ -23,6 +23,16 @@ func serversIn(sys sim.System, group string) float64 {
 	return float64(sys.Servers())
 }
 
+// shareOf returns a class's share of the jobs, and 1 for any other group.
+func shareOf(sys sim.System, group string) float64 {
+	for _, c := range sys.Classes {
+		if c.Name == group {
+			return c.Share
+		}
+	}
+	return 1
+}
+
 // throughput returns the total rate of a server that holds some jobs, over its speed.
 func throughput(sys sim.System, c sim.Cluster, jobs int) float64 {
 	if c.Throughput == nil || sys.Discipline != sim.PS {
@@ -44,7 +54,7 @@ func leverage(sys sim.System, c sim.Cluster, levels int) float64 {
 		bends, step = bends+math.Abs(next-step), next
 	}
 	bends += math.Abs(step)
-	offered := sys.Arrivals.Rate * traits.MeanBatch(sys) * sys.Size.Moment(1)
+	offered := sys.Arrivals.Rate * traits.MeanBatch(sys) * sys.Sizes().Moment(1)
 	return float64(c.Servers) * c.Speed * bends / offered
 }
 

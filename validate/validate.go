@@ -79,6 +79,9 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	if err := cmp.Or(err, opts.resolve()); err != nil {
 		return nil, err
 	}
+	if opts.Against != nil {
+		opts.Against = new(askedLike(*opts.Against, sys))
+	}
 	p, err := predict(ctx, *cmp.Or(opts.Against, &sys), opts.LimitOnly)
 	if err != nil {
 		return nil, err
@@ -109,7 +112,7 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	if err := p.measureGap(ctx, res, opts); err != nil {
 		return nil, err
 	}
-	c := comparison{prediction: p, sys: sys, effort: res.Effort[0], opts: opts}
+	c := comparison{prediction: p, sys: sys, meanSize: sys.Sizes().Moment(1), effort: res.Effort[0], opts: opts}
 	c.judge(res, cover)
 	res.Rows = slices.Concat(res.Rows, cover.rows(), p.rows)
 	res.Rows.Sort()

@@ -16,11 +16,13 @@ func Servers(sys sim.System, n int) (sim.System, error) {
 	if n < len(sys.Clusters) {
 		return sys, fault.At("servers", "%d are too few for %d clusters", n, len(sys.Clusters))
 	}
+	classes, whole := sys.Classes, "farm"
 	if p, pooled := sys.Pool(); pooled {
-		for i, c := range p.Classes {
-			if c.Servers != nil {
-				return sys, fault.At("classes", "%s lists its servers, so the pool cannot change its size", p.Classes[i].Name)
-			}
+		classes, whole = p.Classes, "pool"
+	}
+	for _, c := range classes {
+		if c.Servers != nil {
+			return sys, fault.At("classes", "%s lists its servers, so the %s cannot change its size", c.Name, whole)
 		}
 	}
 	old, total, given := sys.Clusters, float64(sys.Servers()), 0
