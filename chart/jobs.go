@@ -8,10 +8,7 @@ import (
 )
 
 // ofWindow reports whether a row's time is the end of a window, and not a snapshot.
-func ofWindow(r result.Row) bool {
-	ofJobs := []result.Metric{result.Loss, result.Share, result.Response, result.ResponseOver, result.Wait, result.Slowdown}
-	return r.Time.Valid && slices.Contains(ofJobs, r.Metric.Base())
-}
+func ofWindow(r result.Row) bool { return r.Time.Valid && r.Metric.OfJobs() }
 
 // windowPanels draws the response window by window, of all jobs and of each group.
 func windowPanels(rows result.Rows) []Panel {

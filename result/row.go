@@ -5,6 +5,7 @@ package result
 import (
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 )
 
@@ -45,6 +46,12 @@ func Metrics() []Metric {
 		Queue, Held, Utilization, Full, Loss, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
 		ResponseOver, Wait, Slowdown, VirtualWait, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail, RunError, Bias, Remainder,
 	}
+}
+
+// OfJobs reports whether the metric is about jobs, and not about what servers hold.
+// The time of such a row is the end of a window, and that of any other a snapshot's.
+func (m Metric) OfJobs() bool {
+	return slices.Contains([]Metric{Loss, Share, Response, ResponseOver, Wait, Slowdown}, m.Base())
 }
 
 // Method names how a figure was obtained.

@@ -141,7 +141,7 @@ func (l *line) worthShowing(many bool, plateau int) bool {
 
 // ofWindow reports whether the key's time is the end of a window, and not a snapshot.
 func (k Key) ofWindow() bool {
-	return k.Time.Valid && slices.Contains([]Metric{Loss, Share, Response, ResponseOver, Wait, Slowdown}, k.Metric.Base())
+	return k.Time.Valid && k.Metric.OfJobs()
 }
 
 type column struct {

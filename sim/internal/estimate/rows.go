@@ -3,7 +3,6 @@ package estimate
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/stats"
@@ -13,9 +12,6 @@ import (
 // FewestSightings is how many replications must have seen something rare before
 // their spread says anything about it.
 const FewestSightings = 5
-
-// ofAnInstant are the metrics that a snapshot has. Any other with a time is of a window.
-var ofAnInstant = []result.Metric{result.Queue, result.Held, result.Utilization, result.Full, result.Tail, result.VirtualWait}
 
 // rowWriter turns an estimator into rows and warnings.
 type rowWriter struct {
@@ -60,7 +56,7 @@ func (t *rowWriter) add(key result.Key, r *stats.Ratio, most float64) {
 	row := result.Row{Key: key, Method: result.Simulation, Value: min(r.Value(), most)}
 	if r.N > 1 {
 		row.StdErr = result.Some(r.StdErr())
-		if key.Time.Valid && slices.Contains(ofAnInstant, key.Metric) {
+		if key.Time.Valid && !key.Metric.OfJobs() {
 			row.SD = result.Some(r.SD())
 		}
 		if r.Seen >= min(r.N, FewestSightings) {

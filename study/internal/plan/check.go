@@ -49,17 +49,17 @@ func (t Target) problemOn(sys sim.System) string {
 		return "there is no such cluster or class"
 	case timed && t.rising():
 		return "that metric is of the whole period, and has no time"
-	case timed && t.ofJobs() && sys.Measure.Window == 0:
+	case timed && t.Metric.OfJobs() && sys.Measure.Window == 0:
 		return "there are no windows: set measure.window, with transient or a trace"
 	case t.Every && len(t.times(sys)) == 0:
 		return "there is no snapshot, since those need transient"
-	case t.Time.Valid && t.ofJobs() && !slices.Contains(t.times(sys), t.Time.Value):
+	case t.Time.Valid && t.Metric.OfJobs() && !slices.Contains(t.times(sys), t.Time.Value):
 		return fmt.Sprintf("no window ends at that time; they end at multiples of %v", sys.Measure.Window)
 	case t.Time.Valid && !slices.Contains(t.times(sys), t.Time.Value):
 		return "there is no snapshot at that time"
 	case t.Metric == result.VirtualWait && !timed:
 		return "virtual_wait needs a time"
-	case !pooled && !t.ofJobs() && jobsOf(sys, t.Group).class != allClasses:
+	case !pooled && !t.Metric.OfJobs() && jobsOf(sys, t.Group).class != allClasses:
 		return "a class has only the figures about jobs"
 	case t.rising() && !pooled:
 		return "only pools have that metric"

@@ -67,7 +67,7 @@ func (t Target) judgeAmong(res *result.Result, replayed bool, portion float64) f
 	response, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response, Time: t.Time})
 	// A figure that few replications saw has so large an error. One whose interval was
 	// withheld, as when rare sizes have not come yet, may be far above its estimate.
-	hardlySeen := row.StdErr.Valid && margin >= row.Value && (response.Low.Valid || t.Time.Valid && !t.ofJobs())
+	hardlySeen := row.StdErr.Valid && margin >= row.Value && (response.Low.Valid || t.Time.Valid && !t.Metric.OfJobs())
 
 	var f finding
 	unseen := 0.0 // what the run could have missed
@@ -111,7 +111,7 @@ func (t Target) withoutInterval(row result.Row) finding {
 	if f.verdict != result.Fail {
 		f.verdict, f.reason, f.blind = result.Inconclusive, "no interval for "+t.Text, true
 		// More servers give a window no more jobs.
-		f.tooRare = t.ofJobs() && t.Time.Valid && !row.StdErr.Valid
+		f.tooRare = t.Metric.OfJobs() && t.Time.Valid && !row.StdErr.Valid
 	}
 	return f
 }

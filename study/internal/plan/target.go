@@ -71,11 +71,6 @@ func simulatedMetrics() []string {
 	return names
 }
 
-// ofJobs reports whether the figure is about jobs, so that its time is a window's.
-func (t Target) ofJobs() bool {
-	return slices.Contains([]result.Metric{result.Loss, result.Response, result.ResponseOver, result.Wait, result.Slowdown}, t.Metric.Base())
-}
-
 // rising reports whether the bound is a floor.
 func (t Target) rising() bool { return t.Metric == result.ServiceRate || t.Metric == result.LogEmpty }
 

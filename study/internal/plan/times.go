@@ -12,7 +12,7 @@ import (
 // times returns the ends of the windows or the times of the snapshots, whichever the target's metric has.
 func (t Target) times(sys sim.System) []float64 {
 	switch {
-	case t.ofJobs():
+	case t.Metric.OfJobs():
 		return windowEnds(sys)
 	case sys.Transient == nil:
 		return nil
@@ -25,7 +25,7 @@ func (s *search) find(t Target, res *result.Result) finding {
 	replayed, effort := s.sys.Arrivals.Trace != nil, res.Effort[0]
 	jobs, all := jobsOf(s.sys, t.Group), jobsOf(s.sys, result.All).expected()
 	portion := func(jobs jobSet) float64 {
-		if !t.ofJobs() || all == 0 {
+		if !t.Metric.OfJobs() || all == 0 {
 			return 1
 		}
 		return min(1, jobs.expected()/all)
@@ -49,13 +49,13 @@ func (s *search) find(t Target, res *result.Result) finding {
 		t.Time = result.Some(time)
 		then := &result.Result{Rows: byTime[t.Time], Effort: res.Effort}
 		_, found := then.Rows.Find(result.Simulation, t.Key)
-		if t.ofJobs() && measured && !found { // an empty window is no miss
+		if t.Metric.OfJobs() && measured && !found { // an empty window is no miss
 			continue
 		}
 		f := t.judgeAmong(then, replayed, portion(jobs.in(t.Time)))
 		// Without an interval, only a miss by many standard errors or a pass with room for what was not seen is final.
 		final := f.verdict == result.Fail && f.row.StdErr.Valid || f.verdict == result.Pass && (!replayed || f.row.StdErr.Valid)
-		f.thin = t.ofJobs() && found && !f.row.Low.Valid && !final && effort.Replications > 1
+		f.thin = t.Metric.OfJobs() && found && !f.row.Low.Valid && !final && effort.Replications > 1
 		thin = thin || f.thin
 		findings = append(findings, f)
 	}
@@ -66,7 +66,7 @@ func (s *search) find(t Target, res *result.Result) finding {
 		return cmp.Or(a.gravity()-b.gravity(), cmp.Compare(a.row.Value, b.row.Value))
 	})
 	worst.thin = thin && worst.gravity() < sureMiss
-	if t.Every && worst.reason != "" && t.ofJobs() {
+	if t.Every && worst.reason != "" && t.Metric.OfJobs() {
 		worst.reason += fmt.Sprintf(" in the window to %.6g", worst.row.Time.Value)
 	} else if t.Every && worst.reason != "" {
 		worst.reason += fmt.Sprintf(" at time %.6g", worst.row.Time.Value)
