@@ -60,6 +60,7 @@ type Method string
 // The methods.
 const (
 	Simulation Method = "simulation" // a Monte Carlo estimate
+	Measured   Method = "measured"   // what a log says that its jobs really took
 	Exact      Method = "exact"      // exact for this number of servers
 	Refined    Method = "refined"    // the limit plus its 1/N term
 	Fluid      Method = "fluid"      // the limit as the number of servers grows
@@ -69,7 +70,9 @@ const (
 )
 
 // Methods returns every method, in the order in which rows are sorted.
-func Methods() []Method { return []Method{Simulation, Difference, Exact, Refined, Fluid, CLT, Ideal} }
+func Methods() []Method {
+	return []Method{Simulation, Measured, Difference, Exact, Refined, Fluid, CLT, Ideal}
+}
 
 // All is the group of every server and every job.
 const All = "all"

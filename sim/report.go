@@ -49,6 +49,9 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 	res := &result.Result{Rows: rows, Warnings: append(r.warnings, warnings...), Effort: []result.Effort{effort}}
 	if r.m.Arrivals.Trace != nil {
 		res.Notes = traceNotes(r.m)
+		res.Warnings = append(res.Warnings, traceWarnings(r.m)...)
+		res.Rows = append(res.Rows, estimate.Measured(r.m)...)
+		res.Rows.Sort()
 	}
 	return res
 }

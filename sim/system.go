@@ -143,6 +143,9 @@ type Trace struct {
 	Keys []int32
 	// Classes, if set, has the number of each job's class among the system's, from 0. Nil draws them by share.
 	Classes []int32
+	// Latencies, if set, has the response that was measured for each job. They change
+	// nothing that is simulated, and give the rows of the method [result.Measured].
+	Latencies []float64
 }
 
 // View limits what the policy knows. The zero value shows it the true lengths.

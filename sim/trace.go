@@ -36,3 +36,20 @@ func variation(n int, mean float64, value func(i int) float64) float64 {
 	}
 	return math.Sqrt(squares/float64(n)) / mean
 }
+
+// fewestForLoad is the jobs from which a trace's load says something. A handful is a burst.
+const fewestForLoad = 50
+
+// traceWarnings warns of a trace that brings more work than the farm can do. Its figures
+// are right, but they grow with its length, and the cause is mostly in how it was read.
+func traceWarnings(m *model.Model) []string {
+	times := m.Arrivals.Trace.Times
+	span := times[len(times)-1] - times[0]
+	load := float64(len(times)-1) * m.MeanSize / (span * m.Capacity)
+	if len(times) < fewestForLoad || span == 0 || load < 1 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the trace overloads the farm: its load is %.3g, so the queues grow for as long as it lasts, or until they are full. "+
+		"If the real farm kept up, state the servers' slots, check the units of time and size, "+
+		"and give a logged latency as the trace's latency and server, not as its size, since it includes the wait", load)}
+}

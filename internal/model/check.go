@@ -113,7 +113,7 @@ func (a Arrivals) check() error {
 	case a.Trace != nil && (a.Batch != nil || a.Gaps != nil || a.Profile != nil):
 		return fault.At("arrivals.trace", "has its own times, so it goes with no batch, gaps or profile")
 	case a.Trace != nil:
-		return fault.Under("arrivals.trace", a.Trace.check())
+		return fault.Under("arrivals.trace", a.Trace.Check())
 	}
 	if a.Batch != nil {
 		if err := checkBatch(a.Batch); err != nil {
@@ -184,7 +184,8 @@ func checkBatch(batch map[int]float64) error {
 	return nil
 }
 
-func (t *Trace) check() error {
+// Check reports a trace that cannot be replayed.
+func (t *Trace) Check() error {
 	if len(t.Times) == 0 {
 		return fault.At("time", "the trace has no jobs")
 	}
@@ -193,6 +194,14 @@ func (t *Trace) check() error {
 	}
 	if t.Keys != nil && (len(t.Keys) != len(t.Times) || slices.Min(t.Keys) < 0) {
 		return fault.At("key", "each of the %d jobs needs a key, numbered from 0", len(t.Times))
+	}
+	if t.Latencies != nil && len(t.Latencies) != len(t.Times) {
+		return fault.At("latency", "there are %d latencies for %d times", len(t.Latencies), len(t.Times))
+	}
+	for i, latency := range t.Latencies {
+		if !(latency >= 0 && latency <= limit.Scale) {
+			return fault.At("latency", "job %d took %v, which is not from 0 to %g", i+1, latency, limit.Scale)
+		}
 	}
 	before := 0.0
 	for i, at := range t.Times {

@@ -118,7 +118,7 @@ func (m *Model) uses() []use {
 		{Batch, "Arrivals.Batch", a.Batch != nil},
 		{Gaps, "Arrivals.Gaps", a.Gaps != nil && !m.Poisson},
 		{Profile, "Arrivals.Profile", a.Profile != nil},
-		{Replay, "Arrivals.Trace.Times", a.Trace != nil},
+		{Replay, "Arrivals.Trace.Times Arrivals.Trace.Latencies", a.Trace != nil},
 		{Refresh, "View.Refresh", m.View.Refresh > 0},
 		{Dispatchers, "View.Dispatchers", m.View.Dispatchers > 0},
 		{Period, "Transient.Until Transient.At", m.Transient != nil},

@@ -69,10 +69,11 @@ type Keys struct {
 
 // Trace is sim.Trace.
 type Trace struct {
-	Times   []float64
-	Sizes   []float64
-	Keys    []int32
-	Classes []int32
+	Times     []float64
+	Sizes     []float64
+	Keys      []int32
+	Classes   []int32
+	Latencies []float64
 }
 
 // View is sim.View.

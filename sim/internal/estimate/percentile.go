@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim/internal/erlang"
@@ -16,19 +17,23 @@ const fewestBeyond = 10
 // that has an interval. It takes some fifty clumps.
 const mostClumped = 0.45
 
+// responsePercentiles returns those that every result has, and those that are asked for.
+func responsePercentiles(m *model.Model) []float64 {
+	return slices.Compact(slices.Sorted(slices.Values(append([]float64{50, 90, 99, 99.9}, m.Measure.Percentiles...))))
+}
+
 // addPercentiles appends the percentiles of all sections' jobs together.
 func (t *rowWriter) addPercentiles(sections []Tally, key func(result.Metric) result.Key) {
 	responses := sample{t: t, sections: sections}
 	for i := range sections {
 		responses.pooled.Merge(&sections[i])
 	}
-	asked := t.m.Measure.Percentiles
-	for _, percent := range slices.Compact(slices.Sorted(slices.Values(append([]float64{50, 90, 99, 99.9}, asked...)))) {
+	for _, percent := range responsePercentiles(t.m) {
 		t.rows = append(t.rows, responses.percentile(key(result.Response.Percentile(percent))))
 	}
 	waits := responses
 	waits.ofWaits = true
-	for _, percent := range asked {
+	for _, percent := range t.m.Measure.Percentiles {
 		t.rows = append(t.rows, waits.percentile(key(result.Wait.Percentile(percent))))
 	}
 }
