@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
@@ -44,7 +45,10 @@ func (r *run) measureSteady(ctx context.Context) (*estimate.Estimator, error) {
 				return nil, err
 			}
 		}
-		if rising && r.opts.Warmup == 0 && 3*e.Events <= r.opts.MaxEvents-r.spent {
+		// Where a scheduler works on full queues, their length settles long before their
+		// mix does: the jobs that it passes over go on gathering for as long as they stay.
+		mixing := r.m.Loses() && r.m.Features.Has(model.Schedulers...) && e.Longest() > r.window.Warmup+r.window.Length/100
+		if (rising || mixing) && r.opts.Warmup == 0 && 3*e.Events <= r.opts.MaxEvents-r.spent {
 			r.spent += e.Events
 			r.setWindow(2*r.window.Warmup+r.window.Length/2, max(r.window.Length, r.window.Warmup+r.window.Length/4))
 			continue
@@ -53,6 +57,10 @@ func (r *run) measureSteady(ctx context.Context) (*estimate.Estimator, error) {
 			r.rising = true
 			r.warn("the backlog was still rising after the warm-up of %.4g (by %.2g%% from the first half of a run to the second), "+
 				"so the figures are too low by more than their intervals show: lengthen run.warmup", r.window.Warmup, 100*e.Drift.Value()/e.Backlog())
+		} else if mixing {
+			r.rising = true
+			r.warn("some jobs stay for %.3g, which is longer than the warm-up of %.4g, so the queues do not hold their steady mix of jobs yet: "+
+				"lengthen run.warmup", e.Longest(), r.window.Warmup)
 		}
 		return e, r.checkStatedWindow(ctx, e)
 	}

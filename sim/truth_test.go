@@ -200,3 +200,21 @@ func TestSnapshotsOfEveryServerCountAsWork(t *testing.T) {
 	_, err := sim.Run(t.Context(), sys, sim.Options{Engine: sim.Direct})
 	require.ErrorContains(t, err, "run.max_events")
 }
+
+func TestPercentileOfOneValueHasItInItsInterval(t *testing.T) {
+	sys := simtest.Farm(10, 0.3, policy.JSQ{})
+	sys.Size = dist.Deterministic{Mean: 1.2}
+	row := simtest.Row(t, simtest.Run(t, sys, sim.Options{Replications: 10, Warmup: 10, Length: 500}), result.Simulation, result.Key{Metric: result.ResponseP50})
+	assert.LessOrEqual(t, row.Low.Value, 1.2)
+	assert.GreaterOrEqual(t, row.High.Value, 1.2)
+}
+
+// The line is full by time 250, and then slowly fills with the class that is passed over.
+func TestWarmupCoversTheMixInAFullLine(t *testing.T) {
+	sys := simtest.Farm(2, 2, policy.Central{Room: 500})
+	sys.Discipline, sys.Classes = sim.Priority, []policy.Class{{Share: 5}, {}}
+	stated := simtest.Run(t, sys, sim.Options{Replications: 2, Warmup: 500, Length: 200})
+	assert.Contains(t, warnings(stated), "steady mix")
+	chosen := simtest.Run(t, sys, sim.Options{Replications: 2, Length: 200})
+	assert.Greater(t, chosen.Effort[0].Warmup.Value, value(t, chosen, result.Key{Metric: result.ResponseP90}))
+}

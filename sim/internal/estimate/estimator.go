@@ -136,3 +136,10 @@ func (e *Estimator) Backlog() float64 {
 
 // Response returns the mean response. It needs a job that finished.
 func (e *Estimator) Response() float64 { return e.jobs[0].response.Value() }
+
+// Longest returns about the longest response that is common: the 99th percentile of the
+// first run. It is 0 where jobs have no times of their own.
+func (e *Estimator) Longest() float64 {
+	first := &e.jobs[0].sections[0]
+	return first.Times.Quantile(0.99 * float64(first.Finished))
+}

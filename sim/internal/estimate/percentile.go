@@ -109,6 +109,12 @@ func (s *sample) percentile(key result.Key) result.Row {
 		return row
 	}
 	low, high := s.quantile(max(0, 1-most)), s.quantile(1-max(fewest, 1e-12))
+	times := &s.pooled.Times
+	if s.ofWaits {
+		times = &s.pooled.Waits
+	}
+	low, _ = times.Around(low)
+	_, high = times.Around(high)
 	row.StdErr = result.Some((high - low) / (2 * errors))
 	// With few sections, the measure of the clumps can itself be low by chance.
 	if p <= 0.5 || errors*least <= mostClumped*beyond*min(1, float64(len(s.sections))/10) {

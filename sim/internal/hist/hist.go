@@ -107,6 +107,23 @@ func (h *Histogram) Quantile(rank float64) float64 {
 	return top
 }
 
+// Around returns where the times that Quantile puts at x may really lie. That is x itself
+// where times are spread evenly. A bin that towers over both its neighbours holds one
+// value many times, as constant sizes give, and that value may be anywhere in it.
+func (h *Histogram) Around(x float64) (low, high float64) {
+	count := func(b int) int64 {
+		if b < h.First || b >= h.First+len(h.Bins) {
+			return 0
+		}
+		return h.Bins[b-h.First]
+	}
+	b := bin(x)
+	if x > 0 && count(b) > 2*max(count(b-1), count(b+1)) {
+		return edge(b), edge(b + 1)
+	}
+	return x, x
+}
+
 func bin(x float64) int { return int(math.Float64bits(x) >> shift) }
 
 func edge(bin int) float64 { return math.Float64frombits(uint64(bin) << shift) }
