@@ -13,7 +13,7 @@ const mostGroups = 6
 
 // Of returns the picture that suits a result: figures against the swept key for a
 // sweep, against time for snapshots and windows, and else the tails and the response. Marks are
-// simulated, lines are theory, and the shaded band is where 95% of single runs lie.
+// simulated, lines are theory or what a log measured, and the shaded band is where 95% of single runs lie.
 func Of(res *result.Result) Figure {
 	var about struct {
 		Name string `json:"name"`
@@ -31,6 +31,8 @@ func Of(res *result.Result) Figure {
 	switch {
 	case res.Orders != nil:
 		f.Panels = []Panel{orderPanel(res)}
+	case res.Plans != nil:
+		f.Panels = answerPanels(res.Plans)
 	case res.Tried != nil:
 		f.Panels = trialPanels(res)
 	case len(res.Rows) > 0 && res.Rows[0].Case != nil:
@@ -51,6 +53,7 @@ func Of(res *result.Result) Figure {
 func (p *Panel) add(name string, color int, rows result.Rows, x func(result.Row) float64) {
 	styles := map[result.Method]Style{
 		result.Simulation: Marks, result.Exact: Dotted, result.Refined: Dashed, result.Fluid: Line, result.CLT: Band, result.Ideal: Dotted,
+		result.Measured: Dashed,
 	}
 	first, named := len(p.Series) == 0, false
 	for _, method := range result.Methods() {

@@ -109,6 +109,9 @@ func (p *Panel) addBars(rows result.Rows) {
 		if theory := cases[name][1:]; len(theory) > 0 {
 			p.Series = append(p.Series, Series{Style: Dashed, Color: i, Points: []Point{{X: x - 0.4, Y: theory[0].Value}, {X: x + 0.4, Y: theory[0].Value}}})
 			p.Title = "bars: " + string(cases[name][0].Method) + "; dashes: the best other theory"
+			if theory[0].Method == result.Measured {
+				p.Title = "bars: simulation; dashes: measured in the log"
+			}
 		}
 	}
 	p.X.Label = "case"

@@ -94,13 +94,17 @@ func (a *app) planCommand() *cobra.Command {
 	answer := func(ctx context.Context, sweep study.Sweep, opts study.Options) (*result.Result, error) {
 		return study.Plan(ctx, sweep, goal, opts)
 	}
-	cmd := a.command("plan", "Find the fewest servers that meet every target, at the same arrivals", func(ctx context.Context, path string) error {
+	cmd := a.command("plan", "Find the fewest servers that meet every target, or the most traffic", func(ctx context.Context, path string) error {
 		err := a.ask(ctx, path, question{answer: answer})
-		if errors.Is(err, study.ErrUnreachable) {
+		switch {
+		case errors.Is(err, study.ErrUnreachable):
 			a.status = exitFail
+		case errors.Is(err, study.ErrInconclusive):
+			a.status = exitInconclusive
 		}
 		return err
 	})
+	cmd.Flags().StringVar((*string)(&goal.Find), "find", string(study.Servers), "`what` to find: servers, the fewest at the same arrivals; or rate, the most traffic on the same servers")
 	cmd.Flags().StringArrayVar(&goal.Targets, "target", nil, "a `bound` such as 'response_p99<=5', in full [GROUP:]METRIC[.LEVEL][@TIME]<=VALUE; @* is every window or snapshot, and response_over(2) the share slower than 2; repeatable")
 	return cmd
 }

@@ -9,6 +9,7 @@ import (
 )
 
 // WriteCSV writes the rows, with a column for each swept key and each field of a row.
+// The cases of a sweep that have no plan follow, with the reason in a last column.
 func (r *Result) WriteCSV(w io.Writer) error {
 	var swept Case
 	if len(r.Rows) > 0 {
@@ -23,19 +24,16 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	if thresholds {
 		record = append(record, "threshold")
 	}
+	if r.Plans != nil {
+		record = append(record, "no_answer")
+	}
+	columns := len(record)
 	out := csv.NewWriter(w)
 	if err := out.Write(record); err != nil {
 		return err
 	}
 	for _, row := range r.Rows {
-		record = record[:len(swept)]
-		clear(record)
-		for i, s := range row.Case[:min(len(row.Case), len(swept))] {
-			record[i] = s.Text()
-			if strings.HasPrefix(string(s.Value), `"`) {
-				record[i] = inert(record[i])
-			}
-		}
+		record = row.Case.cells(record[:len(swept)])
 		level := ""
 		if row.Level > 0 {
 			level = strconv.Itoa(row.Level)
@@ -45,12 +43,36 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		if thresholds {
 			record = append(record, row.Threshold.String())
 		}
+		if r.Plans != nil {
+			record = append(record, "")
+		}
+		if err := out.Write(record); err != nil {
+			return err
+		}
+	}
+	for _, p := range r.Plans {
+		if p.Verdict == Pass {
+			continue
+		}
+		record = append(p.Case.cells(record[:columns-1]), inert(p.Reason))
 		if err := out.Write(record); err != nil {
 			return err
 		}
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// cells fills a record with the case's values, and leaves the rest of it empty.
+func (c Case) cells(record []string) []string {
+	clear(record)
+	for i, s := range c[:min(len(c), len(record))] {
+		record[i] = s.Text()
+		if strings.HasPrefix(string(s.Value), `"`) {
+			record[i] = inert(record[i])
+		}
+	}
+	return record
 }
 
 // inert puts an apostrophe before text that a spreadsheet would run as a formula.

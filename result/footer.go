@@ -1,9 +1,7 @@
 package result
 
 import (
-	"cmp"
 	"fmt"
-	"strings"
 )
 
 // footer returns what a table says below its figures.
@@ -25,13 +23,7 @@ func (r *Result) footer(hidden int) (lines []string) {
 		lines = append(lines, fmt.Sprintf("order of %s: %s; expected %v: %s", o.Metric, fitted, o.Expected, o.Verdict))
 	}
 	lines = append(lines, r.Notes...)
-	if r.Tried != nil {
-		lines = append(lines, "", "sizes tried:")
-		for _, trial := range r.Tried {
-			lines = append(lines, trial.sentence())
-		}
-		lines = append(lines, "", fmt.Sprint("servers: ", r.Servers))
-	}
+	lines = append(lines, r.planLines()...)
 	if r.Verdict != "" {
 		lines = append(lines, "", "verdict: "+string(r.Verdict))
 		for _, reason := range r.Reasons {
@@ -47,16 +39,4 @@ func (e Effort) sentence() string {
 		text += fmt.Sprintf(" after a warm-up of %.6g", e.Warmup.Value)
 	}
 	return fmt.Sprintf("%s, %.3g jobs measured; stopped by %s", text, float64(e.Arrived), e.Stopped)
-}
-
-func (t Trial) sentence() string {
-	parts := []string{cmp.Or(t.Reason, "meets every target")}
-	for _, row := range t.Rows {
-		label := row.Label()
-		if row.ofWindow() {
-			label = Key{Metric: row.Metric, Group: row.Group, Threshold: row.Threshold}.Label() + " in the window to " + digits(row.Time, 6) + ":"
-		}
-		parts = append(parts, strings.TrimSpace(label+" "+digits(Some(row.Value), 5)+" "+interval(row)))
-	}
-	return fmt.Sprintf("%8d  %s", t.Servers, strings.Join(parts, "; "))
 }

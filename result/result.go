@@ -41,15 +41,6 @@ type Order struct {
 	Verdict Verdict  `json:"verdict"`
 }
 
-// Trial is one number of servers that a plan tried.
-type Trial struct {
-	Servers int `json:"servers"`
-	// Verdict is Pass if every target was met, and Inconclusive if an interval straddles its bound.
-	Verdict Verdict `json:"verdict"`
-	Reason  string  `json:"reason,omitempty"`
-	Rows    Rows    `json:"rows,omitempty"` // the targets' figures
-}
-
 // Skipped is a case of a sweep that has no answer.
 type Skipped struct {
 	Case   Case   `json:"case"`
@@ -102,9 +93,14 @@ type Result struct {
 	Checks  []Check  `json:"checks,omitempty"`
 	// Orders come from a study of convergence.
 	Orders []Order `json:"orders,omitempty"`
-	// Servers is the answer of a plan, and Tried the sizes on the way to it.
+	// Servers, Rate or Speedup is the answer of a plan, and Tried the trials on the way to it.
+	// Speedup is for a trace, and is relative to the log as it was written.
 	Servers int     `json:"servers,omitempty"`
+	Rate    float64 `json:"rate,omitempty"`
+	Speedup float64 `json:"speedup,omitempty"`
 	Tried   []Trial `json:"tried,omitempty"`
+	// Plans takes their place in a sweep, with an entry for every case.
+	Plans []Plan `json:"plans,omitempty"`
 	// Skipped has the cases of a sweep that have no rows.
 	Skipped []Skipped `json:"skipped,omitempty"`
 }

@@ -152,7 +152,9 @@ type column struct {
 // columnsOf returns the columns in which some line has something to show.
 func columnsOf(lines []line) (columns []column) {
 	if len(lines) > 0 {
-		for i, s := range lines[0].setting {
+		// A case with no plan lacks the setting that holds the answer.
+		fullest := slices.MaxFunc(lines, func(a, b line) int { return len(a.setting) - len(b.setting) })
+		for i, s := range fullest.setting {
 			columns = append(columns, column{s.Key, func(l *line) string {
 				if i >= len(l.setting) {
 					return ""

@@ -47,7 +47,7 @@ func TestFormatVersion1(t *testing.T) {
 		r.archive = entries
 		return r.run(t.Context())
 	}
-	q.answer = func(context.Context, sim.System, sim.Options) (*result.Result, error) {
+	q.answer = func(context.Context, *member, sim.Options) (*result.Result, error) {
 		return nil, errors.New("the stored case was not found")
 	}
 	cases, err := askStored()
@@ -55,9 +55,9 @@ func TestFormatVersion1(t *testing.T) {
 	assert.JSONEq(t, string(stored), written(cases))
 
 	// With another generator, a replication that was not read back would differ.
-	q.name, q.answer = "run", func(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
+	q.name, q.answer = "run", func(ctx context.Context, c *member, opts sim.Options) (*result.Result, error) {
 		opts.Source = func(uint64, int, dist.Purpose) rand.Source { return rand.NewPCG(1, 1) }
-		return sim.Run(ctx, sys, opts)
+		return sim.Run(ctx, c.system, opts)
 	}
 	replications, err := askStored()
 	require.NoError(t, err)

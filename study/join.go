@@ -70,9 +70,13 @@ func (o *outcome) label(text string) string { return o.settings.String() + ": " 
 
 // addTo copies some rows and the rest of the case's result, each marked with its settings.
 func (o *outcome) addTo(all *result.Result, rows result.Rows) {
-	res := o.Result
+	res, settings := o.Result, o.settings
+	planned := res.Tried != nil
+	if planned {
+		settings = withAnswer(settings, rows[0].Case[0])
+	}
 	for _, row := range rows {
-		row.Case = o.settings
+		row.Case = settings
 		all.Rows = append(all.Rows, row)
 	}
 	for _, check := range res.Checks {
@@ -87,7 +91,9 @@ func (o *outcome) addTo(all *result.Result, rows result.Rows) {
 		all.Warnings = append(all.Warnings, o.label(warning))
 	}
 	for _, note := range res.Notes {
-		if len(all.Notes) < mostNotes && !slices.Contains(all.Notes, note) {
+		if planned { // its notes are about its own answer
+			all.Notes = append(all.Notes, o.label(note))
+		} else if len(all.Notes) < mostNotes && !slices.Contains(all.Notes, note) {
 			all.Notes = append(all.Notes, note)
 		}
 	}

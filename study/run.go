@@ -23,12 +23,14 @@ import (
 type question struct {
 	// name goes into the journal's keys, so it must differ wherever the answer does.
 	name   string
-	answer func(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error)
+	answer func(ctx context.Context, c *member, opts sim.Options) (*result.Result, error)
 	// replicated says that the answer is one simulation of the case, whose replications
 	// can be paired with another case's and split among shards.
 	replicated bool
 	// single says that the question takes only one case.
 	single bool
+	// plans says that each case's answer is a plan.
+	plans bool
 	// other is the key of any other system that the answer depends on.
 	other caseKey
 }
@@ -116,10 +118,15 @@ func (r *runner) run(ctx context.Context) (*result.Result, error) {
 		}
 		return nil, r.firstFault()
 	}
+	var plans []result.Plan
+	if r.question.plans && !r.question.single {
+		plans = plansOf(r.outcomes)
+	}
 	res, caseErr := join(r.outcomes)
 	if res == nil {
 		return nil, caseErr
 	}
+	res.Plans = plans
 	scenario, err := r.cases.scenario()
 	if err != nil {
 		return nil, err
@@ -213,7 +220,7 @@ func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
 		}
 	}
 
-	o.Result, err = r.withinMemory(ctx, c.system, r.simOptions(c, sharing, o))
+	o.Result, err = r.withinMemory(ctx, c, r.simOptions(c, sharing, o))
 	switch {
 	case errors.Is(err, sim.ErrShareDone):
 		return nil
@@ -253,11 +260,11 @@ func (r *runner) simOptions(c *member, sharing sim.Sharing, o *outcome) sim.Opti
 
 // withinMemory answers a case with its share of the memory that the rows leave. If that is
 // too little, it waits until it is alone and takes all, so that the workers change no result.
-func (r *runner) withinMemory(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
+func (r *runner) withinMemory(ctx context.Context, c *member, opts sim.Options) (*result.Result, error) {
 	sharers := min(r.opts.Workers, len(r.outcomes))
 	opts.Memory = max(1, (r.opts.Memory-r.rows.held())/int64(sharers))
 	r.memory.RLock()
-	res, err := r.question.answer(ctx, sys, opts)
+	res, err := r.question.answer(ctx, c, opts)
 	r.memory.RUnlock()
 	if !errors.Is(err, sim.ErrMemory) || opts.Memory == r.opts.Memory {
 		return res, err
@@ -265,7 +272,7 @@ func (r *runner) withinMemory(ctx context.Context, sys sim.System, opts sim.Opti
 	r.memory.Lock()
 	defer r.memory.Unlock()
 	opts.Memory = r.opts.Memory
-	return r.question.answer(ctx, sys, opts)
+	return r.question.answer(ctx, c, opts)
 }
 
 func (r *runner) countFinished() {
@@ -294,8 +301,9 @@ func (r *runner) firstFault() error {
 	return nil
 }
 
-// isFault reports whether something went wrong. That a case has no steady state or no
-// theory is a finding about it, and no fault.
+// isFault reports whether something went wrong. That a case has no steady state, no
+// theory or no plan is a finding about it, and no fault.
 func isFault(err error) bool {
-	return err != nil && !errors.Is(err, sim.ErrNoSteadyState) && !errors.Is(err, validate.ErrNoTheory)
+	findings := []error{sim.ErrNoSteadyState, validate.ErrNoTheory, ErrUnreachable, ErrInconclusive}
+	return err != nil && !slices.ContainsFunc(findings, func(finding error) bool { return errors.Is(err, finding) })
 }

@@ -13,7 +13,8 @@ const mostCheckedLevels = 100
 
 // simulate is sim.Run, with the one warning that only theory can give: runs that all
 // stay near one of several equilibria look as sure as any others.
-func simulate(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
+func simulate(ctx context.Context, c *member, opts sim.Options) (*result.Result, error) {
+	sys := c.system
 	res, err := sim.Run(ctx, sys, opts)
 	if err != nil || sys.Transient != nil || len(sys.Clusters) == 1 {
 		return res, err

@@ -15,8 +15,8 @@
 //
 // # Errors
 //
-// A case that is not valid is refused before any work. A case with no steady state or
-// no theory is listed in the result's Skipped. So is a case with any other error, and
+// A case that is not valid is refused before any work. A case with no steady state, no
+// theory or no plan is listed in the result's Skipped. So is a case with any other error, and
 // the first such error is returned beside the result. If no case has an answer, there
 // is only an error.
 package study
@@ -29,7 +29,6 @@ import (
 
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
-	"github.com/lbsim/lbsim/study/internal/plan"
 	"github.com/lbsim/lbsim/validate"
 )
 
@@ -69,8 +68,8 @@ func Run(ctx context.Context, sweep Sweep, opts Options) (*result.Result, error)
 
 // Solve gives every theory that applies to each case, with no simulation.
 func Solve(ctx context.Context, sweep Sweep, opts Options) (*result.Result, error) {
-	answer := func(ctx context.Context, sys sim.System, _ sim.Options) (*result.Result, error) {
-		return validate.Predict(ctx, sys, validate.Options{})
+	answer := func(ctx context.Context, c *member, _ sim.Options) (*result.Result, error) {
+		return validate.Predict(ctx, c.system, validate.Options{})
 	}
 	return ask(ctx, sweep, question{name: "solve", answer: answer}, opts)
 }
@@ -104,10 +103,10 @@ func Validate(ctx context.Context, sweep Sweep, v Validation, opts Options) (*re
 		}
 		judging.Against, q.other = &other.system, otherKey
 	}
-	q.answer = func(ctx context.Context, sys sim.System, measuring sim.Options) (*result.Result, error) {
+	q.answer = func(ctx context.Context, c *member, measuring sim.Options) (*result.Result, error) {
 		own := judging
 		own.Sim = measuring
-		return validate.Run(ctx, sys, own)
+		return validate.Run(ctx, c.system, own)
 	}
 	return ask(ctx, sweep, q, opts)
 }
@@ -115,43 +114,8 @@ func Validate(ctx context.Context, sweep Sweep, v Validation, opts Options) (*re
 // Converge measures the error of one case against its fluid limit at several numbers
 // of servers, and fits the order with which it falls; see [validate.Converge].
 func Converge(ctx context.Context, sweep Sweep, servers []int, opts Options) (*result.Result, error) {
-	answer := func(ctx context.Context, sys sim.System, measuring sim.Options) (*result.Result, error) {
-		return validate.Converge(ctx, sys, servers, validate.Options{Sim: measuring})
+	answer := func(ctx context.Context, c *member, measuring sim.Options) (*result.Result, error) {
+		return validate.Converge(ctx, c.system, servers, validate.Options{Sim: measuring})
 	}
 	return ask(ctx, sweep, question{name: fmt.Sprint("converge ", servers), answer: answer, single: true}, opts)
-}
-
-// Goal says what [Plan] must reach.
-type Goal struct {
-	// Targets are bounds of the form [GROUP:]METRIC[.LEVEL][@TIME]<=VALUE, such as
-	// "response_p99<=5" or "response_over(2)<=0.01". The time * means every window or snapshot.
-	// One is met if its figure's exact value is within it, or where
-	// theory has none, the whole of its 95% interval.
-	Targets []string
-}
-
-// ErrUnreachable is wrapped by the errors about a target that no number of servers meets.
-var ErrUnreachable = plan.ErrUnreachable
-
-// Plan finds the fewest servers with which one case meets every target, at the same
-// total arrival rate. The result has that number in Servers, its figures in Rows, and
-// the numbers on the way to it in Tried.
-func Plan(ctx context.Context, sweep Sweep, goal Goal, opts Options) (*result.Result, error) {
-	var targets []plan.Target
-	for _, text := range goal.Targets {
-		target, err := plan.ParseTarget(text)
-		if err != nil {
-			return nil, err
-		}
-		targets = append(targets, target)
-	}
-	answer := func(ctx context.Context, sys sim.System, measuring sim.Options) (*result.Result, error) {
-		return plan.Find(ctx, sys, targets, measuring)
-	}
-	res, err := ask(ctx, sweep, question{name: fmt.Sprintf("plan %q", goal.Targets), answer: answer, single: true}, opts)
-	if err != nil || res == nil || res.Scenario == nil {
-		return res, err
-	}
-	res.Scenario, err = plan.ScenarioFor(res.Scenario, targets)
-	return res, err
 }

@@ -31,6 +31,8 @@ type member struct {
 	settings result.Case
 	system   sim.System
 	options  sim.Options
+	// speedup is what a scenario has already applied to the times of its trace, or 0.
+	speedup float64
 	// key names the case in a journal, or says why it cannot be kept in one.
 	key func() (caseKey, error)
 	// locate adds to an error where the setting that it is about was written.
@@ -104,6 +106,15 @@ func (s fileSource) at(number int) (*member, error) {
 		return nil, err
 	}
 	m := &member{system: c.System, options: c.Options, locate: c.Locate, warnings: c.Warnings, notes: c.Notes}
+	if c.System.Arrivals.Trace != nil {
+		var stated struct {
+			Arrivals struct{ Trace struct{ Speedup float64 } }
+		}
+		if err := json.Unmarshal(c.JSON, &stated); err != nil {
+			return nil, err
+		}
+		m.speedup = stated.Arrivals.Trace.Speedup
+	}
 	for _, setting := range c.Settings {
 		m.settings = append(m.settings, result.Setting(setting))
 	}

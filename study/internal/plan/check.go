@@ -22,11 +22,9 @@ func (s *search) check() error {
 	case len(s.targets) == 0:
 		return errors.New("a plan needs a target, such as --target 'response_p99<=5'")
 	case traits.Buffered(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
-		return errors.New("with a buffer, few servers could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
+		return errors.New("with a buffer, an overloaded farm could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
 	case boundedLine(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
-		return errors.New("with a limit on the balancer's room, few servers could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
-	case slices.ContainsFunc(s.sys.Classes, func(c policy.Class) bool { return c.Servers != nil }):
-		return errors.New("a class lists its servers, so the farm cannot change its size")
+		return errors.New("with a limit on the balancer's room, an overloaded farm could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
 	case s.opts.Replications == 1 && s.sys.Arrivals.Trace == nil:
 		return errors.New("targets are judged by intervals, and one replication gives none: raise run.replications")
 	}

@@ -18,13 +18,13 @@ import (
 func (s *search) checkFloors(ctx context.Context) error {
 	for _, t := range s.targets {
 		if !t.rising() && t.Bound < 0 || t.Metric == result.LogEmpty && t.Bound >= 0 {
-			return fmt.Errorf("%w: %s is outside the range of its metric", ErrUnreachable, t.Text)
+			return fmt.Errorf("%w: %s is outside the range of its metric", s.unreachable, t.Text)
 		}
 		ofWaits := t.Metric.Base() == result.Wait
 		// A percentile of the wait is 0 as soon as few enough jobs wait.
 		mayBeZero := t.rising() || ofWaits && t.Metric != result.Wait
 		if !mayBeZero && t.Bound == 0 && s.sys.Arrivals.Trace == nil {
-			return fmt.Errorf("%w: under random arrivals no simulation can show %s; give a small bound above 0", ErrUnreachable, t.Text)
+			return fmt.Errorf("%w: under random arrivals no simulation can show %s; give a small bound above 0", s.unreachable, t.Text)
 		}
 		hasFloor := ofWaits && s.sys.Delay != nil ||
 			slices.Contains([]result.Metric{result.Response, result.ResponseOver, result.Slowdown, result.ServiceRate}, t.Metric.Base())
@@ -36,10 +36,10 @@ func (s *search) checkFloors(ctx context.Context) error {
 			return err
 		}
 		if beyond && s.sys.Delay != nil {
-			return fmt.Errorf("%w: %s is beyond the %s of at least %.4g that jobs have with the delay and no queue at all", ErrUnreachable, t.Text, t.Metric, floor)
+			return fmt.Errorf("%w: %s is beyond the %s of at least %.4g that jobs have with the delay and no queue at all", s.unreachable, t.Text, t.Metric, floor)
 		}
 		if beyond {
-			return fmt.Errorf("%w: %s is beyond the sizes' own %s of %.4g, which jobs have with no waiting at all", ErrUnreachable, t.Text, t.Metric, floor)
+			return fmt.Errorf("%w: %s is beyond the sizes' own %s of %.4g, which jobs have with no waiting at all", s.unreachable, t.Text, t.Metric, floor)
 		}
 	}
 	return nil

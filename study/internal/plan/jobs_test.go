@@ -30,7 +30,8 @@ func day(factors ...float64) sim.System {
 }
 
 func TestEveryWindowCatchesThePeak(t *testing.T) {
-	sys := day(0.5, 0.7, 1, 1, 1.2, 2.05, 1.2, 1, 1, 0.7)
+	// In so small a farm one more server makes a difference that few runs can show.
+	sys := day(0.1, 0.15, 0.2, 0.2, 0.2, 0.44, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.15)
 	planFor := func(text string) *result.Result {
 		res, err := findWith(t, sys, sim.Options{Seed: 1, Precision: 0.05}, text)
 		require.NoError(t, err)
@@ -42,7 +43,7 @@ func TestEveryWindowCatchesThePeak(t *testing.T) {
 	assert.Greater(t, row.Value, 1.25)
 
 	every := planFor("response_p99@*<=1.25")
-	assert.Equal(t, []int{8, 9}, []int{whole.Servers, every.Servers})
+	assert.Equal(t, []int{2, 3}, []int{whole.Servers, every.Servers})
 	for _, trial := range every.Tried {
 		if trial.Servers == whole.Servers {
 			assert.Equal(t, "misses response_p99@*<=1.25 in the window to 120", trial.Reason)

@@ -50,7 +50,7 @@ func TestTwoChoicesNeed38ServersForALossOfOneInABillion(t *testing.T) {
 
 func TestATargetTooRareToShowIsNotCalledUnreachable(t *testing.T) {
 	_, err := findBriefly(t, policy.RoundRobin{}, 5, 4, "loss<=1e-9")
-	require.ErrorContains(t, err, "neither theory nor simulation can show")
+	require.ErrorIs(t, err, ErrInconclusive)
 	require.ErrorContains(t, err, "too rare to show")
 	assert.NotErrorIs(t, err, ErrUnreachable)
 }

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"encoding/json"
-	"fmt"
 	"reflect"
 	"slices"
 	"strconv"
@@ -69,16 +68,23 @@ func ScenarioFor(scenario json.RawMessage, targets []Target) (json.RawMessage, e
 	return json.Marshal(sections)
 }
 
-// storeApart keeps replications with more figures apart from those of the case as it was given.
+// storeApart keeps the replications of a changed case apart from those of the case as it was given.
 type storeApart struct {
-	store   sim.Store
-	measure sim.Measure
+	store  sim.Store
+	change string
+}
+
+func keptApart(store sim.Store, change string) sim.Store {
+	if store == nil {
+		return nil
+	}
+	return storeApart{store, change}
 }
 
 func (s storeApart) Load(key string) (json.RawMessage, bool) {
-	return s.store.Load(fmt.Sprint(key, s.measure))
+	return s.store.Load(key + s.change)
 }
 
 func (s storeApart) Save(key string, replication json.RawMessage) error {
-	return s.store.Save(fmt.Sprint(key, s.measure), replication)
+	return s.store.Save(key+s.change, replication)
 }

@@ -1,4 +1,5 @@
-// Package plan finds the fewest servers that meet some targets at a system's total arrival rate.
+// Package plan finds the fewest servers that meet some targets at a system's total
+// arrival rate, or the most traffic that meets them on its servers.
 package plan
 
 import (
@@ -15,6 +16,7 @@ import (
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/internal/traits"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/validate"
@@ -23,7 +25,13 @@ import (
 // ErrUnreachable is wrapped by the errors about a target that no number of servers meets.
 var ErrUnreachable = errors.New("no number of servers meets the target")
 
-// lightest is the load below which more servers are taken to change nothing.
+// ErrInconclusive is wrapped by the errors about a search that has no answer, although the targets may be met.
+var ErrInconclusive = errors.New("neither theory nor simulation can show")
+
+// cure is the advice for a search that is inconclusive.
+const cure = "loosen the target, or raise run.replications or the length of the run"
+
+// lightest is the load below which more servers, or less traffic, are taken to change nothing.
 const lightest = 1e-4
 
 type search struct {
@@ -34,23 +42,37 @@ type search struct {
 	best    *result.Result // of the fewest servers that passed
 	// inexactFrom is the fewest servers for which theory was seen to have no exact answer.
 	inexactFrom int
+	// unreachable is wrapped by the errors about a target that is out of reach.
+	unreachable error
+}
+
+func newSearch(sys sim.System, targets []Target, opts sim.Options) (*search, error) {
+	measure, lacked := measuring(sys.Measure, targets)
+	if lacked {
+		opts.Sharing.Store = keptApart(opts.Sharing.Store, fmt.Sprint(measure))
+	}
+	sys.Measure = measure
+	if sys.Arrivals.Trace != nil { // what a log measured says nothing of another farm or other traffic
+		trace := *sys.Arrivals.Trace
+		trace.Latencies = nil
+		sys.Arrivals.Trace = &trace
+	}
+	sys, err := sys.Resolve()
+	return &search{sys: sys, opts: opts, targets: targets, tried: map[int]trial{}, inexactFrom: math.MaxInt, unreachable: ErrUnreachable}, err
 }
 
 // Find returns the simulation of the fewest servers whose exact figures or intervals meet
 // every target, with the sizes that it tried. It takes more servers never to be worse.
 func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Options) (*result.Result, error) {
-	measure, lacked := measuring(sys.Measure, targets)
-	if lacked && opts.Sharing.Store != nil {
-		opts.Sharing.Store = storeApart{opts.Sharing.Store, measure}
-	}
-	sys.Measure = measure
-	sys, err := sys.Resolve()
+	s, err := newSearch(sys, targets, opts)
 	if err != nil {
 		return nil, err
 	}
-	s := &search{sys: sys, opts: opts, targets: targets, tried: map[int]trial{}, inexactFrom: math.MaxInt}
-	if _, err := resize.Servers(sys, sys.Servers()); err != nil {
+	if _, err := resize.Servers(s.sys, s.sys.Servers()); err != nil {
 		return nil, err
+	}
+	if slices.ContainsFunc(s.sys.Classes, func(c policy.Class) bool { return c.Servers != nil }) {
+		return nil, errors.New("a class lists its servers, so the farm cannot change its size")
 	}
 	if err := s.check(); err != nil {
 		return nil, err
@@ -92,8 +114,8 @@ func (s *search) whyNone(last trial, busy float64) error {
 	if missed > 0 {
 		known = fmt.Sprintf("%d are too few, and ", missed)
 	}
-	return fmt.Errorf("neither theory nor simulation can show how many servers meet the target: %swith %d there is no exact answer to go by, "+
-		"and the simulation gives no verdict (%s); loosen the target, or raise run.replications or the length of the run", known, last.Servers, last.Reason)
+	return fmt.Errorf("%w how many servers meet the target: %swith %d there is no exact answer to go by, "+
+		"and the simulation gives no verdict (%s); %s", ErrInconclusive, known, last.Servers, last.Reason, cure)
 }
 
 // fewest returns the least n up to most that meets, or most+1. It strides out from
@@ -170,24 +192,30 @@ func (s *search) meetsInTheory(ctx context.Context, n int) (bool, error) {
 	if unusable != nil {
 		return false, nil //nolint:nilerr // too few servers simply miss
 	}
+	_, met, err := s.inTheory(ctx, sys)
+	return met, err
+}
+
+// inTheory reports whether the theory says that a system meets every target, and the figures that it went by.
+func (s *search) inTheory(ctx context.Context, sys sim.System) (rows result.Rows, met bool, err error) {
 	theory, err := validate.Predict(ctx, sys, validate.Options{LimitOnly: true})
 	if err != nil {
-		return false, err
+		return nil, false, err
 	}
 	for _, t := range s.targets {
-		if t.Every {
-			return false, validate.ErrNoTheory
-		}
 		best := slices.IndexFunc(theory.Rows, func(r result.Row) bool { return r.Key == t.Key })
-		switch {
-		case best < 0 && t.Metric == result.Tail: // too rare to have a row
-		case best < 0:
-			return false, validate.ErrNoTheory
-		case !t.allows(theory.Rows[best].Value):
-			return false, nil
+		if t.Every || best < 0 && t.Metric != result.Tail {
+			return nil, false, validate.ErrNoTheory
+		}
+		if best < 0 { // too rare to have a row
+			continue
+		}
+		rows = append(rows, theory.Rows[best])
+		if !t.allows(theory.Rows[best].Value) {
+			return rows, false, nil
 		}
 	}
-	return true, nil
+	return rows, true, nil
 }
 
 // sized returns the system with n servers, or why so few cannot even be run.
@@ -218,7 +246,18 @@ func (s *search) report() (*result.Result, error) {
 			break
 		}
 	}
-	for _, row := range s.tried[servers].Rows {
+	finish(res, s.tried[servers], result.Setting{Key: "servers", Value: []byte(strconv.Itoa(servers))})
+	if len(sys.Clusters) > 1 {
+		for _, c := range sys.Clusters {
+			res.Notes = append(res.Notes, fmt.Sprintf("cluster %s gets %d servers", c.Name, c.Servers))
+		}
+	}
+	return res, nil
+}
+
+// finish adds to the simulation of the answer what its trial went by, and labels its rows.
+func finish(res *result.Result, answer trial, label result.Setting) {
+	for _, row := range answer.Rows {
 		_, listed := res.Rows.Find(row.Method, row.Key)
 		if row.Method == result.Exact && !listed {
 			res.Rows = append(res.Rows, row)
@@ -227,15 +266,9 @@ func (s *search) report() (*result.Result, error) {
 	}
 	res.Rows.Sort()
 	for i := range res.Rows {
-		res.Rows[i].Case = result.Case{{Key: "servers", Value: []byte(strconv.Itoa(servers))}}
-	}
-	if len(sys.Clusters) > 1 {
-		for _, c := range sys.Clusters {
-			res.Notes = append(res.Notes, fmt.Sprintf("cluster %s gets %d servers", c.Name, c.Servers))
-		}
+		res.Rows[i].Case = result.Case{label}
 	}
 	if res.Effort[0].Replications == 1 {
 		res.Warnings = append(res.Warnings, "one replication gives no intervals, so the targets were judged by its own values")
 	}
-	return res, nil
 }

@@ -15,7 +15,7 @@ import (
 	"github.com/lbsim/lbsim/validate"
 )
 
-// trial is what one number of servers showed about all targets together.
+// trial is what one number of servers, or one amount of traffic, showed about all targets together.
 type trial struct {
 	result.Trial
 	unsettled bool // it fails only for want of a steady state in the run
@@ -39,16 +39,23 @@ func (s *search) try(ctx context.Context, n int) (bool, error) {
 	return t.Verdict == result.Pass || t.tooRare && s.best == nil, nil
 }
 
-// simulate judges n servers: roughly first, which rules out most sizes cheaply, then
-// as asked, and then more finely if an interval still straddles its bound.
-func (s *search) simulate(ctx context.Context, n int) (t trial, res *result.Result, err error) {
-	failed := func(why error) trial {
-		return trial{Trial: result.Trial{Servers: n, Verdict: result.Fail, Reason: why.Error()}}
-	}
+// simulate judges n servers.
+func (s *search) simulate(ctx context.Context, n int) (trial, *result.Result, error) {
 	sys, unusable := s.sized(n)
 	if unusable != nil {
-		return failed(unusable), nil, nil
+		return failed(n, unusable), nil, nil
 	}
+	return s.examine(ctx, sys)
+}
+
+func failed(servers int, why error) trial {
+	return trial{Trial: result.Trial{Servers: servers, Verdict: result.Fail, Reason: why.Error()}}
+}
+
+// examine judges a system: roughly first, which rules out most cheaply, then
+// as asked, and then more finely if an interval still straddles its bound.
+func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *result.Result, err error) {
+	n := sys.Servers()
 	coarseness := []float64{5, 1, 0.25} // times the precision asked for
 	if s.opts.Replications > 0 {
 		coarseness = []float64{1}
@@ -59,7 +66,7 @@ func (s *search) simulate(ctx context.Context, n int) (t trial, res *result.Resu
 		opts.Precision = min(factor*cmp.Or(s.opts.Precision, 0.01), 0.5)
 		res, err = sim.Run(ctx, sys, opts)
 		if errors.Is(err, sim.ErrNoSteadyState) {
-			return failed(err), nil, nil
+			return failed(n, err), nil, nil
 		}
 		if err == nil {
 			err = s.checkSlowdown(res)
