@@ -2,10 +2,13 @@ package scenario
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
+	"strconv"
 
 	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/suggest"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
@@ -61,7 +64,7 @@ func withOwnServers(c policy.Class, v value, clusters []sim.Cluster) policy.Clas
 // sharedSize reads the top-level size. It writes the default only where some job would use it.
 func sharedSize(root value) dist.Distribution {
 	size, list := root.key("size"), root.key("classes")
-	if root.key("arrivals").key("trace").key("size").present() {
+	if root.trace != nil && root.trace.sizes != nil {
 		if size.present() {
 			size.fail("has no meaning here, since the trace has sizes of its own")
 		}
@@ -75,4 +78,38 @@ func sharedSize(root value) dist.Distribution {
 		root.warnings = append(root.warnings, "the top-level size changes nothing here: every class has a size of its own")
 	}
 	return optional(size, distribution)
+}
+
+// loggedClasses gives each job of a trace the class that its row names. With no list
+// of classes, each value is one.
+func loggedClasses(root value, sys *sim.System) {
+	d, v := root.trace, root.key("arrivals").key("trace").key("class")
+	if d.classes == nil {
+		return
+	}
+	logged := slices.Sorted(maps.Keys(d.classNumbers))
+	listed := logged
+	if list := root.key("classes"); list.present() {
+		listed = each(list, func(class value) string { return optional(class.key("name"), name) })
+		for i := range listed {
+			listed[i] = cmp.Or(listed[i], "class"+strconv.Itoa(i+1))
+		}
+	} else {
+		for _, text := range logged {
+			if text == "all" || len(text) > 200 {
+				v.fail("the trace has the class %.60q, but a class's name has at most 200 characters and is not all", text)
+			}
+			sys.Classes = append(sys.Classes, policy.Class{Name: text, Share: 1})
+		}
+	}
+	places := make([]int32, len(logged))
+	for _, text := range logged {
+		place := slices.Index(listed, text)
+		if place < 0 {
+			v.fail("the trace has the class %.60q, which classes does not list; %s", text, suggest.Hint(text, listed))
+			return
+		}
+		places[d.classNumbers[text]] = int32(place)
+	}
+	sys.Arrivals.Trace.Classes = picked(places, d.classes)
 }

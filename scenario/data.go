@@ -15,16 +15,35 @@ import (
 
 // data is the columns read from a file that a scenario names.
 type data struct {
-	times, sizes []float64
-	law          dist.Distribution
-	rows         int
-	digest       string // of the file's content
-	warnings     []string
+	times, sizes    []float64
+	law             dist.Distribution
+	rows            int
+	digest          string // of the file's content
+	warnings, notes []string
+
+	// The rest is for traces.
+	latencies, held        []float64
+	servers, keys, classes []int32
+	classNumbers           map[string]int32
+	tick                   float64 // the step of the log's clock
+	tied                   int     // jobs that have the stamp of the one before
+	unitless               bool    // the times are numbers whose unit nothing shows
 }
 
+func (d *data) warnf(format string, args ...any) {
+	d.warnings = append(d.warnings, fmt.Sprintf(format, args...))
+}
+
+func (d *data) notef(format string, args ...any) {
+	d.notes = append(d.notes, fmt.Sprintf(format, args...))
+}
+
+// opener finds the columns of a file.
+type opener func(io.Reader) (*table.Scanner, error)
+
 // load reads the file that v names under its key "file", once for all the cases
-// that read it in the same way. The header is the line with the column key.
-func load(v value, key string, read func(*table.Scanner, *data) error) *data {
+// that read it in the same way.
+func load(v value, open opener, read func(*table.Scanner, *data) error) *data {
 	f, file := v.file, v.key("file")
 	path := f.resolve(file.text())
 	if v.err != nil {
@@ -34,7 +53,7 @@ func load(v value, key string, read func(*table.Scanner, *data) error) *data {
 	defer f.mu.Unlock()
 	how := string(v.node.JSON())
 	if f.loaded[how] == nil {
-		d, err := readFile(path, key, read)
+		d, err := readFile(path, open, read)
 		if err != nil {
 			v.fail("%w", err)
 			return new(data)
@@ -53,25 +72,28 @@ func load(v value, key string, read func(*table.Scanner, *data) error) *data {
 	for _, warning := range f.loaded[how].warnings {
 		v.warnings = append(v.warnings, v.path+": "+file.text()+": "+warning)
 	}
+	for _, note := range f.loaded[how].notes {
+		v.notes = append(v.notes, v.path+": "+file.text()+": "+note)
+	}
 	return f.loaded[how]
 }
 
-func readFile(path, key string, read func(*table.Scanner, *data) error) (*data, error) {
+func readFile(path string, open opener, read func(*table.Scanner, *data) error) (*data, error) {
 	in, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
 	defer func() { _ = in.Close() }()
 	d, hash := new(data), sha256.New()
-	rows, err := table.NewScanner(io.TeeReader(in, hash), key)
+	rows, err := open(io.TeeReader(in, hash))
 	if err == nil {
 		err = read(rows, d)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	d.warnings = rows.Warnings
-	for _, warning := range d.warnings {
+	d.warnings = append(rows.Warnings, d.warnings...)
+	for _, warning := range rows.Warnings {
 		_, _ = io.WriteString(hash, warning) // rows that are left out make other data of the same bytes
 	}
 	d.digest = hex.EncodeToString(hash.Sum(nil))
@@ -79,15 +101,15 @@ func readFile(path, key string, read func(*table.Scanner, *data) error) (*data, 
 }
 
 // column collects numbers in blocks, so that a long one is never held twice while it grows.
-type column struct {
-	blocks [][]float64
+type column[T int32 | float64] struct {
+	blocks [][]T
 	length int
 }
 
-func (c *column) add(x float64) error {
+func (c *column[T]) add(x T) error {
 	const block = 1 << 14
 	if c.length%block == 0 {
-		c.blocks = append(c.blocks, make([]float64, 0, block))
+		c.blocks = append(c.blocks, make([]T, 0, block))
 	}
 	last := &c.blocks[len(c.blocks)-1]
 	*last = append(*last, x)
@@ -99,7 +121,7 @@ func (c *column) add(x float64) error {
 }
 
 // take returns the numbers, or nil if there are none, and empties the column.
-func (c *column) take() []float64 {
+func (c *column[T]) take() []T {
 	if c.length == 0 {
 		return nil
 	}
@@ -107,10 +129,10 @@ func (c *column) take() []float64 {
 		// Reading leaves about as much garbage as data, in gaps too small for the copy.
 		debug.FreeOSMemory()
 	}
-	all := make([]float64, 0, c.length)
+	all := make([]T, 0, c.length)
 	for _, block := range c.blocks {
 		all = append(all, block...)
 	}
-	*c = column{}
+	*c = column[T]{}
 	return all
 }

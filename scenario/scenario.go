@@ -146,11 +146,15 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 	c := &Case{file: f.name, root: root}
 	r := &reading{file: f}
 	c.decode(value{reading: r, node: root})
-	if r.err == nil {
-		_, r.err = c.System.Resolve()
-	}
 	if r.err != nil {
 		return nil, c.Locate(r.err)
+	}
+	resolved, err := c.System.Resolve()
+	if err != nil {
+		return nil, c.Locate(err)
+	}
+	if r.trace != nil {
+		doubtTrace(value{reading: r, node: root}, resolved)
 	}
 	c.JSON, c.digests, c.ownPolicy = f.portable(root), r.digests, r.ownPolicy
 	c.Warnings, c.Notes = r.warnings, r.notes
@@ -230,7 +234,7 @@ func (f *File) withWholePaths(n *tree.Node, isPath bool) *tree.Node {
 	out := n
 	for i, item := range n.Items {
 		if n.Kind == tree.Map {
-			isPath = n.Keys[i] == "file" && (n.Child("time") != nil || n.Child("column") != nil) || strings.HasSuffix(n.Keys[i], ".file")
+			isPath = n.Keys[i] == "file" && (n.Child("time") != nil || n.Child("format") != nil || n.Child("column") != nil) || strings.HasSuffix(n.Keys[i], ".file")
 		}
 		changed := f.withWholePaths(item, isPath)
 		if changed == item {

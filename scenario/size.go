@@ -1,6 +1,8 @@
 package scenario
 
 import (
+	"io"
+
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/scenario/internal/table"
@@ -92,12 +94,13 @@ func phases(v value) (d dist.Distribution) {
 func empirical(v value) dist.Distribution {
 	v.only("dist", "file", "column")
 	name := v.key("column").text()
-	return load(v, name, func(rows *table.Scanner, d *data) error {
-		read, err := sizeReader(rows, name)
+	open := func(r io.Reader) (*table.Scanner, error) { return table.NewScanner(r, name) }
+	return load(v, open, func(rows *table.Scanner, d *data) error {
+		read, err := amountReader(rows, "size", name)
 		if err != nil {
 			return err
 		}
-		var values column
+		var values column[float64]
 		err = rows.Each(func() error {
 			x, err := read()
 			if err != nil {

@@ -38,6 +38,9 @@ func (c *Case) decode(root value) {
 	sys.Transient = optional(root.key("transient"), transient)
 	sys.Measure = optional(root.key("measure"), measure)
 	c.Options = options(root.key("run").or("{}"))
+	if root.trace != nil && root.err == nil {
+		loggedClasses(root, sys)
+	}
 }
 
 // delay reads a number or a distribution. No delay is nil.

@@ -1,128 +1,112 @@
 package scenario
 
 import (
-	"errors"
-	"fmt"
+	"cmp"
+	"io"
 	"slices"
-	"sort"
+	"strings"
 
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/scenario/internal/formula"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 	"github.com/lbsim/lbsim/sim"
 )
 
+// traceKeys are the keys of a trace, with what its format supplies filled in.
+type traceKeys struct {
+	pattern                *table.Pattern // nil for a table
+	time, unit, timeFormat string
+	size, latency          string
+	server, class, key     string
+	where                  string
+	served, held           string // as in table.Format
+	ends, spread           bool   // ends is set if the stamps tell when jobs ended
+	slots                  int
+	speedup                float64
+}
+
 func trace(v value) *sim.Trace {
-	v.only("file", "time", "size", "time_unit", "speedup")
-	time, size := v.key("time").text(), optional(v.key("size"), value.text)
-	unit := optional(v.key("time_unit"), func(v value) string { return v.choice(table.Units()...) })
-	speedup := v.key("speedup").or("1").positive()
-	d := load(v, time, func(rows *table.Scanner, d *data) error {
-		if err := d.readTrace(rows, time, unit, size); err != nil {
+	k := traceKeysOf(v)
+	d := load(v, k.open, func(rows *table.Scanner, d *data) error {
+		if err := d.readJobs(rows, k); err != nil {
 			return err
 		}
-		d.order()
-		for i, first := 0, d.times[0]; i < len(d.times); i++ {
-			d.times[i] = (d.times[i] - first) / 1e9 / speedup
-		}
-		return nil
+		return d.prepare(k)
 	})
-	return &sim.Trace{Times: d.times, Sizes: d.sizes}
+	v.trace = d
+	return &sim.Trace{Times: d.times, Sizes: d.sizes, Latencies: d.latencies, Keys: d.keys}
 }
 
-func (d *data) readTrace(rows *table.Scanner, time, unit, size string) error {
-	selected, err := rows.Select(time)
-	if err != nil {
-		return err
+func (k traceKeys) open(r io.Reader) (*table.Scanner, error) {
+	if k.pattern != nil {
+		return table.NewPatternScanner(r, k.pattern)
 	}
-	clock := rows.Clock(selected, unit)
-	var sizeOf func() (float64, error)
-	if size != "" {
-		if sizeOf, err = sizeReader(rows, size); err != nil {
-			return fmt.Errorf("size: %w", err)
-		}
-	}
-	var times, sizes column
-	err = rows.Each(func() error {
-		at, err := clock.Read()
-		if err == nil && sizeOf != nil {
-			var work float64
-			work, err = sizeOf()
-			if err == nil {
-				err = sizes.add(work)
-			}
-		}
-		if err != nil {
-			return err
-		}
-		return times.add(at)
-	})
-	if err == nil && times.length == 0 {
-		return errors.New("it has a header and no rows")
-	}
-	d.rows = times.length
-	d.times, d.sizes = times.take(), sizes.take()
-	return err
+	return table.NewScanner(r, k.time)
 }
 
-// sizeReader returns a reader of each row's size, which is a column or an expression of columns.
-func sizeReader(rows *table.Scanner, size string) (func() (float64, error), error) {
-	names, evaluate := []string{size}, func(values []float64) float64 { return values[0] }
-	if !rows.Has(size) {
-		f, err := formula.Compile(size)
-		if err != nil {
-			return nil, fmt.Errorf("%q is no column, and %w", size, err)
-		}
-		names, evaluate = f.Names, f.Evaluator()
+func traceKeysOf(v value) traceKeys {
+	v.only("file", "time", "size", "time_unit", "speedup", "format", "log_format", "pattern", "where", "time_format",
+		"stamp", "latency", "server", "slots", "spread", "class", "key")
+	text := func(key string) string { return optional(v.key(key), value.text) }
+	format := formatOf(v)
+	k := traceKeys{
+		pattern: format.Pattern, served: format.Served,
+		time: cmp.Or(text("time"), format.Time), timeFormat: text("time_format"),
+		unit:    optional(v.key("time_unit"), func(v value) string { return v.choice(table.Units()...) }),
+		latency: cmp.Or(text("latency"), format.Latency), server: cmp.Or(text("server"), format.Server),
+		size: text("size"), where: text("where"), class: text("class"), key: text("key"),
+		spread:  optional(v.key("spread"), value.flag),
+		slots:   cmp.Or(optional(v.key("slots"), value.count), 1),
+		speedup: v.key("speedup").or("1").positive(),
 	}
-	columns, values := make([]int, len(names)), make([]float64, len(names))
-	for i, name := range names {
-		var err error
-		if columns[i], err = rows.Select(name); err != nil {
-			return nil, err
-		}
+	if k.latency == format.Latency {
+		k.held = format.Held
 	}
-	return func() (x float64, err error) {
-		for i, column := range columns {
-			values[i], err = rows.Number(column)
-			if err != nil {
-				return 0, err
-			}
-		}
-		x = evaluate(values)
-		if !(x >= 0 && x <= limit.Scale) {
-			return 0, fmt.Errorf("line %d, column %s: the size is %v, and must be from 0 to %g", rows.Line, size, x, limit.Scale)
-		}
-		return x, nil
-	}, nil
+	timed := k.latency != "" || k.size != ""
+	k.ends = timed && slices.Contains(format.Ends, k.time)
+	if stamp := v.key("stamp"); stamp.present() {
+		k.ends = stamp.choice("start", "end") == "end"
+	}
+	switch {
+	case k.time == "" && v.key("format").present():
+		v.key("log_format").fail("has no time: it needs $msec, $time_iso8601 or $time_local")
+	case k.time == "":
+		v.key("time").fail("is missing: it needs the column of times, unless format names a balancer's log (%s)", strings.Join(table.Formats(), ", "))
+	case k.timeFormat != "" && !strings.Contains(k.timeFormat, "%"):
+		v.key("time_format").fail("must be a layout as for strftime, such as %q", "%d/%m/%Y %H:%M:%S")
+	case k.timeFormat != "" && k.unit != "":
+		v.key("time_unit").fail("is for numbers, and cannot go with time_format")
+	case k.ends && !timed:
+		v.key("stamp").fail("end needs a latency or a size, to find when each job arrived")
+	case k.slots > limit.Slots:
+		v.key("slots").fail("%d is over the limit of %d", k.slots, limit.Slots)
+	case v.key("slots").present() && (k.server == "" || k.latency == ""):
+		v.key("slots").fail("is for taking the queueing out of a log, which needs a latency and a server; the slots of the simulated servers are a key at the top")
+	case v.key("server").present() && !timed:
+		v.key("server").fail("is for taking the queueing out of a log, which needs a latency too")
+	}
+	return k
 }
 
-// order sorts the jobs by time. Those of one time keep the order of the file.
-func (d *data) order() {
-	if slices.IsSorted(d.times) {
-		return
+// formatOf reads the keys that say how lines are cut into columns. A table has the zero format.
+func formatOf(v value) table.Format {
+	name := optional(v.key("format"), func(v value) string { return v.choice(table.Formats()...) })
+	logFormat, pattern := v.key("log_format"), v.key("pattern")
+	var format table.Format
+	var err error
+	switch {
+	case v.err != nil:
+	case logFormat.present() && name != "nginx":
+		logFormat.fail("needs format: nginx")
+	case name != "" && pattern.present():
+		v.oneOf("format", "pattern")
+	case name != "":
+		if format, err = table.NewFormat(name, optional(logFormat, value.text)); err != nil {
+			logFormat.fail("%w", err)
+		}
+	case pattern.present():
+		if format.Pattern, err = table.NewPattern(pattern.text()); err != nil {
+			pattern.fail("%w", err)
+		}
 	}
-	rows := make([]int32, len(d.times))
-	for i := range rows {
-		rows[i] = int32(i)
-	}
-	sort.Sort(byTime{d, rows})
-}
-
-type byTime struct {
-	*data
-	rows []int32
-}
-
-func (b byTime) Len() int { return len(b.rows) }
-
-func (b byTime) Less(i, j int) bool {
-	return b.times[i] < b.times[j] || b.times[i] == b.times[j] && b.rows[i] < b.rows[j]
-}
-
-func (b byTime) Swap(i, j int) {
-	b.times[i], b.times[j], b.rows[i], b.rows[j] = b.times[j], b.times[i], b.rows[j], b.rows[i]
-	if b.sizes != nil {
-		b.sizes[i], b.sizes[j] = b.sizes[j], b.sizes[i]
-	}
+	return format
 }

@@ -19,6 +19,7 @@ type reading struct {
 	digests         []string
 	warnings, notes []string      // for the case's result
 	ownPolicy       policy.Policy // set if the policy is of a user's kind
+	trace           *data         // set if the arrivals are a trace
 	err             error
 }
 

@@ -79,3 +79,22 @@ transient: {until: 100}
 measure: {percentiles: [95, 99.99], over: [1, 5], slowdown: true, window: 10}
 sweep:
   discipline: [priority, preemptive, sjf, srpt, las]
+---
+servers: 2
+arrivals:
+  trace: {file: access.log, format: nginx, log_format: $day $msec $request_time $upstream_addr $request_method $remote_user, slots: 1, class: request_method, key: remote_user}
+policy: {kind: hash}
+---
+servers: 2
+arrivals:
+  trace:
+    file: access.log
+    pattern: '^(?P<at>\S+) \S+ (?P<took>\S+) (?P<by>\S+)'
+    where: took > 0
+    time: at
+    time_format: "%d/%m/%Y-%H:%M:%S"
+    stamp: end
+    latency: took
+    server: by
+    spread: true
+policy: {kind: jsq}

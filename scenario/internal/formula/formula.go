@@ -35,8 +35,8 @@ type scope struct{ V []float64 }
 
 // Compile reads an expression of numbers and variables.
 func Compile(text string) (*Formula, error) {
-	if len(text) > longest {
-		return nil, fmt.Errorf("an expression of %d characters is over the limit of %d", len(text), longest)
+	if err := checkLength(text); err != nil {
+		return nil, err
 	}
 	if err := checkSpelling(text); err != nil {
 		return nil, err
@@ -51,22 +51,50 @@ func Compile(text string) (*Formula, error) {
 		return nil, check.err
 	}
 	f := new(Formula)
-	options := []expr.Option{expr.Env(scope{}), expr.AsFloat64(), expr.Patch(&rewriter{f, map[ast.Node]bool{}})}
+	options := append(mathematics(), expr.Env(scope{}), expr.AsFloat64(), expr.Patch(&rewriter{f, map[ast.Node]bool{}}))
+	if f.program, err = expr.Compile(text, options...); err != nil {
+		return nil, firstLine(err)
+	}
+	return f, nil
+}
+
+// CompileColumns is [Compile] for variables that are the columns of a table, whatever their names.
+func CompileColumns(text string, has func(name string) bool) (*Formula, error) {
+	if err := checkLength(text); err != nil {
+		return nil, err
+	}
+	text, names := withAliases(text, has)
+	f, err := Compile(text)
+	if err != nil {
+		return nil, errors.New(names.restore(err.Error()))
+	}
+	for i, word := range f.Names {
+		f.Names[i] = names.column(word)
+	}
+	return f, nil
+}
+
+func checkLength(text string) error {
+	if len(text) > longest {
+		return fmt.Errorf("an expression of %d characters is over the limit of %d", len(text), longest)
+	}
+	return nil
+}
+
+// mathematics returns the functions that the library lacks.
+func mathematics() []expr.Option {
+	var options []expr.Option
 	for name, function := range map[string]func(float64) float64{"log": math.Log, "exp": math.Exp, "sqrt": math.Sqrt} {
 		options = append(options, expr.Function(name, func(args ...any) (any, error) {
 			x, _ := args[0].(float64)
 			return function(x), nil
 		}, function))
 	}
-	options = append(options, expr.Function("mod", func(args ...any) (any, error) {
+	return append(options, expr.Function("mod", func(args ...any) (any, error) {
 		x, _ := args[0].(float64)
 		y, _ := args[1].(float64)
 		return math.Mod(x, y), nil
 	}, math.Mod))
-	if f.program, err = expr.Compile(text, options...); err != nil {
-		return nil, firstLine(err)
-	}
-	return f, nil
 }
 
 var (

@@ -2,10 +2,11 @@ package table
 
 import (
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/itchyny/timefmt-go"
 )
 
 // Clock reads a column of times, as nanoseconds from about the first row's.
@@ -21,6 +22,9 @@ type Clock struct {
 	origin  int64
 	layout  int // that fitted last
 	layouts []string
+	format  string // as for strftime, if the user gave one
+	order   dateOrder
+	rows    int // read so far
 }
 
 type timeKind string
@@ -34,9 +38,9 @@ const (
 // Units returns the units that a column of numbers can have.
 func Units() []string { return []string{"ns", "us", "ms", "s"} }
 
-// Clock returns a reader of a selected column. An empty unit means seconds.
-func (s *Scanner) Clock(column int, unit string) *Clock {
-	c := &Clock{scanner: s, column: column, digits: 9, stated: unit != ""}
+// Clock returns a reader of a selected column. An empty unit means seconds, and an empty format any usual one.
+func (s *Scanner) Clock(column int, unit, format string) *Clock {
+	c := &Clock{scanner: s, column: column, digits: 9, stated: unit != "", format: format}
 	for i, name := range Units() {
 		if name == unit {
 			c.digits = 3 * i
@@ -58,6 +62,13 @@ func (s *Scanner) Clock(column int, unit string) *Clock {
 // Read returns the current row's time.
 func (c *Clock) Read() (float64, error) {
 	cell := c.scanner.cells[c.column]
+	if c.format != "" {
+		at, err := timefmt.Parse(cell, c.format)
+		if err != nil {
+			return 0, c.scanner.Errorf(c.column, "%.60q does not fit the time_format %q", cell, c.format)
+		}
+		return c.since(zoned, at.Unix(), 9, float64(at.Nanosecond()))
+	}
 	if text, ok := c.scanner.decimal(cell); ok {
 		whole, nanoseconds, ok := c.split(text)
 		switch {
@@ -85,8 +96,12 @@ func (c *Clock) since(kind timeKind, whole int64, digits int, nanoseconds float6
 	if kind != c.kind {
 		return 0, c.scanner.Errorf(c.column, "%q is %s, but the first row has %s, so their order is not known", c.scanner.cells[c.column], kind, c.kind)
 	}
+	c.rows++
 	return float64(whole-c.origin)*math.Pow10(digits) + nanoseconds, nil
 }
+
+// Unitless reports whether the times were numbers with no stated unit, and no seconds since 1970.
+func (c *Clock) Unitless() bool { return c.kind == counted && !c.stated && c.origin < 1e9 }
 
 // split returns a decimal's whole units, and the rest in nanoseconds.
 func (c *Clock) split(text string) (whole int64, nanoseconds float64, ok bool) {
@@ -113,19 +128,10 @@ func (c *Clock) split(text string) (whole int64, nanoseconds float64, ok bool) {
 	return whole, nanoseconds, err == nil
 }
 
-var yearLast = regexp.MustCompile(`^(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)\b,?(.*)$`)
-
 func (c *Clock) parse(cell string) (time.Time, timeKind, error) {
-	text := strings.ToUpper(strings.Trim(cell, "[]")) // RFC 3339 allows t and z
-	if len(text) > 2 && (text[1] < '0' || text[2] < '0') {
-		if parts := yearLast.FindStringSubmatch(text); parts != nil {
-			day, _ := strconv.Atoi(parts[1])
-			month, _ := strconv.Atoi(parts[2])
-			if day <= 12 && month <= 12 && day != month || len(parts[3]) < 4 {
-				return time.Time{}, "", c.scanner.Errorf(c.column, "%q is ambiguous, since the day or the month could come first: write dates as 2024-03-04", cell)
-			}
-			text = parts[3] + "/" + strconv.Itoa(min(day, month)) + "/" + strconv.Itoa(max(day, month)) + parts[4]
-		}
+	text, err := c.yearFirst(cell, strings.ToUpper(strings.Trim(cell, "[]"))) // RFC 3339 allows t and z
+	if err != nil {
+		return time.Time{}, "", err
 	}
 	for range c.layouts {
 		layout := c.layouts[c.layout]
@@ -140,5 +146,5 @@ func (c *Clock) parse(cell string) (time.Time, timeKind, error) {
 	if cell == "" {
 		return time.Time{}, "", c.scanner.Errorf(c.column, "there is no value")
 	}
-	return time.Time{}, "", c.scanner.Errorf(c.column, "%.60q is not a number, nor a date and time such as 2024-03-04 17:05:09.25+01:00", cell)
+	return time.Time{}, "", c.scanner.Errorf(c.column, "%.60q is not a number, nor a date and time such as 2024-03-04 17:05:09.25+01:00: give its time_format", cell)
 }

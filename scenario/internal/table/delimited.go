@@ -43,7 +43,7 @@ func (s *Scanner) openDelimited(in *bufio.Reader, head []byte, key string) error
 			return err
 		}
 	}
-	return noColumn(key, widest)
+	return noHeader(head, key, widest)
 }
 
 func filled(cell string) bool { return strings.TrimSpace(cell) != "" }

@@ -1,10 +1,12 @@
 package table
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -20,31 +22,44 @@ type Scanner struct {
 	Line int
 	// Warnings say which rows were left out or are in doubt, once Each has returned.
 	Warnings []string
+	// Unmatched are the lines that a pattern did not fit.
+	Unmatched Omitted
 
 	names     []string // in the header
 	next      func() error
-	separator rune // 0 for JSON Lines
+	separator rune // 0 for JSON Lines and patterns
 	wanted    []int
 	cells     []string // of the wanted columns
 	label     label    // of the current row
 	tallies   []tally  // of the wanted columns, since the last summary
 	marks     marks
+	json      *jsonKeys // nil for other files
+}
+
+// open returns the text of a file, and its beginning, which lasts until the first read.
+func open(r io.Reader) (*bufio.Reader, []byte, error) {
+	in, err := Text(r)
+	if err != nil {
+		return nil, nil, err
+	}
+	head, err := in.Peek(window)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, nil, err
+	}
+	if len(bytes.TrimSpace(head)) == 0 {
+		return nil, nil, errors.New("the file is empty")
+	}
+	return in, head, nil
 }
 
 // NewScanner finds the header: the first line that has a column called key.
 func NewScanner(r io.Reader, key string) (*Scanner, error) {
-	in, err := Text(r)
+	in, head, err := open(r)
 	if err != nil {
-		return nil, err
-	}
-	head, err := in.Peek(window)
-	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	s := new(Scanner)
 	switch start := bytes.TrimSpace(head); {
-	case len(start) == 0:
-		return nil, errors.New("the file is empty")
 	case start[0] == '{':
 		return s, s.openJSON(in, start)
 	case start[0] == '[' && bytes.HasPrefix(bytes.TrimSpace(start[1:]), []byte("{")):
@@ -79,10 +94,26 @@ func matches(names []string, name string) (found []int) {
 }
 
 // Has reports whether there is a column of that name.
-func (s *Scanner) Has(name string) bool { return matches(s.names, name) != nil }
+func (s *Scanner) Has(name string) bool {
+	if s.json != nil && matches(s.names, name) == nil {
+		s.lookAhead()
+	}
+	return matches(s.names, name) != nil
+}
+
+// Text returns a cell of the current row, which is empty if it has no value.
+func (s *Scanner) Text(column int) string {
+	if cell := s.cells[column]; cell != "-" && cell != "null" {
+		return cell
+	}
+	return ""
+}
 
 // Select asks for a column, and returns the number by which to read it.
 func (s *Scanner) Select(name string) (int, error) {
+	if s.json != nil && !s.Has(name) {
+		s.awaitKey(name)
+	}
 	found := matches(s.names, name)
 	switch {
 	case len(found) == 0:
@@ -96,7 +127,7 @@ func (s *Scanner) Select(name string) (int, error) {
 }
 
 func noColumn(name string, names []string) error {
-	return fmt.Errorf("there is no column %q; %s", name, suggest.Hint(name, names))
+	return fmt.Errorf("there is no column %q; %s", name, printable(suggest.Hint(name, names)))
 }
 
 // Each calls row for every row that is neither empty nor a summary of others.
@@ -117,6 +148,9 @@ func (s *Scanner) Each(row func() error) error {
 	if err := rows.finish(); err != nil {
 		return err
 	}
+	if err := s.neverSeen(); err != nil {
+		return err
+	}
 	return s.marks.check(s.separator)
 }
 
@@ -126,5 +160,13 @@ func (s *Scanner) warn(format string, args ...any) {
 
 // Errorf returns a complaint about a cell of the current row.
 func (s *Scanner) Errorf(column int, format string, args ...any) error {
-	return fmt.Errorf("line %d, column %s: %s", s.Line, strings.TrimSpace(s.names[s.wanted[column]]), fmt.Sprintf(format, args...))
+	return s.errorAt(s.Line, column, format, args...)
+}
+
+func (s *Scanner) errorAt(line, column int, format string, args ...any) error {
+	name := s.names[s.wanted[column]]
+	if s.json != nil && slices.Contains(s.json.awaited, name) {
+		return s.noKey(name)
+	}
+	return fmt.Errorf("line %d, column %s: %s", line, strings.TrimSpace(name), fmt.Sprintf(format, args...))
 }

@@ -1,6 +1,6 @@
 // Package table reads columns of numbers and times from files as people have
-// them: CSV with any usual separator, TSV or JSON Lines, plain or gzipped, in
-// UTF-8 or UTF-16. What is ambiguous is an error, never a guess.
+// them: CSV with any usual separator, TSV JSON Lines or lines that fit a
+// pattern, plain or gzipped, in UTF-8 or UTF-16. What is ambiguous is an error, never a guess.
 package table
 
 import (
@@ -31,7 +31,7 @@ func Text(r io.Reader) (*bufio.Reader, error) {
 		head, _ = in.Peek(4)
 	}
 	if string(head) == "PK\x03\x04" {
-		return nil, errors.New("this is a zip archive or a workbook: save it as text")
+		return nil, errors.New("this is a zip archive or a workbook: unpack it, or save it as text, such as a spreadsheet's CSV")
 	}
 	in = bufio.NewReaderSize(transform.NewReader(in, unicode.BOMOverride(unmarked(head))), window)
 	head, _ = in.Peek(window)

@@ -1,0 +1,113 @@
+package table
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Pattern reads lines of text with a regular expression whose named groups are the columns.
+type Pattern struct {
+	expression *regexp.Regexp
+	names      []string
+	groups     []int    // of each name
+	lists      []string // columns that have an entry for each attempt, of which the last counts
+	advice     string   // for a file in which no line matches
+}
+
+// NewPattern compiles a regular expression.
+func NewPattern(text string) (*Pattern, error) {
+	const longest = 10_000
+	if len(text) > longest {
+		return nil, fmt.Errorf("a pattern of %d characters is over the limit of %d", len(text), longest)
+	}
+	expression, err := regexp.Compile(text)
+	if err != nil {
+		return nil, err
+	}
+	p := &Pattern{expression: expression, advice: "no line matches the pattern"}
+	for group, name := range expression.SubexpNames() {
+		if name != "" {
+			p.names, p.groups = append(p.names, name), append(p.groups, group)
+		}
+	}
+	if p.names == nil {
+		return nil, errors.New("has no named group, such as (?P<time>\\S+), and so no columns")
+	}
+	return p, nil
+}
+
+// NewPatternScanner reads the lines that match a pattern, and counts the others.
+func NewPatternScanner(r io.Reader, p *Pattern) (*Scanner, error) {
+	in, head, err := open(r)
+	if err != nil {
+		return nil, err
+	}
+	unmatched := fmt.Errorf("%s; %s", p.advice, describe(head))
+	s := &Scanner{names: p.names}
+	lines := bufio.NewScanner(in)
+	lines.Buffer(nil, window)
+	anyMatch := false
+	s.next = func() error {
+		for lines.Scan() {
+			s.Line++
+			if len(bytes.TrimSpace(lines.Bytes())) == 0 {
+				continue
+			}
+			if p.fill(s, lines.Text()) {
+				anyMatch = true
+				return nil
+			}
+			s.Unmatched.Add(s.Line)
+		}
+		if lines.Err() == nil && !anyMatch {
+			return unmatched
+		}
+		return s.afterLine(cmp.Or(lines.Err(), io.EOF))
+	}
+	return s, nil
+}
+
+// fill sets the scanner's cells from a line, if it matches.
+func (p *Pattern) fill(s *Scanner, line string) bool {
+	found := p.expression.FindStringSubmatch(line)
+	if found == nil {
+		found = p.expression.FindStringSubmatch(strings.TrimSpace(line))
+	}
+	if found == nil {
+		return false
+	}
+	for i, column := range s.wanted {
+		cell := found[p.groups[column]]
+		if slices.Contains(p.lists, p.names[column]) {
+			cell = lastEntry(cell)
+		}
+		s.cells[i] = strings.TrimSpace(cell)
+	}
+	return true
+}
+
+// lastEntry returns the end of a list such as "a, b : c".
+func lastEntry(list string) string {
+	for _, separator := range []string{", ", " : "} {
+		if at := strings.LastIndex(list, separator); at >= 0 {
+			list = list[at+len(separator):]
+		}
+	}
+	return list
+}
+
+// Omitted counts the lines that were left out for one reason.
+type Omitted struct{ Count, First int }
+
+// Add counts a line.
+func (o *Omitted) Add(line int) {
+	o.Count++
+	o.First = cmp.Or(o.First, line)
+}
