@@ -98,7 +98,7 @@ func TestAPlanLeavesOutWhatALogMeasured(t *testing.T) {
 	trace := &sim.Trace{Times: []float64{0, 1, 2}, Sizes: []float64{1, 1, 1}, Latencies: []float64{9, 9, 9}}
 	sys := sim.System{Clusters: []sim.Cluster{{Servers: 1}}, Arrivals: sim.Arrivals{Trace: trace}, Policy: policy.JSQ{}}
 	for _, find := range []study.Unknown{study.Servers, study.Rate} {
-		res, err := study.Plan(t.Context(), study.FromCases(study.Case{System: sys}), study.Goal{Targets: []string{"response<=1.5"}, Find: find}, study.Options{})
+		res, err := study.Plan(t.Context(), study.FromCases(study.Case{System: sys, Options: sim.Options{Replications: 2}}), study.Goal{Targets: []string{"response<=1.5"}, Find: find}, study.Options{})
 		require.NoError(t, err)
 		assert.Empty(t, res.Rows.Where(func(r result.Row) bool { return r.Method == result.Measured }))
 	}

@@ -31,18 +31,18 @@ func day(factors ...float64) sim.System {
 
 func TestEveryWindowCatchesThePeak(t *testing.T) {
 	// In so small a farm one more server makes a difference that few runs can show.
-	sys := day(0.1, 0.15, 0.2, 0.2, 0.2, 0.44, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.15)
-	planFor := func(text string) *result.Result {
-		res, err := findWith(t, sys, sim.Options{Seed: 1, Precision: 0.05}, text)
+	sys := day(0.1, 0.15, 0.2, 0.2, 0.2, 0.42, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.2, 0.15)
+	planFor := func(text string, opts sim.Options) *result.Result {
+		res, err := findWith(t, sys, opts, text)
 		require.NoError(t, err)
 		return res
 	}
-	whole := planFor("response_p99<=1.25")
+	whole := planFor("response_p99<=1.25", sim.Options{Seed: 1, Replications: 200})
 	peak := result.Key{Metric: result.ResponseP99, Time: result.Some(120)}
 	row, _ := whole.Rows.Find(result.Simulation, peak)
 	assert.Greater(t, row.Value, 1.25)
 
-	every := planFor("response_p99@*<=1.25")
+	every := planFor("response_p99@*<=1.25", sim.Options{Seed: 1, Precision: 0.05})
 	assert.Equal(t, []int{2, 3}, []int{whole.Servers, every.Servers})
 	for _, trial := range every.Tried {
 		if trial.Servers == whole.Servers {

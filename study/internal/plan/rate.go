@@ -215,7 +215,7 @@ func (s *rateSearch) report(found bracket) *result.Result {
 	next, wasTried := s.tried[found.missed]
 	switch {
 	case !wasTried:
-		res.Warnings = append(res.Warnings, "the answer is set by what the servers can carry, and not by the targets: "+s.describe(found.missed)+" has no steady state")
+		res.Warnings = append(res.Warnings, "the targets are met by nearly any traffic that the servers can carry: "+s.describe(found.missed)+" has no steady state")
 	case next.blind || next.unsettled:
 		res.Warnings = append(res.Warnings, fmt.Sprintf("more traffic may do: %s could not be judged (%s)", s.describe(found.missed), next.Reason))
 	}
