@@ -1,0 +1,141 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// A recording is a folder of logs. This is its index, which is written last.
+type recording struct {
+	Versions []string       `json:"versions"`
+	Sent     map[string]int `json:"sent"` // to each setup, by farm
+}
+
+const indexName = "recording.json"
+
+// record sends each farm's traffic through every setup, all at the same time, since they mostly sleep.
+func record(ctx context.Context, dir string, length time.Duration) error {
+	index := recording{Sent: map[string]int{}}
+	for _, p := range []*program{nginx, haproxy} {
+		version, err := p.version(ctx)
+		if err != nil {
+			return err
+		}
+		index.Versions = append(index.Versions, version)
+	}
+	var rigs []*rig
+	defer func() {
+		for _, r := range rigs {
+			r.stop()
+		}
+	}()
+	// No request is sent before all listen, or its connection might take a port that was found free.
+	for _, f := range farms {
+		requests := f.traffic(length)
+		index.Sent[f.String()] = len(requests)
+		for _, s := range setups {
+			r := &rig{log: filepath.Join(dir, s.logName(f)), requests: requests}
+			rigs = append(rigs, r)
+			if err := r.start(ctx, f, s); err != nil {
+				return err
+			}
+		}
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	for i, r := range rigs {
+		group.Go(func() error {
+			// Apart in time, the copies of one request do not compete for the processor.
+			sleep(ctx, time.Duration(i)*50*time.Millisecond)
+			return r.run(ctx)
+		})
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	text, err := json.Marshal(index)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(dir, indexName), text, 0o644)
+}
+
+// A rig is one balancer in front of backends of its own.
+type rig struct {
+	log, address string
+	requests     []request
+	stops        []func()
+}
+
+func (r *rig) start(ctx context.Context, f farm, s setup) error {
+	with := settings{Directive: s.directive}
+	if s.maxconn {
+		with.Maxconn = f.slots
+	}
+	for _, c := range s.clusters(f) {
+		for range c.servers {
+			backend := newBackend(f.slots, c.speed)
+			r.stops = append(r.stops, backend.Close)
+			with.Backends = append(with.Backends, upstream{backend.Listener.Addr().String(), c.weight})
+		}
+	}
+	home, err := os.MkdirTemp("", "lbsim-"+s.program.name)
+	if err != nil {
+		return err
+	}
+	r.stops = append(r.stops, func() { _ = os.RemoveAll(home) })
+	log, err := os.Create(r.log)
+	if err != nil {
+		return err
+	}
+	r.stops = append(r.stops, func() { _ = log.Close() })
+	r.address, err = freeAddress()
+	if err != nil {
+		return err
+	}
+	with.Address = r.address
+	stop, err := s.program.start(ctx, home, with, log)
+	if err != nil {
+		return err
+	}
+	r.stops = append(r.stops, stop)
+	return nil
+}
+
+func (r *rig) run(ctx context.Context) error {
+	if err := send(ctx, r.address, r.requests); err != nil {
+		return fmt.Errorf("%s: %w", r.log, err)
+	}
+	// A balancer logs a request after it has answered.
+	whole := await(ctx, func() bool {
+		text, err := os.ReadFile(r.log)
+		return err == nil && bytes.Count(text, []byte("\n")) >= len(r.requests)
+	})
+	if !whole {
+		return fmt.Errorf("%s lacks some of the %d requests", r.log, len(r.requests))
+	}
+	return nil
+}
+
+// stop undoes as much as start did, the balancer first.
+func (r *rig) stop() {
+	for _, stop := range slices.Backward(r.stops) {
+		stop()
+	}
+}
+
+func freeAddress() (string, error) {
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "", err
+	}
+	return listener.Addr().String(), listener.Close()
+}
