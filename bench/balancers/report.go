@@ -68,7 +68,7 @@ func report(ctx context.Context, dir string, source setup, checkOnly bool) error
 
 // compare returns the table's cells for one metric.
 func compare(own, predicted *result.Result, metric result.Metric) (string, error) {
-	measured, logged := own.Rows.Find(result.Method("measured"), result.Key{Metric: metric})
+	measured, logged := own.Rows.Find(result.Measured, result.Key{Metric: metric})
 	simulated, found := predicted.Rows.Find(result.Simulation, result.Key{Metric: metric})
 	if !logged || !found {
 		return "", fmt.Errorf("there is no %s", metric)
