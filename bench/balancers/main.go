@@ -50,7 +50,7 @@ func run(dir string, length time.Duration, source setup, check bool) error {
 		for _, p := range []*program{nginx, haproxy} {
 			if _, missing := exec.LookPath(p.name); missing != nil {
 				fmt.Printf("Skipped: %s is not on the PATH. Debian's packages nginx-light and haproxy put them in /usr/sbin.\n", p.name)
-				return nil //nolint:nilerr // A machine without them has nothing to check.
+				return nil
 			}
 		}
 		if err := os.MkdirAll(dir, 0o755); err != nil {

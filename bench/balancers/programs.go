@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"net"
 	"os"
@@ -124,25 +123,25 @@ func (p *program) start(ctx context.Context, dir string, with settings, log *os.
 		cancel()
 		return nil, err
 	}
-	ended := make(chan error)
+	ended := make(chan struct{})
 	go func() {
-		err := cmd.Wait()
+		_ = cmd.Wait() // It ends by a kill, or else its complaints say why.
 		cancel()
-		ended <- err
+		close(ended)
 	}()
+	stop = func() {
+		cancel()
+		<-ended
+	}
 	listening := await(ctx, func() bool {
 		conn, err := net.Dial("tcp", with.Address)
 		return err == nil && conn.Close() == nil
 	})
 	if !listening {
-		cancel()
-		err := <-ended
-		return nil, errors.Join(fmt.Errorf("%s did not start: %s", p.name, &complaints), err)
+		stop()
+		return nil, fmt.Errorf("%s did not start (%v): %s", p.name, cmd.ProcessState, &complaints)
 	}
-	return func() {
-		cancel()
-		<-ended
-	}, nil
+	return stop, nil
 }
 
 // await reports whether the condition came to hold within ten seconds.
