@@ -20,6 +20,7 @@ type traceKeys struct {
 	where                  string
 	served, held           string // as in table.Format
 	ends, spread           bool   // ends is set if the stamps tell when jobs ended
+	stamped                bool   // the scenario says what they tell
 	slots                  int
 	speedup                float64
 }
@@ -64,7 +65,7 @@ func traceKeysOf(v value) traceKeys {
 	timed := k.latency != "" || k.size != ""
 	k.ends = timed && slices.Contains(format.Ends, k.time)
 	if stamp := v.key("stamp"); stamp.present() {
-		k.ends = stamp.choice("start", "end") == "end"
+		k.ends, k.stamped = stamp.choice("start", "end") == "end", true
 	}
 	switch {
 	case k.time == "" && v.key("format").present():

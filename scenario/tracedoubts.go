@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/scenario/internal/table"
 	"github.com/lbsim/lbsim/sim"
 )
 
@@ -38,10 +39,20 @@ func (d *data) judgeRecovery(slots int) {
 	}
 }
 
+// doubtColumns warns of NGINX's variables, in a table or in JSON, that are taken for what they are not.
+func (d *data) doubtColumns(k traceKeys) {
+	if k.size == "request_time" || k.size == "upstream_response_time" {
+		d.warnf("%s includes any wait at the server, which as a size is counted twice: give it as latency, with server: upstream_addr, and the queueing is taken out", k.size)
+	}
+	if !k.stamped && !k.ends && d.sizes != nil && slices.Contains(table.NginxEnds(), k.time) {
+		d.warnf("NGINX's %s tells when a request ended, but is read as its arrival: add stamp: end", k.time)
+	}
+}
+
 // scaleOf returns about the mean size of a trace's jobs, and the work that the farm can do.
 func scaleOf(sys sim.System) (size, capacity float64) {
 	for _, c := range sys.Clusters {
-		capacity += float64(c.Servers*max(1, c.Slots)) * c.Speed
+		capacity += float64(c.Servers) * c.Capacity()
 	}
 	if sizes := sys.Arrivals.Trace.Sizes; sizes != nil {
 		return mean(sizes), capacity

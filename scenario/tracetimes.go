@@ -38,6 +38,7 @@ func (d *data) prepare(k traceKeys) error {
 		d.sizes = d.latencies
 		d.warnf("each latency is used as a size, so any wait in it is counted twice: name the column of the server too, and the queueing is taken out")
 	}
+	d.doubtColumns(k)
 	if k.speedup == 1 {
 		return nil
 	}

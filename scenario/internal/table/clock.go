@@ -64,7 +64,7 @@ func (c *Clock) Read() (float64, error) {
 	cell := c.scanner.cells[c.column]
 	if c.format != "" {
 		at, err := timefmt.Parse(cell, c.format)
-		if err != nil {
+		if err != nil || overflowed(at, cell, c.format) {
 			return 0, c.scanner.Errorf(c.column, "%.60q does not fit the time_format %q", cell, c.format)
 		}
 		return c.since(zoned, at.Unix(), 9, float64(at.Nanosecond()))

@@ -3,7 +3,10 @@ package table
 import (
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
+
+	"github.com/itchyny/timefmt-go"
 )
 
 var yearLast = regexp.MustCompile(`^(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)\b,?(.*)$`)
@@ -86,4 +89,15 @@ func (c *Clock) Settle(times []float64) error {
 		end = o.shifts[i].from
 	}
 	return nil
+}
+
+// overflowed reports whether a cell's day is beyond its month, since the library takes 31 April for 1 May.
+func overflowed(at time.Time, cell, format string) bool {
+	significant := func(r rune) rune {
+		if r < '1' || r > '9' {
+			return -1
+		}
+		return r
+	}
+	return at.Day() <= 3 && strings.Map(significant, timefmt.Format(at, format)) != strings.Map(significant, cell)
 }

@@ -86,6 +86,9 @@ var (
 	piece     = regexp.MustCompile(`'([^']*)'\s*`)
 )
 
+// NginxEnds returns NGINX's variables for the time at which a request ended, the finest first.
+func NginxEnds() []string { return []string{"msec", "time_iso8601", "time_local"} }
+
 // nginx turns the text of a log_format into a pattern.
 func nginx(logFormat string) (Format, error) {
 	text := strings.TrimSpace(logFormat)
@@ -127,7 +130,7 @@ func nginx(logFormat string) (Format, error) {
 		return ""
 	}
 	f := Format{
-		Pattern: pattern, Ends: []string{"msec", "time_iso8601", "time_local"},
+		Pattern: pattern, Ends: NginxEnds(),
 		Latency: first("request_time", "upstream_response_time"), Server: first("upstream_addr"),
 	}
 	f.Time = first(f.Ends...)

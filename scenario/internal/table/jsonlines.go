@@ -119,6 +119,9 @@ func (s *Scanner) readObject(line string) (err error) {
 			if value.Type == gjson.String {
 				s.cells[i] = strings.TrimSpace(value.Str)
 			}
+			if isList(key.Str) {
+				s.cells[i] = lastEntry(s.cells[i])
+			}
 		}
 		return true
 	})

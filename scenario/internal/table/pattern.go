@@ -49,7 +49,7 @@ func NewPatternScanner(r io.Reader, p *Pattern) (*Scanner, error) {
 	if err != nil {
 		return nil, err
 	}
-	unmatched := fmt.Errorf("%s; %s", p.advice, describe(head))
+	head = bytes.Clone(head) // to tell what the file is, if nothing matches
 	s := &Scanner{names: p.names}
 	lines := bufio.NewScanner(in)
 	lines.Buffer(nil, window)
@@ -67,7 +67,7 @@ func NewPatternScanner(r io.Reader, p *Pattern) (*Scanner, error) {
 			s.Unmatched.Add(s.Line)
 		}
 		if lines.Err() == nil && !anyMatch {
-			return unmatched
+			return fmt.Errorf("%s; %s", p.advice, describe(head))
 		}
 		return s.afterLine(cmp.Or(lines.Err(), io.EOF))
 	}
