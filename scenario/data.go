@@ -25,7 +25,7 @@ type data struct {
 	latencies, held        []float64
 	servers, keys, classes []int32
 	classNumbers           map[string]int32
-	tick                   float64 // the step of the log's clock
+	tick                   float64 // the step of the log's clock, where it matters
 	tied                   int     // jobs that have the stamp of the one before
 	unitless               bool    // the times are numbers whose unit nothing shows
 }

@@ -247,6 +247,7 @@ func TestRefusalsSayWhatWouldReadAFile(t *testing.T) {
 		{"time: t", combinedLine, "format: nginx"},
 		{"time: t", envoyLine("00.000", "1", "a:80"), "format: envoy"},
 		{"time: t", albLine("00.000", "a:80", "0 0 0"), "format: alb"},
+		{"time: t", "# jobs\n{\"t\": 1}\n", "its first line is no JSON object"},
 		{"time: t", "1 0 -1 400 1\n", "read it with pattern"},
 		{"format: nginx\nlog_format: $msec $request_time", combinedLine, "no line fits the log_format"},
 		{"format: nginx\nlog_format: main", combinedLine, "not its name"},

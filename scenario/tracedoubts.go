@@ -78,7 +78,7 @@ func doubtTrace(root value, sys sim.System) {
 	if d.sizes == nil && v.key("format").present() {
 		warnf("the log has no durations, so its ends stand for arrivals and sizes are drawn, with a mean of %.4g s: add $msec $request_time $upstream_addr to NGINX's log_format and to this one", size)
 	}
-	if d.tied >= max(5, d.rows/10) && d.tied < d.rows-1 && d.tick > size/10 {
+	if d.crowded() && d.tick > size/10 {
 		warnf("its stamps are coarse, and %d of %d jobs share one with the job before, which makes bursts: if they did not come together, add spread: true", d.tied, d.rows)
 	}
 	span := d.times[d.rows-1]

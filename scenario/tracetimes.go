@@ -11,11 +11,16 @@ import (
 
 // prepare turns the stamps of a log into sorted arrivals in seconds from 0, and finds the sizes.
 func (d *data) prepare(k traceKeys) error {
+	stamps := d.times
 	if k.ends { // the order of the file must last until the arrivals are known
-		d.tick, d.tied = tickOf(slices.Sorted(slices.Values(d.times)))
+		stamps = slices.Clone(stamps)
+		slices.Sort(stamps)
 	} else {
 		d.order()
-		d.tick, d.tied = tickOf(d.times)
+	}
+	d.tied = ties(stamps)
+	if d.crowded() || k.spread || d.servers != nil {
+		d.tick = tickOf(stamps, d.tied)
 	}
 	if k.spread {
 		d.spread()
@@ -23,7 +28,9 @@ func (d *data) prepare(k traceKeys) error {
 	if k.ends {
 		d.goBackToStarts()
 	}
-	d.order()
+	if k.spread || k.ends {
+		d.order()
+	}
 	for i, first := 0, d.times[0]; i < len(d.times); i++ {
 		d.times[i] = (d.times[i] - first) / 1e9
 	}
@@ -52,15 +59,24 @@ func (d *data) prepare(k traceKeys) error {
 	return nil
 }
 
-// tickOf returns the step of a clock in seconds, from its sorted stamps in nanoseconds,
-// and how many of them equal the one before.
-func tickOf(stamps []float64) (tick float64, tied int) {
-	var step int64 // the greatest that divides all gaps
+// ties counts the stamps that equal the one before.
+func ties(stamps []float64) (tied int) {
 	for i := 1; i < len(stamps); i++ {
-		gap := int64(min(math.Round(stamps[i]-stamps[i-1]), 1e18))
 		if stamps[i] == stamps[i-1] {
 			tied++
 		}
+	}
+	return tied
+}
+
+// crowded reports whether many jobs share their stamps. If all have one, that is surely meant.
+func (d *data) crowded() bool { return d.tied >= max(5, d.rows/10) && d.tied < d.rows-1 }
+
+// tickOf returns the step of a clock in seconds, from its sorted stamps in nanoseconds.
+func tickOf(stamps []float64, tied int) float64 {
+	var step int64 // the greatest that divides all gaps
+	for i := 1; i < len(stamps); i++ {
+		gap := int64(min(math.Round(stamps[i]-stamps[i-1]), 1e18))
 		for step != 0 {
 			gap, step = step, gap%step
 		}
@@ -68,13 +84,13 @@ func tickOf(stamps []float64) (tick float64, tied int) {
 	}
 	// Many crowded stamps show a step such as five minutes. A few, or lone ones, may share a factor by chance or by design.
 	if distinct := len(stamps) - tied; step > 0 && distinct >= 10 && tied >= distinct {
-		return float64(step) / 1e9, tied
+		return float64(step) / 1e9
 	}
 	decimal := int64(1e9)
 	for step%decimal != 0 {
 		decimal /= 10
 	}
-	return float64(decimal) / 1e9, tied
+	return float64(decimal) / 1e9
 }
 
 // spread moves each stamp to a uniform point of its tick. The seed is fixed, since the

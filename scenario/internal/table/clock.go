@@ -105,7 +105,7 @@ func (c *Clock) Unitless() bool { return c.kind == counted && !c.stated && c.ori
 
 // split returns a decimal's whole units, and the rest in nanoseconds.
 func (c *Clock) split(text string) (whole int64, nanoseconds float64, ok bool) {
-	if strings.ContainsAny(text, "eE") {
+	if strings.Contains(text, "e") || strings.Contains(text, "E") {
 		x, err := strconv.ParseFloat(text, 64)
 		if err != nil {
 			return 0, 0, false
@@ -120,12 +120,21 @@ func (c *Clock) split(text string) (whole int64, nanoseconds float64, ok bool) {
 		}
 	}
 	if after != "" {
-		nanoseconds, err = strconv.ParseFloat("."+after+"e"+strconv.Itoa(c.digits), 64)
+		nanoseconds, err = c.fraction(after)
 		if text[0] == '-' {
 			nanoseconds = -nanoseconds
 		}
 	}
 	return whole, nanoseconds, err == nil
+}
+
+// fraction returns the digits after a decimal point as nanoseconds.
+func (c *Clock) fraction(digits string) (float64, error) {
+	if len(digits) > c.digits {
+		return strconv.ParseFloat("."+digits+"e"+strconv.Itoa(c.digits), 64)
+	}
+	n, err := strconv.ParseUint(digits, 10, 64) // as exact, and much quicker
+	return float64(n) * math.Pow10(c.digits-len(digits)), err
 }
 
 func (c *Clock) parse(cell string) (time.Time, timeKind, error) {

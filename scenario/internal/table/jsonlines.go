@@ -105,9 +105,15 @@ func (s *Scanner) readObject(line string) (err error) {
 		default:
 		}
 		for i, column := range s.wanted {
-			value, found := valueAt(s.names[column], key.Str, value)
-			if !found {
+			if !strings.HasPrefix(s.names[column], key.Str) {
 				continue
+			}
+			value := value
+			if len(s.names[column]) > len(key.Str) {
+				var found bool
+				if value, found = valueAt(s.names[column], key.Str, value); !found {
+					continue
+				}
 			}
 			if len(s.json.awaited) > 0 {
 				s.json.awaited = slices.DeleteFunc(s.json.awaited, func(name string) bool { return name == s.names[column] })
@@ -118,9 +124,9 @@ func (s *Scanner) readObject(line string) (err error) {
 			s.cells[i] = value.Raw
 			if value.Type == gjson.String {
 				s.cells[i] = strings.TrimSpace(value.Str)
-			}
-			if isList(key.Str) {
-				s.cells[i] = lastEntry(s.cells[i])
+				if isList(key.Str) {
+					s.cells[i] = lastEntry(s.cells[i])
+				}
 			}
 		}
 		return true

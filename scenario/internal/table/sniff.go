@@ -2,6 +2,8 @@ package table
 
 import (
 	"bytes"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"strings"
 	"unicode"
@@ -86,6 +88,11 @@ func describe(head []byte) string {
 func noHeader(head []byte, key string, widest []string) error {
 	if what := seems(head); what != "" {
 		return fmt.Errorf("this is no table, and seems to be %s", what)
+	}
+	for line := range bytes.Lines(head) {
+		if bytes.HasPrefix(line, []byte(`{"`)) && json.Valid(line) {
+			return errors.New("this seems to be JSON Lines, but its first line is no JSON object: remove what stands above the first one")
+		}
 	}
 	if len(widest) == 1 && len(strings.Fields(widest[0])) > 3 {
 		return fmt.Errorf("there is no column %q, and this seems to be text with no commas or tabs between its columns: read it with pattern or format", key)
