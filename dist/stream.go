@@ -12,14 +12,17 @@ type Purpose int
 
 // The streams of a replication.
 const (
-	Arrivals Purpose = iota // gaps and batch sizes
-	Sizes                   // job sizes
-	Routing                 // the policy's choices, and classes
-	Timers                  // interruptions
-	Delays                  // the network
-	Keys                    // the keys of jobs, and their orders of the servers
-	Classes                 // the classes of jobs outside a pool, and their servers
-	Bursts                  // the states of bursty arrivals
+	Arrivals   Purpose = iota // gaps and batch sizes
+	Sizes                     // job sizes
+	Routing                   // the policy's choices, and classes
+	Timers                    // interruptions
+	Delays                    // the network
+	Keys                      // the keys of jobs, and their orders of the servers
+	Classes                   // the classes of jobs outside a pool, and their servers
+	Bursts                    // the states of bursty arrivals
+	Timeouts                  // of each attempt
+	Backoffs                  // the waits before retries
+	RetrySizes                // the sizes of attempts after the first
 )
 
 // Stream is a source of random numbers. Make one with [NewStream] or

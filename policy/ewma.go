@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/route"
 )
@@ -25,7 +26,7 @@ func (p PeakEWMA) New(farm Farm) (Picker, error) {
 		return nil, err
 	}
 	draws := Sampling{Draws: min(2, farm.Servers()), Distinct: true, Pieces: 1}
-	return &peakEWMA{decay: decay, draw: draws.router(farm).Draw, servers: make([]latency, farm.Servers())}, nil
+	return &peakEWMA{decay: decay, rand: farm.Rand, draw: draws.router(farm).Draw, servers: make([]latency, farm.Servers())}, nil
 }
 
 type peakEWMA struct {
@@ -33,6 +34,8 @@ type peakEWMA struct {
 	decay   float64
 	draw    func() []int
 	servers []latency
+	rand    *dist.Stream
+	inUse   []int // nil until some are left out
 }
 
 type latency struct{ cost, since float64 }
@@ -65,9 +68,18 @@ func (p *peakEWMA) load(server int, view View) (unknown int, cost float64) {
 func (p *peakEWMA) Pick(view View) int {
 	candidates := p.draw()
 	first, second := candidates[0], candidates[len(candidates)-1]
+	if p.inUse != nil {
+		first, second = p.inUse[first], p.inUse[second]
+	}
 	unknown, cost := p.load(first, view)
 	if otherUnknown, otherCost := p.load(second, view); otherUnknown < unknown || otherUnknown == unknown && otherCost < cost {
 		return second
 	}
 	return first
+}
+
+// Use implements [Excluder].
+func (p *peakEWMA) Use(_ View, servers []int) {
+	smaller := Farm{Clusters: []Cluster{{Servers: len(servers), Speed: 1}}, Rand: p.rand}
+	p.inUse, p.draw = servers, Sampling{Draws: min(2, len(servers)), Distinct: true, Pieces: 1}.router(smaller).Draw
 }

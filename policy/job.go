@@ -49,7 +49,7 @@ type Confiner interface {
 
 // Order is a discipline of your own: the order in which a server's free slots take the jobs that wait there.
 type Order struct {
-	// Rank is asked once, as a job reaches its server, and may be called from several
+	// Rank is asked once, as a job is sent to its server, and may be called from several
 	// goroutines at once. The lowest goes first, and the oldest of equals. For a piece of
 	// a job, Size is the piece's.
 	Rank func(job Job) float64

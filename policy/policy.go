@@ -30,6 +30,8 @@ type Farm struct {
 	MeanSize float64
 	// Dispatchers is how many pickers share the farm, if the system states it; else zero.
 	Dispatchers int
+	// Health says that servers may be left out during the run; see [Excluder].
+	Health bool
 	// Seed is random, and the same for all the dispatchers of a replication. It is zero unless jobs have keys.
 	Seed uint64
 	// Rand is the stream for all of a picker's random choices.
@@ -113,6 +115,14 @@ type Holder interface {
 	HasPlace() bool
 	// Room returns the most jobs that the line holds.
 	Room() int
+}
+
+// Excluder is a [Picker] that keeps its state while health checks leave some servers
+// out. For any other, a new picker stands in meanwhile, made for the farm of the servers
+// that are in use and told their lengths.
+type Excluder interface {
+	// Use gives the servers to pick from now on, in order. It is never empty, and does not change.
+	Use(view View, servers []int)
 }
 
 // Sampler is a [Picker] that does exactly what a [Sampling] describes. The theory

@@ -51,8 +51,8 @@ func (s Sampling) New(farm Farm) (Picker, error) {
 		s.Weighted, s.PerWeight = false, false // so that the plain rule's engines and theory apply
 	}
 	switch {
-	case s.InTurn && s.Weighted:
-		return &smoothTurns{farm: farm}, nil
+	case s.InTurn && (s.Weighted || farm.Health):
+		return &smoothTurns{farm: farm, weighted: s.Weighted}, nil
 	case s.All && s.PerWeight:
 		return &lightestOfAll{newRankings(farm)}, nil
 	case s.All:

@@ -20,40 +20,66 @@ func (p RoundRobin) New(farm Farm) (Picker, error) {
 	return Sampling{Draws: 1, InTurn: true, Weighted: p.Weighted}.New(farm)
 }
 
-// smoothTurns is the weighted round robin. The servers of a cluster gain credit
+// smoothTurns is the weighted round robin, and with weights of 1 the one that can leave servers out. The servers of a cluster gain credit
 // alike, so each cluster keeps them in a heap by what they have lost, and a turn
 // looks at one server of each.
 type smoothTurns struct {
 	route.BuiltIn
-	farm    Farm
-	weights []float64 // by cluster
-	total   float64
-	debts   []heap.Heap // by cluster: a server's credit is turns × weight less its key
-	places  heap.Places
-	turns   float64
+	farm     Farm
+	weighted bool
+	credits  []float64 // by server, as of the last call of Use
+	weights  []float64 // by cluster
+	total    float64
+	debts    []heap.Heap // by cluster: a server's credit is turns × weight less its key
+	places   heap.Places
+	turns    float64
 }
 
-func (*smoothTurns) Sampling() Sampling {
-	return Sampling{Draws: 1, InTurn: true, Weighted: true, Pieces: 1}
+func (s *smoothTurns) Sampling() Sampling {
+	return Sampling{Draws: 1, InTurn: true, Weighted: s.weighted, Pieces: 1}
 }
 
 // prepare takes the memory on first use, since most of many dispatchers may never get a job.
 func (s *smoothTurns) prepare() {
 	s.places = make(heap.Places, s.farm.Servers())
+	s.credits, s.debts = make([]float64, len(s.places)), make([]heap.Heap, len(s.farm.Clusters))
 	server := 0
-	for _, c := range s.farm.Clusters {
-		var debts heap.Heap
+	for i, c := range s.farm.Clusters {
+		s.weights = append(s.weights, 1)
+		if s.weighted {
+			s.weights[i] = c.weight()
+		}
 		for range c.Servers {
-			debts.Push(heap.Entry{Tie: int64(server), Item: int32(server)}, s.places)
+			s.enter(i, server)
 			server++
 		}
-		s.weights, s.debts = append(s.weights, c.weight()), append(s.debts, debts)
-		s.total += c.weight() * float64(c.Servers)
 	}
 	if s.farm.Dispatchers > 1 {
 		for range s.farm.Rand.IntN(s.cycle()) {
 			s.next()
 		}
+	}
+}
+
+func (s *smoothTurns) enter(cluster, server int) {
+	s.debts[cluster].Push(heap.Entry{Key: -s.credits[server], Tie: int64(server), Item: int32(server)}, s.places)
+	s.total += s.weights[cluster]
+}
+
+// Use implements [Excluder]. A server's credit stands still while it is left out.
+func (s *smoothTurns) Use(_ View, servers []int) {
+	if s.places == nil {
+		s.prepare()
+	}
+	for c, debts := range s.debts {
+		for _, debt := range debts {
+			s.credits[debt.Item] = s.turns*s.weights[c] - debt.Key
+		}
+		s.debts[c] = debts[:0]
+	}
+	s.turns, s.total = 0, 0
+	for _, server := range servers {
+		s.enter(s.farm.ClusterOf(server), server)
 	}
 }
 
@@ -80,6 +106,9 @@ func (s *smoothTurns) next() int {
 	s.turns++
 	winner, highest := 0, math.Inf(-1)
 	for c, debts := range s.debts {
+		if len(debts) == 0 {
+			continue
+		}
 		// Weights such as 0.1 are rounded, which must not break a tie.
 		if credit := s.turns*s.weights[c] - debts[0].Key; credit > highest+1e-6*s.weights[c] {
 			winner, highest = c, credit

@@ -28,6 +28,7 @@ const (
 	ResponseP999  Metric = "response_p999"  // its 99.9th percentile
 	Wait          Metric = "wait"           // mean time from arrival to first service
 	ResponseOver  Metric = "response_over"  // share of finished jobs whose response is longer than Threshold
+	Attempts      Metric = "attempts"       // mean attempts of a job
 	Slowdown      Metric = "slowdown"       // mean of response over size
 	VirtualWait   Metric = "virtual_wait"   // the wait of a job that would arrive at a snapshot
 	ServiceRate   Metric = "service_rate"   // pools: mean size over mean response
@@ -43,7 +44,7 @@ const (
 // sorted. Other percentiles are named by [Metric.Percentile].
 func Metrics() []Metric {
 	return []Metric{
-		Queue, Held, Utilization, Full, Loss, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
+		Queue, Held, Utilization, Full, Loss, Attempts, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
 		ResponseOver, Wait, Slowdown, VirtualWait, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail, RunError, Bias, Remainder,
 	}
 }
@@ -51,7 +52,7 @@ func Metrics() []Metric {
 // OfJobs reports whether the metric is about jobs, and not about what servers hold.
 // The time of such a row is the end of a window, and that of any other a snapshot's.
 func (m Metric) OfJobs() bool {
-	return slices.Contains([]Metric{Loss, Share, Response, ResponseOver, Wait, Slowdown}, m.Base())
+	return slices.Contains([]Metric{Loss, Attempts, Share, Response, ResponseOver, Wait, Slowdown}, m.Base())
 }
 
 // Method names how a figure was obtained.

@@ -22,13 +22,13 @@ type giants struct {
 func newGiants(m *model.Model) *giants {
 	g := &giants{m: m, batches: batchTail(m)}
 	// A giant copy is cancelled when another is done.
-	if !m.TraceSized() && !m.CancelsCopies() {
+	if !m.TraceSized() && !m.CancelsCopies() && !m.Features.Has(model.Cancelling) {
 		g.sizes = tabulateTail("size", m.Law)
 	}
 	if m.Arrivals.Gaps != nil && m.Steady() {
 		g.gaps = tabulateTail("arrivals.gaps", m.Arrivals.Gaps)
 	}
-	if m.Delay != nil {
+	if m.Delay != nil && !m.TimesOut() {
 		g.delays = tabulateTail("delay", m.Delay)
 	}
 	return g

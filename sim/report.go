@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
@@ -45,6 +46,10 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 	if r.m.Steady() {
 		effort.Warmup = result.Some(r.window.Warmup)
 	}
+	if r.m.Steady() && r.m.MayStorm() && r.m.Load() < 1 {
+		r.warn("this farm may be metastable: once its queues are longer than the timeout, every job makes %.3g attempts, which at a load of %.3g it cannot serve, "+
+			"and a run from empty may never show that; it always recovers below a load of %.3g", r.m.StormAttempts(), r.m.Load(), 1/r.m.StormAttempts())
+	}
 	r.warnings = append(r.warnings, r.m.Unused()...)
 	res := &result.Result{Rows: rows, Warnings: append(r.warnings, warnings...), Effort: []result.Effort{effort}}
 	if r.m.Arrivals.Trace != nil {
@@ -63,6 +68,9 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 // it also waits for the rest of a job in service, which has one moment fewer.
 func (r *run) heavyTail() []result.Metric {
 	m := r.m
+	if m.Features.Has(model.Cancelling) && !math.IsInf(m.Client.Timeout.Moment(3), 1) {
+		return nil // nothing outlasts its timeout
+	}
 	if m.Delay != nil && math.IsInf(m.Delay.Moment(2), 1) {
 		r.warn("delays have infinite variance, so the mean response and wait get no interval; use the percentiles")
 		return meanTimes

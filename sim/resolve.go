@@ -24,11 +24,16 @@ func (s System) model() (*model.Model, error) {
 		Delay:     s.Delay,
 		Order:     s.Order,
 		Classes:   s.Classes,
+		Client:    (*model.Client)(s.Client),
+		Health:    s.Health,
 		Measure:   model.Measure(s.Measure),
 		Transient: (*model.Transient)(s.Transient),
 	}
 	for _, c := range s.Clusters {
 		same.Clusters = append(same.Clusters, policy.Cluster(c))
+	}
+	for _, incident := range s.Incidents {
+		same.Incidents = append(same.Incidents, model.Incident(incident))
 	}
 	return model.New(same)
 }

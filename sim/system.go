@@ -36,6 +36,14 @@ type System struct {
 	// Transient asks about a period from a known start. Nil asks about the steady
 	// state, or about the whole of a trace.
 	Transient *Transient
+	// Client, if set, gives jobs timeouts and retries.
+	Client *Client
+	// Incidents need a Transient or a trace.
+	Incidents []Incident
+	// Health, if set, is how long after a server goes down the balancer stops using it, and
+	// how long after it is back it uses it again. Meanwhile the policy acts as if the
+	// others were the farm, unless a job could then use none. Nil never notices.
+	Health *float64
 	// Measure asks for more figures.
 	Measure Measure
 }

@@ -12,6 +12,8 @@ const (
 	Windows       = 10_000
 	Measures      = 100 // percentiles, and thresholds
 	BurstStates   = 1000
+	Retries       = 100 // of one job
+	Incidents     = 10_000
 	Dispatchers   = 1_000_000
 	Batch         = 10_000  // jobs in one arrival
 	Snapshots     = 100_001 // 10⁵ steps, and time 0

@@ -86,6 +86,12 @@ func (m *Model) Unused() (warnings []string) {
 	if m.Features.Has(Weights) && m.BuiltIn && !m.Sampling.Weighted && !m.Sampling.PerWeight {
 		warnings = append(warnings, "the servers' weights change nothing here: only a policy with weighted: true goes by them")
 	}
+	if m.Health != nil && !m.GoesDown() {
+		warnings = append(warnings, "health changes nothing here: no incident takes a server down, and one that is only slow passes its checks")
+	}
+	if m.Features.Has(Backoff, Budget) && !m.Features.Has(Retrying) {
+		warnings = append(warnings, "the client's backoff and budget change nothing here: it makes no retries")
+	}
 	byPriority := m.Features.Has(ByPriority, Preempting)
 	if byPriority && (m.Classes == nil || slices.Min(m.Priorities) == slices.Max(m.Priorities)) {
 		warnings = append(warnings, fmt.Sprintf("the discipline %s changes nothing here: it needs classes of different priorities", m.Discipline))

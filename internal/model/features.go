@@ -35,6 +35,14 @@ const (
 	ClassSizes   Feature = "classes with sizes of their own"
 	OwnServers   Feature = "classes with servers of their own"
 	Bursty       Feature = "arrivals.bursts"
+	Clients      Feature = "client"
+	Timeouts     Feature = "client.timeout"
+	Cancelling   Feature = "client.cancel"
+	Retrying     Feature = "client.retries"
+	Backoff      Feature = "client.backoff"
+	Budget       Feature = "client.budget"
+	Incidents    Feature = "incidents"
+	Health       Feature = "health"
 	Measures     Feature = "measure"
 	GeneralSizes Feature = "size other than exponential"
 	Batch        Feature = "arrivals.batch"
@@ -114,6 +122,14 @@ func (m *Model) uses() []use {
 		{OwnServers, "", slices.ContainsFunc(m.Classes, confined)},
 		{Bursty, "Arrivals.Bursts.Factors Arrivals.Bursts.Stays", a.Bursts != nil},
 		{Measures, "Measure.Percentiles Measure.Over Measure.Slowdown Measure.Window", len(ask.Percentiles)+len(ask.Over) > 0 || ask.Slowdown || ask.Window > 0},
+		{Clients, "", m.Client != nil},
+		{Timeouts, "Client.Timeout", m.TimesOut()},
+		{Cancelling, "Client.Cancel", m.client().Cancel},
+		{Retrying, "Client.Retries", m.client().Retries > 0},
+		{Backoff, "Client.Backoff", m.client().Backoff > 0},
+		{Budget, "Client.Budget", m.client().Budget > 0},
+		{Incidents, "Incidents.From Incidents.Until Incidents.Servers Incidents.Cluster Incidents.Down Incidents.Speed", m.Incidents != nil},
+		{Health, "Health", m.Health != nil},
 		{GeneralSizes, "Size Arrivals.Trace.Sizes", !m.Exponential},
 		{Batch, "Arrivals.Batch", a.Batch != nil},
 		{Gaps, "Arrivals.Gaps", a.Gaps != nil && !m.Poisson},

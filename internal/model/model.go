@@ -46,6 +46,8 @@ type Model struct {
 	ClassesUpTo []float64 // the cumulated shares of the classes outside a pool
 	Priorities  []int     // of each of them
 
+	Changes []Change // in order of time
+
 	Routing
 }
 
@@ -64,7 +66,9 @@ func New(sys System) (m *Model, err error) {
 		return nil, err
 	}
 	// A picker is told the mean size, which depends on the classes, and a pool's classes come from its picker.
-	for _, step := range []func() error{m.deriveSizes, m.resolveClasses, m.deriveClassSizes, m.deriveRouting, m.deriveArrivals, m.checkMeasure} {
+	for _, step := range []func() error{
+		m.deriveSizes, m.resolveClasses, m.deriveClassSizes, m.deriveRouting, m.deriveArrivals, m.checkMeasure, m.checkClient, m.deriveIncidents,
+	} {
 		if err := step(); err != nil {
 			return nil, err
 		}
@@ -189,7 +193,12 @@ func (k Keys) cumulated() []float64 {
 }
 
 // Loses reports whether jobs can be lost.
-func (m *Model) Loses() bool { return m.BufferedClusters > 0 || m.Holds && m.LineRoom < math.MaxInt }
+func (m *Model) Loses() bool { return m.LosesAtServers() || m.Holds && m.LineRoom < math.MaxInt }
+
+// LosesAtServers reports whether jobs that were sent to a server can be lost.
+func (m *Model) LosesAtServers() bool {
+	return m.BufferedClusters > 0 || m.Client != nil || m.GoesDown()
+}
 
 // MeanDelay returns the network's mean time for one way.
 func (m *Model) MeanDelay() float64 {

@@ -129,7 +129,7 @@ func (m *Model) TooManyServers() error {
 
 // Farm returns what a dispatcher knows from the start.
 func (m *Model) Farm(rand *dist.Stream) policy.Farm {
-	return policy.Farm{Clusters: slices.Clone(m.Clusters), MeanSize: m.MeanSize, Dispatchers: m.View.Dispatchers, Rand: rand}
+	return policy.Farm{Clusters: slices.Clone(m.Clusters), MeanSize: m.MeanSize, Dispatchers: m.View.Dispatchers, Health: m.Health != nil, Rand: rand}
 }
 
 // Router returns a router that carries out the model's Sampling.

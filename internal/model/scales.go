@@ -36,6 +36,7 @@ func (m *Model) LongestScale() Scale {
 		{m.Cycle(), "view.refresh"},
 		{m.Description.Memory, "the policy's memory"},
 		{2 * m.MeanDelay(), "delay"},
+		{m.longestBackoff(), "client.backoff"},
 	}
 	if b := m.Arrivals.Bursts; b != nil {
 		scales = append(scales, Scale{floats.Sum(b.Stays), "arrivals.bursts"})
@@ -85,7 +86,7 @@ func (m *Model) PileUp() float64 {
 
 // Overtakes reports whether a job can be delayed by one that arrives after it.
 func (m *Model) Overtakes() bool {
-	return m.Pool != nil || m.Splits || m.Discipline != FIFO || m.Order != nil || m.Features.Has(Throughput, Delay)
+	return m.Pool != nil || m.Splits || m.Discipline != FIFO || m.Order != nil || m.Features.Has(Throughput, Delay, Retrying, Timeouts)
 }
 
 // Blocks reports whether a long job in service holds up short ones.

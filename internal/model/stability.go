@@ -27,6 +27,12 @@ func (m *Model) Stability() (known bool, err error) {
 	if m.Pool != nil {
 		return m.poolStability()
 	}
+	switch {
+	case m.client().Cancel:
+		return true, nil // no attempt outlasts its timeout, whatever the load
+	case m.Holds && m.TimesOut():
+		return false, nil // attempts leave the line, and those that time out at a server free their places
+	}
 	if m.Holds {
 		return m.lineStability()
 	}
@@ -136,6 +142,9 @@ func (m *Model) testsSuffice() bool {
 	}
 	if m.Sampling.InTurn {
 		policies = append(policies, ByWeight)
+	}
+	if !m.Features.Has(Retrying) && m.View.Dispatchers == 0 {
+		harmless = append(harmless, Clients, Timeouts) // the servers never hear of them
 	}
 	return m.Features.Beyond(harmless, policies, Schedulers) == nil
 }

@@ -19,6 +19,28 @@ type System struct {
 	Order      *policy.Order
 	Classes    []policy.Class
 	Measure    Measure
+	Client     *Client
+	Incidents  []Incident
+	Health     *float64
+}
+
+// Client is sim.Client.
+type Client struct {
+	Timeout dist.Distribution
+	Cancel  bool
+	Retries int
+	Backoff float64
+	Budget  float64
+}
+
+// Incident is sim.Incident.
+type Incident struct {
+	From    float64
+	Until   float64
+	Servers []int
+	Cluster string
+	Down    bool
+	Speed   float64
 }
 
 // Measure is sim.Measure.

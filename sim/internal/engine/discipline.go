@@ -9,6 +9,11 @@ import (
 	"github.com/lbsim/lbsim/sim/internal/station"
 )
 
+// steered reports whether the loop needs a station.Steerable.
+func steered(m *model.Model) bool {
+	return m.Incidents != nil || m.Features.Has(model.Cancelling) && m.Features.Has(model.WorkReader)
+}
+
 func newStation(c *core) station.Station {
 	m := c.m
 	preemption := station.Never
@@ -19,7 +24,7 @@ func newStation(c *core) station.Station {
 		preemption = station.ByWorkLeft
 	case m.Discipline == model.Preemptive, m.Order != nil && m.Order.Preemptive:
 		preemption = station.ByRank
-	case m.Discipline == model.FIFO && !m.Features.Has(model.OwnOrder, model.Slots, model.Throughput):
+	case m.Discipline == model.FIFO && !m.Features.Has(model.OwnOrder, model.Slots, model.Throughput) && !steered(m):
 		return station.NewFIFO(m.Servers)
 	}
 	kinds := make([]station.Kind, len(m.Clusters))

@@ -10,23 +10,6 @@ import (
 	"github.com/lbsim/lbsim/policy"
 )
 
-// dispatcher is one picker with its view.
-type dispatcher struct {
-	lengths   []int32 // what it sees
-	now       float64
-	picker    policy.Picker
-	splitter  policy.Splitter
-	watcher   policy.Watcher
-	listener  policy.Listener
-	jobReader policy.JobReader
-	holder    policy.Holder
-	confiner  policy.Confiner
-}
-
-func (d *dispatcher) Len(server int) int { return int(d.lengths[server]) }
-
-func (d *dispatcher) Now() float64 { return d.now }
-
 // noDispatcher is the sender of the jobs that are there at time 0.
 const noDispatcher = -1
 
@@ -34,7 +17,7 @@ const noDispatcher = -1
 type dispatch struct {
 	policy  policy.Policy
 	all     []dispatcher
-	failers []policy.Failer
+	seed    uint64
 	rand    *dist.Stream
 	lengths []int32    // the true ones
 	local   bool       // each dispatcher counts its own jobs
@@ -82,30 +65,26 @@ func newDispatch(c *core) (*dispatch, error) {
 		if d.local {
 			shown = make([]int32, m.Servers)
 		}
-		one := &d.all[i]
-		one.picker, one.lengths = picker, shown
-		one.splitter, _ = picker.(policy.Splitter)
-		one.watcher, _ = picker.(policy.Watcher)
-		one.listener, _ = picker.(policy.Listener)
-		one.holder, _ = picker.(policy.Holder)
-		one.confiner, _ = picker.(policy.Confiner)
-		one.jobReader, _ = picker.(policy.JobReader)
-		if failer, ok := picker.(policy.Failer); ok {
-			d.failers = append(d.failers, failer)
-		}
+		d.all[i] = newDispatcher(picker, shown)
 		if reader, ok := picker.(policy.WorkReader); ok {
 			d.ahead = newWorkAhead(c)
 			reader.ReadWork(d.ahead.clearAt)
 		}
 	}
+	d.seed = seed
 	return d, nil
+}
+
+// refreshView comes before a pick, which sees a refresh of its own instant.
+func (d *dispatch) refreshView(now float64) {
+	if latest := d.same.latest(now); latest >= d.nextRefresh {
+		d.publish(math.Nextafter(latest, math.Inf(1)))
+	}
 }
 
 // choose returns the dispatcher of an arrival.
 func (d *dispatch) choose(now float64) int {
-	if latest := d.same.latest(now); latest >= d.nextRefresh {
-		d.publish(math.Nextafter(latest, math.Inf(1)))
-	}
+	d.refreshView(now)
 	i := 0
 	if len(d.all) > 1 {
 		i = d.rand.IntN(len(d.all))
@@ -141,19 +120,13 @@ func (d *dispatch) changeOwn(server int, sender, by int32) {
 	}
 }
 
-func (d *dispatcher) tell(server int, from int32) {
-	if d.watcher != nil {
-		d.watcher.Changed(server, int(from), int(d.lengths[server]))
-	}
-}
-
 // publish does a refresh that is overdue. Nothing has changed since it was due,
 // so doing it late shows the same lengths, and idle refreshes cost nothing.
 func (d *dispatch) publish(notBefore float64) {
 	for _, server := range d.dirty {
 		from := d.published[server]
 		d.published[server], d.isDirty[server] = d.lengths[server], false
-		if from != d.lengths[server] && d.all[0].watcher != nil {
+		if from != d.lengths[server] && (d.all[0].watcher != nil || d.all[0].standIn != nil) {
 			for i := range d.all {
 				d.all[i].tell(int(server), from)
 			}
@@ -168,8 +141,8 @@ func (d *dispatch) publish(notBefore float64) {
 }
 
 func (d *dispatch) policyErr() error {
-	for _, failer := range d.failers {
-		if err := failer.Err(); err != nil {
+	for i := range d.all {
+		if err := d.all[i].err(); err != nil {
 			return fault.Under("policy", err)
 		}
 	}
@@ -184,12 +157,12 @@ func (d *dispatch) refuse(format string, args ...any) {
 // checkServer ends the run unless a picker chose a real server.
 func (d *dispatch) checkServer(server int) {
 	if uint(server) >= uint(len(d.lengths)) {
-		d.refuseServer(server)
+		d.refuseServer(server, len(d.lengths))
 	}
 }
 
-func (d *dispatch) refuseServer(server int) {
-	d.refuse("it chose server %d, but they are numbered from 0 to %d", server, len(d.lengths)-1)
+func (d *dispatch) refuseServer(server, servers int) {
+	d.refuse("it chose server %d, but they are numbered from 0 to %d", server, servers-1)
 }
 
 // checkServers ends the run unless a user's picker chose real servers, each once.

@@ -24,8 +24,16 @@ type generalLoop struct {
 	ranked  bool // the station goes by rank
 	pool    *pool
 
-	delays *draws // nil without a network
-	line   *line  // nil unless the balancer has one
+	delays     *draws  // nil without a network
+	line       *line   // nil unless the balancer has one
+	client     *client // nil without one
+	collapseAt float64
+	incidents  *incidents        // nil without any
+	steerable  station.Steerable // the station, if it has to be
+	looked     []station.Work    // see heldAt
+	landed     int64             // pieces that have reached a server
+	confined   bool              // some classes keep to their own servers
+	ownServers [][]int           // by job, if so
 
 	jobs   lists.Arena[job]
 	pieces lists.Arena[piece]
@@ -39,7 +47,7 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &generalLoop{core: c, dispatch: d, calendar: newCalendar(m.Servers), timers: newTimers(c.instant)}
+	g := &generalLoop{core: c, dispatch: d, calendar: newCalendar(m.Servers), timers: newTimers(c.instant), collapseAt: m.CollapseAt()}
 	if m.Pool != nil {
 		g.pool, err = newPool(g, shortcuts)
 		return g, err
@@ -48,6 +56,14 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 	g.ranked = m.Features.Has(model.ByPriority, model.Preempting, model.Smallest, model.OwnOrder)
 	if m.Delay != nil {
 		g.delays = &draws{key: "delay", law: m.Delay, rand: c.stream(dist.Delays)}
+	}
+	g.steerable, _ = g.station.(station.Steerable)
+	g.confined = m.Features.Has(model.OwnServers)
+	if m.Client != nil {
+		g.client = newClient(c, len(d.all))
+	}
+	if m.Incidents != nil {
+		g.planIncidents()
 	}
 	sender := int32(noDispatcher)
 	if m.Holds {
@@ -117,6 +133,12 @@ func (g *generalLoop) fire(now float64) {
 	switch kind {
 	case replyDue:
 		g.reply(subject, now)
+	case timeoutDue:
+		g.timeOut(subject, now)
+	case incidentDue:
+		g.strike(g.m.Changes[subject], now)
+	case retryDue:
+		g.retry(subject, now)
 	case lineDue:
 		g.moveLine(now)
 	case hedgeDue:

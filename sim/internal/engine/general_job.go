@@ -7,25 +7,31 @@ import (
 	"github.com/lbsim/lbsim/queue"
 )
 
-// job is what arrived. It is sent as pieces, and a whole job is a job of one piece.
+// job is what arrived. It is sent as pieces, and a whole job is a job of one piece,
+// which is its present attempt.
 type job struct {
 	arrival, start, size float64
 	first                int32 // its list of pieces
 	need                 int32 // pieces still to finish
 	label
-	hedge  timerID
-	counts bool // it is measured, and has not been tallied yet
+	timer    timerID // its hedge, or the timeout of its attempt
+	attempts int32
+	inLine   bool
+	counts   bool // it is measured, and has not been tallied yet
 }
 
 // piece is one visit of a job to a server.
 type piece struct {
-	size         float64
-	sent         float64
-	job, sibling int32
-	server       int32
-	ticket       queue.Ticket // zero unless it is at its server
-	held         bool         // it waits for the hedge
-	refused      bool
+	size, rank float64
+	sent       float64
+	serial     int64 // the order in which pieces reached their servers
+	job        int32 // zero once the job has given up on it
+	sibling    int32
+	server     int32
+	ticket     queue.Ticket // zero unless it is at its server
+	message    timerID      // zero unless it is on its way there or back
+	held       bool         // it waits for the hedge
+	refused    bool
 }
 
 func (g *generalLoop) newJob(arrival float64, l label, need int) int32 {
@@ -38,7 +44,11 @@ func (g *generalLoop) newJob(arrival float64, l label, need int) int32 {
 
 func (g *generalLoop) newPiece(id int32, server int, size float64) int32 {
 	j := &g.jobs.Items[id]
-	j.first = g.pieces.Put(piece{size: size, job: id, sibling: j.first, server: int32(server)})
+	rank := 0.0
+	if g.ranked {
+		rank = g.rank(j, size)
+	}
+	j.first = g.pieces.Put(piece{size: size, rank: rank, job: id, sibling: j.first, server: int32(server)})
 	return j.first
 }
 
@@ -59,12 +69,19 @@ func (g *generalLoop) part(server int) int {
 	return min(g.cluster(server), len(g.tallies)-1)
 }
 
+func (g *generalLoop) tallyEnd(j *job, server int, succeeded bool) {
+	g.pending--
+	g.admit(g.part(server), int(j.class), j.arrival, succeeded)
+	if g.client != nil {
+		g.addAttempts(g.part(server), int(j.class), j.arrival, j.attempts)
+	}
+}
+
 // lose tallies a job as lost. Pieces of it may still be served.
 func (g *generalLoop) lose(j *job, server int) {
 	if j.counts {
 		j.counts = false
-		g.pending--
-		g.admit(g.part(server), int(j.class), j.arrival, false)
+		g.tallyEnd(j, server, false)
 	}
 }
 
@@ -73,8 +90,7 @@ func (g *generalLoop) succeed(id int32, server int, now float64) {
 	// Closing comes first, since a piece that is cancelled may have been the first to start.
 	g.close(id, now)
 	if j := &g.jobs.Items[id]; j.counts {
-		g.pending--
-		g.admit(g.part(server), int(j.class), j.arrival, true)
+		g.tallyEnd(j, server, true)
 		g.complete(g.part(server), Job{Arrival: j.arrival, Start: j.start, End: now, Size: j.size, Server: server, Class: int(j.class)})
 	}
 }
@@ -89,8 +105,8 @@ func (g *generalLoop) close(id int32, now float64) {
 		}
 		g.pieces.Release(next)
 	}
-	if j.hedge != 0 {
-		g.timers.cancel(j.hedge)
+	if j.timer != 0 {
+		g.timers.cancel(j.timer)
 	}
 	g.jobs.Release(id)
 }

@@ -17,16 +17,16 @@ type line struct {
 func (g *generalLoop) offerToLine(id int32, now float64) {
 	l, j := g.line, &g.jobs.Items[id]
 	switch {
-	case len(l.jobs) == 0 && g.all[0].holder.HasPlace():
-		g.send(id, g.pick(j, now), g.way(), now)
+	case len(l.jobs) == 0 && g.all[0].hasPlace():
+		g.send(id, g.pick(id, now), g.way(), now)
 	case len(l.jobs) < g.m.LineRoom:
 		l.serial++
 		l.places = lists.Extend(l.places, len(g.jobs.Items))
 		l.jobs.Push(heap.Entry{Key: g.priority(j), Tie: l.serial, Item: id}, l.places)
+		j.inLine = true
 		g.held.Rise(1, now)
 	default:
-		g.lose(j, noServer)
-		g.close(id, now)
+		g.fail(id, noServer, now)
 	}
 }
 
@@ -40,10 +40,16 @@ func (g *generalLoop) wakeLine(now float64) {
 
 func (g *generalLoop) moveLine(now float64) {
 	l := g.line
-	for len(l.jobs) > 0 && g.all[0].holder.HasPlace() {
-		id := l.jobs.Remove(0, l.places).Item
-		g.held.Fall(1, now)
-		g.send(id, g.pick(&g.jobs.Items[id], now), g.way(), now)
+	for len(l.jobs) > 0 && g.all[0].hasPlace() {
+		id := l.jobs[0].Item
+		g.leaveLine(id, now)
+		g.send(id, g.pick(id, now), g.way(), now)
 	}
 	l.waking = false
+}
+
+func (g *generalLoop) leaveLine(id int32, now float64) {
+	g.line.jobs.Remove(int(g.line.places[id]), g.line.places)
+	g.jobs.Items[id].inLine = false
+	g.held.Fall(1, now)
 }

@@ -2,6 +2,8 @@ package engine
 
 import (
 	"slices"
+
+	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 func (g *generalLoop) arrive(now float64) {
@@ -17,39 +19,62 @@ func (g *generalLoop) arrive(now float64) {
 	}
 	// A batch goes whole to one server by one way, unless the balancer has a line.
 	server, way := noServer, 0.0
+	var own []int
+	if g.confined {
+		own = g.labels.classes.Servers(int(l.class))
+	}
 	for range g.src.batch() {
 		id := g.newJob(now, l, 1)
-		j := &g.jobs.Items[id]
-		j.size = g.src.sizeOf(int(l.class))
+		g.jobs.Items[id].size = g.src.sizeOf(int(l.class))
+		if g.confined {
+			g.ownServers = lists.Extend(g.ownServers, int(id)+1)
+			g.ownServers[id] = append(g.ownServers[id][:0], own...)
+		}
+		if g.client != nil {
+			g.client.earn(l.sender)
+			g.beginAttempt(id, now)
+		}
 		if g.line != nil {
 			g.offerToLine(id, now)
 			continue
 		}
 		if server == noServer {
-			server, way = g.pick(j, now), g.way()
+			server, way = g.pick(id, now), g.way()
 		}
 		g.send(id, server, way, now)
 	}
 }
 
 // pick asks a job's dispatcher for a server.
-func (g *generalLoop) pick(j *job, now float64) int {
+func (g *generalLoop) pick(id int32, now float64) int {
+	j := &g.jobs.Items[id]
 	d := &g.all[j.sender]
+	d.now = now
+	if g.confined && len(g.ownServers[id]) > 0 {
+		return g.pickAmong(d, j, g.usable(g.ownServers[id]))
+	}
+	if d.standIn != nil {
+		return d.inUse[g.ask(d.standIn, j, now)]
+	}
+	return g.ask(d, j, now)
+}
+
+func (g *generalLoop) ask(d *dispatcher, j *job, now float64) int {
 	d.now = now
 	if d.jobReader != nil {
 		d.jobReader.ReadJob(g.shown(j, j.size))
 	}
-	if g.labels.classes != nil {
-		if own := g.labels.classes.Servers(int(j.class)); len(own) > 0 {
-			return g.pickAmong(d, own)
-		}
-	}
 	server := d.picker.Pick(d)
-	g.checkServer(server)
+	if uint(server) >= uint(len(d.lengths)) {
+		g.refuseServer(server, len(d.lengths))
+	}
 	return server
 }
 
-func (g *generalLoop) pickAmong(d *dispatcher, own []int) int {
+func (g *generalLoop) pickAmong(d *dispatcher, j *job, own []int) int {
+	if d.jobReader != nil {
+		d.jobReader.ReadJob(g.shown(j, j.size))
+	}
 	server := d.confiner.PickAmong(d, own)
 	if !g.m.BuiltIn && !slices.Contains(own, server) {
 		g.refuse("it chose server %d for a job that may use only %v", server, own)
@@ -74,24 +99,28 @@ func (g *generalLoop) send(id int32, server int, way, now float64) {
 	if g.delays == nil {
 		g.land(sent, now)
 	} else {
-		g.timers.set(landingDue, now+way, sent)
+		g.pieces.Items[sent].message = g.timers.set(landingDue, now+way, sent)
 	}
 }
 
-// land brings a whole job to its server, which refuses it if it is full.
+// land brings a whole job to its server, which refuses it if it is full or down.
 func (g *generalLoop) land(id int32, now float64) {
+	g.pieces.Items[id].message = 0
 	if !g.place(id, now) {
 		g.pieces.Items[id].refused = true
 		g.sendBack(id, now)
 	}
 }
 
-// sendBack starts a reply or a refusal on its way.
+// sendBack starts a reply or a refusal on its way, if anybody still waits for it.
 func (g *generalLoop) sendBack(id int32, now float64) {
-	if g.delays == nil {
+	switch p := &g.pieces.Items[id]; {
+	case p.job == 0:
+		g.pieces.Release(id)
+	case g.delays == nil:
 		g.reply(id, now)
-	} else {
-		g.timers.set(replyDue, now+g.delays.next(), id)
+	default:
+		p.message = g.timers.set(replyDue, now+g.delays.next(), id)
 	}
 }
 
@@ -104,12 +133,13 @@ func (g *generalLoop) reply(id int32, now float64) {
 		g.wakeLine(now)
 	}
 	if p.refused {
-		g.lose(j, server)
-		g.close(p.job, now)
+		j.first = 0
+		g.pieces.Release(id)
+		g.fail(p.job, server, now)
 		return
 	}
-	if j.arrival != beforeStart && g.all[j.sender].listener != nil {
-		g.all[j.sender].listener.Finished(server, now-p.sent, now)
+	if j.arrival != beforeStart {
+		g.all[j.sender].hear(server, now-p.sent, now)
 	}
 	j.need--
 	if j.need == 0 {

@@ -1,21 +1,25 @@
 package engine
 
-import "github.com/lbsim/lbsim/sim/internal/station"
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lbsim/lbsim/sim/internal/station"
+)
 
 // place puts a piece at its server, and reports whether there was room.
 func (g *generalLoop) place(id int32, now float64) bool {
 	p := &g.pieces.Items[id]
 	server := int(p.server)
 	cluster := g.cluster(server)
-	if !g.fits(cluster, int(g.lengths[server])) {
+	if !g.fits(cluster, int(g.lengths[server])) || g.incidents != nil && g.incidents.outages[server] > 0 {
 		return false
 	}
-	work := station.Work{ID: id, Time: p.size * g.m.TimePerSize[cluster]}
-	if g.ranked {
-		work.Rank = g.rank(&g.jobs.Items[p.job], p.size)
-	}
+	work := station.Work{ID: id, Time: p.size * g.m.TimePerSize[cluster], Rank: p.rank}
+	g.landed++
+	p.serial = g.landed
 	if g.ahead != nil {
-		g.ahead.add(server, work.Time, now)
+		g.ahead.add(server, work.Time/g.speed(server), now)
 	}
 	g.levels[cluster].Rise(g.change(server, +1, now), now)
 	p.ticket = g.station.Add(server, work, now)
@@ -49,4 +53,26 @@ func (g *generalLoop) depart(server int, now float64) {
 	g.withdraw(&g.pieces.Items[id], now)
 	g.lastEnd = now
 	g.sendBack(id, now)
+}
+
+// heldAt returns what a server holds, in order of arrival there. The list is good until the next call.
+func (g *generalLoop) heldAt(server int, now float64) []station.Work {
+	g.looked = g.steerable.Held(g.looked[:0], server, now)
+	slices.SortFunc(g.looked, func(a, b station.Work) int {
+		return cmp.Compare(g.pieces.Items[a.ID].serial, g.pieces.Items[b.ID].serial)
+	})
+	return g.looked
+}
+
+// reviseWork follows a change that a picker which reads work could not foresee: a job
+// that left early, or a new speed.
+func (g *generalLoop) reviseWork(server int, now float64) {
+	if g.ahead == nil {
+		return
+	}
+	g.ahead.forget(server)
+	for _, work := range g.heldAt(server, now) {
+		g.ahead.add(server, work.Time/g.speed(server), now)
+	}
+	g.all[0].tell(server, g.all[0].lengths[server])
 }

@@ -41,7 +41,7 @@ func (g *generalLoop) split(l label, now float64) {
 		j.need = int32(placed)
 	}
 	if held {
-		j.hedge = g.timers.set(hedgeDue, now+r.Hedge, id)
+		j.timer = g.timers.set(hedgeDue, now+r.Hedge, id)
 	} else if placed == 0 {
 		g.close(id, now)
 	}
@@ -61,7 +61,7 @@ func (g *generalLoop) sendPiece(id int32, now float64) bool {
 // sendHeld sends the pieces that a job held back.
 func (g *generalLoop) sendHeld(id int32, now float64) {
 	j := &g.jobs.Items[id]
-	j.hedge = 0
+	j.timer = 0
 	for p := j.first; p != 0; p = g.pieces.Items[p].sibling {
 		if g.pieces.Items[p].held {
 			g.sendPiece(p, now)

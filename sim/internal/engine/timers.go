@@ -13,10 +13,13 @@ import (
 type timerKind uint8
 
 const (
-	replyDue   timerKind = iota // a reply or a refusal is back at the balancer
-	lineDue                     // the head of the balancer's line takes a place that has come free
-	hedgeDue                    // a job sends the pieces that it held back
-	landingDue                  // a job reaches its server
+	replyDue    timerKind = iota // a reply or a refusal is back at the balancer
+	timeoutDue                   // an attempt has had no answer
+	incidentDue                  // an incident begins or ends, or the balancer notices that
+	lineDue                      // the head of the balancer's line takes a place that has come free
+	retryDue                     // a job makes another attempt
+	hedgeDue                     // a job sends the pieces that it held back
+	landingDue                   // a job reaches its server
 	timerKinds
 )
 
@@ -83,6 +86,8 @@ func (q *timers) set(kind timerKind, at float64, subject int32) timerID {
 	}
 	return id
 }
+
+func (q *timers) kindOf(id timerID) timerKind { return q.all.Items[id].kind }
 
 // pop takes the first timer out.
 func (q *timers) pop() (kind timerKind, subject int32) {

@@ -39,3 +39,11 @@ func (w *workAhead) add(server int, time, now float64) {
 		w.free[server] = (*ends)[0]
 	}
 }
+
+// forget has a server hold nothing.
+func (w *workAhead) forget(server int) {
+	w.free[server] = 0
+	if w.slots != nil {
+		w.slots[server] = w.slots[server][:0]
+	}
+}

@@ -10,9 +10,9 @@ import (
 
 // jobEstimate is the jobs of one group, over the whole period or one window.
 type jobEstimate struct {
-	loss, response, wait, share, slowdown stats.Ratio
-	over                                  []stats.Ratio
-	sections                              []Tally
+	loss, response, wait, share, slowdown, attempts stats.Ratio
+	over                                            []stats.Ratio
+	sections                                        []Tally
 }
 
 // addJobs adds one run's tallies to the estimates of each group.
@@ -36,6 +36,7 @@ func (e *Estimator) addJobs(groups []jobEstimate, parts, classes []Tally) {
 func (e *Estimator) addGroup(j *jobEstimate, t, all *Tally) {
 	finished := float64(t.Finished)
 	j.loss.Add(float64(t.Lost), float64(t.Arrived))
+	j.attempts.Add(float64(t.Attempts), float64(t.Arrived))
 	j.response.Add(t.Response, finished)
 	j.wait.Add(t.Wait, finished)
 	j.share.Add(finished, float64(all.Finished))
@@ -101,7 +102,10 @@ func (t *rowWriter) addJobRows(j *jobEstimate, group int, window result.Optional
 	if isCluster {
 		t.add(key(result.Share), &j.share, 1)
 	}
-	if t.m.BufferedClusters > 0 || !isCluster && t.m.Loses() {
+	if t.m.Client != nil && !isCluster {
+		t.add(key(result.Attempts), &j.attempts, math.Inf(1))
+	}
+	if t.m.LosesAtServers() || !isCluster && t.m.Loses() {
 		t.add(key(result.Loss), &j.loss, 1)
 	}
 	untimed := j.sections[0].Untimed

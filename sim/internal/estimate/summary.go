@@ -46,6 +46,8 @@ type Tally struct {
 	// Untimed says that the sums are integrals of the jobs present, and nothing else is known of their times.
 	Untimed bool `json:",omitzero"`
 
+	Attempts int64 `json:",omitzero"` // of all its jobs, if they have a client
+
 	// These are kept only if the system's Measure asks for them.
 	Waits    hist.Histogram `json:",omitzero"`
 	Over     []int64        `json:",omitempty"` // by threshold: the jobs that took longer
@@ -94,6 +96,7 @@ func (t *Tally) Merge(other *Tally) {
 	t.Over = lists.AddInto(t.Over, other.Over)
 	t.Slowdown += other.Slowdown
 	t.Sized += other.Sized
+	t.Attempts += other.Attempts
 	t.Joined = lists.Extend(t.Joined, len(other.Joined))
 	for c, joined := range other.Joined {
 		t.Joined[c] = lists.AddInto(t.Joined[c], joined)

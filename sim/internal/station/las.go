@@ -2,6 +2,7 @@ package station
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lbsim/lbsim/internal/heap"
 	"github.com/lbsim/lbsim/queue"
@@ -23,6 +24,7 @@ type LAS struct {
 type lasServer struct {
 	top   int32 // 0 if it is idle
 	since float64
+	speed float64
 }
 
 type group struct {
@@ -38,13 +40,13 @@ type lasVisit struct {
 
 // NewLAS returns idle servers.
 func NewLAS(servers int) *LAS {
-	return &LAS{servers: make([]lasServer, servers)}
+	return &LAS{servers: slices.Repeat([]lasServer{{speed: 1}}, servers)}
 }
 
 func (l *LAS) catchUp(at *lasServer, now float64) {
 	if at.top != 0 {
 		g := &l.groups.Items[at.top]
-		g.done += (now - at.since) / float64(len(g.jobs))
+		g.done += (now - at.since) * at.speed / float64(len(g.jobs))
 	}
 	at.since = now
 }
@@ -86,7 +88,7 @@ func (l *LAS) Next(server int) (int32, float64) {
 	if g.below != 0 && l.groups.Items[g.below].done < goal {
 		id, goal = 0, l.groups.Items[g.below].done
 	}
-	return id, at.since + max(0, goal-g.done)*float64(len(g.jobs))
+	return id, at.since + max(0, goal-g.done)*float64(len(g.jobs))/at.speed
 }
 
 // Turn implements [Station]. It merges the top two groups. The jobs of the smaller
@@ -105,4 +107,22 @@ func (l *LAS) Turn(server int, now float64) {
 	l.groups.Release(small)
 	groups[large].done, groups[large].below = done, below
 	at.top, at.since = large, now
+}
+
+// SetSpeed implements [Steerable].
+func (l *LAS) SetSpeed(server int, factor, now float64) {
+	l.catchUp(&l.servers[server], now)
+	l.servers[server].speed = factor
+}
+
+// Held implements [Steerable].
+func (l *LAS) Held(list []Work, server int, now float64) []Work {
+	l.catchUp(&l.servers[server], now)
+	for id := l.servers[server].top; id != 0; id = l.groups.Items[id].below {
+		g := &l.groups.Items[id]
+		for _, entry := range g.jobs {
+			list = append(list, Work{ID: l.visits.Items[entry.Item].id, Time: max(0, entry.Key-g.done)})
+		}
+	}
+	return list
 }

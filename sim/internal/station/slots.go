@@ -51,11 +51,11 @@ type kind struct {
 }
 
 type slotted struct {
-	virtual, since float64
-	slowdown       float64
-	kind           *kind
-	serving        heap.Heap // by the virtual time of the end
-	waiting        heap.Heap
+	virtual, since    float64
+	slowdown, stretch float64 // the time that a unit of work takes, and the part of that which is an incident's
+	kind              *kind
+	serving           heap.Heap // by the virtual time of the end
+	waiting           heap.Heap
 }
 
 type visit struct {
@@ -74,7 +74,7 @@ func NewSlots(servers int, preemption Preemption, kinds []Kind, kindOf func(serv
 		s.kinds = append(s.kinds, kind{Kind: k, slowdown: []float64{1}})
 	}
 	for i := range s.servers {
-		s.servers[i].kind = &s.kinds[kindOf(i)]
+		s.servers[i].kind, s.servers[i].stretch = &s.kinds[kindOf(i)], 1
 	}
 	return s
 }
@@ -94,7 +94,7 @@ func (at *slotted) setRate() {
 	for len(k.slowdown) <= n {
 		k.slowdown = append(k.slowdown, float64(len(k.slowdown))/k.Throughput(len(k.slowdown)))
 	}
-	at.slowdown = k.slowdown[n]
+	at.slowdown = k.slowdown[n] * at.stretch
 }
 
 func (s *Slots) newVisit(work Work) queue.Ticket {
@@ -196,3 +196,24 @@ func (s *Slots) Next(server int) (int32, float64) {
 
 // Turn implements [Station]. It is never needed.
 func (*Slots) Turn(int, float64) {}
+
+// SetSpeed implements [Steerable].
+func (s *Slots) SetSpeed(server int, factor, now float64) {
+	at := &s.servers[server]
+	at.catchUp(now)
+	at.stretch = 1 / factor
+	at.setRate()
+}
+
+// Held implements [Steerable].
+func (s *Slots) Held(list []Work, server int, now float64) []Work {
+	at := &s.servers[server]
+	at.catchUp(now)
+	for _, entry := range at.serving {
+		list = append(list, Work{ID: s.visits.Items[entry.Item].ID, Time: max(0, entry.Key-at.virtual)})
+	}
+	for _, entry := range at.waiting {
+		list = append(list, s.visits.Items[entry.Item].Work)
+	}
+	return list
+}

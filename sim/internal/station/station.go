@@ -25,3 +25,12 @@ type Work struct {
 	Time float64 // what it would take at a rate of 1
 	Rank float64 // the lowest is served first, where the station goes by rank
 }
+
+// Steerable is a station whose servers can be looked into, and can change their speed.
+type Steerable interface {
+	Station
+	// SetSpeed gives a server a factor on all its rates from now on.
+	SetSpeed(server int, factor, now float64)
+	// Held appends what a server holds, in no fixed order. The Time of each is the work that it has left.
+	Held(list []Work, server int, now float64) []Work
+}
