@@ -22,7 +22,7 @@ func (c *Case) decode(root value) {
 		version.fail("this lbsim reads scenarios of version %d: a newer one is needed", formatVersion)
 	}
 	root.only("version", "name", "servers", "buffer", "slots", "throughput", "discipline", "arrivals", "size",
-		"policy", "classes", "view", "delay", "transient", "measure", "run", "sweep", "$schema")
+		"policy", "classes", "view", "delay", "client", "incidents", "health", "transient", "measure", "run", "sweep", "$schema")
 	c.Name = optional(root.key("name"), value.text)
 	sys := &c.System
 	sys.Clusters = clusters(root)
@@ -35,6 +35,9 @@ func (c *Case) decode(root value) {
 	}
 	sys.View = optional(root.key("view"), view)
 	sys.Delay = optional(root.key("delay"), delay)
+	sys.Client = optional(root.key("client"), client)
+	sys.Incidents = optional(root.key("incidents"), incidents)
+	sys.Health = optional(root.key("health"), health)
 	sys.Transient = optional(root.key("transient"), transient)
 	sys.Measure = optional(root.key("measure"), measure)
 	c.Options = options(root.key("run").or("{}"))

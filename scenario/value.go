@@ -181,9 +181,9 @@ func (v value) numberThat(what string, holds func(float64) bool) float64 {
 
 func (v value) number() float64 { return v.numberThat("a number", func(float64) bool { return true }) }
 
-func (v value) positive() float64 {
-	return v.numberThat("a number above 0", func(x float64) bool { return x > 0 })
-}
+func isPositive(x float64) bool { return x > 0 }
+
+func (v value) positive() float64 { return v.numberThat("a number above 0", isPositive) }
 
 func (v value) notNegative() float64 {
 	return v.numberThat("a number, 0 or more", func(x float64) bool { return x >= 0 })

@@ -98,3 +98,17 @@ arrivals:
     server: by
     spread: true
 policy: {kind: jsq}
+---
+servers: [{name: fast, count: 3, speed: 2}, {name: slow, count: 3}]
+arrivals: {load: 0.6}
+policy: {kind: sq}
+transient: {until: 60}
+measure: {window: 20}
+incidents:
+  - {from: 10, until: 30, servers: [1, 2], down: true}
+  - {from: 40, cluster: slow, speed: 0.5}
+health: 5
+sweep:
+  client:
+    - {timeout: 3, retries: 2, backoff: 0.5, budget: 0.2}
+    - {timeout: {dist: exponential, mean: 3}, cancel: true}
