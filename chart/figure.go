@@ -35,6 +35,7 @@ type Panel struct {
 	Title  string
 	X, Y   Axis
 	Series []Series
+	Spans  []Span // shaded behind the series
 }
 
 // Axis is the scale of one direction.
@@ -113,7 +114,7 @@ func (f Figure) Write(w io.Writer, format string) error {
 	}
 	var legendHeight, titleHeight vg.Length
 	for _, p := range f.Panels {
-		legendHeight = max(legendHeight, newLegend(p.Series).height())
+		legendHeight = max(legendHeight, newLegend(p.entries()).height())
 	}
 	if f.Title != "" {
 		titleHeight = 26
@@ -142,7 +143,7 @@ func (f Figure) Write(w io.Writer, format string) error {
 		area := page
 		area.Rectangle = vg.Rectangle{Min: vg.Point{X: left + margin, Y: top - panelHeight + margin/2}, Max: vg.Point{X: left + panelWidth - margin, Y: top - margin}}
 		p.draw(area)
-		newLegend(p.Series).draw(page, vg.Point{X: left + 2*margin, Y: top - panelHeight})
+		newLegend(p.entries()).draw(page, vg.Point{X: left + 2*margin, Y: top - panelHeight})
 	}
 	_, err := canvas.WriteTo(w)
 	return err

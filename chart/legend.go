@@ -77,6 +77,8 @@ func (l legend) draw(c draw.Canvas, corner vg.Point) {
 			if e.paint(c, []placed{{at: middle}}); e.Style == Joined {
 				c.StrokeLines(e.pen(), []vg.Point{left, right})
 			}
+		case shaded:
+			c.FillPolygon(gray(spanGray), []vg.Point{left.Sub(half), left.Add(half), right.Add(half), right.Sub(half)})
 		case Bars:
 			e.paint(c, []placed{{at: middle.Add(half), foot: [2]vg.Point{left.Sub(half), right.Sub(half)}}})
 		default:

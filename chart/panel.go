@@ -50,7 +50,7 @@ func (p Panel) plot() *plot.Plot {
 		}
 	}
 	// Bands are opaque, since PDF viewers differ on transparency, so they go first.
-	out.Add(grid)
+	out.Add(shading(p.Spans), grid)
 	out.Add(append(bands, rest...)...)
 	p.X.apply(&out.X, xs)
 	p.Y.apply(&out.Y, ys)

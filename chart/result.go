@@ -14,18 +14,9 @@ const mostGroups = 6
 // Of returns the picture that suits a result: figures against the swept key for a
 // sweep, against time for snapshots and windows, and else the tails and the response. Marks are
 // simulated, lines are theory or what a log measured, and the shaded band is where 95% of single runs lie.
+// Windows with incidents or a client are drawn by [OverTime].
 func Of(res *result.Result) Figure {
-	var about struct {
-		Name string `json:"name"`
-	}
-	_ = json.Unmarshal(res.Scenario, &about) // with no scenario there is no title
-	f := Figure{Title: about.Name}
-	if res.Verdict != "" {
-		if f.Title != "" {
-			f.Title += ": "
-		}
-		f.Title += "verdict " + string(res.Verdict)
-	}
+	f := Figure{Title: titleOf(res)}
 	shots := res.Rows.Where(func(r result.Row) bool { return r.Time.Valid && !ofWindow(r) })
 	windows := windowPanels(res.Rows.Where(ofWindow))
 	switch {
@@ -35,10 +26,16 @@ func Of(res *result.Result) Figure {
 		f.Panels = answerPanels(res.Plans)
 	case res.Tried != nil:
 		f.Panels = trialPanels(res)
+	case suitsOverTime(res):
+		return OverTime(res)
 	case len(res.Rows) > 0 && res.Rows[0].Case != nil:
 		f.Panels = sweepPanels(res.Rows)
 	case len(shots) > 0 && shots[0].Time != shots[len(shots)-1].Time:
 		f.Panels = append(timePanels(shots), windows...)
+		spans := incidentsOf(res)
+		for i := range f.Panels {
+			f.Panels[i].Spans = spans
+		}
 	case len(windows) > 0:
 		f.Panels = slices.Concat(windows, wholePanels(res.Rows.Where(func(r result.Row) bool { return !r.Time.Valid })))
 	default:
@@ -46,6 +43,20 @@ func Of(res *result.Result) Figure {
 	}
 	f.Panels = slices.DeleteFunc(f.Panels, func(p Panel) bool { return len(p.Series) == 0 })
 	return f
+}
+
+func titleOf(res *result.Result) string {
+	var about struct {
+		Name string `json:"name"`
+	}
+	_ = json.Unmarshal(res.Scenario, &about) // with no scenario there is no title
+	switch {
+	case res.Verdict == "":
+		return about.Name
+	case about.Name == "":
+		return "verdict " + string(res.Verdict)
+	}
+	return about.Name + ": verdict " + string(res.Verdict)
 }
 
 // add draws one figure by every method that has it. The legend names the methods

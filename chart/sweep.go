@@ -22,7 +22,7 @@ func sweepPanels(rows result.Rows) (panels []Panel) {
 	}{
 		{result.Response, "mean response"}, {result.ResponseP99, "99th percentile of the response"},
 		{result.Queue, "mean jobs per server"}, {result.Held, "mean jobs held at the balancer"},
-		{result.Loss, "share of jobs lost"}, {result.Slowdown, "mean slowdown"},
+		{result.Loss, "share of jobs lost"}, {result.Attempts, "mean attempts of a job"}, {result.Slowdown, "mean slowdown"},
 	} {
 		p, own := Panel{Y: Axis{Label: figure.label}}, pick(rows, figure.metric, result.All)
 		if len(own) == 0 {
