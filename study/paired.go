@@ -20,7 +20,7 @@ func compared(setting result.Setting) bool {
 	if path[0] == "classes" {
 		return len(path) == 3 && path[2] == "priority"
 	}
-	return path[0] == "policy" || path[0] == "view" || path[0] == "discipline"
+	return slices.Contains([]string{"policy", "view", "discipline", "client", "health"}, path[0])
 }
 
 // pairGroup is the same for cases that are paired: it is their settings that are not compared.
@@ -34,7 +34,7 @@ func (o *outcome) compares(row result.Row) bool {
 	if row.Method != result.Simulation || row.Time.Valid || row.Group != result.All && !slices.Contains(o.classes, row.Group) {
 		return false
 	}
-	metrics := []result.Metric{result.Queue, result.Held, result.Loss, result.Response, result.ResponseOver, result.Wait, result.Slowdown}
+	metrics := []result.Metric{result.Queue, result.Held, result.Loss, result.Attempts, result.Response, result.ResponseOver, result.Wait, result.Slowdown}
 	return slices.Contains(metrics, row.Metric.Base())
 }
 

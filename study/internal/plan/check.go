@@ -25,6 +25,10 @@ func (s *search) check() error {
 		return errors.New("with a buffer, an overloaded farm could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
 	case boundedLine(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
 		return errors.New("with a limit on the balancer's room, an overloaded farm could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
+	case timesOut(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
+		return errors.New("with a timeout, an overloaded farm could meet any target by losing its slow jobs: add a loss target, such as --target 'loss<=0.001'")
+	case goesDown(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
+		return errors.New("with a server that goes down, a farm could meet any target by losing jobs: add a loss target, such as --target 'loss<=0.001'")
 	case s.opts.Replications == 1 && s.sys.Arrivals.Trace == nil:
 		return errors.New("targets are judged by intervals, and one replication gives none: raise run.replications")
 	}
@@ -40,6 +44,7 @@ func (s *search) check() error {
 // problemOn says why a simulation of the system could not judge the target, or returns "".
 func (t Target) problemOn(sys sim.System) string {
 	_, pooled := sys.Pool()
+	losesAtServers := traits.Buffered(sys) || sys.Client != nil || goesDown(sys)
 	timed := t.Time.Valid || t.Every
 	isMean := slices.Contains([]result.Metric{result.Queue, result.Held, result.Response, result.Wait, result.VirtualWait, result.ServiceRate}, t.Metric)
 	switch {
@@ -63,10 +68,16 @@ func (t Target) problemOn(sys sim.System) string {
 		return "only pools have that metric"
 	case t.Metric == result.Held && !holds(sys):
 		return "the policy keeps no line at the balancer"
-	case t.Group != result.All && (t.Metric == result.Held || t.Metric == result.Loss && holds(sys) && !traits.Buffered(sys)):
+	case t.Group != result.All && (t.Metric == result.Held || t.Metric == result.Loss && holds(sys) && !losesAtServers):
 		return "the balancer's line belongs to no cluster"
-	case !traits.Buffered(sys) && (t.Metric == result.Loss && !boundedLine(sys) || t.Metric == result.Full):
+	case t.Metric == result.Attempts && (sys.Client == nil || sys.Client.Retries == 0):
+		return "every job makes one attempt, since client.retries is not set"
+	case t.Metric == result.Attempts && t.Group != result.All && jobsOf(sys, t.Group).class == allClasses:
+		return "a job's attempts belong to no one cluster"
+	case t.Metric == result.Loss && !losesAtServers && !boundedLine(sys), t.Metric == result.Full && !traits.Buffered(sys):
 		return "there is no buffer"
+	case timesOut(sys) && (t.Metric == result.Response || t.Metric == result.Wait) && !math.IsInf(sys.Client.Timeout.Moment(2), 1):
+		return "" // the timeout cuts off any heavy tail
 	case isMean && !meansHaveVariance(sys):
 		return "the sizes' tail is too heavy for a mean to have an interval; use a percentile"
 	case isMean && t.Metric != result.Queue && t.Metric != result.Held && sys.Delay != nil && math.IsInf(sys.Delay.Moment(2), 1):

@@ -20,6 +20,9 @@ func (s *search) checkFloors(ctx context.Context) error {
 		if !t.rising() && t.Bound < 0 || t.Metric == result.LogEmpty && t.Bound >= 0 {
 			return fmt.Errorf("%w: %s is outside the range of its metric", s.unreachable, t.Text)
 		}
+		if err := s.checkClientFloor(t); err != nil {
+			return err
+		}
 		ofWaits := t.Metric.Base() == result.Wait
 		// A percentile of the wait is 0 as soon as few enough jobs wait.
 		mayBeZero := t.rising() || ofWaits && t.Metric != result.Wait
@@ -28,7 +31,7 @@ func (s *search) checkFloors(ctx context.Context) error {
 		}
 		hasFloor := ofWaits && s.sys.Delay != nil ||
 			slices.Contains([]result.Metric{result.Response, result.ResponseOver, result.Slowdown, result.ServiceRate}, t.Metric.Base())
-		if !hasFloor || !ofWaits && !s.knowsSizes(t) {
+		if !hasFloor || cutsShort(s.sys) && t.Metric != result.Slowdown || !ofWaits && !s.knowsSizes(t) {
 			continue
 		}
 		floor, beyond, err := s.floor(ctx, t)
@@ -111,7 +114,7 @@ func (s *search) fastestRate() float64 {
 			fastest = max(fastest, c.Speed*c.Throughput.Total(n)/float64(n))
 		}
 	}
-	return fastest
+	return fastest * mostBoost(s.sys)
 }
 
 // splits reports whether a job may use several servers.

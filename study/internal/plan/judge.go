@@ -84,6 +84,13 @@ func (t Target) judgeAmong(res *result.Result, replayed bool, portion float64) f
 		f.clear = f.verdict != result.Inconclusive && t.within(row.Value-margin, row.Value+margin) == f.verdict
 	case replayed && (effort.Replications == 1 || !row.StdErr.Valid): // too few runs or jobs for an interval, on given traffic
 		f = t.by(row, row.Value, row.Value)
+	case t.Metric == result.Attempts && (!row.StdErr.Valid || margin >= row.Value-1): // retries were hardly seen
+		retries := row.Value - 1
+		f = t.by(row, 1+retries/10, 1+3*retries+missable/jobs)
+		if f.verdict == result.Inconclusive && !t.allows(1+missable/jobs) {
+			f.blind, f.tooRare = true, true
+			f.reason = fmt.Sprintf("the retries of %s are too rare to show with %.2g jobs", t.Text, jobs)
+		}
 	case unseen > 0:
 		f = t.by(row, row.Value/10, 3*row.Value+unseen)
 	case hardlySeen && (t.Metric == result.Wait || t.Metric == result.VirtualWait || t.Metric == result.Queue || t.Metric == result.Held):

@@ -74,6 +74,9 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 	if slices.ContainsFunc(s.sys.Classes, func(c policy.Class) bool { return c.Servers != nil }) {
 		return nil, errors.New("a class lists its servers, so the farm cannot change its size")
 	}
+	if err := checkListed(s.sys); err != nil {
+		return nil, err
+	}
 	if err := s.check(); err != nil {
 		return nil, err
 	}
@@ -83,6 +86,7 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 	busy := s.busyServers()
 	// The search ends at the lightest load, or at the most servers that an engine is likely to take.
 	most := int(min(max(busy, s.jobsUnderWay(busy), 1)/lightest, max(limit.ListedServers, 100*busy), limit.Servers))
+	most = max(most, lastListed(s.sys))
 	guess, predicted := s.guess(ctx, busy, most)
 	stride := guess / 8
 	if predicted { // the theory is seldom far off
@@ -246,6 +250,7 @@ func (s *search) report() (*result.Result, error) {
 			break
 		}
 	}
+	explainListed(res, sys)
 	finish(res, s.tried[servers], result.Setting{Key: "servers", Value: []byte(strconv.Itoa(servers))})
 	if len(sys.Clusters) > 1 {
 		for _, c := range sys.Clusters {
