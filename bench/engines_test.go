@@ -6,6 +6,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/simtest"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/sim"
@@ -67,4 +68,21 @@ func BenchmarkTinyReplications(b *testing.B) {
 	sys := sim.System{Clusters: []sim.Cluster{{Servers: 1}}, Arrivals: sim.Arrivals{Load: 0.05}, Policy: policy.Random{}, Transient: &sim.Transient{Until: 1}}
 	_, err := sim.Run(b.Context(), sys, sim.Options{Replications: b.N})
 	require.NoError(b, err)
+}
+
+// BenchmarkTimeoutsThatNeverFire allocates as much for ten million as for one million.
+func BenchmarkTimeoutsThatNeverFire(b *testing.B) {
+	for _, jobs := range []float64{1e6, 1e7} {
+		b.Run(fmt.Sprint(jobs), func(b *testing.B) {
+			sys := sim.System{
+				Clusters: []sim.Cluster{{Servers: 100}}, Arrivals: sim.Arrivals{Rate: 50}, Policy: policy.SQ{},
+				Client: &sim.Client{Timeout: dist.Deterministic{Mean: 1e9}}, Transient: &sim.Transient{Until: jobs / 50},
+			}
+			b.ReportAllocs()
+			for b.Loop() {
+				_, err := sim.Run(b.Context(), sys, sim.Options{Replications: 1})
+				require.NoError(b, err)
+			}
+		})
+	}
 }

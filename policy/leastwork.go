@@ -1,6 +1,8 @@
 package policy
 
 import (
+	"slices"
+
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/heap"
 	"github.com/lbsim/lbsim/internal/route"
@@ -79,7 +81,13 @@ func (p *soonestOfAll) release(server int32) {
 }
 
 // Changed implements [Watcher]. A job that was picked may reach its server only later.
-func (p *soonestOfAll) Changed(server, _, _ int) { p.changed = append(p.changed, int32(server)) }
+func (p *soonestOfAll) Changed(server, _, _ int) {
+	if len(p.changed) > 2*p.servers { // it is not being asked, as while another picker stands in for it
+		slices.Sort(p.changed)
+		p.changed = slices.Compact(p.changed)
+	}
+	p.changed = append(p.changed, int32(server))
+}
 
 func (p *soonestOfAll) catchUp(now float64) {
 	for _, server := range p.changed {

@@ -79,8 +79,8 @@ func (m *Model) PileUp() float64 {
 		blind = n * m.forcedShare(1, m.totalWeight/n)
 	}
 	// Only what the server's other slots cannot do piles up, or what the rest of the farm cannot.
-	slots := m.AllSlots / n
-	here, anywhere := blind*slots-(slots-1)/m.Load(), m.AllSlots-(m.AllSlots-1)/m.Load()
+	slots, load := m.AllSlots/n, cmp.Or(m.Load(), 1) // a trace states no load
+	here, anywhere := blind*slots-(slots-1)/load, m.AllSlots-(m.AllSlots-1)/load
 	return min(1, max(0, here, anywhere)) / slots
 }
 

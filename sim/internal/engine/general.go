@@ -1,6 +1,9 @@
 package engine
 
 import (
+	"fmt"
+	"slices"
+
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/sim/internal/lists"
@@ -166,6 +169,30 @@ func (g *generalLoop) finish() {
 	}
 	for g.pending > 0 && g.step(never, never) {
 	}
+	if g.now == never && g.src.err == nil {
+		g.checkEmpty()
+	}
+}
+
+// checkEmpty follows a trace that has run to its end. Anything that was freed twice, or
+// never, shows as a count that is not zero, and would have made the figures wrong.
+func (g *generalLoop) checkEmpty() {
+	left := []int{g.pending, g.jobs.InUse(), g.pieces.InUse(), g.timers.all.InUse(), g.held.Count(1), nonZero(g.lengths)}
+	for i := 0; g.local && i < len(g.all); i++ {
+		left[len(left)-1] += nonZero(g.all[i].lengths)
+	}
+	if slices.Min(left) != 0 || slices.Max(left) != 0 {
+		g.src.fail(fmt.Errorf("a fault in lbsim: its books do not balance at the end of the trace (%v)", left))
+	}
+}
+
+func nonZero(lengths []int32) (servers int) {
+	for _, n := range lengths {
+		if n != 0 {
+			servers++
+		}
+	}
+	return servers
 }
 
 func (g *generalLoop) work() [][]float64 {

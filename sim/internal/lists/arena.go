@@ -29,3 +29,6 @@ func (a *Arena[T]) Put(value T) int32 {
 
 // Release gives a record back. It can be read until the next is taken.
 func (a *Arena[T]) Release(id int32) { a.free = append(a.free, id) }
+
+// InUse returns the records taken less those released.
+func (a *Arena[T]) InUse() int { return max(0, len(a.Items)-1) - len(a.free) }
