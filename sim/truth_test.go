@@ -218,3 +218,11 @@ func TestWarmupCoversTheMixInAFullLine(t *testing.T) {
 	chosen := simtest.Run(t, sys, sim.Options{Replications: 2, Length: 200})
 	assert.Greater(t, chosen.Effort[0].Warmup.Value, value(t, chosen, result.Key{Metric: result.ResponseP90}))
 }
+
+// Two servers at half load forget their start in some ten services.
+func TestAmpleWarmupOfASmallFarmIsNotWarnedOf(t *testing.T) {
+	for seed := range uint64(20) {
+		res := simtest.Run(t, simtest.Farm(2, 0.5, policy.JSQ{}), sim.Options{Seed: seed + 1, Replications: 10, Warmup: 100, Length: 1000})
+		assert.NotContains(t, warnings(res), "too short", "seed %d", seed+1)
+	}
+}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"math"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/sim/internal/engine"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
@@ -69,12 +71,11 @@ func (r *run) shortfall(ctx context.Context, e *estimate.Estimator) (share, fill
 		for i := known; i < pilotSlices; i++ {
 			path = append(path, stretch{float64(i) * w.width(), float64(i+1) * w.width(), all.slices[i]})
 		}
-		// A small farm can stay below its mean for long by chance, so near it is enough.
-		mean, sd := all.later()
-		missing := 0.0
+		mean, _ := all.later()
+		full, missing := fullLevel(all), 0.0
 		for _, s := range path {
 			filled = s.from
-			if s.backlog >= mean-sd/2 {
+			if s.backlog >= full {
 				break
 			}
 			missing += (1 - s.backlog/mean) * max(0, min(s.to, end)-max(s.from, warmup))
@@ -84,6 +85,18 @@ func (r *run) shortfall(ctx context.Context, e *estimate.Estimator) (share, fill
 			return share, filled, nil
 		}
 	}
+}
+
+// fullLevel returns the backlog from which a slice shows that the farm has filled. A
+// slow, small farm can stay below its mean for long by chance, so near it is enough.
+// One that forgets within a slice is still filling only if it is lower than chance allows.
+func fullLevel(all *backlog) float64 {
+	mean, sd := all.later()
+	later := all.slices[len(all.slices)/2:]
+	if stat.Correlation(later[1:], later[:len(later)-1], nil) < 0.3 {
+		return mean - 3*sd
+	}
+	return mean - sd/2
 }
 
 // stretch is the mean backlog over some time.
