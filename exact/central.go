@@ -29,9 +29,13 @@ type Central struct {
 	Rate float64
 	// Service is the mean time of a service. Zero means 1.
 	Service float64
+	// Patience is the mean of an exponential time after which a job gives up, in the line
+	// or in service. Zero means never.
+	Patience float64
 }
 
-// Line is the steady state of a [Central].
+// Line is the steady state of a [Central]. With a patience, Loss includes the jobs that
+// give up, the mean times are of the others, and the functions are nil.
 type Line struct {
 	Busy, Held     float64 // the mean jobs in service, and in the line
 	Loss           float64
@@ -46,8 +50,11 @@ type Line struct {
 func (c Central) Solve() (*Line, error) {
 	c.Service = cmp.Or(c.Service, 1)
 	err := cmp.Or(fault.Between("slots", c.Slots, 1, cmp.Or(c.Buffer, math.MaxInt)), fault.Positive("rate", c.Rate), fault.Positive("service", c.Service))
-	if err != nil {
+	if err := cmp.Or(err, fault.NotNegative("patience", c.Patience)); err != nil {
 		return nil, err
+	}
+	if c.Patience > 0 {
+		return c.solveImpatient()
 	}
 	load := c.Rate * c.Service / float64(c.Slots)
 	if c.Buffer == 0 && load > 1-1e-12 {
@@ -94,13 +101,17 @@ func (c Central) states(load float64) (first int, chances []float64, err error) 
 	if load < 1 {
 		likeliest = int(c.Rate * c.Service)
 	}
-	// overBelow returns the chance of some jobs over that of one fewer.
-	overBelow := func(jobs int) float64 {
+	return outwards(likeliest, last, func(jobs int) float64 {
 		if c.Buffer == 0 && jobs == last {
 			return load / (1 - load)
 		}
 		return c.Rate * c.Service / float64(min(jobs, c.Slots))
-	}
+	})
+}
+
+// outwards returns the chances of a chain of births and deaths from a first state.
+// overBelow returns the chance of some jobs over that of one fewer.
+func outwards(likeliest, last int, overBelow func(jobs int) float64) (first int, chances []float64, err error) {
 	chances = []float64{1}
 	more := func() bool { return chances[len(chances)-1] > rarestState && len(chances) <= mostLineStates }
 	for first = likeliest; first > 0 && (first == likeliest || more()); first-- {

@@ -67,6 +67,11 @@ func (f Farm) Steady(ctx context.Context) (*Steady, error) {
 	if err != nil {
 		return nil, err
 	}
+	return f.steadyAt(sys, points)
+}
+
+// steadyAt returns the figures of the first of the stable fixed points.
+func (f Farm) steadyAt(sys *system, points [][]float64) (*Steady, error) {
 	out := &Steady{Equilibria: len(points)}
 	if len(points) > 1 {
 		out.Warnings = append(out.Warnings, sys.several(points))

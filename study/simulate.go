@@ -5,21 +5,25 @@ import (
 
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/study/internal/storm"
 	"github.com/lbsim/lbsim/validate"
 )
 
 // mostCheckedLevels keeps the search for equilibria quick beside the simulation.
 const mostCheckedLevels = 100
 
-// simulate is sim.Run, with the one warning that only theory can give: runs that all
+// simulate is sim.Run, with the warnings that only theory can give: runs that all
 // stay near one of several equilibria look as sure as any others.
 func simulate(ctx context.Context, c *member, opts sim.Options) (*result.Result, error) {
 	sys := c.system
 	res, err := sim.Run(ctx, sys, opts)
-	if err != nil || sys.Transient != nil || len(sys.Clusters) == 1 {
+	if err != nil || sys.Transient != nil {
 		return res, err
 	}
-	res.Warnings = append(res.Warnings, equilibriumWarnings(ctx, sys, res.Rows)...)
+	storm.Warn(ctx, sys, res)
+	if len(sys.Clusters) > 1 {
+		res.Warnings = append(res.Warnings, equilibriumWarnings(ctx, sys, res.Rows)...)
+	}
 	return res, ctx.Err()
 }
 

@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/exact"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/traits"
@@ -16,8 +18,14 @@ import (
 func (p *prediction) centralQueue() (exact.Central, error) {
 	sys := p.sys
 	queue := exact.Central{Rate: sys.Arrivals.Rate, Service: sys.Sizes().Moment(1) / sys.Clusters[0].Speed}
-	if err := coversLengths("M/M/c/K, the theory of policy central,", p.features, centralSupports); err != nil {
+	if err := coversLengths("M/M/c/K, the theory of policy central,", p.features, slices.Concat(centralSupports, patienceSupports)); err != nil {
 		return queue, err
+	}
+	if c := sys.Client; c != nil && c.Timeout != nil {
+		if !c.Cancel || !dist.IsExponential(c.Timeout) {
+			return queue, uncovered("policy central has an exact answer only if client.timeout is exponential, with client.cancel")
+		}
+		queue.Patience = c.Timeout.Moment(1)
 	}
 	description, _ := sys.Description()
 	for _, c := range sys.Clusters {
@@ -58,16 +66,23 @@ func (p *prediction) addCentral(context.Context) error {
 	add(result.Queue, 0, line.Busy/float64(servers))
 	add(result.Held, 0, line.Held)
 	add(result.Utilization, 0, line.Busy/float64(queue.Slots))
-	add(result.Response, 0, line.Response)
-	if queue.Buffer > 0 || traits.Buffered(p.sys) {
+	if queue.Buffer > 0 || traits.Buffered(p.sys) || p.sys.Client != nil {
 		add(result.Loss, 0, line.Loss)
+	}
+	if p.sys.Client != nil {
+		add(result.Attempts, 0, 1)
 	}
 	if queue.Slots == servers { // else the total does not say how the jobs are spread
 		add(result.Tail, 1, line.Busy/float64(servers))
 		add(result.Tail, 0, 0)
 	}
-	add(result.Wait, 0, line.Wait) // a job in the line displaces nothing, so this holds in any order
-	if !p.features.Has(model.ByPriority, model.Preempting) {
+	inOrder := !p.features.Has(model.ByPriority, model.Preempting)
+	// A job in the line displaces nothing, so the means hold in any order, unless that decides who gives up.
+	if inOrder || queue.Patience == 0 {
+		add(result.Response, 0, line.Response)
+		add(result.Wait, 0, line.Wait)
+	}
+	if inOrder {
 		p.addLaws(result.All, result.Exact, laws{line.Quantile, line.Survival, line.WaitSurvival}, exactly)
 	}
 	return nil

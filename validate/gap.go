@@ -46,6 +46,9 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 		}
 	}
 	factor, near := gapFactor(p.sys)
+	if p.storms != nil && p.storms.Load > p.storms.Recovers {
+		factor = max(factor, 2) // a smaller farm might tip
+	}
 	if fewest := fewestForGap(p.sys); math.IsInf(fewest, 1) {
 		p.far = "gaps between arrivals have infinite variance, so a farm nears it more slowly than 1/N"
 	} else if !near {

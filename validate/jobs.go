@@ -137,8 +137,9 @@ func (p *prediction) classesDiffer() bool {
 // sameInEveryClass reports whether a job's class has no bearing on a figure about jobs.
 func (p *prediction) sameInEveryClass(metric result.Metric) bool {
 	switch metric.Base() {
-	case result.Loss:
-		return true
+	case result.Loss, result.Attempts:
+		// Who times out depends on the order of service.
+		return !p.features.Has(model.Timeouts) || !p.classesDiffer()
 	case result.Wait:
 		return p.sys.Discipline == sim.FIFO || !p.classesDiffer()
 	case result.Response, result.ResponseOver, result.Slowdown:

@@ -14,6 +14,8 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
+const severalEquilibria = "the limit has several equilibria, so no one figure describes this farm: ask a transient question, or change the costs or the throughput"
+
 // FluidFarm returns the fluid farm that is the system's limit, for the questions that
 // [Predict] does not answer. If there is none, the error wraps [ErrNoTheory].
 func FluidFarm(sys sim.System) (fluid.Farm, error) {
@@ -92,11 +94,16 @@ func (p *prediction) addLimit(ctx context.Context) error {
 	} else {
 		err = l.addCourse(ctx)
 	}
-	if errors.Is(err, fluid.ErrNotCovered) || errors.Is(err, fluid.ErrTooLarge) || errors.Is(err, fluid.ErrNoFixedPoint) {
+	if beyondLimit(err) {
 		return uncovered(err.Error())
 	}
 	p.ownModel = farm.Routing.Custom != nil
 	return err
+}
+
+// beyondLimit reports whether an error says that package fluid has no answer.
+func beyondLimit(err error) bool {
+	return errors.Is(err, fluid.ErrNotCovered) || errors.Is(err, fluid.ErrTooLarge) || errors.Is(err, fluid.ErrNoFixedPoint)
 }
 
 func (l *limitRows) begin(refined bool, numerical float64, warnings []string) {
@@ -153,7 +160,7 @@ func (l *limitRows) addSteady(ctx context.Context) error {
 		return err
 	}
 	if l.begin(steady.Refined, steady.Error, steady.Warnings); steady.Equilibria > 1 {
-		l.doubts = append(l.doubts, "the limit has several equilibria, so no one figure describes this farm: ask a transient question, or change the costs or the throughput")
+		l.doubts = append(l.doubts, severalEquilibria)
 	}
 	l.allowForDraws(steady.Snapshot)
 	now, whole := result.Optional{}, l.farm.Routing.Pieces <= 1

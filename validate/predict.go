@@ -39,6 +39,7 @@ type prediction struct {
 	far string
 	// ownModel says that the references come from the policy's own fluid model.
 	ownModel bool
+	storms   *Storms // nil unless the metastable range is known
 }
 
 // reference is a predicted figure with its own error.
@@ -108,6 +109,9 @@ func (p *prediction) theories() []func(context.Context) error {
 	}
 	if p.features.Has(model.Central) {
 		return []func(context.Context) error{p.addCentral}
+	}
+	if p.features.Has(model.Clients) {
+		return []func(context.Context) error{p.addRetries}
 	}
 	if p.limitOnly {
 		return []func(context.Context) error{p.addLimit}

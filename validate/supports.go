@@ -35,6 +35,13 @@ var (
 	})
 	// Within the limit of its slots, a server neither shares them nor fills its buffer.
 	centralSupports = slices.Concat(described, model.Features{model.Central, model.Line, model.Clusters, model.Slots, model.Buffer, model.Sharing, model.Classes})
+	// With no retries, a backoff and a budget do nothing.
+	patienceSupports = model.Features{model.Clients, model.Timeouts, model.Cancelling, model.Backoff, model.Budget}
+
+	retrySupports = slices.Concat(described, model.Features{
+		model.Clusters, model.Buffer, model.Gaps, model.Draws, model.WeightedDraws, model.Offers, model.Slots, model.Classes,
+		model.Clients, model.Timeouts, model.Retrying, model.Backoff,
+	})
 
 	poolSupports   = slices.Concat(described, model.Features{model.Clusters, model.GeneralSizes, model.Pool})
 	copiesSupports = slices.Concat(described, model.Features{model.Clusters, model.RRK, model.Pieces, model.Refresh, model.Dispatchers, model.Classes})

@@ -117,6 +117,9 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	res.Rows = slices.Concat(res.Rows, cover.rows(), p.rows)
 	res.Rows.Sort()
 	res.Notes = append(res.Notes, p.notes...)
+	if p.storms != nil && opts.Against == nil {
+		res.Warnings = p.storms.Revise(res.Warnings)
+	}
 	for _, warning := range p.warnings {
 		if !slices.Contains(res.Warnings, warning) {
 			res.Warnings = append(res.Warnings, warning)

@@ -12,6 +12,7 @@ import (
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/study/internal/storm"
 	"github.com/lbsim/lbsim/validate"
 )
 
@@ -92,6 +93,9 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 			return t, nil, err
 		}
 		t = s.judge(n, res, exact)
+	}
+	if t.Verdict == result.Pass { // only such a run can be the plan's result
+		storm.Warn(ctx, sys, res)
 	}
 	return t, res, ctx.Err()
 }
