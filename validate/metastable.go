@@ -44,12 +44,15 @@ func Metastable(ctx context.Context, sys sim.System) (Storms, error) {
 // the simulator's guess that the farm may be metastable.
 func (s Storms) Revise(warnings []string) []string {
 	own := s.warning()
-	warnings = slices.DeleteFunc(slices.Clone(warnings), func(w string) bool { return w == own || strings.Contains(w, "may be metastable") })
+	warnings = slices.DeleteFunc(slices.Clone(warnings), func(w string) bool { return w == own || guessesStorm(w) })
 	if own != "" {
 		warnings = append(warnings, own)
 	}
 	return warnings
 }
+
+// guessesStorm reports whether a warning is the simulator's general one.
+func guessesStorm(warning string) bool { return strings.Contains(warning, "may be metastable") }
 
 // warning is empty for a farm that always recovers.
 func (s Storms) warning() string {

@@ -14,7 +14,11 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-const retryTheory = "the retry fixed point"
+const (
+	retryTheory = "the retry fixed point"
+	noRange     = "these figures are of the calmest equilibrium, and the theory has no range for these servers: " +
+		"the farm could be metastable, which a transient run from a backlog would show"
+)
 
 // retriedFarm returns the limit of a resolved system that has a client.
 func retriedFarm(sys sim.System) (farm fluid.Farm, client fluid.Client, err error) {
@@ -90,8 +94,7 @@ func (p *prediction) addRetried(farm fluid.Farm, calm *fluid.Retried) {
 func (p *prediction) tellOfStorms() {
 	switch s, c := p.storms, p.sys.Client; {
 	case s == nil && c.Timeout != nil && c.Retries > 0:
-		p.warnings = append(p.warnings, "these figures are of the calmest equilibrium, and the theory has no range for these servers: "+
-			"the farm could be metastable, which a transient run from a backlog would show")
+		p.warnings = append(p.warnings, noRange)
 	case s == nil:
 	case s.warning() != "":
 		p.warnings = append(p.warnings, s.warning())

@@ -121,7 +121,8 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 		res.Warnings = p.storms.Revise(res.Warnings)
 	}
 	for _, warning := range p.warnings {
-		if !slices.Contains(res.Warnings, warning) {
+		said := slices.Contains(res.Warnings, warning) || warning == noRange && slices.ContainsFunc(res.Warnings, guessesStorm)
+		if !said {
 			res.Warnings = append(res.Warnings, warning)
 		}
 	}
