@@ -46,7 +46,10 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 	if r.m.Steady() {
 		effort.Warmup = result.Some(r.window.Warmup)
 	}
-	if r.m.Steady() && r.m.MayStorm() && r.m.Load() < 1 {
+	if r.m.Steady() && r.m.MayStormInPart() {
+		r.warn("this farm may be metastable: once the queues of some servers are longer than the timeout, their jobs make up to %.3g attempts, "+
+			"which they may never catch up with, and a run from empty may never show that", r.m.StormAttempts())
+	} else if r.m.Steady() && r.m.MayStorm() && r.m.Load() < 1 {
 		r.warn("this farm may be metastable: once its queues are longer than the timeout, every job makes %.3g attempts, which at a load of %.3g it cannot serve, "+
 			"and a run from empty may never show that; it always recovers below a load of %.3g", r.m.StormAttempts(), r.m.Load(), 1/r.m.StormAttempts())
 	}

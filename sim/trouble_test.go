@@ -283,3 +283,14 @@ func TestMixesOfAllFeaturesAccountForEveryJob(t *testing.T) {
 	})
 	assert.Greater(t, littles, 100, "Little's law was tried")
 }
+
+// The load is below 1/3, but half of the jobs go to a quarter of the capacity.
+func TestStormInOneClusterIsWarnedOf(t *testing.T) {
+	sys := sim.System{
+		Clusters: []sim.Cluster{{Servers: 50, Speed: 3}, {Servers: 50}}, Arrivals: sim.Arrivals{Load: 0.32}, Policy: policy.Random{},
+		Client: &sim.Client{Timeout: dist.Deterministic{Mean: 12}, Retries: 2},
+	}
+	got := warnings(simtest.Run(t, sys, sim.Options{Replications: 2, Warmup: 50, Length: 50}))
+	assert.Contains(t, got, "may be metastable")
+	assert.NotContains(t, got, "always recovers")
+}

@@ -46,6 +46,12 @@ func (m *Model) StormAttempts() float64 {
 // MayStorm reports whether the farm could never recover once its queues are longer than the timeout.
 func (m *Model) MayStorm() bool { return m.StormAttempts() > 1 && m.StormAttempts()*m.Load() > 1 }
 
+// MayStormInPart reports whether a storm could hold only the slow or the favoured
+// servers, as it can at a load at which a farm of equal ones always recovers.
+func (m *Model) MayStormInPart() bool {
+	return m.StormAttempts() > 1 && (len(m.Clusters) > 1 || m.Arrivals.Keys.Count > 0)
+}
+
 // CollapseAt returns the jobs present from which a steady state has collapsed for good:
 // their work would take many timeouts, so all attempts fail, and the retries keep the
 // queues growing. It is +Inf where that cannot be said.

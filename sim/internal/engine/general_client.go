@@ -140,7 +140,7 @@ func (g *generalLoop) collapsed() error {
 		return nil
 	}
 	return fmt.Errorf("%w: the farm collapsed into a retry storm: %d attempts are queued, so they all time out, and their retries bring %.3g times "+
-		"the work that it can do; it always recovers below a load of %.3g, and cancel or a budget helps",
+		"the work that it can do; a farm of equal servers always recovers below a load of %.3g, and cancel or a budget helps",
 		model.ErrNoSteadyState, len(g.pieces.Items), g.m.StormAttempts()*g.m.Load(), 1/g.m.StormAttempts())
 }
 
