@@ -19,8 +19,6 @@ type finding struct {
 	row     result.Row
 	verdict result.Verdict
 	reason  string // unless it passes
-	// clear says that no exact value would change the verdict.
-	clear bool
 	// blind says that it is inconclusive for lack of data, and not for being near the bound.
 	blind bool
 	// tooRare says that even a run that saw no such job could not pass.
@@ -81,7 +79,6 @@ func (t Target) judgeAmong(res *result.Result, replayed bool, portion float64) f
 		return finding{row: row, verdict: result.Inconclusive, reason: "no figure for " + t.Text, blind: true}
 	case row.Low.Valid:
 		f = t.by(row, row.Low.Value, row.High.Value)
-		f.clear = f.verdict != result.Inconclusive && t.within(row.Value-margin, row.Value+margin) == f.verdict
 	case replayed && (effort.Replications == 1 || !row.StdErr.Valid): // too few runs or jobs for an interval, on given traffic
 		f = t.by(row, row.Value, row.Value)
 	case t.Metric == result.Attempts && (!row.StdErr.Valid || margin >= row.Value-1): // retries were hardly seen

@@ -36,11 +36,11 @@ func TestAnExactAnswerDecidesARareTarget(t *testing.T) {
 
 // The whole search would take many seconds, in the larger chains on its way.
 func TestTwoChoicesNeed38ServersForALossOfOneInABillion(t *testing.T) {
-	sys, err := sim.System{Clusters: []sim.Cluster{{Servers: 10, Buffer: 4}}, Arrivals: sim.Arrivals{Rate: 5}, Policy: policy.SQ{D: 2}}.Resolve()
-	require.NoError(t, err)
+	sys := sim.System{Clusters: []sim.Cluster{{Servers: 10, Buffer: 4}}, Arrivals: sim.Arrivals{Rate: 5}, Policy: policy.SQ{D: 2}}
 	target, err := ParseTarget("loss<=1e-9")
 	require.NoError(t, err)
-	s := search{sys: sys, targets: []Target{target}, opts: sim.Options{Replications: 10, Warmup: 100, Length: 200}, inexactFrom: 100}
+	s, err := newSearch(sys, []Target{target}, sim.Options{})
+	require.NoError(t, err)
 	for servers, want := range map[int]result.Verdict{37: result.Fail, 38: result.Pass} {
 		got, _, err := s.simulate(t.Context(), servers)
 		require.NoError(t, err)

@@ -19,7 +19,6 @@ import (
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
-	"github.com/lbsim/lbsim/validate"
 )
 
 // ErrUnreachable is wrapped by the errors about a target that no number of servers meets.
@@ -35,11 +34,13 @@ const cure = "loosen the target, or raise run.replications or the length of the 
 const lightest = 1e-4
 
 type search struct {
-	sys     sim.System
-	opts    sim.Options
-	targets []Target
-	tried   map[int]trial  // by the number of servers
-	best    *result.Result // of the fewest servers that passed
+	sys       sim.System
+	opts      sim.Options
+	targets   []Target
+	tried     map[int]trial  // by the number of servers
+	answer    int            // the fewest servers that passed, or 0
+	best      *result.Result // their simulation, unless they passed without one
+	predicted map[candidate]result.Rows
 	// inexactFrom is the fewest servers for which theory was seen to have no exact answer.
 	inexactFrom int
 	// unreachable is wrapped by the errors about a target that is out of reach.
@@ -58,7 +59,10 @@ func newSearch(sys sim.System, targets []Target, opts sim.Options) (*search, err
 		sys.Arrivals.Trace = &trace
 	}
 	sys, err := sys.Resolve()
-	return &search{sys: sys, opts: opts, targets: targets, tried: map[int]trial{}, inexactFrom: math.MaxInt, unreachable: ErrUnreachable}, err
+	return &search{
+		sys: sys, opts: opts, targets: targets, tried: map[int]trial{},
+		predicted: map[candidate]result.Rows{}, inexactFrom: math.MaxInt, unreachable: ErrUnreachable,
+	}, err
 }
 
 // Find returns the simulation of the fewest servers whose exact figures or intervals meet
@@ -96,10 +100,10 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 	if err != nil {
 		return nil, err
 	}
-	if s.best == nil {
+	if s.answer == 0 {
 		return nil, s.whyNone(s.tried[min(servers, most)], busy)
 	}
-	return s.report()
+	return s.report(ctx)
 }
 
 // whyNone explains a search that ended at a trial with no size that passed. Only a
@@ -180,48 +184,6 @@ func (s *search) jobsUnderWay(busy float64) float64 {
 	return jobs
 }
 
-// guess returns the answer of the theory, or where it has none the servers for a load of 0.8.
-func (s *search) guess(ctx context.Context, busy float64, most int) (servers int, predicted bool) {
-	plain := int(math.Ceil(min(busy/0.8, float64(most))))
-	servers, err := fewest(plain, plain/8, min(most, 100*plain), func(n int) (bool, error) { return s.meetsInTheory(ctx, n) })
-	if err != nil || servers > 100*plain {
-		return plain, false
-	}
-	return servers, true
-}
-
-// meetsInTheory reports whether the theory says that n servers meet every target.
-func (s *search) meetsInTheory(ctx context.Context, n int) (bool, error) {
-	sys, unusable := s.sized(n)
-	if unusable != nil {
-		return false, nil //nolint:nilerr // too few servers simply miss
-	}
-	_, met, err := s.inTheory(ctx, sys)
-	return met, err
-}
-
-// inTheory reports whether the theory says that a system meets every target, and the figures that it went by.
-func (s *search) inTheory(ctx context.Context, sys sim.System) (rows result.Rows, met bool, err error) {
-	theory, err := validate.Predict(ctx, sys, validate.Options{LimitOnly: true})
-	if err != nil {
-		return nil, false, err
-	}
-	for _, t := range s.targets {
-		best := slices.IndexFunc(theory.Rows, func(r result.Row) bool { return r.Key == t.Key })
-		if t.Every || best < 0 && t.Metric != result.Tail {
-			return nil, false, validate.ErrNoTheory
-		}
-		if best < 0 { // too rare to have a row
-			continue
-		}
-		rows = append(rows, theory.Rows[best])
-		if !t.allows(theory.Rows[best].Value) {
-			return rows, false, nil
-		}
-	}
-	return rows, true, nil
-}
-
 // sized returns the system with n servers, or why so few cannot even be run.
 func (s *search) sized(n int) (sim.System, error) {
 	sys, err := resize.Servers(s.sys, n)
@@ -234,13 +196,17 @@ func (s *search) sized(n int) (sim.System, error) {
 	return sys, err
 }
 
-func (s *search) report() (*result.Result, error) {
-	res := s.best
-	servers := res.Servers
+func (s *search) report(ctx context.Context) (*result.Result, error) {
+	servers := s.answer
 	sys, err := resize.Servers(s.sys, servers)
 	if err != nil {
 		return nil, err
 	}
+	res, err := s.figures(ctx, sys, s.best)
+	if err != nil {
+		return nil, fmt.Errorf("with %d servers: %w", servers, err)
+	}
+	res.Servers = servers
 	for _, n := range slices.Sorted(maps.Keys(s.tried)) {
 		res.Tried = append(res.Tried, s.tried[n].Trial)
 	}

@@ -66,7 +66,7 @@ func TestClustersGrowInProportion(t *testing.T) {
 	sys := sim.System{Clusters: []sim.Cluster{{Name: "a", Servers: 1}, {Name: "b", Servers: 3}}, Arrivals: sim.Arrivals{Rate: 10}, Policy: policy.Random{}}
 	res, err := find(t, sys, "b:tail.1<=0.51")
 	require.NoError(t, err)
-	assert.Equal(t, []string{"cluster a gets 5 servers", "cluster b gets 15 servers"}, res.Notes)
+	assert.Subset(t, res.Notes, []string{"cluster a gets 5 servers", "cluster b gets 15 servers"})
 }
 
 func TestCopiesHaveAFloorOfTheirOwn(t *testing.T) {
@@ -86,4 +86,29 @@ func TestSearchFindsEveryThresholdFromEveryGuess(t *testing.T) {
 			require.Equal(t, want, got)
 		}
 	}
+}
+
+func TestExactFiguresDecideWithNoSimulation(t *testing.T) {
+	sys := simtest.Farm(4, 2.5, policy.JSQ{})
+	sys.Clusters[0].Buffer = 1
+	res, err := find(t, sys, "loss<=0.01")
+	require.NoError(t, err)
+	require.Len(t, res.Tried, 2)
+	for _, trial := range res.Tried {
+		assert.Equal(t, result.Exact, trial.Rows[0].Method)
+		assert.InEpsilon(t, erlangB(trial.Servers, 10), trial.Rows[0].Value, 1e-6)
+	}
+	_, simulated := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response, Group: result.All})
+	assert.True(t, simulated, "the answer still has all its figures")
+}
+
+// Under SQ(2) at a load of 0.9, the response is 2.61 in the limit and about 2.85 on 20 servers.
+func TestSearchStartsFromTheRefinedTheory(t *testing.T) {
+	target, err := ParseTarget("response<=2.7")
+	require.NoError(t, err)
+	s, err := newSearch(simtest.Farm(20, 0.9, policy.SQ{}), []Target{target}, sim.Options{})
+	require.NoError(t, err)
+	servers, predicted := s.guess(t.Context(), s.busyServers(), 1000)
+	assert.True(t, predicted)
+	assert.Equal(t, 21, servers)
 }

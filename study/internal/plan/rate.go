@@ -34,12 +34,13 @@ func (noLimitError) Unwrap() error { return ErrInconclusive }
 
 // rateSearch varies the traffic, which is the arrival rate, or the speedup of a trace.
 type rateSearch struct {
-	base  *search
-	name  string  // "rate" or "speedup"
-	given float64 // the traffic of the base's system
-	full  float64 // the traffic that gives a load of 1
-	tried map[float64]trial
-	best  *result.Result // of the most traffic that passed
+	base   *search
+	name   string  // "rate" or "speedup"
+	given  float64 // the traffic of the base's system
+	full   float64 // the traffic that gives a load of 1
+	tried  map[float64]trial
+	passed bool
+	best   *result.Result // of the most traffic that passed, unless it passed without a simulation
 }
 
 // FindRate returns the simulation of the most traffic whose exact figures or intervals meet every
@@ -71,12 +72,17 @@ func FindRate(ctx context.Context, sys sim.System, speedup float64, targets []Ta
 	switch {
 	case err != nil:
 		return nil, err
-	case s.best == nil:
+	case !s.passed:
 		return nil, s.whyNone(found)
 	case math.IsInf(found.missed, 1):
 		return nil, fmt.Errorf("%w: they are met even at %s; tighten them", noLimitError{}, s.describe(found.met))
 	}
-	return s.report(found), nil
+	scaled := s.at(found.met)
+	res, err := scaled.figures(ctx, scaled.sys, s.best)
+	if err != nil {
+		return nil, fmt.Errorf("at %s: %w", s.describe(found.met), err)
+	}
+	return s.report(res, found), nil
 }
 
 // check refuses what has no traffic to vary, and the targets that no traffic could show to be met.
@@ -137,15 +143,10 @@ func (s *rateSearch) stableSpan() (bracket, error) {
 // guess returns the answer of the theory, or where it has none a load of 0.7, and how far off it may be.
 func (s *rateSearch) guess(ctx context.Context, span bracket) (traffic, stride float64, err error) {
 	plain := 0.7 * min(s.full, span.missed)
-	exact := false
-	found, noTheory := span.narrow(plain, 0.2, never, func(x float64) (bool, error) {
-		rows, met, err := s.base.inTheory(ctx, s.at(x).sys)
-		exact = len(rows) > 0 && !slices.ContainsFunc(rows, func(r result.Row) bool { return r.Method != result.Exact })
-		return met, err
-	})
+	found, exact := s.predict(ctx, span, plain)
 	atEdge := found.missed == span.missed
 	switch {
-	case noTheory != nil || found.met == 0 || atEdge && (!exact || math.IsInf(span.missed, 1)):
+	case found.met == 0 || atEdge && (!exact || math.IsInf(span.missed, 1)):
 		return plain, 0.2, ctx.Err()
 	case atEdge:
 		return 0, 0, fmt.Errorf("%w: they are met by any that the servers can carry, which is below %s; tighten them", noLimitError{}, s.describe(span.missed))
@@ -154,6 +155,24 @@ func (s *rateSearch) guess(ctx context.Context, span bracket) (traffic, stride f
 	}
 	// A limit flatters a small farm, and may point at a load that takes very long to simulate.
 	return min(found.met, 0.9*span.missed), 0.02, nil
+}
+
+// predict returns the answer of the best theory, in which nothing is met if there is none.
+func (s *rateSearch) predict(ctx context.Context, span bracket, start float64) (best bracket, exact bool) {
+	stride := 0.2
+	for _, theory := range s.base.theories() {
+		allExact := false
+		found, err := span.narrow(start, stride, never, func(x float64) (bool, error) {
+			rows, met, err := s.base.inTheory(ctx, theory, s.at(x).sys)
+			allExact = len(rows) > 0 && !slices.ContainsFunc(rows, func(r result.Row) bool { return r.Method != result.Exact })
+			return met, err
+		})
+		if err == nil && found.met > 0 {
+			best, exact = found, allExact
+			start, stride = min(found.met, 0.9*span.missed), 0.02
+		}
+	}
+	return best, exact
 }
 
 // try keeps the trial of some traffic, and reports whether less would be of no use.
@@ -176,9 +195,9 @@ func (s *rateSearch) try(ctx context.Context, traffic float64) (bool, error) {
 	}
 	s.tried[traffic] = t
 	if t.Verdict == result.Pass {
-		s.best = res
+		s.passed, s.best = true, res
 	}
-	return t.Verdict == result.Pass || t.tooRare && s.best == nil, nil
+	return t.Verdict == result.Pass || t.tooRare && !s.passed, nil
 }
 
 // nearEnough ends a search whose bracket is as narrow as a simulation can use. Exact values go on to the last digit.
@@ -201,8 +220,8 @@ func (s *rateSearch) whyNone(found bracket) error {
 		"and the simulation gives no verdict (%s); %s", ErrInconclusive, s.describe(traffic), last.Reason, cure)
 }
 
-func (s *rateSearch) report(found bracket) *result.Result {
-	res, answer := s.best, s.tried[found.met]
+func (s *rateSearch) report(res *result.Result, found bracket) *result.Result {
+	answer := s.tried[found.met]
 	res.Rate, res.Speedup = answer.Rate, answer.Speedup
 	surelyMissed := 0.0
 	for _, traffic := range slices.Sorted(maps.Keys(s.tried)) {

@@ -60,7 +60,7 @@ func (s *search) find(t Target, res *result.Result) finding {
 		findings = append(findings, f)
 	}
 	if findings == nil {
-		return finding{row: result.Row{Key: t.Key, Method: result.Simulation}, verdict: result.Pass, clear: true}
+		return finding{row: result.Row{Key: t.Key, Method: result.Simulation}, verdict: result.Pass}
 	}
 	worst := slices.MaxFunc(findings, func(a, b finding) int {
 		return cmp.Or(a.gravity()-b.gravity(), cmp.Compare(a.row.Value, b.row.Value))

@@ -7,13 +7,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 
-	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/study/internal/storm"
-	"github.com/lbsim/lbsim/validate"
 )
 
 // trial is what one number of servers, or one amount of traffic, showed about all targets together.
@@ -34,10 +31,10 @@ func (s *search) try(ctx context.Context, n int) (bool, error) {
 	}
 	s.tried[n] = t
 	if t.Verdict == result.Pass {
-		s.best, res.Servers = res, n
+		s.answer, s.best = n, res
 	}
 	// Below a size that passed, the search is for the fewest that can be shown to.
-	return t.Verdict == result.Pass || t.tooRare && s.best == nil, nil
+	return t.Verdict == result.Pass || t.tooRare && s.answer == 0, nil
 }
 
 // simulate judges n servers.
@@ -53,15 +50,19 @@ func failed(servers int, why error) trial {
 	return trial{Trial: result.Trial{Servers: servers, Verdict: result.Fail, Reason: why.Error()}}
 }
 
-// examine judges a system: roughly first, which rules out most cheaply, then
+// examine judges a system by its exact figures, if they are enough, and then gives no
+// simulation. Otherwise it simulates: roughly first, which rules out most cheaply, then
 // as asked, and then more finely if an interval still straddles its bound.
 func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *result.Result, err error) {
 	n := sys.Servers()
+	exact := s.exactRows(ctx, sys)
+	if t, settled := s.settle(n, exact); settled {
+		return t, nil, ctx.Err()
+	}
 	coarseness := []float64{5, 1, 0.25} // times the precision asked for
 	if s.opts.Replications > 0 {
 		coarseness = []float64{1}
 	}
-	exact := sync.OnceValue(func() result.Rows { return s.exactRows(ctx, sys) })
 	for _, factor := range coarseness {
 		opts := s.opts
 		opts.Precision = min(factor*cmp.Or(s.opts.Precision, 0.01), 0.5)
@@ -94,10 +95,21 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 		}
 		t = s.judge(n, res, exact)
 	}
-	if t.Verdict == result.Pass { // only such a run can be the plan's result
-		storm.Warn(ctx, sys, res)
-	}
 	return t, res, ctx.Err()
+}
+
+// figures returns the simulation of the answer. One that was found without any is
+// simulated now, since a plan's result also has the figures that are no target.
+func (s *search) figures(ctx context.Context, sys sim.System, res *result.Result) (*result.Result, error) {
+	if res == nil {
+		var err error
+		res, err = sim.Run(ctx, sys, s.opts)
+		if err != nil {
+			return nil, err
+		}
+	}
+	storm.Warn(ctx, sys, res)
+	return res, ctx.Err()
 }
 
 // How the replications grow for a window with too few jobs.
@@ -117,39 +129,15 @@ func (s *search) checkSlowdown(res *result.Result) error {
 	return fmt.Errorf("the target %q cannot be judged: %s", s.targets[target].Text, res.Warnings[warning])
 }
 
-// exactRows returns the figures that theory gives exactly. A policy of the user's gets
-// none, since only a validation shows that it does what it says.
-func (s *search) exactRows(ctx context.Context, sys sim.System) result.Rows {
-	if sys.Transient != nil || sys.Servers() >= s.inexactFrom || slices.Contains(sys.Features(), model.Claimed) {
-		return nil
-	}
-	var rows result.Rows
-	theory, err := validate.Predict(ctx, sys, validate.Options{})
-	if err == nil { // without a theory, the simulation decides
-		rows = theory.Rows.Where(func(r result.Row) bool { return r.Method == result.Exact })
-	}
-	if rows == nil {
-		s.inexactFrom = sys.Servers()
-	}
-	return rows
-}
-
-// judge asks for the exact figures only where the simulation leaves a doubt, since a
-// large chain takes longer than a run.
-func (s *search) judge(n int, res *result.Result, exact func() result.Rows) trial {
+// judge goes by a target's exact figure where it has one, and else by the simulation.
+func (s *search) judge(n int, res *result.Result, exact result.Rows) trial {
 	var findings []finding
 	for _, target := range s.targets {
-		findings = append(findings, s.find(target, res))
-	}
-	ruledOut := slices.ContainsFunc(findings, func(f finding) bool { return f.clear && f.verdict == result.Fail })
-	for i, target := range s.targets {
-		if ruledOut || findings[i].clear {
-			continue
+		f, decided := target.judgeExactly(exact)
+		if !decided {
+			f = s.find(target, res)
 		}
-		f, decided := target.judgeExactly(exact())
-		if decided {
-			findings[i] = f
-		}
+		findings = append(findings, f)
 	}
 	return sumUp(n, findings, res.Effort[0].Unsettled)
 }
