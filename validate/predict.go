@@ -114,12 +114,12 @@ func (p *prediction) theories() []func(context.Context) error {
 		return []func(context.Context) error{p.addRetries}
 	}
 	if p.limitOnly {
-		return []func(context.Context) error{p.addLimit}
+		return []func(context.Context) error{p.largeFarm()}
 	}
 	if p.features.Has(model.Schedulers...) || p.features.Has(model.Classes) || p.sys.Measure.Slowdown {
-		return []func(context.Context) error{p.addLimit, p.addExact, p.addScheduled}
+		return []func(context.Context) error{p.largeFarm(), p.addExact, p.addScheduled}
 	}
-	return []func(context.Context) error{p.addLimit, p.addExact}
+	return []func(context.Context) error{p.largeFarm(), p.addExact}
 }
 
 // add appends a row, and makes it its figure's reference. A policy's own model is
