@@ -28,19 +28,16 @@ func (p *prediction) largeFarm() func(context.Context) error {
 		return p.addLimit
 	case p.features.Has(model.JSQ, model.JIQ):
 		return p.addNoWait
-	case workDraws(p.sys.Policy) > 0:
+	case p.workDraws() > 0:
 		return p.addLeastWork
 	}
 	return p.addLimit
 }
 
 // workDraws returns the d of least work of d, and else 0.
-func workDraws(p policy.Policy) int {
-	switch own := p.(type) {
-	case policy.LeastWork:
-		return own.D
-	case *policy.LeastWork:
-		return own.D
+func (p *prediction) workDraws() int {
+	if description, _ := p.sys.Description(); description.Rule == policy.RuleLeastWork {
+		return description.Draws
 	}
 	return 0
 }
@@ -56,7 +53,7 @@ func (p *prediction) addLeastWork(ctx context.Context) error {
 		return err
 	}
 	load, _ := p.equalServers()
-	draws, speed := workDraws(p.sys.Policy), p.sys.Clusters[0].Speed
+	draws, speed := p.workDraws(), p.sys.Clusters[0].Speed
 	w, err := fluid.LeastWork(ctx, load, draws, p.sys.Sizes())
 	if beyondLimit(err) {
 		return uncovered(err.Error())
