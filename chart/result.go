@@ -64,7 +64,7 @@ func titleOf(res *result.Result) string {
 func (p *Panel) add(name string, color int, rows result.Rows, x func(result.Row) float64) {
 	styles := map[result.Method]Style{
 		result.Simulation: Marks, result.Exact: Dotted, result.Refined: Dashed, result.Fluid: Line, result.CLT: Band, result.Ideal: Dotted,
-		result.Measured: Dashed,
+		result.Measured: Dashed, result.Refined2: Dashed,
 	}
 	first, named := len(p.Series) == 0, false
 	for _, method := range result.Methods() {

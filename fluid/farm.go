@@ -37,6 +37,8 @@ type Farm struct {
 	// LimitOnly leaves out the 1/N term and the variances. They cost the most,
 	// and hold for Poisson arrivals only.
 	LimitOnly bool
+	// SecondOrder adds the 1/N² term to a steady state, if [Model.SecondOrder] can give it.
+	SecondOrder bool
 	// PDE uses the PDE even for sizes that have an ODE.
 	PDE bool
 }
@@ -69,7 +71,7 @@ type Routing struct {
 	// Costs gives each cluster's cost of its offer (φ). The least wins.
 	Costs []func(x int, speed float64) float64
 	// Custom returns the whole model of a policy of your own, with exponential
-	// sizes, on the coordinates of the layout.
+	// sizes, on the coordinates of the layout. Any coordinates of its own follow those.
 	Custom func(Layout) (Model, error)
 }
 

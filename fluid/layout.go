@@ -8,6 +8,8 @@ import (
 // Layout says where a farm's tails are in the state of its [Model]: level by level,
 // one cluster after another. A cluster with no buffer is cut off at a level that
 // almost no server reaches.
+//
+// A policy's model may append coordinates of its own, such as tokens per server, to [Layout.Start].
 type Layout struct {
 	farm   Farm
 	levels []int // of each cluster
@@ -15,6 +17,7 @@ type Layout struct {
 	// starts has an entry for each coordinate of a level, whose sum is its tail: the
 	// chance that a service begins in that phase.
 	starts []float64
+	own    []float64 // the start of the coordinates that a policy's model has after the tails
 }
 
 // newLayout keeps depths[i] levels of cluster i, or its buffer if that is less.
@@ -100,7 +103,7 @@ func (l Layout) Start() []float64 { return l.filled(func(int) int { return l.far
 
 // filled returns the state in which each server of a cluster has the same jobs.
 func (l Layout) filled(jobs func(cluster int) int) []float64 {
-	s := make([]float64, l.size())
+	s := append(make([]float64, l.tailCount()), l.own...)
 	for i, levels := range l.levels {
 		for n := 1; n <= min(levels, jobs(i)); n++ {
 			copy(s[l.index(i, n):], l.starts)
@@ -109,7 +112,9 @@ func (l Layout) filled(jobs func(cluster int) int) []float64 {
 	return s
 }
 
-func (l Layout) size() int { return l.first[len(l.levels)] }
+func (l Layout) tailCount() int { return l.first[len(l.levels)] }
+
+func (l Layout) size() int { return l.tailCount() + len(l.own) }
 
 func (l Layout) index(cluster, n int) int { return l.first[cluster] + (n-1)*len(l.starts) }
 

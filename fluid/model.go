@@ -30,6 +30,9 @@ type Model struct {
 	// Noise adds the sum of rate × jump × jumpᵀ (Q) to out, which comes zeroed.
 	// Nil gives the limit only.
 	Noise func(t float64, s []float64, out [][]float64)
+	// Skew adds the sum of rate × jump⊗³ to out, which comes zeroed. Only the 1/N² term
+	// needs it. Whoever changes the jumps of a model must change or clear this too.
+	Skew func(t float64, s []float64, out [][][]float64)
 	// Correction, if set, adds the drift's own 1/N term (F₁) to out, as sampling
 	// without replacement needs.
 	Correction func(t float64, s, out []float64)
@@ -57,6 +60,8 @@ type State struct {
 	// more than [MaxBand] coordinates.
 	Shift      []float64
 	Covariance [][]float64
+
+	shift2 []float64 // the 1/N² term, where a farm has asked for it
 }
 
 // MaxBand is the most coordinates for which the covariance and the 1/N term are
@@ -87,11 +92,7 @@ type Jump struct {
 
 // FromJumps returns the model of a list of transitions.
 func FromJumps(start []float64, jumps []Jump) (Model, error) {
-	type step struct {
-		at int
-		by float64
-	}
-	moves := make([][]step, len(jumps))
+	moves := make([][]change, len(jumps))
 	for j, jump := range jumps {
 		if jump.Rate == nil {
 			return Model{}, fmt.Errorf("jump %d has no rate", j)
@@ -100,7 +101,7 @@ func FromJumps(start []float64, jumps []Jump) (Model, error) {
 			if at < 0 || at >= len(start) {
 				return Model{}, fmt.Errorf("jump %d moves coordinate %d, but they are numbered from 0 to %d", j, at, len(start)-1)
 			}
-			moves[j] = append(moves[j], step{at, by})
+			moves[j] = append(moves[j], change{at, by})
 		}
 	}
 	return Model{
@@ -121,6 +122,11 @@ func FromJumps(start []float64, jumps []Jump) (Model, error) {
 						out[a.at][b.at] += rate * a.by * b.by
 					}
 				}
+			}
+		},
+		Skew: func(t float64, s []float64, out [][][]float64) {
+			for j, move := range moves {
+				addCube(out, jumps[j].Rate(t, s), move)
 			}
 		},
 	}, nil

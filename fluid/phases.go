@@ -67,7 +67,7 @@ func newPhased(f Farm, depths []int) *phased {
 
 func (p *phased) model() Model {
 	d := p.draws
-	m := Model{Start: p.Start(), Drift: p.drift, Noise: p.noise}
+	m := Model{Start: p.Start(), Drift: p.drift, Noise: p.noise, Skew: p.skew}
 	if p.farm.Routing.Distinct {
 		m.Correction = func(t float64, s, out []float64) {
 			p.arrivals(t, s, out, func(a, b float64) float64 {

@@ -43,6 +43,9 @@ func newQueues(l Layout) (*queues, error) {
 
 func (q *queues) model() Model {
 	m := Model{Start: q.Start(), Drift: q.drift, Noise: q.noise}
+	if q.farm.Routing.Pieces == 1 {
+		m.Skew = q.skew
+	}
 	if q.sampling != nil && len(q.levels) == 1 && len(q.batchTail) == 1 {
 		m.chain = newChain(q)
 	}

@@ -98,6 +98,7 @@ func (l Layout) served(cluster int, tails []Figure) (jobs Figure) {
 		g := l.farm.throughput(cluster, n+1)
 		jobs.Limit += lone * (g - below) * tail.Limit
 		jobs.Shift += lone * (g - below) * tail.Shift
+		jobs.Shift2 += lone * (g - below) * tail.Shift2
 		below = g
 	}
 	return jobs

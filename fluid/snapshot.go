@@ -4,7 +4,19 @@ import "slices"
 
 // Figure is one quantity in a farm of N servers. The mean of many runs is
 // Limit + Shift/N, and one run at one instant has the variance Variance/N.
-type Figure struct{ Limit, Shift, Variance float64 }
+type Figure struct {
+	Limit, Shift, Variance float64
+	// Shift2/N² is the mean's next term. See [Farm.SecondOrder].
+	Shift2 float64
+}
+
+// over returns the expansion of a ratio of two means.
+func (f Figure) over(g Figure) Figure {
+	r := Figure{Limit: f.Limit / g.Limit}
+	r.Shift = (f.Shift - r.Limit*g.Shift) / g.Limit
+	r.Shift2 = (f.Shift2 - r.Limit*g.Shift2 - r.Shift*g.Shift) / g.Limit
+	return r
+}
 
 // Occupancy is how full a group of servers is.
 type Occupancy struct {
@@ -38,6 +50,9 @@ func (s State) figure(spans ...span) (f Figure) {
 			f.Limit += a.weight * s.Limit[i]
 			if s.Shift != nil {
 				f.Shift += a.weight * s.Shift[i]
+			}
+			if s.shift2 != nil {
+				f.Shift2 += a.weight * s.shift2[i]
 			}
 			if s.Covariance == nil {
 				continue

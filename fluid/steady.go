@@ -34,6 +34,10 @@ type Steady struct {
 	WaitSurvival func(t float64) float64
 	// Refined says whether the figures have their shifts and variances.
 	Refined bool
+	// Refined2 says whether they have their 1/N² terms. If [Farm.SecondOrder] asked
+	// for those and only the shifts could be given, WhyNotRefined2 has the reason.
+	Refined2       bool
+	WhyNotRefined2 string
 	// Equilibria is the number of stable fixed points found. With several, the
 	// figures are of one, and a real farm stays near each for very long. Under random
 	// routing it is each server that has two, and the figures are the mean over both.
@@ -91,8 +95,21 @@ func (f Farm) steadyAt(sys *system, points [][]float64) (*Steady, error) {
 	if !out.Refined && lean.model.Noise != nil {
 		out.Warnings = append(out.Warnings, tooDeep(lean.size()))
 	}
+	if f.SecondOrder && out.Refined {
+		state.shift2, err = lean.model.SecondOrder(state)
+		out.Refined2 = err == nil
+		if err != nil {
+			out.WhyNotRefined2 = err.Error()
+		}
+	}
 	out.Snapshot = lean.snapshot(state)
 	lean.jobFigures(state.Limit, out)
+	if !out.Refined2 { // a ratio has a part of that order from the shifts alone
+		out.Response.Shift2 = 0
+		for i := range out.Shares {
+			out.Shares[i].Shift2 = 0
+		}
+	}
 	return out, nil
 }
 
@@ -223,11 +240,11 @@ func (sys *system) jobFigures(s []float64, out *Steady) {
 	for i, c := range out.Clusters {
 		own := sys.served(i, c.Tails)
 		all.Limit, all.Shift = all.Limit+own.Limit, all.Shift+own.Shift
+		all.Shift2 += own.Shift2
 		out.Shares = append(out.Shares, own)
 	}
 	for i, own := range out.Shares {
-		share := own.Limit / all.Limit
-		out.Shares[i] = Figure{Limit: share, Shift: (own.Shift - share*all.Shift) / all.Limit}
+		out.Shares[i] = own.over(all)
 	}
 	if f.Routing.Pieces > 1 {
 		sys.queues.route(s)
@@ -235,20 +252,19 @@ func (sys *system) jobFigures(s []float64, out *Steady) {
 		return
 	}
 	offered := f.Rate * floats.Sum(f.batchTail())
-	served, servedShift := offered*(1-out.Loss.Limit), 0.0
+	served := Figure{Limit: offered * (1 - out.Loss.Limit)}
 	if slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.Buffer > 0 }) {
-		servedShift = all.Shift
+		served.Shift, served.Shift2 = all.Shift, all.Shift2
 	}
-	out.Loss.Shift = -servedShift / offered
-	out.Response.Limit = out.Queue.Limit / served
-	out.Response.Shift = (out.Queue.Shift - out.Response.Limit*servedShift) / served
+	out.Loss.Shift, out.Loss.Shift2 = -served.Shift/offered, -served.Shift2/offered
+	out.Response = out.Queue.over(served)
 	if f.Shared {
 		return
 	}
 	for i, c := range f.Clusters {
 		tails := out.Clusters[i].Tails
 		for _, tail := range tails[min(c.slots(), len(tails)):] {
-			out.Wait += c.Share * tail.Limit / served
+			out.Wait += c.Share * tail.Limit / served.Limit
 		}
 	}
 	if sys.queues != nil && !f.hasThroughput() {

@@ -39,9 +39,10 @@ func (f Farm) system(depths []int) (*system, error) {
 		if err != nil {
 			return nil, err
 		}
-		if sys.model.Drift == nil || len(sys.model.Start) != sys.size() {
+		if sys.model.Drift == nil || len(sys.model.Start) < sys.size() {
 			return nil, fmt.Errorf("the policy's fluid model needs a drift, and the %d coordinates of its layout", sys.size())
 		}
+		sys.own = sys.model.Start[sys.tailCount():]
 		if f.slotted() && !sys.model.knowsSlots {
 			return nil, fmt.Errorf("%w: with slots or a throughput, a policy's own model must come from Layout.Model, which knows their rates", ErrNotCovered)
 		}
@@ -116,6 +117,7 @@ func (l Layout) moved(from Layout, s []float64) []float64 {
 	for i := range l.levels {
 		copy(out[l.first[i]:l.first[i+1]], s[from.first[i]:from.first[i+1]])
 	}
+	copy(out[l.tailCount():], s[from.tailCount():])
 	return out
 }
 

@@ -64,6 +64,7 @@ const (
 	Measured   Method = "measured"   // what a log says that its jobs really took
 	Exact      Method = "exact"      // exact for this number of servers
 	Refined    Method = "refined"    // the limit plus its 1/N term
+	Refined2   Method = "refined2"   // the limit plus its 1/N and 1/N² terms
 	Fluid      Method = "fluid"      // the limit as the number of servers grows
 	CLT        Method = "clt"        // the spread of one run round the limit
 	Ideal      Method = "ideal"      // balanced fairness, for a pool that only approaches it
@@ -72,7 +73,7 @@ const (
 
 // Methods returns every method, in the order in which rows are sorted.
 func Methods() []Method {
-	return []Method{Simulation, Measured, Difference, Exact, Refined, Fluid, CLT, Ideal}
+	return []Method{Simulation, Measured, Difference, Exact, Refined2, Refined, Fluid, CLT, Ideal}
 }
 
 // All is the group of every server and every job.

@@ -31,7 +31,7 @@ func TestAllowanceCoversWhatTheRefinedLimitLeavesOnExactChains(t *testing.T) {
 		{two, policy.SQ{D: 3}}, {two, policy.MDS{L: 3, K: 2}}, {two, policy.CBS{}}, {two, policy.CBS{Samples: []int{1, 3}, Costs: []policy.Cost{policy.Delay}}},
 	} {
 		for _, servers := range []int{10, 15} {
-			for _, load := range []float64{0.5, 0.9, 1.2} {
+			for _, load := range []float64{0.5, 0.8, 0.9, 1.2} {
 				sys, err := sim.System{Clusters: c.clusters(servers), Arrivals: sim.Arrivals{Load: load}, Policy: c.policy}.Resolve()
 				require.NoError(t, err)
 				limit, truth := newPrediction(sys), newPrediction(sys)

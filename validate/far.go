@@ -67,7 +67,7 @@ func (l *limitRows) beyondParabola(tails []fluid.Figure, draws int) (sum float64
 func (p *prediction) warnOfRareFigures() {
 	rare := func(metric result.Metric) bool {
 		return slices.ContainsFunc(p.rows, func(r result.Row) bool {
-			return r.Metric == metric && (r.Method == result.Fluid || r.Method == result.Refined) && r.Value < p.resolves
+			return r.Metric == metric && (r.Method == result.Fluid || r.Method == result.Refined || r.Method == result.Refined2) && r.Value < p.resolves
 		})
 	}
 	if rare(result.Loss) {

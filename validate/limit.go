@@ -64,6 +64,8 @@ type limitRows struct {
 	farm    fluid.Farm
 	servers float64
 	refined bool
+	// second says that the figures have their 1/N² terms, and bySecond that those are the references.
+	second, bySecond bool
 	// memoryless says that the picker is known to keep no state, which the 1/N term and the band assume.
 	memoryless bool
 	// overlooked is the most that many draws add beyond the 1/N term, in any snapshot.
@@ -155,6 +157,7 @@ func (l *limitRows) hasVirtualWait() bool {
 }
 
 func (l *limitRows) addSteady(ctx context.Context) error {
+	l.farm.SecondOrder = !independent(l.sys) && tooManyDraws(l.sys) == "" && l.farm.Routing.Pieces <= 1
 	steady, err := l.farm.Steady(ctx)
 	if err != nil {
 		return err
@@ -162,6 +165,7 @@ func (l *limitRows) addSteady(ctx context.Context) error {
 	if l.begin(steady.Refined, steady.Error, steady.Warnings); steady.Equilibria > 1 {
 		l.doubts = append(l.doubts, severalEquilibria)
 	}
+	l.useSecond(steady)
 	l.allowForDraws(steady.Snapshot)
 	now, whole := result.Optional{}, l.farm.Routing.Pieces <= 1
 	allowance := l.addSnapshot(steady.Snapshot, now, true, 1)
@@ -221,22 +225,13 @@ func (l *limitRows) relative(value float64) result.Optional {
 }
 
 // addSnapshot adds the occupancy of every group, and returns the whole farm's allowance.
-//
-// What the 1/N term leaves is of the order v², where v sums its size over the
-// tails. The factor 5 covers the exact chains that the tests compare with. The
-// term can also vanish by accident, hence the floor. Distinct draws add a part of the
-// opposite sign to it, and so a floor that counts the pairs of draws.
 func (l *limitRows) addSnapshot(shot fluid.Snapshot, at result.Optional, banded bool, widen float64) (whole float64) {
-	pairs := 0.0
-	if r := l.farm.Routing; r.Distinct {
-		pairs = float64(r.Draws*(r.Draws-1)) / 2
-	}
 	allowanceOf := func(o fluid.Occupancy, servers float64) float64 {
-		v := 0.0
-		for _, tail := range o.Tails {
-			v += math.Abs(tail.Shift) / l.servers
+		left := widen * l.beyondFirst(o, servers)
+		if l.bySecond {
+			left = l.beyondSecond(o, servers)
 		}
-		return widen*(5*v*v+1/(servers*servers)+pairs/(l.servers*l.servers)) + l.overlooked + l.solverError
+		return left + l.overlooked + l.solverError
 	}
 	farm := allowanceOf(shot.Occupancy, l.servers)
 	whole = farm
@@ -290,6 +285,13 @@ func (l *limitRows) addFigure(key result.Key, f fluid.Figure, most, allowance fl
 	}
 	limit := l.best[key]
 	l.add(key, result.Refined, min(max(value+f.Shift/l.servers, 0), most), result.Some(allowance))
+	if l.second {
+		first := l.best[key]
+		l.add(key, result.Refined2, min(max(value+(f.Shift+f.Shift2/l.servers)/l.servers, 0), most), result.Some(allowance))
+		if !l.bySecond {
+			l.best[key] = first
+		}
+	}
 	if l.gapped {
 		l.best[key] = limit
 	}

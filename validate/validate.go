@@ -2,7 +2,7 @@
 // against it, and gives a verdict.
 //
 // A simulated figure is compared with the best reference there is: exact, else
-// refined, else fluid. It may be off by that reference's own error at this number
+// refined2, else refined, else fluid. It may be off by that reference's own error at this number
 // of servers, plus noise. The verdict is
 //
 //   - fail, if some figure is further off than that;
