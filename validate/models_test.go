@@ -91,7 +91,7 @@ func (u undescribed) New(farm policy.Farm) (policy.Picker, error) {
 }
 
 func TestAnAuthorCanVouchForTheRefinedTerm(t *testing.T) {
-	for memoryless, want := range map[bool]result.Method{false: result.Fluid, true: result.Refined} {
+	for memoryless, want := range map[bool]result.Method{false: result.Fluid, true: result.Refined2} {
 		p := modeled{undescribed{policy.SQ{}}, func(l fluid.Layout) (fluid.Model, error) {
 			m, err := joining(nil, bestOfTwo).model(l)
 			m.Memoryless = memoryless

@@ -56,7 +56,7 @@ func TestCorrectSystemsPass(t *testing.T) {
 func TestTheGapOfAFiniteFarmIsNoFailure(t *testing.T) {
 	res := validate.Require(t, simtest.Farm(40, 0.7, policy.SQ{}), validate.Options{Sim: sim.Options{Precision: 0.002}})
 	assert.Less(t, simtest.Row(t, res, result.Fluid, queue).Value, simtest.Row(t, res, result.Simulation, queue).Low.Value)
-	assert.Equal(t, result.Refined, checkOf(t, res, queue).Against)
+	assert.Equal(t, result.Refined2, checkOf(t, res, queue).Against)
 	assert.Equal(t, result.Shown, checkOf(t, res, result.Key{Metric: result.ResponseP99, Group: result.All}).Verdict)
 }
 
