@@ -3,6 +3,7 @@ package cli
 import (
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -58,6 +59,10 @@ func TestSlurmGivesTheSameBytes(t *testing.T) {
 func TestSlurmJobIsCancelledOnInterrupt(t *testing.T) {
 	needSlurm(t)
 	for _, sig := range []os.Signal{os.Interrupt, syscall.SIGHUP} {
+		// Under nohup the program would inherit the signal as ignored, unless it is caught here.
+		caught := make(chan os.Signal, 1)
+		signal.Notify(caught, sig)
+		t.Cleanup(func() { signal.Stop(caught) })
 		name := "--job-name=" + sig.String()
 		cmd := newWorkspace(t, short).start("j", 1, "--slurm=2", "--sbatch=--quiet", "--sbatch="+name, "--set=run={replications: 1000, warmup: 1, length: 9e4}")
 		require.NoError(t, cmd.Process.Signal(sig))

@@ -89,12 +89,6 @@ func (p *prediction) addNoWait(context.Context) error {
 	}
 	load, service := p.equalServers()
 	size, speed := p.sys.Sizes(), p.sys.Clusters[0].Speed
-	// Here most jobs wait, and a search that trusted the limit would start at the edge of overload.
-	if spare := float64(p.sys.Servers()) * (1 - load); spare < 1+1e-9 {
-		p.add(result.Key{Metric: result.Utilization, Group: result.All}, result.Fluid, load, result.Optional{})
-		p.notes = append(p.notes, "the limit in which nobody waits gives only the utilization here: the farm has at most one server to spare")
-		return nil
-	}
 	// While some server is idle the jobs are a Poisson number, and Chernoff's bound on it, over
 	// 1 − ρ, is above Erlang's chance that none is. A job then waits about as under random routing.
 	crowded := math.Exp(-float64(p.sys.Servers())*(load-1-math.Log(load))) / (1 - load)

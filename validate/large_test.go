@@ -4,7 +4,6 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/simtest"
@@ -40,11 +39,4 @@ func TestNobodyWaitsIsNotJudgedWhereSomeDo(t *testing.T) {
 		assert.Equal(t, result.Inconclusive, res.Verdict)
 		assert.Equal(t, result.Shown, checkOf(t, res, queue).Verdict)
 	}
-}
-
-func TestAFarmWithNoServerToSpareGetsOnlyItsUtilization(t *testing.T) {
-	res, err := validate.Predict(t.Context(), simtest.Farm(41, 40./41, policy.JIQ{}), validate.Options{LimitOnly: true})
-	require.NoError(t, err)
-	require.Len(t, res.Rows, 1)
-	assert.Equal(t, result.Utilization, res.Rows[0].Metric)
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/validate"
@@ -70,6 +71,13 @@ func (s *search) inTheory(ctx context.Context, predict theory, sys sim.System) (
 	all, err := predict(ctx, sys)
 	if err != nil {
 		return nil, false, err
+	}
+	// The limit in which nobody waits would start every search at the edge of overload.
+	if features := model.Features(sys.Features()); features.Has(model.JSQ, model.JIQ) && !traits.Buffered(sys) {
+		all = all.Where(func(r result.Row) bool { return r.Method != result.Fluid })
+		if all == nil {
+			return nil, false, validate.ErrNoTheory
+		}
 	}
 	for _, t := range s.targets {
 		row, found := bestRow(all, t.Key)
