@@ -31,7 +31,7 @@ type chain struct {
 
 func newChain(f Farm, exponential bool) (*chain, error) {
 	if !exponential || slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.Buffer == 0 }) {
-		return nil, fmt.Errorf("%w: the chain needs exponential sizes and buffers, and M/G/1 needs random routing with no buffer", ErrNotCovered)
+		return nil, fmt.Errorf("%w: the chain needs exponential sizes, and M/G/1 needs random routing with no buffer", ErrNotCovered)
 	}
 	c := &chain{Farm: f, states: 1, batch: f.batches()}
 	for _, cluster := range f.Clusters {
@@ -161,6 +161,11 @@ func (c *chain) arrive(picks []pick, rate float64, add func(rate float64)) {
 
 // solveChain returns the clusters' figures and, for jobs in pieces, the whole farm's loss.
 func (f Farm) solveChain(ctx context.Context, exponential bool) (all Group, groups []Group, err error) {
+	return f.solveChainWithin(ctx, exponential, mostSweepWork)
+}
+
+// solveChainWithin is solveChain with a limit on transitions × sweeps.
+func (f Farm) solveChainWithin(ctx context.Context, exponential bool, mostWork float64) (all Group, groups []Group, err error) {
 	c, err := newChain(f, exponential)
 	if err != nil {
 		return all, nil, err
@@ -169,7 +174,7 @@ func (f Farm) solveChain(ctx context.Context, exponential bool) (all Group, grou
 	if err != nil {
 		return all, nil, err
 	}
-	chances, err := g.stationary(ctx)
+	chances, err := g.stationary(ctx, mostWork)
 	if err != nil {
 		return all, nil, err
 	}

@@ -26,7 +26,8 @@ var ErrNotCovered = errors.New("no exact answer")
 // by cluster and length, which is solved up to a million states. Under random
 // routing each server is a queue on its own, so any number of servers will do, and
 // servers with no buffer may have any sizes (but no batches; and with slots or a
-// throughput, only if they are Shared).
+// throughput, only if they are Shared). A few servers with no buffer are a chain that is
+// cut where the mass is negligible. Round robin needs exponential sizes and no buffer.
 type Farm struct {
 	Clusters []Cluster
 	// Rate is the arrivals per unit time at the whole farm, a batch being one.
@@ -40,7 +41,7 @@ type Farm struct {
 	Routing Routing
 }
 
-// Routing is how jobs choose servers. Set one of Draws, ClusterDraws, All and IdleFirst.
+// Routing is how jobs choose servers. Set one of Draws, ClusterDraws, All, IdleFirst and InTurn.
 type Routing struct {
 	// Draws servers are drawn from the whole farm, and the shortest wins.
 	Draws int
@@ -58,6 +59,8 @@ type Routing struct {
 	All bool
 	// IdleFirst picks an idle server if there is one, and else any.
 	IdleFirst bool
+	// InTurn is round robin by one dispatcher, with no weights.
+	InTurn bool
 }
 
 // Group is the steady state of some servers, and of the jobs sent to them. A figure
@@ -121,13 +124,15 @@ func (f Farm) resolve() (Farm, error) {
 
 func (f Farm) checkRouting() error {
 	r, n := f.Routing, len(f.Clusters)
-	set := slices.DeleteFunc([]bool{r.Draws != 0, r.ClusterDraws != nil, r.All, r.IdleFirst}, func(is bool) bool { return !is })
+	set := slices.DeleteFunc([]bool{r.Draws != 0, r.ClusterDraws != nil, r.All, r.IdleFirst, r.InTurn}, func(is bool) bool { return !is })
 	switch {
 	case len(set) != 1:
-		return fault.At("routing", "set exactly one of Draws, ClusterDraws, All and IdleFirst")
+		return fault.At("routing", "set exactly one of Draws, ClusterDraws, All, IdleFirst and InTurn")
 	case r.ClusterDraws != nil && (len(r.ClusterDraws) != n || len(r.Costs) != n || n == 0 || slices.Min(r.ClusterDraws) < 1 ||
 		slices.ContainsFunc(r.Costs, func(c func(int, float64) float64) bool { return c == nil })):
 		return fault.At("routing", "each cluster needs at least one draw, and a cost")
+	case r.InTurn && r.Weighted:
+		return fmt.Errorf("%w: round robin is not solved with weights", ErrNotCovered)
 	case r.Draws < 0, r.Distinct && (r.Weighted || r.Draws > f.servers()):
 		return fault.At("routing.draws", "%d such draws cannot be made", r.Draws)
 	case r.Pieces != 1 && (!r.Distinct || r.Pieces < 1 || r.Pieces > r.Draws || len(f.batches()) > 1):
@@ -168,9 +173,15 @@ func (f Farm) Solve(ctx context.Context) (*Steady, error) {
 	}
 	s := new(Steady)
 	exponential := dist.IsExponential(f.Size)
-	if f.Routing.Draws == 1 {
+	switch {
+	case f.Routing.InTurn:
+		s.Clusters, err = f.solveTurns(exponential)
+		s.BusyOnly = slices.ContainsFunc(s.Clusters, func(g Group) bool { return len(g.Tails) == 1 })
+	case f.Routing.Draws == 1:
 		err = f.solveApart(ctx, s, exponential)
-	} else {
+	case exponential && slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.Buffer == 0 }):
+		s.Clusters, err = f.solveCut(ctx)
+	default:
 		s.Group, s.Clusters, err = f.solveChain(ctx, exponential)
 	}
 	if err != nil {

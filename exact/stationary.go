@@ -48,7 +48,7 @@ func (g *generator) reversed() *generator {
 // stationary returns the chance of each state. Gauss-Seidel sweeps settle the
 // states within each level; between them, the levels' own chain is solved exactly,
 // which removes the slow drift of the backlog (Takahashi's aggregation).
-func (g *generator) stationary(ctx context.Context) ([]float64, error) {
+func (g *generator) stationary(ctx context.Context, mostWork float64) ([]float64, error) {
 	into, levels := g.reversed(), newLevels(g)
 	chances := slices.Repeat([]float64{1 / float64(len(g.level))}, len(g.level))
 	before, changes := slices.Clone(chances), []float64{}
@@ -59,7 +59,7 @@ func (g *generator) stationary(ctx context.Context) ([]float64, error) {
 		}
 		chances[state] = max(sum, leastChance)
 	}
-	for sweeps := 0; float64(sweeps)*float64(len(g.other)+1000) < mostSweepWork; sweeps += 2 {
+	for sweeps := 0; float64(sweeps)*float64(len(g.other)+1000) < mostWork; sweeps += 2 {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}

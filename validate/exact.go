@@ -15,6 +15,9 @@ import (
 const infiniteMeans = "sizes have infinite variance, so the mean queue, response and wait are infinite, and are left out"
 
 func (p *prediction) addExact(ctx context.Context) error {
+	if p.features.Has(model.LeastWork) {
+		return p.addOneLine(ctx)
+	}
 	sys := p.sys
 	if err := coversLengths("an exact answer", p.features, exactSupports); err != nil {
 		return err
@@ -26,6 +29,9 @@ func (p *prediction) addExact(ctx context.Context) error {
 		Routing: exact.Routing{
 			Draws: s.Draws, Pieces: s.Pieces, Distinct: s.Distinct, Weighted: s.Weighted, ClusterDraws: s.ClusterDraws, Costs: s.Costs, All: s.All, IdleFirst: idleFirst,
 		},
+	}
+	if s.InTurn {
+		farm.Routing = exact.Routing{InTurn: true, Weighted: s.Weighted}
 	}
 	steady, err := farm.Solve(ctx)
 	if errors.Is(err, exact.ErrNotCovered) || errors.Is(err, exact.ErrTooLarge) {

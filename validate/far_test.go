@@ -57,6 +57,6 @@ func TestALossBelowTheLimitsErrorGetsAWarning(t *testing.T) {
 }
 
 func TestWhatStopsEveryTheoryIsSaidOnce(t *testing.T) {
-	_, err := validate.Predict(t.Context(), simtest.Farm(10, 0.5, policy.LeastWork{}), validate.Options{})
-	assert.EqualError(t, err, "no theory for this system: none covers policy least-work")
+	_, err := validate.Predict(t.Context(), simtest.Farm(10, 0.5, policy.PeakEWMA{}), validate.Options{})
+	assert.EqualError(t, err, "no theory for this system: none covers policy peak-ewma")
 }

@@ -28,7 +28,7 @@ var (
 
 	exactSupports = slices.Concat(described, mixed, model.Features{
 		model.Clusters, model.Buffer, model.Batch, model.Sharing, model.GeneralSizes, model.Draws, model.Offers, model.JSQ, model.JIQ, model.Pieces,
-		model.WeightedDraws, model.Slots, model.Throughput,
+		model.WeightedDraws, model.Slots, model.Throughput, model.RoundRobin,
 	})
 	scheduledSupports = slices.Concat(described, mixed, blind, model.Features{
 		model.Clusters, model.Sharing, model.Smallest, model.LeastLeft, model.GeneralSizes, model.Draws, model.WeightedDraws,
