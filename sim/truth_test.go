@@ -21,7 +21,7 @@ func warnings(res *result.Result) string { return strings.Join(res.Warnings, "\n
 
 // Each refresh sends all jobs to the servers that were shortest, until the next.
 func TestWindowCoversASlowRefresh(t *testing.T) {
-	sys := simtest.Farm(100, 0.5, policy.JSQ{})
+	sys := simtest.Farm(30, 0.5, policy.JSQ{})
 	sys.View.Refresh = 500
 	res := simtest.Run(t, sys, sim.Options{Replications: 4})
 	effort := res.Effort[0]

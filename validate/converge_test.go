@@ -1,6 +1,7 @@
 package validate_test
 
 import (
+	"flag"
 	"math"
 	"math/rand/v2"
 	"testing"
@@ -17,6 +18,8 @@ import (
 	"github.com/lbsim/lbsim/validate"
 )
 
+var withPCG = flag.Bool("pcg", false, "measure the orders of convergence with another generator, as CI also does")
+
 func pcg(seed uint64, replication int, purpose dist.Purpose) rand.Source {
 	return exprand.NewSource(dist.NewStream(seed, replication, purpose).Uint64())
 }
@@ -29,13 +32,15 @@ func TestOrdersOfConvergence(t *testing.T) {
 	pde.Size = dist.LogNormal{Sigma: 0.5}
 	for name, sys := range map[string]sim.System{"sq": simtest.Farm(1, 0.8, policy.SQ{D: 4}), "cbs": cbs, "mds": simtest.Farm(5, 0.8, policy.MDS{L: 5, K: 2}), "pde": pde} {
 		sys.Transient = &sim.Transient{Until: 12}
-		for generator, source := range map[string]func(uint64, int, dist.Purpose) rand.Source{"own": nil, "pcg": pcg} {
-			t.Run(name+"/"+generator, func(t *testing.T) {
-				t.Parallel()
-				res := validate.RequireConvergence(t, sys, []int{10, 20, 50}, validate.Options{Sim: sim.Options{Source: source}})
-				assert.Len(t, res.Orders, 2)
-			})
-		}
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			var opts validate.Options
+			if *withPCG {
+				opts.Sim.Source = pcg
+			}
+			res := validate.RequireConvergence(t, sys, []int{10, 20, 50}, opts)
+			assert.Len(t, res.Orders, 2)
+		})
 	}
 }
 
