@@ -62,7 +62,10 @@ func TestBattery(t *testing.T) {
 			}
 			assert.Equal(t, 1.0, d.Survival(-1))
 			draws, stream := make([]float64, n), NewStream(1, 0, Sizes)
-			assert.Zero(t, testing.AllocsPerRun(1, func() { Fill(draws, d, stream) }))
+			Fill(draws, d, stream)
+			// The count is of the whole process, so in a single run the runtime's own would show.
+			few := make([]float64, 1000)
+			assert.Zero(t, testing.AllocsPerRun(100, func() { Fill(few, d, stream) }))
 			for k := 1; k <= 2 && !math.IsInf(d.Moment(2*k), 1); k++ {
 				sum := 0.0
 				for _, x := range draws {
