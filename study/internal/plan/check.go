@@ -1,16 +1,13 @@
 package plan
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
-	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/traits"
-	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -89,28 +86,10 @@ func (t Target) problemOn(sys sim.System) string {
 // holds reports whether jobs wait in a line at the balancer.
 func holds(sys sim.System) bool { return slices.Contains(sys.Features(), model.Line) }
 
-// boundedLine reports whether the balancer has a line that can be full. It asks the
-// picker, since a policy of the user's may have one too.
+// boundedLine reports whether the balancer has a line that can be full.
 func boundedLine(sys sim.System) bool {
-	if !holds(sys) {
-		return false
-	}
-	holder, isHolder := picker(sys).(policy.Holder)
-	return isHolder && holder.Room() < math.MaxInt
-}
-
-// picker returns a picker of the system's policy, or nil.
-func picker(sys sim.System) policy.Picker {
-	farm := policy.Farm{Rand: dist.NewStream(0, 0, dist.Routing), MeanSize: sys.Sizes().Moment(1)}
-	for _, c := range sys.Clusters {
-		c.Slots, c.Weight = max(c.Slots, 1), cmp.Or(c.Weight, c.Capacity())
-		farm.Clusters = append(farm.Clusters, policy.Cluster(c))
-	}
-	picker, err := sys.Policy.New(farm)
-	if err != nil {
-		return nil
-	}
-	return picker
+	room, holds := sys.Room()
+	return holds && room < math.MaxInt
 }
 
 // groups returns the names under which the system has rows.

@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/root"
-	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -57,8 +57,7 @@ func (s *search) knowsSizes(t Target) bool {
 	case jobs.class != allClasses:
 		return true
 	case t.Group != result.All: // a cluster may get only some kinds of job
-		_, seesJobs := picker(s.sys).(policy.JobReader)
-		return !seesJobs && len(s.sys.Classes) == 0
+		return !slices.Contains(s.sys.Features(), model.JobReader) && len(s.sys.Classes) == 0
 	}
 	// A trace's classes need not come in their stated shares.
 	return trace == nil || trace.Classes == nil || trace.Sizes != nil
@@ -119,8 +118,7 @@ func (s *search) fastestRate() float64 {
 
 // splits reports whether a job may use several servers.
 func (s *search) splits() bool {
-	features := s.sys.Features()
-	return slices.Contains(features, "pieces") || slices.Contains(features, "pool")
+	return model.Features(s.sys.Features()).Has(model.Pieces, model.Pool)
 }
 
 // ownTime returns a quantile of the service time at the fastest server, or for 0 its mean.

@@ -16,7 +16,6 @@ import (
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/internal/traits"
-	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -74,9 +73,6 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 	}
 	if _, err := resize.Servers(s.sys, s.sys.Servers()); err != nil {
 		return nil, err
-	}
-	if slices.ContainsFunc(s.sys.Classes, func(c policy.Class) bool { return c.Servers != nil }) {
-		return nil, errors.New("a class lists its servers, so the farm cannot change its size")
 	}
 	if err := checkListed(s.sys); err != nil {
 		return nil, err
