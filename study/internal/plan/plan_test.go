@@ -66,7 +66,7 @@ func TestClustersGrowInProportion(t *testing.T) {
 	sys := sim.System{Clusters: []sim.Cluster{{Name: "a", Servers: 1}, {Name: "b", Servers: 3}}, Arrivals: sim.Arrivals{Rate: 10}, Policy: policy.Random{}}
 	res, err := find(t, sys, "b:tail.1<=0.51")
 	require.NoError(t, err)
-	assert.Subset(t, res.Notes, []string{"cluster a gets 5 servers", "cluster b gets 15 servers"})
+	assert.Equal(t, []string{"tail 1 of b was judged by its exact value", "cluster a gets 5 servers", "cluster b gets 15 servers"}, res.Notes)
 }
 
 func TestCopiesHaveAFloorOfTheirOwn(t *testing.T) {
