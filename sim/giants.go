@@ -63,11 +63,12 @@ func (g *giants) unseen(jobs, longest float64) unseen {
 	// Pollaczek and Khinchine: each second moment adds to the wait in proportion.
 	sizeShare, batchShare := size.first/m.MeanSize, batch.first/m.MeanBatch
 	wait := batch.second / m.MeanBatch * m.MeanSize * float64(m.Servers) / m.AllSlots
-	if pileUp := m.PileUp(); pileUp > 0 {
+	pileUp := m.PileUp()
+	if pileUp > 0 {
 		wait += pileUp * load * size.second / m.MeanSize
 	}
 	u := unseen{more: (sizeShare + batchShare) * leverage, wait: wait * timePerSize * leverage / 2}
-	u.jobs = min(1, (m.PileUp()*load*sizeShare+batchShare)*leverage)
+	u.jobs = min(1, (pileUp*load*sizeShare+batchShare)*leverage)
 	// No more can wait behind a giant than the buffer holds, or than come in the period.
 	most := float64(slices.Max(m.Room))
 	if m.Transient != nil {
@@ -75,7 +76,7 @@ func (g *giants) unseen(jobs, longest float64) unseen {
 	} else if m.Arrivals.Trace != nil {
 		most = min(most, float64(len(m.Arrivals.Trace.Times))/float64(m.Servers))
 	}
-	u.wait = min(u.wait, most*(m.PileUp()*sizeShare+batchShare)*m.MeanSize*timePerSize)
+	u.wait = min(u.wait, most*(pileUp*sizeShare+batchShare)*m.MeanSize*timePerSize)
 	u.wait += 2 * g.delays.unseen(2*jobs, math.Inf(1)).first
 	if g.gaps != nil {
 		u.less = g.gaps.unseen(arrivals, math.Inf(1)).first / m.Arrivals.Gaps.Moment(1) * leverage
