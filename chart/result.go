@@ -18,7 +18,7 @@ const mostGroups = 6
 func Of(res *result.Result) Figure {
 	f := Figure{Title: titleOf(res)}
 	shots := res.Rows.Where(func(r result.Row) bool { return r.Time.Valid && !ofWindow(r) })
-	windows := windowPanels(res.Rows.Where(ofWindow))
+	windows := res.Rows.Where(ofWindow)
 	switch {
 	case res.Orders != nil:
 		f.Panels = []Panel{orderPanel(res)}
@@ -31,13 +31,13 @@ func Of(res *result.Result) Figure {
 	case len(res.Rows) > 0 && res.Rows[0].Case != nil:
 		f.Panels = sweepPanels(res.Rows)
 	case len(shots) > 0 && shots[0].Time != shots[len(shots)-1].Time:
-		f.Panels = append(timePanels(shots), windows...)
+		f.Panels = append(timePanels(shots), windowPanels(windows)...)
 		spans := incidentsOf(res)
 		for i := range f.Panels {
 			f.Panels[i].Spans = spans
 		}
 	case len(windows) > 0:
-		f.Panels = slices.Concat(windows, wholePanels(res.Rows.Where(func(r result.Row) bool { return !r.Time.Valid })))
+		f.Panels = slices.Concat(windowPanels(windows), wholePanels(res.Rows.Where(func(r result.Row) bool { return !r.Time.Valid })))
 	default:
 		f.Panels = levelPanels(res.Rows.Where(func(r result.Row) bool { return !r.Time.Valid }))
 	}
