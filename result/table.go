@@ -149,19 +149,17 @@ type column struct {
 	cell  func(*line) string
 }
 
-// columnsOf returns the columns in which some line has something to show.
+// columnsOf returns the columns in which some line has something to show. It needs at least one line.
 func columnsOf(lines []line) (columns []column) {
-	if len(lines) > 0 {
-		// A case with no plan lacks the setting that holds the answer.
-		fullest := slices.MaxFunc(lines, func(a, b line) int { return len(a.setting) - len(b.setting) })
-		for i, s := range fullest.setting {
-			columns = append(columns, column{s.Key, func(l *line) string {
-				if i >= len(l.setting) {
-					return ""
-				}
-				return l.setting[i].Text()
-			}})
-		}
+	// A case with no plan lacks the setting that holds the answer.
+	fullest := slices.MaxFunc(lines, func(a, b line) int { return len(a.setting) - len(b.setting) })
+	for i, s := range fullest.setting {
+		columns = append(columns, column{s.Key, func(l *line) string {
+			if i >= len(l.setting) {
+				return ""
+			}
+			return l.setting[i].Text()
+		}})
 	}
 	when := func(ofWindow bool) func(*line) string {
 		return func(l *line) string {
