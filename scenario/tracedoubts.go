@@ -20,18 +20,18 @@ func mean(values []float64) float64 {
 
 // judgeRecovery says how the sizes were found, and warns if the log does not bear that out.
 func (d *data) judgeRecovery(slots int) {
-	latency := mean(d.latencies)
+	size, latency := mean(d.sizes), mean(d.latencies)
 	d.notef("sizes are the latencies less the queueing at %d logged server(s) with %d slot(s) each: a mean of %.4g s, of a latency of %.4g s",
-		slices.Max(d.servers)+1, slots, mean(d.sizes), latency)
+		slices.Max(d.servers)+1, slots, size, latency)
 	overtaking := 0
-	for i, size := range d.sizes {
-		if size == 0 && d.latencies[i] > 0 {
+	for i := range d.sizes {
+		if d.sizes[i] == 0 && d.latencies[i] > 0 {
 			overtaking++
 		}
 	}
-	waited := mean(d.sizes) < 0.99*latency
+	waited := size < 0.99*latency
 	switch {
-	case waited && d.tick > mean(d.sizes)/4:
+	case waited && d.tick > size/4:
 		d.warnf("its stamps are in steps of %g s, too coarse to take the queueing out, so the sizes are too small even with spread: log finer times, such as NGINX's $msec, or give size", d.tick)
 	case overtaking > d.rows/20:
 		d.warnf("%d of %d requests ended before a slot was free for them, so the logged servers did more than %d at once and the sizes are too small: raise the trace's slots",
@@ -87,7 +87,11 @@ func doubtTrace(root value, sys sim.System) {
 		warnf("read as seconds, its times give a load of only %.2g: if they are milliseconds, add time_unit: ms", load)
 	}
 	fractional := func(x float64) bool { return x != math.Trunc(x) }
-	if span > 0 && d.latencies != nil && !slices.ContainsFunc(d.latencies, fractional) && mean(d.latencies) >= 5 && rate*mean(d.latencies) > 20*capacity {
-		warnf("its latencies are whole numbers with a mean of %.4g s: if they are milliseconds, divide latency by 1000, since time_unit is for the times alone", mean(d.latencies))
+	if span == 0 || d.latencies == nil || slices.ContainsFunc(d.latencies, fractional) {
+		return
+	}
+	latency := mean(d.latencies)
+	if latency >= 5 && rate*latency > 20*capacity {
+		warnf("its latencies are whole numbers with a mean of %.4g s: if they are milliseconds, divide latency by 1000, since time_unit is for the times alone", latency)
 	}
 }
