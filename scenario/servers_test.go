@@ -13,16 +13,8 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-func changedFarm(sets ...string) (*scenario.Case, error) {
-	file, err := scenario.Read(strings.NewReader("servers: 4\narrivals: {load: 0.5}\npolicy: {kind: sq}"), "f", sets...)
-	if err != nil {
-		return nil, err
-	}
-	return file.Case(0)
-}
-
 func TestClustersInheritSlotsAndThroughput(t *testing.T) {
-	c, err := changedFarm("slots=4", "throughput=sqrt(n)", "servers=[{count: 1, weight: 5}, {count: 1, slots: 9}, {count: 1, throughput: 1.5}]")
+	c, err := read(farm, "slots=4", "throughput=sqrt(n)", "servers=[{count: 1, weight: 5}, {count: 1, slots: 9}, {count: 1, throughput: 1.5}]")
 	require.NoError(t, err)
 	for i, want := range []float64{2, 3, 1.5} {
 		assert.InDelta(t, want, c.System.Clusters[i].Capacity(), 1e-12)
@@ -41,13 +33,13 @@ func TestBalancersAndDelayAreRead(t *testing.T) {
 		"{kind: central, limit: 2, room: 3}":  policy.Central{Limit: 2, Room: 3},
 		"{kind: hash, balance: 1.25}":         policy.Hash{Balance: 1.25},
 	} {
-		c, err := changedFarm("policy="+text, "arrivals.keys={count: 9, zipf: 1}")
+		c, err := read(farm, "policy="+text, "arrivals.keys={count: 9, zipf: 1}")
 		require.NoError(t, err)
 		assert.Equal(t, want, c.System.Policy)
 		assert.Equal(t, sim.Keys{Count: 9, Zipf: 1}, c.System.Arrivals.Keys)
 	}
 	for text, want := range map[string]dist.Distribution{"0": nil, "0.5": dist.Deterministic{Mean: 0.5}, "{mean: 2}": dist.Exponential{Mean: 2}} {
-		c, err := changedFarm("delay=" + text)
+		c, err := read(farm, "delay="+text)
 		require.NoError(t, err)
 		assert.Equal(t, want, c.System.Delay)
 	}
@@ -66,14 +58,14 @@ func TestBadServersAndBalancersAreRefused(t *testing.T) {
 		"policy={kind: hash, balance: 0.5}": "policy.balance: must be a factor of 1 or more",
 		"policy={kind: central, room: -1}":  "policy.room: must be a whole number, 0 or more",
 	} {
-		_, err := changedFarm(set)
+		_, err := read(farm, set)
 		assert.ErrorContains(t, err, want)
 	}
 }
 
 func TestUnusedKeysStayOutOfTheFingerprint(t *testing.T) {
 	for _, kind := range []string{"round-robin", "sq", "jsq"} {
-		c, err := changedFarm("policy.kind="+kind, "servers=[{count: 2}]")
+		c, err := read(farm, "policy.kind="+kind, "servers=[{count: 2}]")
 		require.NoError(t, err)
 		assert.NotRegexp(t, "slots|throughput|weight|delay|keys", string(c.JSON))
 	}
