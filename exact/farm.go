@@ -88,6 +88,19 @@ func (g *Group) setLaws() {
 	g.Quantile, g.Survival, g.WaitSurvival = g.times.Quantile, g.times.Survival, g.times.WaitSurvival
 }
 
+// extendTails lists the further tails, each a ratio of the one before, while they matter.
+// If that would be too many levels, it keeps only the busy share.
+func (g *Group) extendTails(ratio float64) {
+	if ratio >= 0.9999 {
+		g.Tails = g.Tails[:1]
+		return
+	}
+	for tail := g.Tails[len(g.Tails)-1]; len(g.Tails) < 2 || tail > 1e-13; {
+		tail *= ratio
+		g.Tails = append(g.Tails, tail)
+	}
+}
+
 // Steady is a farm's steady state.
 type Steady struct {
 	Group    // of the whole farm
@@ -297,10 +310,7 @@ func (f Farm) solveServer(ctx context.Context, exponential bool) (Group, error) 
 		g.Queue = load + g.waiting
 		return g, nil
 	}
-	for tail := load; load < 0.9999 && (len(g.Tails) < 2 || tail > 1e-13); {
-		tail *= load
-		g.Tails = append(g.Tails, tail)
-	}
+	g.extendTails(load)
 	g.times = erlang.Mixture{{Rate: f.Rate/load - f.Rate, Joined: []float64{f.Rate}, Load: load}} // the response is exponential
 	return g, nil
 }

@@ -70,14 +70,7 @@ func (f Farm) solveSlots(exponential bool) (Group, error) {
 	if c.Throughput == nil {
 		g.times = unlimitedLine(f.Rate, service, c.slots(), chances[last])
 	}
-	if ratio >= 0.9999 { // too many levels to list
-		g.Tails = g.Tails[:1]
-		return g, nil
-	}
-	for tail := chances[last]; len(g.Tails) < 2 || tail > 1e-13; {
-		tail *= ratio
-		g.Tails = append(g.Tails, tail)
-	}
+	g.extendTails(ratio)
 	return g, nil
 }
 

@@ -32,10 +32,7 @@ func (f Farm) solveTurns(exponential bool) ([]Group, error) {
 		busy, rate := 1-idle, f.Rate*float64(c.Servers)/servers
 		g := Group{Tails: []float64{load}, Queue: load / idle, Utilization: load, offered: rate, admitted: rate}
 		g.waiting = busy * g.Queue
-		for tail := load; busy < 0.9999 && (len(g.Tails) < 2 || tail > 1e-13); {
-			tail *= busy
-			g.Tails = append(g.Tails, tail)
-		}
+		g.extendTails(busy)
 		g.times = erlang.Mixture{{Rate: service * idle, Joined: []float64{rate}, Load: busy}} // the response is exponential
 		groups = append(groups, g)
 	}
