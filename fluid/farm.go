@@ -194,7 +194,7 @@ func (f Farm) drawChances() []float64 {
 	for i, c := range f.Clusters {
 		chances[i] = c.Share
 		if f.Routing.Weighted {
-			chances[i] *= c.weight()
+			chances[i] *= cmp.Or(c.Weight, c.Speed*f.throughput(i, c.slots()))
 		}
 		total += chances[i]
 	}

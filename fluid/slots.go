@@ -20,14 +20,6 @@ const endless = 1_000_000
 
 func (c Cluster) slots() int { return max(c.Slots, 1) }
 
-// weight returns what weighted draws go by.
-func (c Cluster) weight() float64 {
-	if c.Throughput == nil {
-		return cmp.Or(c.Weight, c.Speed*float64(c.slots()))
-	}
-	return cmp.Or(c.Weight, c.Speed*c.Throughput.Total(c.slots()))
-}
-
 // slotted reports whether g is other than 1 anywhere.
 func (f Farm) slotted() bool {
 	return f.hasThroughput() || slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.Slots > 1 })
