@@ -48,39 +48,48 @@ func (p *prediction) centralQueue() (exact.Central, error) {
 	return queue, nil
 }
 
+// solveLine solves a queue. One that is too large is not covered.
+func solveLine(queue exact.Central) (*exact.Line, error) {
+	line, err := queue.Solve()
+	if errors.Is(err, exact.ErrTooLarge) {
+		return nil, uncovered(err.Error())
+	}
+	return line, err
+}
+
+// addOfLine adds an exact figure of the whole farm, which is all that one line gives.
+func (p *prediction) addOfLine(metric result.Metric, level int, value float64) {
+	p.add(result.Key{Metric: metric, Group: result.All, Level: level}, result.Exact, value, exactly(value))
+}
+
 func (p *prediction) addCentral(context.Context) error {
 	queue, err := p.centralQueue()
 	if err != nil {
 		return err
 	}
-	line, err := queue.Solve()
-	if errors.Is(err, exact.ErrTooLarge) {
-		return uncovered(err.Error())
-	} else if err != nil {
+	line, err := solveLine(queue)
+	if err != nil {
 		return err
 	}
-	add := func(metric result.Metric, level int, value float64) {
-		p.add(result.Key{Metric: metric, Group: result.All, Level: level}, result.Exact, value, exactly(value))
-	}
 	servers := p.sys.Servers()
-	add(result.Queue, 0, line.Busy/float64(servers))
-	add(result.Held, 0, line.Held)
-	add(result.Utilization, 0, line.Busy/float64(queue.Slots))
+	p.addOfLine(result.Queue, 0, line.Busy/float64(servers))
+	p.addOfLine(result.Held, 0, line.Held)
+	p.addOfLine(result.Utilization, 0, line.Busy/float64(queue.Slots))
 	if queue.Buffer > 0 || traits.Buffered(p.sys) || p.sys.Client != nil {
-		add(result.Loss, 0, line.Loss)
+		p.addOfLine(result.Loss, 0, line.Loss)
 	}
 	if p.sys.Client != nil {
-		add(result.Attempts, 0, 1)
+		p.addOfLine(result.Attempts, 0, 1)
 	}
 	if queue.Slots == servers { // else the total does not say how the jobs are spread
-		add(result.Tail, 1, line.Busy/float64(servers))
-		add(result.Tail, 0, 0)
+		p.addOfLine(result.Tail, 1, line.Busy/float64(servers))
+		p.addOfLine(result.Tail, 0, 0)
 	}
 	inOrder := !p.features.Has(model.ByPriority, model.Preempting)
 	// A job in the line displaces nothing, so the means hold in any order, unless that decides who gives up.
 	if inOrder || queue.Patience == 0 {
-		add(result.Response, 0, line.Response)
-		add(result.Wait, 0, line.Wait)
+		p.addOfLine(result.Response, 0, line.Response)
+		p.addOfLine(result.Wait, 0, line.Wait)
 	}
 	if inOrder {
 		p.addLaws(result.All, result.Exact, laws{line.Quantile, line.Survival, line.WaitSurvival}, exactly)

@@ -2,7 +2,6 @@ package validate
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/lbsim/lbsim/exact"
@@ -28,24 +27,19 @@ func (p *prediction) addOneLine(context.Context) error {
 			return uncovered("policy least-work is M/M/c only if all servers have one speed")
 		}
 	}
-	line, err := exact.Central{Slots: sys.Servers(), Rate: sys.Arrivals.Rate, Service: sys.Sizes().Moment(1) / sys.Clusters[0].Speed}.Solve()
-	if errors.Is(err, exact.ErrTooLarge) {
-		return uncovered(err.Error())
-	} else if err != nil {
+	line, err := solveLine(exact.Central{Slots: sys.Servers(), Rate: sys.Arrivals.Rate, Service: sys.Sizes().Moment(1) / sys.Clusters[0].Speed})
+	if err != nil {
 		return err
 	}
 	if !p.ownModel {
 		p.gapped, p.far = false, ""
 	}
-	add := func(metric result.Metric, level int, value float64) {
-		p.add(result.Key{Metric: metric, Group: result.All, Level: level}, result.Exact, value, exactly(value))
-	}
 	servers := float64(sys.Servers())
-	add(result.Queue, 0, (line.Busy+line.Held)/servers)
-	add(result.Utilization, 0, line.Busy/servers)
-	add(result.Tail, 1, line.Busy/servers)
-	add(result.Response, 0, line.Response)
-	add(result.Wait, 0, line.Wait)
+	p.addOfLine(result.Queue, 0, (line.Busy+line.Held)/servers)
+	p.addOfLine(result.Utilization, 0, line.Busy/servers)
+	p.addOfLine(result.Tail, 1, line.Busy/servers)
+	p.addOfLine(result.Response, 0, line.Response)
+	p.addOfLine(result.Wait, 0, line.Wait)
 	p.addLaws(result.All, result.Exact, laws{line.Quantile, line.Survival, line.WaitSurvival}, exactly)
 	return nil
 }
