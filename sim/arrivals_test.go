@@ -70,3 +70,12 @@ func TestVirtualWait(t *testing.T) {
 	sys.Size, sys.Transient = dist.Uniform{Max: 2}, &sim.Transient{Until: 80}
 	simtest.Near(t, simtest.Run(t, sys, sim.Options{Replications: 100}), at(result.Key{Metric: result.VirtualWait}, 80), 2./3)
 }
+
+// The servers are M/M/1 queues at the loads 0.54 and 0.06, and nine jobs in ten go to the first kind.
+func TestVirtualWaitGoesByStatedWeights(t *testing.T) {
+	sys := sim.System{
+		Clusters: []sim.Cluster{{Servers: 50, Weight: 9}, {Servers: 50, Weight: 1}}, Arrivals: sim.Arrivals{Load: 0.3},
+		Policy: policy.Random{Weighted: true}, Transient: &sim.Transient{Until: 200},
+	}
+	simtest.Near(t, simtest.Run(t, sys, sim.Options{Replications: 100}), at(result.Key{Metric: result.VirtualWait}, 200), 0.9*0.54/0.46+0.1*0.06/0.94)
+}

@@ -15,7 +15,7 @@ func virtualWait(m *model.Model, count [][]int, work [][]float64) float64 {
 	for c, cluster := range m.Clusters {
 		weight := 1.0
 		if m.Sampling.Weighted {
-			weight = cluster.Speed
+			weight = cluster.Weight
 		}
 		atLeast, workAt = lists.Extend(atLeast, len(count[c])+2), lists.Extend(workAt, len(count[c])+2)
 		atLeast[0] += weight * float64(cluster.Servers)
