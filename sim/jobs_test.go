@@ -241,3 +241,14 @@ func TestLineGoesByPriority(t *testing.T) {
 	sys.Arrivals.Trace = &sim.Trace{Times: []float64{0, 1, 2}, Sizes: []float64{3, 1, 1}, Classes: []int32{0, 0, 1}}
 	assert.Equal(t, []float64{3, 5, 4}, ends(byArrival(t, sys)))
 }
+
+// Each class has an M/M/1 queue to itself, where the service rate is 1 less the load.
+func TestServiceRateOfAPoolsClassGoesByItsOwnSizes(t *testing.T) {
+	sys := simtest.Farm(2, 0.3, policy.Pool{Classes: []policy.Class{
+		{Name: "small", Servers: []int{0}, Size: dist.Exponential{Mean: 0.5}},
+		{Name: "large", Servers: []int{1}, Size: dist.Exponential{Mean: 1.5}},
+	}})
+	res := simtest.Run(t, sys, sim.Options{Replications: 20, Warmup: 100, Length: 5000})
+	simtest.Near(t, res, result.Key{Metric: result.ServiceRate, Group: "small"}, 0.85)
+	simtest.Near(t, res, result.Key{Metric: result.ServiceRate, Group: "large"}, 0.55)
+}

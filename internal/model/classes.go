@@ -78,8 +78,8 @@ func (m *Model) ClassLaw(class int) dist.Distribution {
 	return m.Size
 }
 
-// classMean returns the mean size of a class's jobs.
-func (m *Model) classMean(class int) float64 {
+// ClassMean returns the mean size of a class's jobs.
+func (m *Model) ClassMean(class int) float64 {
 	if !m.ClassSized {
 		return m.MeanSize
 	}
@@ -93,7 +93,7 @@ func (m *Model) Layout() (p pool.Pool) {
 	}
 	for i, c := range m.AllClasses() {
 		p.Classes = append(p.Classes, pool.Class{
-			Name: c.Name, Work: c.Share * m.Arrivals.Rate * m.MeanBatch * m.classMean(i),
+			Name: c.Name, Work: c.Share * m.Arrivals.Rate * m.MeanBatch * m.ClassMean(i),
 			Servers: c.Servers, Random: c.Random, PerCluster: c.PerCluster, Ring: c.Ring, Line: c.Line,
 		})
 	}

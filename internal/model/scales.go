@@ -42,7 +42,7 @@ func (m *Model) LongestScale() Scale {
 		scales = append(scales, Scale{floats.Sum(b.Stays), "arrivals.bursts"})
 	}
 	for i := 0; m.ClassSized && i < len(m.AllClasses()); i++ {
-		scales = append(scales, Scale{m.SlowestService() * m.classMean(i) / m.MeanSize, "the sizes of " + m.AllClasses()[i].Name})
+		scales = append(scales, Scale{m.SlowestService() * m.ClassMean(i) / m.MeanSize, "the sizes of " + m.AllClasses()[i].Name})
 	}
 	if gaps := m.Arrivals.Gaps; gaps != nil && !math.IsInf(gaps.Moment(2), 1) {
 		// The mean wait for the next arrival, from a random instant.

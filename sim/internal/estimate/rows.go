@@ -116,6 +116,9 @@ func (t *rowWriter) warn(format string, args ...any) {
 func (t *rowWriter) addPool(i int, group string) {
 	if response := &t.jobs[i].response; response.Defined() && response.Value() > 0 {
 		size := t.m.MeanSize
+		if i > 0 {
+			size = t.m.ClassMean(i - 1)
+		}
 		t.addFunction(result.Key{Metric: result.ServiceRate, Group: group}, response,
 			func(x float64) float64 { return size / x }, size/(response.Value()*response.Value()))
 	}
