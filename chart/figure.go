@@ -23,11 +23,15 @@ import (
 	"github.com/lbsim/lbsim/result"
 )
 
-// Figure is a grid of panels.
+// Figure is a grid of panels. They have one legend, unless a name is drawn in two
+// ways, or one way of drawing has two names.
 type Figure struct {
 	Title   string
 	Panels  []Panel
 	Columns int // zero chooses
+	// SameScales gives one range to the axes that have the same label, so that
+	// panels can be compared. An axis with a range of its own keeps it.
+	SameScales bool
 }
 
 // Panel is one pair of axes.
@@ -75,6 +79,7 @@ const (
 	Joined              // marks joined by a thin line
 	Band                // the area from Low to High
 	Bars                // a bar from zero
+	Steps               // a thin line that keeps each value until the next point
 )
 
 // Format returns the format that a file's name asks for: "png", "svg" or "pdf".
@@ -95,56 +100,24 @@ func (f Figure) Save(path string) error {
 	return safefile.Write(path, func(w io.Writer) error { return f.Write(w, format) })
 }
 
-const (
-	panelWidth  = 5.2 * vg.Inch
-	panelHeight = 3.6 * vg.Inch
-	margin      = vg.Length(10)
-)
-
 // Write writes the figure as "png", "svg" or "pdf".
 func (f Figure) Write(w io.Writer, format string) error {
 	if len(f.Panels) == 0 {
 		return errors.New("there is nothing to draw")
 	}
-	columns := f.Columns
-	if columns <= 0 {
-		if columns = min(len(f.Panels), 3); len(f.Panels) == 4 {
-			columns = 2
-		}
-	}
-	var legendHeight, titleHeight vg.Length
-	for _, p := range f.Panels {
-		legendHeight = max(legendHeight, newLegend(p.entries()).height())
-	}
-	if f.Title != "" {
-		titleHeight = 26
-	}
-	rows, rowHeight := (len(f.Panels)+columns-1)/columns, panelHeight+legendHeight
-	width, height := vg.Length(columns)*panelWidth, vg.Length(rows)*rowHeight+titleHeight
+	page := f.layOut()
 	var canvas vg.CanvasWriterTo
 	switch format {
 	case "png":
-		canvas = compactPNG{vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(110))}
+		canvas = compactPNG{vgimg.NewWith(vgimg.UseWH(page.width, page.height), vgimg.UseDPI(110))}
 	case "svg":
-		canvas = vgsvg.New(width, height)
+		canvas = vgsvg.New(page.width, page.height)
 	case "pdf":
-		canvas = outlined{vgpdf.New(width, height)}
+		canvas = outlined{vgpdf.New(page.width, page.height)}
 	default:
 		return fmt.Errorf("the format of a plot must be png, svg or pdf, not %q", format)
 	}
-	page := draw.New(canvas)
-	page.SetColor(white())
-	page.Fill(page.Path())
-	title := textStyle(13)
-	title.XAlign = draw.XCenter
-	page.FillText(title, vg.Point{X: width / 2, Y: height - 20}, clip(f.Title, 65*columns))
-	for i, p := range f.Panels {
-		left, top := vg.Length(i%columns)*panelWidth, height-titleHeight-vg.Length(i/columns)*rowHeight
-		area := page
-		area.Rectangle = vg.Rectangle{Min: vg.Point{X: left + margin, Y: top - panelHeight + margin/2}, Max: vg.Point{X: left + panelWidth - margin, Y: top - margin}}
-		p.draw(area)
-		newLegend(p.entries()).draw(page, vg.Point{X: left + 2*margin, Y: top - panelHeight})
-	}
+	page.draw(draw.New(canvas))
 	_, err := canvas.WriteTo(w)
 	return err
 }

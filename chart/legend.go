@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 
@@ -35,7 +36,7 @@ func clip(s string, most int) string {
 	return string(runes)
 }
 
-// legend is the named series of a panel, flowed into lines.
+// legend is named series, flowed into lines.
 type legend []entry
 
 type entry struct {
@@ -43,14 +44,37 @@ type entry struct {
 	offset vg.Point // from the top left
 }
 
-func newLegend(all []Series) (l legend) {
+// commonEntries returns the named series of all panels, each once. It reports
+// whether one legend can stand for them all.
+func commonEntries(panels []Panel) (all []Series, ok bool) {
+	for _, p := range panels {
+		earlier := all
+		for _, s := range p.entries() {
+			if s.Name == "" || len(s.Points) == 0 {
+				continue
+			}
+			named := func(t Series) bool { return t.Name == s.Name }
+			alike := func(t Series) bool { return t.Style == s.Style && t.Color == s.Color }
+			if slices.ContainsFunc(earlier, func(t Series) bool { return named(t) && alike(t) }) {
+				continue
+			}
+			if slices.ContainsFunc(earlier, named) || slices.ContainsFunc(earlier, alike) {
+				return nil, false
+			}
+			all = append(all, s)
+		}
+	}
+	return all, len(all) <= mostEntries
+}
+
+func newLegend(all []Series, room vg.Length) (l legend) {
 	at := vg.Point{Y: -legendLine / 2}
 	for _, s := range all {
 		if s.Name = clip(s.Name, 64); s.Name == "" || len(s.Points) == 0 || len(l) == mostEntries {
 			continue
 		}
 		width := sampleWidth + 4 + textStyle(9).Width(s.Name)
-		if at.X > 0 && at.X+width > panelWidth-3*margin {
+		if at.X > 0 && at.X+width > room-3*margin {
 			at = vg.Point{Y: at.Y - legendLine}
 		}
 		l = append(l, entry{s, at})

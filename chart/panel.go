@@ -31,18 +31,9 @@ func (p Panel) plot() *plot.Plot {
 	out.Title.Text, out.Title.TextStyle.Font = clip(p.Title, 70), textStyle(11).Font
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = gray(232), gray(232)
-	var xs, ys []float64
 	var bands, rest []plot.Plotter
 	for _, s := range p.Series {
-		s.Points = slices.DeleteFunc(slices.Clone(s.Points), func(at Point) bool { return !p.X.shows(at.X) || !p.Y.shows(at.Y) })
-		for _, at := range s.Points {
-			if xs, ys = append(xs, at.X), append(ys, at.Y); at.Low != at.High {
-				ys = append(ys, at.Low, at.High)
-			}
-		}
-		if s.Style == Bars {
-			ys = append(ys, 0)
-		}
+		s.Points = p.shown(s)
 		if s.Style == Band || s.Style == Bars {
 			bands = append(bands, drawn(s))
 		} else {
@@ -52,9 +43,31 @@ func (p Panel) plot() *plot.Plot {
 	// Bands are opaque, since PDF viewers differ on transparency, so they go first.
 	out.Add(shading(p.Spans), grid)
 	out.Add(append(bands, rest...)...)
+	xs, ys := p.values()
 	p.X.apply(&out.X, xs)
 	p.Y.apply(&out.Y, ys)
 	return out
+}
+
+// shown returns the points of a series that the axes can hold.
+func (p Panel) shown(s Series) []Point {
+	return slices.DeleteFunc(slices.Clone(s.Points), func(at Point) bool { return !p.X.shows(at.X) || !p.Y.shows(at.Y) })
+}
+
+// values returns what each axis must cover.
+func (p Panel) values() (xs, ys []float64) {
+	for _, s := range p.Series {
+		for _, at := range p.shown(s) {
+			xs, ys = append(xs, at.X), append(ys, at.Y)
+			if at.Low != at.High {
+				ys = append(ys, at.Low, at.High)
+			}
+		}
+		if s.Style == Bars {
+			ys = append(ys, 0)
+		}
+	}
+	return xs, ys
 }
 
 func (a Axis) shows(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) && (!a.Log || x > 0) }
@@ -79,7 +92,8 @@ func (a Axis) apply(out *plot.Axis, values []float64) {
 
 // span returns a range that holds the values, with a little room.
 func (a Axis) span(values []float64) (low, high float64) {
-	switch values = slices.DeleteFunc(values, func(x float64) bool { return !a.shows(x) }); {
+	values = slices.DeleteFunc(slices.Clone(values), func(x float64) bool { return !a.shows(x) })
+	switch {
 	case a.Min < a.Max && a.shows(a.Min) && a.shows(a.Max):
 		return a.Min, a.Max
 	case a.Names != nil:

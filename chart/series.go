@@ -32,7 +32,7 @@ func (s Series) pen() draw.LineStyle {
 		pen.Dashes = []vg.Length{5, 3}
 	case Dotted:
 		pen.Dashes = []vg.Length{1.3, 2.2}
-	case Marks, Joined, Bars:
+	case Marks, Joined, Bars, Steps:
 		pen.Width = 0.8
 	default:
 	}
@@ -91,6 +91,9 @@ func (s Series) paint(c draw.Canvas, points []placed) {
 			c.StrokeLines(s.pen(), c.ClipLinesXY([]vg.Point{p.at.Add(vg.Point{X: -12}), p.at.Add(vg.Point{X: 12})})...)
 		}
 		return
+	case Steps:
+		c.StrokeLines(s.pen(), c.ClipLinesXY(stairs(line))...)
+		return
 	case Joined:
 		c.StrokeLines(s.pen(), c.ClipLinesXY(line)...)
 	default:
@@ -106,4 +109,15 @@ func (s Series) paint(c draw.Canvas, points []placed) {
 				[]vg.Point{p.low, p.high}, []vg.Point{p.low.Sub(tip), p.low.Add(tip)}, []vg.Point{p.high.Sub(tip), p.high.Add(tip)})...)
 		}
 	}
+}
+
+// stairs returns a line that goes across, and then up or down, to each point.
+func stairs(line []vg.Point) (corners []vg.Point) {
+	for i, at := range line {
+		if i > 0 {
+			corners = append(corners, vg.Point{X: at.X, Y: line[i-1].Y})
+		}
+		corners = append(corners, at)
+	}
+	return corners
 }
