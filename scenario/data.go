@@ -51,7 +51,7 @@ func load(v value, open opener, read func(*table.Scanner, *data) error) *data {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	how := string(v.node.JSON())
+	how := string(v.node.JSON()) + v.paramsKey()
 	if f.loaded[how] == nil {
 		d, err := readFile(path, open, read)
 		if err != nil {

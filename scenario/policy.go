@@ -103,14 +103,14 @@ func balance(v value) float64 {
 }
 
 func cost(v value) policy.Cost {
-	f, err := formula.Compile(v.text())
+	f, err := formula.Compile(v.expression(), v.params)
 	if err != nil {
 		v.fail("%w", err)
 		return nil
 	}
 	for _, name := range f.Names {
 		if name != "x" && name != "speed" {
-			v.fail("%q is not a variable; %s", name, suggest.Hint(name, []string{"x", "speed"}))
+			v.fail("%q is not a variable; %s", name, suggest.Hint(name, append([]string{"x", "speed"}, v.paramNames()...)))
 		}
 	}
 	return func(x int, speed float64) float64 {

@@ -60,14 +60,14 @@ func buffer(v value) int {
 }
 
 func throughput(v value) policy.Throughput {
-	f, err := formula.Compile(v.text())
+	f, err := formula.Compile(v.expression(), v.params)
 	if err != nil {
 		v.fail("%w", err)
 		return nil
 	}
 	for _, name := range f.Names {
 		if name != "n" {
-			v.fail("%q is not a variable: the only one is n, the jobs in service", name)
+			v.fail("%q is not a variable: the only one is n, the jobs in service, beside any params", name)
 		}
 	}
 	// A pointer keeps the cluster comparable.

@@ -96,7 +96,7 @@ func empirical(v value) dist.Distribution {
 	name := v.key("column").text()
 	open := func(r io.Reader) (*table.Scanner, error) { return table.NewScanner(r, name) }
 	return load(v, open, func(rows *table.Scanner, d *data) error {
-		read, err := amountReader(rows, "size", name)
+		read, err := amountReader(rows, nil, "size", name)
 		if err != nil {
 			return err
 		}

@@ -21,9 +21,10 @@ func (c *Case) decode(root value) {
 	if version.count() > formatVersion {
 		version.fail("this lbsim reads scenarios of version %d: a newer one is needed", formatVersion)
 	}
-	root.only("version", "name", "servers", "buffer", "slots", "throughput", "discipline", "arrivals", "size",
+	root.only("version", "name", "params", "servers", "buffer", "slots", "throughput", "discipline", "arrivals", "size",
 		"policy", "classes", "view", "delay", "client", "incidents", "health", "transient", "measure", "run", "sweep", "$schema")
 	c.Name = optional(root.key("name"), value.text)
+	root.params = optional(root.key("params"), params)
 	sys := &c.System
 	sys.Clusters = clusters(root)
 	sys.Discipline = sim.Discipline(root.key("discipline").or("fifo").choice("fifo", "ps", "priority", "preemptive", "sjf", "srpt", "las"))
@@ -44,6 +45,7 @@ func (c *Case) decode(root value) {
 	if root.trace != nil && root.err == nil {
 		loggedClasses(root, sys)
 	}
+	root.warnOfUnusedParams()
 }
 
 // delay reads a number or a distribution. No delay is nil.

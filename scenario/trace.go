@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/scenario/internal/formula"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -23,11 +24,15 @@ type traceKeys struct {
 	stamped                bool   // the scenario says what they tell
 	slots                  int
 	speedup                float64
+	params                 formula.Params
 }
 
 func trace(v value) *sim.Trace {
 	k := traceKeysOf(v)
 	d := load(v, k.open, func(rows *table.Scanner, d *data) error {
+		if err := v.checkColumns(rows); err != nil {
+			return err
+		}
 		if err := d.readJobs(rows, k); err != nil {
 			return err
 		}
@@ -48,13 +53,14 @@ func traceKeysOf(v value) traceKeys {
 	v.only("file", "time", "size", "time_unit", "speedup", "format", "log_format", "pattern", "where", "time_format",
 		"stamp", "latency", "server", "slots", "spread", "class", "key")
 	text := func(key string) string { return optional(v.key(key), value.text) }
+	expression := func(key string) string { return optional(v.key(key), value.expression) }
 	format := formatOf(v)
 	k := traceKeys{
-		pattern: format.Pattern, served: format.Served,
+		pattern: format.Pattern, served: format.Served, params: v.params,
 		time: cmp.Or(text("time"), format.Time), timeFormat: text("time_format"),
 		unit:    optional(v.key("time_unit"), func(v value) string { return v.choice(table.Units()...) }),
-		latency: cmp.Or(text("latency"), format.Latency), server: cmp.Or(text("server"), format.Server),
-		size: text("size"), where: text("where"), class: text("class"), key: text("key"),
+		latency: cmp.Or(expression("latency"), format.Latency), server: cmp.Or(text("server"), format.Server),
+		size: expression("size"), where: expression("where"), class: text("class"), key: text("key"),
 		spread:  optional(v.key("spread"), value.flag),
 		slots:   cmp.Or(optional(v.key("slots"), value.count), 1),
 		speedup: v.key("speedup").or("1").positive(),

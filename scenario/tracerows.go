@@ -13,6 +13,7 @@ import (
 // jobReader gathers the columns of a trace. After the first error it sets up no more.
 type jobReader struct {
 	rows    *table.Scanner
+	params  formula.Params
 	filters []*filter
 	readers []func() error // each takes its cell of the current row
 	takers  []func()       // each hands over its column at the end
@@ -33,7 +34,7 @@ func (d *data) readJobs(rows *table.Scanner, k traceKeys) error {
 		return err
 	}
 	clock := rows.Clock(selected, k.unit, k.timeFormat)
-	r := &jobReader{rows: rows}
+	r := &jobReader{rows: rows, params: k.params}
 	const unserved = "request(s) that reached no server"
 	r.keep("format", k.served, unserved)
 	r.keep("where", k.where, "row(s) for which where does not hold")
@@ -113,7 +114,7 @@ func (r *jobReader) keep(key, condition, what string) {
 	if condition == "" {
 		return
 	}
-	holds, err := formula.Condition(condition, r.rows)
+	holds, err := formula.Condition(condition, r.params, r.rows)
 	r.fail(key, err)
 	r.filters = append(r.filters, &filter{holds: holds, what: what})
 }
@@ -134,7 +135,7 @@ func (r *jobReader) amounts(key, expression string, into *[]float64) {
 	if expression == "" {
 		return
 	}
-	read, err := amountReader(r.rows, key, expression)
+	read, err := amountReader(r.rows, r.params, key, expression)
 	r.fail(key, err)
 	gather(r, into, read)
 }
@@ -166,10 +167,10 @@ func (r *jobReader) labels(key, name string, most int, into *[]int32) map[string
 }
 
 // amountReader returns a reader of each row's size or latency, which is a column or an expression of columns.
-func amountReader(rows *table.Scanner, what, expression string) (func() (float64, error), error) {
+func amountReader(rows *table.Scanner, params formula.Params, what, expression string) (func() (float64, error), error) {
 	names, evaluate := []string{expression}, func(values []float64) float64 { return values[0] }
 	if !rows.Has(expression) {
-		f, err := formula.CompileColumns(expression, rows.Has)
+		f, err := formula.CompileColumns(expression, params, rows.Has)
 		if err != nil {
 			return nil, fmt.Errorf("%q is no column, and %w", expression, err)
 		}

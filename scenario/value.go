@@ -9,6 +9,7 @@ import (
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/suggest"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/scenario/internal/formula"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 )
 
@@ -20,6 +21,8 @@ type reading struct {
 	warnings, notes []string      // for the case's result
 	ownPolicy       policy.Policy // set if the policy is of a user's kind
 	trace           *data         // set if the arrivals are a trace
+	params          formula.Params
+	usedParams      []string
 	err             error
 }
 

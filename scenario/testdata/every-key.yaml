@@ -31,7 +31,8 @@ sweep:
 ---
 servers: 6
 arrivals:
-  trace: {file: log.csv, time: at, time_unit: ms, speedup: 2, size: 2*work}
+  trace: {file: log.csv, time: at, time_unit: ms, speedup: 2, size: factor*work}
+params: {factor: 2}
 sweep:
   policy:
     - {kind: random, weighted: true}

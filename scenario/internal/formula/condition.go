@@ -25,7 +25,7 @@ type Row interface {
 
 // Condition compiles a test of rows. A column is text where it is compared with text, nil
 // or another column for equality, and otherwise a number, which is NaN if it has no value.
-func Condition(text string, row Row) (func() (bool, error), error) {
+func Condition(text string, params Params, row Row) (func() (bool, error), error) {
 	if err := checkLength(text); err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func Condition(text string, row Row) (func() (bool, error), error) {
 		return nil, errors.New(names.restore(check.err.Error()))
 	}
 	var badCell error
-	cells := &cellRewriter{row: row, names: names, columns: map[string]int{}, rewriter: rewriter{made: map[ast.Node]bool{}}}
+	cells := &cellRewriter{row: row, names: names, columns: map[string]int{}, rewriter: rewriter{params: params, made: map[ast.Node]bool{}}}
 	program, err := expr.Compile(text, append(mathematics(), expr.Env(scope{}), expr.AsBool(), expr.Patch(cells),
 		expr.Function("text", func(args ...any) (any, error) {
 			column, _ := args[0].(int)
@@ -102,7 +102,7 @@ func (r *cellRewriter) Visit(node *ast.Node) {
 	}
 	switch n := (*node).(type) {
 	case *ast.IdentifierNode:
-		if !slices.Contains(functions(), n.Value) {
+		if !slices.Contains(functions(), n.Value) && !r.params.replace(node, n.Value) {
 			column := r.own(&ast.IntegerNode{Value: r.column(r.names.column(n.Value))})
 			ast.Patch(node, &ast.CallNode{Callee: r.own(&ast.IdentifierNode{Value: "number"}), Arguments: []ast.Node{column}})
 		}

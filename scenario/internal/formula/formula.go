@@ -33,8 +33,8 @@ type Formula struct {
 // scope is what a program sees: each variable is rewritten to an entry of V.
 type scope struct{ V []float64 }
 
-// Compile reads an expression of numbers and variables.
-func Compile(text string) (*Formula, error) {
+// Compile reads an expression of numbers, params and variables.
+func Compile(text string, params Params) (*Formula, error) {
 	if err := checkLength(text); err != nil {
 		return nil, err
 	}
@@ -51,7 +51,7 @@ func Compile(text string) (*Formula, error) {
 		return nil, check.err
 	}
 	f := new(Formula)
-	options := append(mathematics(), expr.Env(scope{}), expr.AsFloat64(), expr.Patch(&rewriter{f, map[ast.Node]bool{}}))
+	options := append(mathematics(), expr.Env(scope{}), expr.AsFloat64(), expr.Patch(&rewriter{f, params, map[ast.Node]bool{}}))
 	if f.program, err = expr.Compile(text, options...); err != nil {
 		return nil, firstLine(err)
 	}
@@ -59,12 +59,12 @@ func Compile(text string) (*Formula, error) {
 }
 
 // CompileColumns is [Compile] for variables that are the columns of a table, whatever their names.
-func CompileColumns(text string, has func(name string) bool) (*Formula, error) {
+func CompileColumns(text string, params Params, has func(name string) bool) (*Formula, error) {
 	if err := checkLength(text); err != nil {
 		return nil, err
 	}
 	text, names := withAliases(text, has)
-	f, err := Compile(text)
+	f, err := Compile(text, params)
 	if err != nil {
 		return nil, errors.New(names.restore(err.Error()))
 	}
@@ -154,6 +154,7 @@ func (c *checker) Visit(node *ast.Node) {
 // rewriter makes every number a float, so that none overflows, and numbers the variables.
 type rewriter struct {
 	*Formula
+	params Params
 	// made has the rewriter's own nodes, which it meets again in the b of a < b < c.
 	made map[ast.Node]bool
 }
@@ -175,7 +176,7 @@ func (r *rewriter) Visit(node *ast.Node) {
 			ast.Patch(node, &ast.CallNode{Callee: r.own(&ast.IdentifierNode{Value: "mod"}), Arguments: []ast.Node{n.Left, n.Right}})
 		}
 	case *ast.IdentifierNode:
-		if slices.Contains(functions(), n.Value) {
+		if slices.Contains(functions(), n.Value) || r.params.replace(node, n.Value) {
 			return
 		}
 		if !slices.Contains(r.Names, n.Value) {
