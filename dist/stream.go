@@ -23,6 +23,7 @@ const (
 	Timeouts                  // of each attempt
 	Backoffs                  // the waits before retries
 	RetrySizes                // the sizes of attempts after the first
+	Starts                    // which servers have which lengths at time 0
 )
 
 // Stream is a source of random numbers. Make one with [NewStream] or

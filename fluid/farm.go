@@ -34,6 +34,8 @@ type Farm struct {
 	Shared bool
 	// Start is the fresh jobs at each server at time 0.
 	Start int
+	// Starts, in place of Start, maps lengths to weights: one map for all clusters, or one for each.
+	Starts []map[int]float64
 	// LimitOnly leaves out the 1/N term and the variances. They cost the most,
 	// and hold for Poisson arrivals only.
 	LimitOnly bool
@@ -97,9 +99,9 @@ func (f Farm) resolve() (Farm, error) {
 		if err := f.checkThroughput(i, c.slots()); err != nil {
 			return f, err
 		}
-		if f.Start < 0 || c.Buffer > 0 && f.Start > c.Buffer {
-			return f, fault.At("start", "%d jobs do not fit at a server", f.Start)
-		}
+	}
+	if err := f.checkStart(); err != nil {
+		return f, err
 	}
 	for i := range f.Clusters {
 		f.Clusters[i].Share /= total

@@ -3,6 +3,8 @@ package fluid
 import (
 	"fmt"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Layout says where a farm's tails are in the state of its [Model]: level by level,
@@ -99,7 +101,15 @@ func (l Layout) ArrivalRate(t float64) float64 { return l.farm.rateAt(t) }
 func (l Layout) ServiceRate(cluster int) float64 { return l.farm.serviceRate(cluster) }
 
 // Start returns the state at time 0.
-func (l Layout) Start() []float64 { return l.filled(func(int) int { return l.farm.Start }) }
+func (l Layout) Start() []float64 {
+	s := append(make([]float64, l.tailCount()), l.own...)
+	for i, levels := range l.levels {
+		for n, tail := range l.farm.startTails(i, levels) {
+			floats.ScaleTo(s[l.index(i, n+1):l.index(i, n+2)], tail, l.starts)
+		}
+	}
+	return s
+}
 
 // filled returns the state in which each server of a cluster has the same jobs.
 func (l Layout) filled(jobs func(cluster int) int) []float64 {

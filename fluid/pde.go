@@ -3,7 +3,8 @@ package fluid
 import (
 	"context"
 	"math"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/lbsim/lbsim/fluid/internal/profile"
 	"github.com/lbsim/lbsim/internal/fault"
@@ -76,8 +77,8 @@ func newGrid(f Farm, until float64, steps int) *grid {
 		initial[j] = survival(r * (1 + 1e-12)) // an atom on an edge has ended there, whatever the rounding
 	}
 	initial[0] = 1
-	for range f.Start {
-		g.addLevel(slices.Clone(initial), g.service)
+	for _, tail := range f.startTails(0, f.longestStart()) {
+		g.addLevel(floats.ScaleTo(make([]float64, len(initial)), tail, initial), tail*g.service)
 	}
 	return g
 }

@@ -78,7 +78,7 @@ func (f Farm) evolvePDE(ctx context.Context, until float64, at []float64) (*Cour
 		return nil, err
 	}
 	longest, _ := reach(f.service(), 1/f.serviceRate(0), 1e-13)
-	levels := float64(f.Start + 10)
+	levels := float64(f.longestStart() + 10)
 	cells := func(steps float64) float64 { return steps * (20 + steps*min(0.5, longest/until)) * levels }
 	var r refinement
 	for steps := first; !r.done(cells(steps)); steps *= 2 {
@@ -145,9 +145,9 @@ func (f Farm) firstSteps(until float64, at []float64) (float64, error) {
 }
 
 // Recovery returns when the virtual wait has fallen to half of what it was at time
-// 0, which needs a Start. If that is not by until, it returns +Inf.
+// 0, which needs a Start or Starts. If that is not by until, it returns +Inf.
 func (f Farm) Recovery(ctx context.Context, until float64) (float64, error) {
-	if f.Start < 1 || f.Routing.Draws == 0 || f.Routing.Pieces > 1 || f.slotted() {
+	if f.longestStart() < 1 || f.Routing.Draws == 0 || f.Routing.Pieces > 1 || f.slotted() {
 		return 0, fault.At("start", "a recovery time needs a backlog, and whole jobs sent to the shortest of some draws, with no slots or throughput")
 	}
 	f.LimitOnly = true
@@ -160,6 +160,9 @@ func (f Farm) Recovery(ctx context.Context, until float64) (float64, error) {
 		return 0, err
 	}
 	half := c.Snapshots[0].VirtualWait / 2
+	if half == 0 { // among so many draws one is always idle
+		return 0, nil
+	}
 	for i, shot := range c.Snapshots {
 		if shot.VirtualWait <= half {
 			before := c.Snapshots[i-1].VirtualWait

@@ -50,7 +50,7 @@ func (f Farm) retrying(c Client) (retrying, error) {
 	if f.Profile != nil {
 		return retrying{}, fault.At("profile", "a changing rate has no steady state")
 	}
-	f.LimitOnly, f.Start = true, 0
+	f.LimitOnly, f.Start, f.Starts = true, 0, nil
 	if len(f.Clusters) == 1 && f.Routing.ClusterDraws != nil { // one offer has no rival
 		f.Routing = Routing{Draws: f.Routing.ClusterDraws[0], Pieces: 1}
 	}

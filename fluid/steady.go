@@ -59,7 +59,7 @@ func (f Farm) Steady(ctx context.Context) (*Steady, error) {
 	if f.Profile != nil {
 		return nil, fault.At("profile", "a changing rate has no steady state")
 	}
-	f.Start = 0
+	f.Start, f.Starts = 0, nil
 	if f.needsPDE() {
 		out, err := f.steadyPDE(ctx)
 		if err == nil {

@@ -79,7 +79,7 @@ func (sys *system) snapshot(s State) Snapshot {
 // firstDepths returns the depths to try first.
 func (f Farm) firstDepths() []int {
 	const mostSlots = 256 // more may well stay empty
-	depths := slices.Repeat([]int{f.Start + 15 + len(f.batchTail())}, len(f.Clusters))
+	depths := slices.Repeat([]int{f.longestStart() + 15 + len(f.batchTail())}, len(f.Clusters))
 	for i, c := range f.Clusters {
 		depths[i] += min(c.slots(), mostSlots) - 1
 	}

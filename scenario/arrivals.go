@@ -36,17 +36,22 @@ func keys(v value) sim.Keys {
 }
 
 func batch(v value) map[int]float64 {
-	weights := map[int]float64{}
-	for _, entry := range v.entries("a map from the jobs in a batch to a weight") {
+	return weights(v, "a map from the jobs in a batch to a weight", 1)
+}
+
+// weights reads a map from numbers of jobs, none below least, to weights.
+func weights(v value, what string, least int) map[int]float64 {
+	byJobs := map[int]float64{}
+	for _, entry := range v.entries(what) {
 		key := entry
 		key.node = &tree.Node{Kind: tree.Plain, Value: entry.name}
-		jobs := key.count()
-		if _, twice := weights[jobs]; twice {
+		jobs := key.whole(least)
+		if _, twice := byJobs[jobs]; twice {
 			entry.fail("is given twice")
 		}
-		weights[jobs] = entry.notNegative()
+		byJobs[jobs] = entry.notNegative()
 	}
-	return weights
+	return byJobs
 }
 
 func profile(v value) dist.Profile {

@@ -77,7 +77,12 @@ func view(v value) sim.View {
 
 func transient(v value) *sim.Transient {
 	v.only("until", "at", "every", "start")
-	t := &sim.Transient{Until: v.key("until").positive(), Start: v.key("start").or("0").whole(0)}
+	t := &sim.Transient{Until: v.key("until").positive()}
+	if start := v.key("start").or("0"); start.is(tree.Map) || start.is(tree.List) {
+		t.Starts = oneOrEach(start, lengths)
+	} else {
+		t.Start = start.whole(0)
+	}
 	at, every := v.key("at"), v.key("every")
 	switch {
 	case at.present() && every.present():
@@ -97,6 +102,15 @@ func transient(v value) *sim.Transient {
 		}
 	}
 	return t
+}
+
+// lengths reads the start of a cluster.
+func lengths(v value) map[int]float64 {
+	const what = "a number of jobs, or a map from lengths to weights such as {2: 1, 3: 4}"
+	if v.want(what, tree.Plain, tree.Text, tree.Map) && v.is(tree.Map) {
+		return weights(v, what, 0)
+	}
+	return map[int]float64{v.whole(0): 1}
 }
 
 func measure(v value) sim.Measure {

@@ -115,7 +115,7 @@ func (r *run) eventsPerRun() (float64, error) {
 	if err := engine.CheckDigits(m, time); err != nil {
 		return 0, err
 	}
-	events := float64(m.Servers) * float64(m.Start())
+	events := m.StartJobs
 	if m.Transient != nil && r.engine != engine.Occupancy && (r.engine == engine.Direct || m.HasVirtualWait()) {
 		events += float64(m.Servers) * float64(len(m.Transient.At)) / 4 // each snapshot visits every server
 	}

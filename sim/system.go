@@ -176,6 +176,10 @@ type Transient struct {
 	// Start puts that many fresh jobs at each server at time 0; they are lone
 	// pieces if the policy codes jobs. Figures about jobs leave them out.
 	Start int
+	// Starts, in place of Start, maps lengths to weights: one map for all clusters, or one
+	// for each. A cluster's servers are shared out as nearly as whole servers allow,
+	// and which of them has which length is drawn anew for each replication.
+	Starts []map[int]float64
 }
 
 // Servers returns the number of servers in all clusters.

@@ -66,7 +66,7 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 		o.Warmup, o.Length = 0, 0
 	}
 	o.MaxEvents = max(o.MaxEvents, 3*measured.Effort[0].Events, 2e9)
-	other, err := resize.AtSameLoad(p.sys, int(math.Round(factor*float64(p.sys.Servers()))))
+	other, err := resize.AtSameLoad(wholeStart(p.sys), int(math.Round(factor*float64(p.sys.Servers()))))
 	if err != nil {
 		return err
 	}
@@ -78,18 +78,18 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 	return nil
 }
 
-// gapFactor returns how to scale the farm so that its clusters keep their shares,
+// gapFactor returns how to scale the farm so that its clusters and starting lengths keep their shares,
 // and whether the two sizes measure the gap. A farm too small for the order 1/N is
 // held against one so near the limit that the order hardly matters.
 func gapFactor(sys sim.System) (factor float64, near bool) {
-	servers, fewest := sys.Servers(), fewestForGap(sys)
+	servers, fewest, sets := sys.Servers(), fewestForGap(sys), alike(sys)
 	for _, parts := range []int{5, 4, 3, 2} {
-		if float64(servers/parts) >= fewest && !slices.ContainsFunc(sys.Clusters, func(c sim.Cluster) bool { return c.Servers%parts != 0 }) {
+		if float64(servers/parts) >= fewest && !slices.ContainsFunc(sets, func(n int) bool { return n%parts != 0 }) {
 			return 1 / float64(parts), true
 		}
 	}
 	switch {
-	case len(sys.Clusters) == 1 && float64(servers) >= 16*fewest:
+	case len(sets) == 1 && float64(servers) >= 16*fewest:
 		return float64(servers/4) / float64(servers), true
 	case float64(servers) >= fewest:
 		return 2, true

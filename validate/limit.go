@@ -39,7 +39,7 @@ func farmOf(sys sim.System) (fluid.Farm, error) {
 		})
 	}
 	if sys.Transient != nil {
-		f.Start = sys.Transient.Start
+		f.Start, f.Starts = sys.Transient.Start, wholeStart(sys).Transient.Starts
 	}
 	features := featuresOf(sys)
 	if features.Has(model.Sharing) && features.Has(model.GeneralSizes) {

@@ -16,6 +16,7 @@ const (
 	Incidents     = 10_000
 	Dispatchers   = 1_000_000
 	Batch         = 10_000  // jobs in one arrival
+	StartLengths  = 100_000 // of transient.start, summed over the clusters
 	Snapshots     = 100_001 // 10⁵ steps, and time 0
 	Cases         = 100_000 // in a sweep
 	ScenarioBytes = 16 << 20

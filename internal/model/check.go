@@ -233,7 +233,7 @@ func (s *System) resolveTransient() error {
 	}
 	t := *s.Transient
 	s.Transient = &t
-	if err := cmp.Or(inScale("transient.until", t.Until), fault.Between("transient.start", t.Start, 0, math.MaxInt32)); err != nil {
+	if err := inScale("transient.until", t.Until); err != nil {
 		return err
 	}
 	if len(t.At) == 0 {
@@ -250,10 +250,5 @@ func (s *System) resolveTransient() error {
 			return fault.At("transient.at", "times must increase, but %v follows %v", at, t.At[i-1])
 		}
 	}
-	for _, c := range s.Clusters {
-		if c.Buffer > 0 && t.Start > c.Buffer {
-			return fault.At("transient.start", "%d jobs do not fit in a buffer of %d", t.Start, c.Buffer)
-		}
-	}
-	return nil
+	return s.checkStart()
 }

@@ -86,6 +86,9 @@ func (m *Model) Unused() (warnings []string) {
 	if m.Features.Has(Weights) && m.BuiltIn && !m.Sampling.Weighted && !m.Sampling.PerWeight {
 		warnings = append(warnings, "the servers' weights change nothing here: only a policy with weighted: true goes by them")
 	}
+	if warning := m.unusedLength(); warning != "" {
+		warnings = append(warnings, warning)
+	}
 	if m.Health != nil && !m.GoesDown() {
 		warnings = append(warnings, "health changes nothing here: no incident takes a server down, and one that is only slow passes its checks")
 	}

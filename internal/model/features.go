@@ -138,7 +138,7 @@ func (m *Model) uses() []use {
 		{Refresh, "View.Refresh", m.View.Refresh > 0},
 		{Dispatchers, "View.Dispatchers", m.View.Dispatchers > 0},
 		{Period, "Transient.Until Transient.At", m.Transient != nil},
-		{Backlog, "Transient.Start", m.Start() > 0},
+		{Backlog, "Transient.Start Transient.Starts", m.LongestStart > 0},
 		{kind, "Policy", true},
 		{Pieces, "", m.Splits},
 		{WeightedDraws, "", s.Weighted},

@@ -46,6 +46,11 @@ type Model struct {
 	ClassesUpTo []float64 // the cumulated shares of the classes outside a pool
 	Priorities  []int     // of each of them
 
+	StartGroups  [][]Group // by cluster; nil for a farm that is given no start
+	StartJobs    float64   // in the whole farm
+	LongestStart int
+	MixedStart   bool // some cluster has several lengths
+
 	Changes []Change // in order of time
 
 	Routing
@@ -73,6 +78,7 @@ func New(sys System) (m *Model, err error) {
 			return nil, err
 		}
 	}
+	m.deriveStart()
 	m.Features = m.listFeatures()
 	return m, m.checkCombinations()
 }
@@ -122,14 +128,6 @@ func (m *Model) Steady() bool { return m.Transient == nil && m.Arrivals.Trace ==
 
 // TraceSized reports whether sizes are recorded, and not drawn.
 func (m *Model) TraceSized() bool { return m.Arrivals.Trace != nil && m.Arrivals.Trace.Sizes != nil }
-
-// Start returns the jobs at each server at time 0.
-func (m *Model) Start() int {
-	if m.Transient == nil {
-		return 0
-	}
-	return m.Transient.Start
-}
 
 // Load returns the offered work over the capacity.
 func (m *Model) Load() float64 { return m.Arrivals.Rate * m.MeanBatch * m.MeanSize / m.Capacity }

@@ -106,7 +106,8 @@ type View struct {
 
 // Transient is sim.Transient.
 type Transient struct {
-	Until float64
-	At    []float64
-	Start int
+	Until  float64
+	At     []float64
+	Start  int
+	Starts []map[int]float64
 }

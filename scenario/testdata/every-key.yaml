@@ -113,3 +113,12 @@ sweep:
   client:
     - {timeout: 3, retries: 2, backoff: 0.5, budget: 0.2}
     - {timeout: {dist: exponential, mean: 3}, cancel: true}
+---
+servers: [{count: 4, speed: 2}, {count: 3}]
+arrivals: {load: 0.6}
+policy: {kind: sq}
+transient: {until: 5}
+sweep:
+  transient.start:
+    - {0: 1, 3: 2}
+    - [{2: 1, 5: 3}, 1]

@@ -73,10 +73,8 @@ func newDirectLoop(c *core, shortcuts bool) *directLoop {
 		twoDraws: shortcuts && s.Draws > 0 && s.Draws <= 2 && s.Pieces == 1 && len(m.Clusters) == 1 && m.Arrivals.Batch == nil && !c.detailed(),
 	}
 	e.seen = make([]int, e.router.Width())
-	for server := 0; m.Start() > 0 && server < m.Servers; server++ {
-		for range m.Start() {
-			e.join(server, e.cluster(server), 0, c.src.startSize())
-		}
+	for server, cluster := range c.startJobs() {
+		e.join(server, cluster, 0, c.src.startSize())
 	}
 	return e
 }

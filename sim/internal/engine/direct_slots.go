@@ -37,10 +37,10 @@ func newSlotsLoop(c *core) *slotsLoop {
 		room := huge.Make[float64](cluster.Servers*each, cluster.Servers*each)
 		for server := m.First[i]; server < m.First[i+1]; server++ {
 			e.slots[server], room = room[:0:each], room[each:]
-			for range m.Start() {
-				e.join(server, i, 0, c.src.startSize())
-			}
 		}
+	}
+	for server, cluster := range c.startJobs() {
+		e.join(server, cluster, 0, c.src.startSize())
 	}
 	return e
 }

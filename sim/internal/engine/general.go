@@ -73,12 +73,10 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 		// The line would pass the servers' limits if it did not count the jobs of the start.
 		g.line, sender = new(line), 0
 	}
-	for server := range m.Servers {
-		for range m.Start() {
-			id := g.newPiece(g.newJob(beforeStart, label{sender: sender}, 1), server, c.src.startSize())
-			g.changeOwn(server, sender, +1)
-			g.place(id, 0)
-		}
+	for server := range c.startJobs() {
+		id := g.newPiece(g.newJob(beforeStart, label{sender: sender}, 1), server, c.src.startSize())
+		g.changeOwn(server, sender, +1)
+		g.place(id, 0)
 	}
 	return g, nil
 }

@@ -92,15 +92,29 @@ func newOccupancyLoop(c *core, shortcuts bool) *occupancyLoop {
 		if m.Features.Has(model.Slots, model.Throughput) {
 			g.throughput, g.most = []float64{0}, []float64{0}
 		}
-		e.lengthen(i, m.Start())
-		for n := range m.Start() + 1 {
-			g.tails[n] = cluster.Servers
-		}
+		e.lengthen(i, 0)
+		g.tails[0] = cluster.Servers
+	}
+	for i, groups := range m.StartGroups {
+		e.fill(i, groups)
 	}
 	if shortcuts && uniformizable(m) {
 		e.ticks = newTicks(e)
 	}
 	return e
+}
+
+// fill gives a cluster its lengths at time 0.
+func (e *occupancyLoop) fill(cluster int, groups []model.Group) {
+	e.lengthen(cluster, groups[len(groups)-1].Jobs)
+	tails := e.groups[cluster].tails
+	level, left := 1, tails[0]
+	for _, group := range groups {
+		for ; level <= group.Jobs; level++ {
+			tails[level] = left
+		}
+		left -= group.Servers
+	}
 }
 
 func (e *occupancyLoop) advance(until float64) {

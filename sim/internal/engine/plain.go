@@ -40,11 +40,8 @@ func newPlainLoop(c *core) (*plainLoop, error) {
 		e.router = m.Router(c.routing)
 		e.seen = make([]int, e.router.Width())
 	}
-	for server := range m.Servers {
-		cluster := c.cluster(server)
-		for range m.Start() {
-			e.join(server, cluster, 0, waitingJob{beforeStart, c.src.startSize() * m.TimePerSize[cluster]})
-		}
+	for server, cluster := range c.startJobs() {
+		e.join(server, cluster, 0, waitingJob{beforeStart, c.src.startSize() * m.TimePerSize[cluster]})
 	}
 	return e, nil
 }

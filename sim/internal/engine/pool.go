@@ -53,10 +53,8 @@ func newPool(g *generalLoop, shortcuts bool) (*pool, error) {
 	if m.Pool.Interruptions > 0 {
 		p.between = m.MeanSize / m.Pool.Interruptions
 	}
-	for server := range m.Servers {
-		for range m.Start() {
-			p.enter(-1, []int{server}, []float64{p.src.startSize()}, beforeStart, 0)
-		}
+	for server := range p.startJobs() {
+		p.enter(-1, []int{server}, []float64{p.src.startSize()}, beforeStart, 0)
 	}
 	return p, nil
 }
