@@ -23,6 +23,9 @@ type Farm struct {
 	Rate float64
 	// Batch maps the jobs in one arrival to a weight. Nil means single jobs.
 	Batch map[int]float64
+	// Spill routes the part of a batch that does not fit once more, as a batch of its own. With
+	// buffers it needs exponential sizes, whole jobs, and no Custom routing.
+	Spill bool
 	// Profile is a factor on the rate over time.
 	Profile dist.Profile
 	// Size is the law of job sizes. Nil means exponential with mean 1. Other sizes
@@ -118,7 +121,11 @@ func (f Farm) resolve() (Farm, error) {
 	if f.Routing.Pieces > 1 && f.slotted() {
 		return f, fmt.Errorf("%w: slots or a throughput need whole jobs, not pieces", ErrNotCovered)
 	}
-	return f, cmp.Or(fault.Positive("rate", f.Rate), fault.Under("size", dist.Check(f.Size)), f.checkBatch(), f.checkRouting())
+	err := cmp.Or(fault.Positive("rate", f.Rate), fault.Under("size", dist.Check(f.Size)), f.checkBatch(), f.checkRouting())
+	if err == nil {
+		err = f.resolveSpill()
+	}
+	return f, err
 }
 
 func (f Farm) checkBatch() error {

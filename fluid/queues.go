@@ -23,6 +23,9 @@ type queues struct {
 	service       []float64   // rates of a lone job, by cluster
 	leaving       [][]float64 // rates of departure, by cluster and length
 	tails, joined [][]float64
+	// routed[n] is the mean number of batches of more than n jobs that one arrival has routed.
+	// It is batchTail, but for the remainders that spill. It may end at the highest level.
+	routed []float64
 }
 
 func newQueues(l Layout) (*queues, error) {
@@ -30,6 +33,10 @@ func newQueues(l Layout) (*queues, error) {
 	for i := range q.tails {
 		q.tails[i][0] = 1
 		q.service = append(q.service, l.farm.serviceRate(i))
+	}
+	q.routed = q.batchTail
+	if l.farm.Spill {
+		q.routed = make([]float64, min(len(q.batchTail), slices.Max(l.levels)))
 	}
 	if l.farm.Routing.Draws > 0 {
 		q.sampling = newSampling(l)
@@ -43,6 +50,10 @@ func newQueues(l Layout) (*queues, error) {
 
 func (q *queues) model() Model {
 	m := Model{Start: q.Start(), Drift: q.drift, Noise: q.noise}
+	if q.farm.Spill {
+		m.Correction = q.spillCorrection
+		return m
+	}
 	if q.farm.Routing.Pieces == 1 {
 		m.Skew = q.skew
 	}
@@ -65,10 +76,13 @@ func (q *queues) load(s []float64) {
 	}
 }
 
-// route fills tails and joined for the state s.
+// route fills tails, joined and routed for the state s.
 func (q *queues) route(s []float64) {
 	q.load(s)
 	q.router.join(q.tails, q.joined)
+	if q.farm.Spill {
+		q.addRemainders()
+	}
 }
 
 // inflow adds the arrivals that joined describes. A batch raises every level that
@@ -77,11 +91,11 @@ func (q *queues) inflow(t float64, out []float64) {
 	rate := q.farm.rateAt(t)
 	for i, joined := range q.joined {
 		levels := out[q.first[i]:q.first[i+1]]
-		if len(q.batchTail) > longBatch {
+		if len(q.routed) > longBatch {
 			q.inflowByRuns(rate/q.farm.Clusters[i].Share, joined, levels)
 			continue
 		}
-		for ahead, chance := range q.batchTail[:min(len(q.batchTail), len(levels))] {
+		for ahead, chance := range q.routed[:min(len(q.routed), len(levels))] {
 			floats.AddScaled(levels[ahead:], rate*chance/q.farm.Clusters[i].Share, joined[:len(levels)-ahead])
 		}
 	}
@@ -95,11 +109,11 @@ const longBatch = 16
 func (q *queues) inflowByRuns(rate float64, joined, levels []float64) {
 	n := len(levels)
 	from := sumsFrom(joined[:n])
-	for ahead, chance := range q.batchTail[:min(len(q.batchTail), n)] {
-		if ahead+1 < min(len(q.batchTail), n) {
-			chance -= q.batchTail[ahead+1]
+	for ahead, chance := range q.routed[:min(len(q.routed), n)] {
+		if ahead+1 < min(len(q.routed), n) {
+			chance -= q.routed[ahead+1]
 		}
-		for x := 0; chance > 0 && x < n; x++ {
+		for x := 0; chance != 0 && x < n; x++ {
 			levels[x] += rate * chance * (from[max(0, x-ahead)] - from[x+1])
 		}
 	}
@@ -134,10 +148,10 @@ func (q *queues) noise(t float64, s []float64, out [][]float64) {
 		for a := range q.levels[i] {
 			out[first+a][first+a] += q.leaving[i][a+1] * (tails[a+1] - tails[a+2]) / share
 			// An arrival at length x ≤ a moves levels a+1 and b+1 together if it passes both.
-			for b := a; b < min(q.levels[i], a+len(q.batchTail)); b++ {
+			for b := a; b < min(q.levels[i], a+len(q.routed)); b++ {
 				both := 0.0
-				for x := max(0, b-len(q.batchTail)+1); x <= a; x++ {
-					both += q.joined[i][x] * q.batchTail[b-x]
+				for x := max(0, b-len(q.routed)+1); x <= a; x++ {
+					both += q.joined[i][x] * q.routed[b-x]
 				}
 				out[first+a][first+b] += rate * both / (share * share)
 				out[first+b][first+a] = out[first+a][first+b]
@@ -147,6 +161,9 @@ func (q *queues) noise(t float64, s []float64, out [][]float64) {
 	if q.farm.Routing.Pieces > 1 {
 		q.pairNoise(rate, out)
 	}
+	if q.farm.Spill {
+		q.spillNoise(rate, s, out)
+	}
 }
 
 // loss returns the share of the jobs that arrive in the state s that are lost.
@@ -155,10 +172,15 @@ func (q *queues) loss(s []float64) (lost float64) {
 	if q.farm.Routing.Pieces > 1 {
 		return max(0, 1-q.coded().mean(func(int, int) float64 { return 1 }))
 	}
+	lastTry := q.batchTail
+	if q.farm.Spill {
+		lastTry = make([]float64, len(q.batchTail))
+		q.remainders(lastTry)
+	}
 	for i, joined := range q.joined {
 		if !q.cut(i) {
 			from := sumsFrom(joined)
-			for ahead, chance := range q.batchTail {
+			for ahead, chance := range lastTry {
 				lost += chance * from[max(0, q.levels[i]-ahead)]
 			}
 		}

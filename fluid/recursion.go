@@ -15,7 +15,7 @@ const mostLevels = 1 << 20
 // the next. That reaches depths that no ODE could. Otherwise it returns nil.
 func (f Farm) recursion() ([][]float64, error) {
 	r := f.Routing
-	if r.Custom != nil {
+	if r.Custom != nil || f.Spill {
 		return nil, nil
 	}
 	if len(f.Clusters) == 1 && r.Draws == 0 {

@@ -43,7 +43,7 @@ func (f Farm) retrying(c Client) (retrying, error) {
 	if err != nil {
 		return retrying{}, err
 	}
-	if !f.exponential() || f.PDE || f.Shared || f.hasThroughput() || f.Batch != nil || f.Routing.Pieces > 1 || f.Routing.Custom != nil {
+	if !f.exponential() || f.PDE || f.Shared || f.hasThroughput() || f.Batch != nil || f.Spill || f.Routing.Pieces > 1 || f.Routing.Custom != nil {
 		return retrying{}, fmt.Errorf("%w: a client needs single whole jobs of exponential size, a built-in policy, and service oldest first with no throughput",
 			ErrNotCovered)
 	}

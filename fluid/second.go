@@ -29,7 +29,7 @@ func (m Model) SecondOrder(at State) ([]float64, error) {
 	case m.check() != nil:
 		return nil, m.check()
 	case m.Correction != nil:
-		return nil, errors.New("the rates depend on N, as those of distinct draws do")
+		return nil, errors.New("the rates depend on N, as those of distinct draws and of spilling do")
 	case m.Noise == nil || m.Skew == nil:
 		return nil, errors.New("the model does not give the second and third moments of its jumps (Noise and Skew)")
 	case n > mostSecond:

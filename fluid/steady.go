@@ -283,7 +283,7 @@ func (q *queues) admittedBehind(s []float64) (behind [][]float64, admitted float
 	for i, joined := range q.joined {
 		levels := q.levels[i]
 		behind[i] = make([]float64, levels)
-		for aheadInBatch, chance := range q.batchTail[:min(len(q.batchTail), levels)] {
+		for aheadInBatch, chance := range q.routed[:min(len(q.routed), levels)] {
 			floats.AddScaled(behind[i][aheadInBatch:], chance, joined[:levels-aheadInBatch])
 		}
 		admitted += floats.Sum(behind[i])

@@ -7,10 +7,10 @@ import (
 )
 
 func arrivals(v value, servers int) sim.Arrivals {
-	v.only("load", "rate", "rate_per_server", "trace", "batch", "gaps", "profile", "bursts", "keys")
+	v.only("load", "rate", "rate_per_server", "trace", "batch", "spill", "gaps", "profile", "bursts", "keys")
 	a := sim.Arrivals{
 		Batch: optional(v.key("batch"), batch), Gaps: optional(v.key("gaps"), distribution), Profile: optional(v.key("profile"), profile),
-		Keys: optional(v.key("keys"), keys), Bursts: optional(v.key("bursts"), bursts),
+		Keys: optional(v.key("keys"), keys), Bursts: optional(v.key("bursts"), bursts), Spill: optional(v.key("spill"), value.flag),
 	}
 	switch key := v.oneOf("load", "rate", "rate_per_server", "trace"); key {
 	case "load":

@@ -56,6 +56,9 @@ func TestDirectAndEventGiveEveryJobTheSameTimes(t *testing.T) {
 			opts.Warmup, opts.Length = 30, 100
 		} else {
 			sys.Transient = &sim.Transient{Until: 150, At: []float64{0, 7, 8, 100}, Start: rapid.IntRange(0, 2).Draw(rt, "start")}
+			if sys.Transient.Start == 1 {
+				sys.Transient.Start, sys.Transient.Starts = 0, []map[int]float64{{0: 1, 1: 2, 2: 1}}
+			}
 			sys.Arrivals.Profile = rapid.SampledFrom([]dist.Profile{nil, dist.Sine{Amplitude: 1, Period: 40}}).Draw(rt, "profile")
 		}
 		// Without an observer both engines take other paths, so all four must agree.

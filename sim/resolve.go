@@ -16,7 +16,8 @@ func (s System) model() (*model.Model, error) {
 	same := model.System{
 		Discipline: model.Discipline(s.Discipline),
 		Arrivals: model.Arrivals{
-			Load: a.Load, Rate: a.Rate, Batch: a.Batch, Gaps: a.Gaps, Profile: a.Profile, Bursts: (*model.Bursts)(a.Bursts), Keys: model.Keys(a.Keys), Trace: (*model.Trace)(a.Trace),
+			Load: a.Load, Rate: a.Rate, Batch: a.Batch, Spill: a.Spill, Gaps: a.Gaps, Profile: a.Profile,
+			Bursts: (*model.Bursts)(a.Bursts), Keys: model.Keys(a.Keys), Trace: (*model.Trace)(a.Trace),
 		},
 		Size:      s.Size,
 		Policy:    s.Policy,

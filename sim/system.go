@@ -111,6 +111,9 @@ type Arrivals struct {
 	// Batch maps the jobs in one arrival to a weight. A batch goes whole to one
 	// server, and the part that does not fit is lost. Nil means single jobs.
 	Batch map[int]float64
+	// Spill routes that part once more, at once, as a batch of its own; a single job is a batch
+	// of one. It needs a policy that picks one server and has no line, and no Delay.
+	Spill bool
 	// Gaps is the shape of the times between arrivals, which is scaled to the
 	// rate. Nil means a Poisson process.
 	Gaps dist.Distribution
@@ -120,7 +123,7 @@ type Arrivals struct {
 	Bursts *Bursts
 	// Keys gives each arrival a random key, for [policy.Hash].
 	Keys Keys
-	// Trace replays recorded arrivals. Of the other fields it goes only with Keys.
+	// Trace replays recorded arrivals. Of the other fields it goes only with Keys and Spill.
 	Trace *Trace
 }
 

@@ -20,6 +20,9 @@ func compared(setting result.Setting) bool {
 	if path[0] == "classes" {
 		return len(path) == 3 && path[2] == "priority"
 	}
+	if setting.Key == "arrivals.spill" {
+		return true
+	}
 	return slices.Contains([]string{"policy", "view", "discipline", "client", "health"}, path[0])
 }
 

@@ -170,7 +170,7 @@ func (s *series) simulate(ctx context.Context) error {
 // independent reports whether servers do not affect one another, so that the mean has no bias.
 func independent(sys sim.System) bool {
 	s, _ := sys.Sampling()
-	return s.Draws > 0 && s.Draws == s.Pieces && !s.InTurn && poisson(sys)
+	return s.Draws > 0 && s.Draws == s.Pieces && !s.InTurn && poisson(sys) && !spills(sys)
 }
 
 func (s *series) bias(one *size) result.Row {

@@ -32,7 +32,7 @@ func FluidFarm(sys sim.System) (fluid.Farm, error) {
 
 func farmOf(sys sim.System) (fluid.Farm, error) {
 	a := sys.Arrivals
-	f := fluid.Farm{Rate: a.Rate / float64(sys.Servers()), Batch: a.Batch, Profile: a.Profile, Size: sys.Sizes(), LimitOnly: !poisson(sys)}
+	f := fluid.Farm{Rate: a.Rate / float64(sys.Servers()), Batch: a.Batch, Spill: a.Spill, Profile: a.Profile, Size: sys.Sizes(), LimitOnly: !poisson(sys)}
 	for _, c := range sys.Clusters {
 		f.Clusters = append(f.Clusters, fluid.Cluster{
 			Share: float64(c.Servers), Speed: c.Speed, Buffer: c.Buffer, Slots: c.Slots, Throughput: c.Throughput, Weight: c.Weight,
@@ -110,7 +110,7 @@ func beyondLimit(err error) bool {
 
 func (l *limitRows) begin(refined bool, numerical float64, warnings []string) {
 	l.refined, l.warnings, l.solverError = refined, append(l.warnings, warnings...), 1e-7+numerical
-	if l.farm.Routing.Draws == 1 && poisson(l.sys) {
+	if l.farm.Routing.Draws == 1 && poisson(l.sys) && !spills(l.sys) {
 		l.known = result.Some(l.solverError)
 	}
 	trusted := refined && l.memoryless

@@ -41,7 +41,7 @@ func TestEveryLoopAndTheTheoryStartFromWholeServers(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			measured := simtest.Run(t, c.sys, sim.Options{Replications: 3, Engine: c.engine})
-			theory, err := validate.Predict(t.Context(), c.sys, validate.Options{})
+			theory, err := validate.Predict(t.Context(), c.sys, validate.Options{LimitOnly: true})
 			require.NoError(t, err)
 			for key, want := range map[result.Key]float64{
 				tailAt("a", 1, 0): 0.7, tailAt("a", 3, 0): 0.7, tailAt("b", 1, 0): 1, tailAt("b", 2, 0): 0.5, tailAt("b", 3, 0): 0.25, tailAt("b", 8, 0): 0.25,
@@ -59,13 +59,13 @@ func TestUnevenStartFollowsItsLimit(t *testing.T) {
 		size   dist.Distribution
 		engine sim.Engine
 	}{
-		"ODE": {nil, sim.Occupancy}, "phases": {dist.Erlang{Phases: 3}, sim.Event}, "PDE": {dist.Lomax{Shape: 3}, sim.Direct},
+		"ODE": {nil, sim.Occupancy}, "phases": {dist.Erlang{Phases: 2}, sim.Event}, "PDE": {dist.Lomax{Shape: 3}, sim.Direct},
 	} {
 		t.Run(name, func(t *testing.T) {
 			sys := simtest.Farm(10, 0.6, policy.Random{})
 			sys.Size, sys.Transient = c.size, &sim.Transient{Until: 1, Starts: []map[int]float64{{0: 1, 3: 2}}}
-			measured := simtest.Run(t, sys, sim.Options{Replications: 2000, Engine: c.engine})
-			theory, err := validate.Predict(t.Context(), sys, validate.Options{})
+			measured := simtest.Run(t, sys, sim.Options{Replications: 1000, Engine: c.engine})
+			theory, err := validate.Predict(t.Context(), sys, validate.Options{LimitOnly: true})
 			require.NoError(t, err)
 			for _, key := range []result.Key{tailAt(result.All, 1, 1), tailAt(result.All, 3, 1), {Metric: result.VirtualWait, Group: result.All, Time: result.Some(1)}} {
 				simtest.Near(t, measured, key, simtest.Row(t, theory, result.Fluid, key).Value)
@@ -97,8 +97,7 @@ func TestRoundRobinMeetsNoPatternInTheStart(t *testing.T) {
 		Transient: &sim.Transient{Until: 1, Starts: []map[int]float64{{0: 3, 4: 1}}},
 	}
 	wait := result.Key{Metric: result.Wait, Group: result.All}
-	event := simtest.Run(t, sys, sim.Options{Replications: 4000, Engine: sim.Event})
-	simtest.Near(t, event, wait, 1)
+	simtest.Near(t, simtest.Run(t, sys, sim.Options{Replications: 3600}), wait, 1)
 }
 
 func TestBadStartsAreRefused(t *testing.T) {

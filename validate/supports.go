@@ -21,7 +21,7 @@ var (
 	blind = model.Features{model.ByPriority, model.Preempting, model.LeastDone}
 
 	limitSupports = slices.Concat(model.Basics, described, mixed, model.Features{
-		model.Sharing, model.GeneralSizes, model.Draws, model.Offers, model.Pieces, model.Slots, model.Throughput,
+		model.Sharing, model.GeneralSizes, model.Draws, model.Offers, model.Pieces, model.Slots, model.Throughput, model.Spill,
 	})
 	// A policy that offers its own model answers for how it routes.
 	modelerSupports = model.Features{model.OwnPicker, model.RoundRobin, model.JSQ, model.JIQ, model.LeastWork, model.PeakEWMA, model.RRK, model.Hedge}

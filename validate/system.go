@@ -13,6 +13,9 @@ func poisson(sys sim.System) bool {
 	return sys.Arrivals.Gaps == nil || dist.IsExponential(sys.Arrivals.Gaps)
 }
 
+// spills reports whether a full server sends jobs on to others.
+func spills(sys sim.System) bool { return sys.Arrivals.Spill && traits.Buffered(sys) }
+
 // serversIn returns the servers of a group: a cluster, or else the whole farm.
 func serversIn(sys sim.System, group string) float64 {
 	for _, c := range sys.Clusters {

@@ -32,6 +32,8 @@ var clashes = []struct {
 	{Throughput, Schedulers, "does not go with a throughput, which is for fifo and ps"},
 	{Pieces, Features{Batch}, "a batch goes whole to one server, so it needs a policy that picks one"},
 	{Pieces, Features{WorkReader, Line}, "a picker that splits jobs can neither read work nor hold jobs in a line"},
+	{Delay, Features{Spill}, "does not go with a delay, since the balancer would not know at once what fits: use client.retries"},
+	{Line, Features{Spill}, "has no meaning for a balancer with one line, which sends jobs one by one as places come free"},
 	{WorkReader, Features{Refresh, Dispatchers}, "has no meaning for a policy that reads the work left: a view holds only lengths"},
 	{WorkReader, Features{Throughput}, "does not go with a policy that reads the work left, since a job's start would depend on later arrivals"},
 	{Line, Features{Refresh, Dispatchers}, "has no meaning for a balancer with one line, which counts its own outstanding jobs"},
@@ -88,6 +90,11 @@ func (m *Model) Unused() (warnings []string) {
 	}
 	if warning := m.unusedLength(); warning != "" {
 		warnings = append(warnings, warning)
+	}
+	if m.Arrivals.Spill && m.BufferedClusters == 0 && !m.GoesDown() {
+		warnings = append(warnings, "arrivals.spill changes nothing here: no server has a buffer or goes down, so every job fits")
+	} else if m.Arrivals.Spill && m.BuiltIn && m.Features.Has(Hash) && m.Description.Balance == 0 {
+		warnings = append(warnings, "arrivals.spill changes nothing here: hash with no balance sends a key to the same server again")
 	}
 	if m.Health != nil && !m.GoesDown() {
 		warnings = append(warnings, "health changes nothing here: no incident takes a server down, and one that is only slow passes its checks")

@@ -46,6 +46,7 @@ const (
 	Measures     Feature = "measure"
 	GeneralSizes Feature = "size other than exponential"
 	Batch        Feature = "arrivals.batch"
+	Spill        Feature = "arrivals.spill"
 	Gaps         Feature = "arrivals.gaps"
 	Profile      Feature = "arrivals.profile"
 	Replay       Feature = "arrivals.trace"
@@ -132,6 +133,7 @@ func (m *Model) uses() []use {
 		{Health, "Health", m.Health != nil},
 		{GeneralSizes, "Size Arrivals.Trace.Sizes", !m.Exponential},
 		{Batch, "Arrivals.Batch", a.Batch != nil},
+		{Spill, "Arrivals.Spill", a.Spill},
 		{Gaps, "Arrivals.Gaps", a.Gaps != nil && !m.Poisson},
 		{Profile, "Arrivals.Profile", a.Profile != nil},
 		{Replay, "Arrivals.Trace.Times Arrivals.Trace.Latencies", a.Trace != nil},

@@ -76,6 +76,7 @@ type Arrivals struct {
 	Load    float64
 	Rate    float64
 	Batch   map[int]float64
+	Spill   bool
 	Gaps    dist.Distribution
 	Profile dist.Profile
 	Bursts  *Bursts

@@ -122,3 +122,11 @@ sweep:
   transient.start:
     - {0: 1, 3: 2}
     - [{2: 1, 5: 3}, 1]
+---
+servers: 8
+buffer: 3
+arrivals: {load: 0.8, batch: {1: 1, 4: 1}, spill: true}
+policy: {kind: sq}
+transient: {until: 5}
+sweep:
+  run.engine: [event, occupancy]

@@ -27,7 +27,7 @@ var (
 		model.Draws, model.Offers, model.Pieces, model.Claimed, model.Listener, model.WorkReader, model.Slots, model.Weights, model.ByWeight, model.HasKeys, model.Bursty,
 	}
 	directSupports    = model.Features{model.RoundRobin, model.GeneralSizes, model.Replay, model.Measures}
-	occupancySupports = model.Features{model.JSQ, model.Throughput}
+	occupancySupports = model.Features{model.JSQ, model.Throughput, model.Spill}
 	plainSupports     = model.Features{
 		model.Draws, model.Offers, model.RoundRobin, model.JSQ, model.JIQ, model.OwnPicker, model.Claimed, model.GeneralSizes, model.Replay,
 		model.Weights, model.ByWeight, model.Bursty,

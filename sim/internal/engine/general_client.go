@@ -94,7 +94,7 @@ func (g *generalLoop) retry(id int32, now float64) {
 	if g.line != nil {
 		g.offerToLine(id, now)
 	} else {
-		g.send(id, g.pick(id, now), g.way(), now)
+		g.sendAlone(id, now)
 	}
 }
 

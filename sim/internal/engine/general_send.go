@@ -18,7 +18,7 @@ func (g *generalLoop) arrive(now float64) {
 		return
 	}
 	// A batch goes whole to one server by one way, unless the balancer has a line.
-	server, way := noServer, 0.0
+	server, way, maySpill := noServer, 0.0, g.m.Arrivals.Spill
 	var own []int
 	if g.confined {
 		own = g.labels.classes.Servers(int(l.class))
@@ -41,8 +41,29 @@ func (g *generalLoop) arrive(now float64) {
 		if server == noServer {
 			server, way = g.pick(id, now), g.way()
 		}
+		if maySpill && !g.takes(server) {
+			server, maySpill = g.pick(id, now), false
+		}
 		g.send(id, server, way, now)
 	}
+}
+
+// sendAlone routes a job that is no part of a batch.
+func (g *generalLoop) sendAlone(id int32, now float64) {
+	server := g.pick(id, now)
+	if g.m.Arrivals.Spill && !g.takes(server) {
+		server = g.pick(id, now)
+	}
+	g.send(id, server, g.way(), now)
+}
+
+// takes reports whether a server is up and has room.
+func (g *generalLoop) takes(server int) bool {
+	return g.fits(g.cluster(server), int(g.lengths[server])) && !g.isDown(server)
+}
+
+func (g *generalLoop) isDown(server int) bool {
+	return g.incidents != nil && g.incidents.outages[server] > 0
 }
 
 // pick asks a job's dispatcher for a server.

@@ -12,7 +12,7 @@ func (g *generalLoop) place(id int32, now float64) bool {
 	p := &g.pieces.Items[id]
 	server := int(p.server)
 	cluster := g.cluster(server)
-	if !g.fits(cluster, int(g.lengths[server])) || g.incidents != nil && g.incidents.outages[server] > 0 {
+	if !g.fits(cluster, int(g.lengths[server])) || g.isDown(server) {
 		return false
 	}
 	work := station.Work{ID: id, Time: p.size * g.m.TimePerSize[cluster], Rank: p.rank}

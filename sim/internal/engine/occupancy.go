@@ -139,7 +139,8 @@ func (e *occupancyLoop) advance(until float64) {
 			e.depart(now, total)
 		} else {
 			now = arrival
-			e.arrive(now)
+			e.route(now, e.src.batch(), e.m.Arrivals.Spill)
+			e.src.pop()
 		}
 	}
 	e.now = until
@@ -175,11 +176,11 @@ func (e *occupancyLoop) findCluster(server int) int {
 	return sort.SearchInts(e.m.First, server+1) - 1
 }
 
-func (e *occupancyLoop) arrive(now float64) {
+// route finds a server for a batch.
+func (e *occupancyLoop) route(now float64, jobs int, maySpill bool) {
 	if e.m.Sampling.All {
 		cluster, length := e.shortest()
-		e.offer(now, cluster, length)
-		e.src.pop()
+		e.offer(now, cluster, length, jobs, maySpill)
 		return
 	}
 	candidates := e.router.Draw()
@@ -191,9 +192,8 @@ func (e *occupancyLoop) arrive(now float64) {
 		e.split(now, candidates)
 	} else {
 		chosen := e.router.Choose(candidates, e.seen)
-		e.offer(now, e.findCluster(candidates[chosen]), e.seen[chosen])
+		e.offer(now, e.findCluster(candidates[chosen]), e.seen[chosen], jobs, maySpill)
 	}
-	e.src.pop()
 }
 
 // shortest picks evenly among the shortest servers of all.
@@ -215,13 +215,16 @@ func (e *occupancyLoop) shortest() (cluster, length int) {
 	return cluster, length
 }
 
-func (e *occupancyLoop) offer(now float64, cluster, length int) {
-	jobs := e.src.batch()
+func (e *occupancyLoop) offer(now float64, cluster, length, jobs int, maySpill bool) {
 	fit := min(jobs, e.m.Room[cluster]-length)
-	e.tallies[cluster].Lost += int64(jobs - fit)
 	for x := length; x < length+fit; x++ {
 		e.join(now, cluster, x)
 	}
+	if maySpill && fit < jobs {
+		e.route(now, jobs-fit, false)
+		return
+	}
+	e.tallies[cluster].Lost += int64(jobs - fit)
 }
 
 func (e *occupancyLoop) join(now float64, cluster, length int) {
