@@ -20,24 +20,24 @@ func tailAt(group string, level int, time float64) result.Key {
 }
 
 // unevenStart has 3 and 7 servers with 0 and 3 jobs, and 2, 1 and 1 with 1, 2 and 8.
-func unevenStart(p policy.Policy) sim.System {
+func unevenStart() sim.System {
 	return sim.System{
 		Clusters: []sim.Cluster{{Name: "a", Servers: 10}, {Name: "b", Servers: 4, Speed: 2}},
-		Arrivals: sim.Arrivals{Load: 0.6}, Policy: p,
+		Arrivals: sim.Arrivals{Load: 0.6}, Policy: policy.SQ{},
 		Transient: &sim.Transient{Until: 1, At: []float64{0, 1}, Starts: []map[int]float64{{0: 1, 3: 2}, {1: 1, 2: 1, 8: 1}}},
 	}
 }
 
 func TestEveryLoopAndTheTheoryStartFromWholeServers(t *testing.T) {
-	slotted, shared := unevenStart(policy.SQ{}), unevenStart(policy.SQ{})
+	slotted, shared := unevenStart(), unevenStart()
 	slotted.Clusters[0].Slots, shared.Discipline = 2, sim.PS
 	for _, c := range []struct {
 		name   string
 		sys    sim.System
 		engine sim.Engine
 	}{
-		{"plain", unevenStart(policy.SQ{}), sim.Event}, {"general", shared, sim.Event}, {"direct", unevenStart(policy.SQ{}), sim.Direct},
-		{"slots", slotted, sim.Direct}, {"occupancy", unevenStart(policy.SQ{}), sim.Occupancy},
+		{"plain", unevenStart(), sim.Event}, {"general", shared, sim.Event}, {"direct", unevenStart(), sim.Direct},
+		{"slots", slotted, sim.Direct}, {"occupancy", unevenStart(), sim.Occupancy},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			measured := simtest.Run(t, c.sys, sim.Options{Replications: 3, Engine: c.engine})
@@ -114,7 +114,7 @@ func TestBadStartsAreRefused(t *testing.T) {
 		"not -1":                                                {Starts: []map[int]float64{{-1: 1}}},
 		"the limit is 100000 lengths":                           {Starts: []map[int]float64{tooMany}},
 	} {
-		sys := unevenStart(policy.SQ{})
+		sys := unevenStart()
 		start.Until = 1
 		sys.Clusters[1].Buffer, sys.Transient = 5, &start
 		_, err := sys.Resolve()
