@@ -22,6 +22,8 @@ func Of(res *result.Result) Figure {
 	switch {
 	case res.Orders != nil:
 		f.Panels = []Panel{orderPanel(res)}
+	case res.Tuning != nil:
+		f.Panels = tuningPanels(res)
 	case res.Plans != nil:
 		f.Panels = answerPanels(res.Plans)
 	case res.Tried != nil:

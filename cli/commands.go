@@ -15,7 +15,7 @@ import (
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.sharded(a.runCommand()), a.sharded(a.solveCommand()), a.sharded(a.validateCommand()),
-		a.convergeCommand(), a.planCommand(), a.exampleCommand(), a.schemaCommand(),
+		a.convergeCommand(), a.planCommand(), a.tuneCommand(), a.exampleCommand(), a.schemaCommand(),
 	}
 }
 
@@ -95,16 +95,35 @@ func (a *app) planCommand() *cobra.Command {
 		return study.Plan(ctx, sweep, goal, opts)
 	}
 	cmd := a.command("plan", "Find the fewest servers that meet every target, or the most traffic", func(ctx context.Context, path string) error {
-		err := a.ask(ctx, path, question{answer: answer})
-		switch {
-		case errors.Is(err, study.ErrUnreachable):
-			a.status = exitFail
-		case errors.Is(err, study.ErrInconclusive):
-			a.status = exitInconclusive
-		}
-		return err
+		return a.seek(ctx, path, question{answer: answer})
 	})
 	cmd.Flags().StringVar((*string)(&goal.Find), "find", string(study.Servers), "`what` to find: servers, the fewest at the same arrivals; or rate, the most traffic on the same servers")
 	cmd.Flags().StringArrayVar(&goal.Targets, "target", nil, "a `bound` such as 'response_p99<=5', in full [GROUP:]METRIC[.LEVEL][@TIME]<=VALUE; @* is every window or snapshot, and response_over(2) the share slower than 2; repeatable")
 	return cmd
+}
+
+func (a *app) tuneCommand() *cobra.Command {
+	var tuning study.Tuning
+	answer := func(ctx context.Context, sweep study.Sweep, opts study.Options) (*result.Result, error) {
+		return study.Tune(ctx, sweep, tuning, opts)
+	}
+	cmd := a.command("tune", "Find the values of some keys, or the costs of cbs, that make a figure least", func(ctx context.Context, path string) error {
+		return a.seek(ctx, path, question{answer: answer})
+	})
+	cmd.Flags().StringVar(&tuning.Minimize, "minimize", "", "the `figure` to make least, such as response_p99 or loss; in full [GROUP:]METRIC[.LEVEL][@TIME]")
+	cmd.Flags().StringArrayVar(&tuning.Vary, "vary", nil, "a key and its range, as `KEY=LOW..HIGH`; repeatable; without it, the rising costs of cbs are searched")
+	cmd.Flags().StringArrayVar(&tuning.Targets, "target", nil, "a `bound` that the winner must meet, such as 'loss<=0.001', as for plan; repeatable")
+	return cmd
+}
+
+// seek is ask for a question with targets, which has a status of its own if they are not met.
+func (a *app) seek(ctx context.Context, path string, q question) error {
+	err := a.ask(ctx, path, q)
+	switch {
+	case errors.Is(err, study.ErrUnreachable):
+		a.status = exitFail
+	case errors.Is(err, study.ErrInconclusive):
+		a.status = exitInconclusive
+	}
+	return err
 }

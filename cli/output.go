@@ -67,8 +67,8 @@ func (a *app) noteTime(res *result.Result, seconds float64) {
 	for _, effort := range res.Effort {
 		events += effort.Events
 	}
-	// With a journal, the events may be those of an earlier run.
-	if events > 0 && a.flags.journal == "" {
+	// With a journal, the events may be those of an earlier run. A tuning lists only its last runs.
+	if events > 0 && a.flags.journal == "" && res.Tuning == nil {
 		a.note("%.3g events in %.3g s", float64(events), seconds)
 	} else {
 		a.note("done in %.3g s", seconds)

@@ -22,7 +22,11 @@ func (r *Result) footer(hidden int) (lines []string) {
 		}
 		lines = append(lines, fmt.Sprintf("order of %s: %s; expected %v: %s", o.Metric, fitted, o.Expected, o.Verdict))
 	}
+	if r.Tuning != nil {
+		lines = append(lines, "")
+	}
 	lines = append(lines, r.Notes...)
+	lines = append(lines, r.Tuning.lines()...)
 	lines = append(lines, r.planLines()...)
 	if r.Verdict != "" {
 		lines = append(lines, "", "verdict: "+string(r.Verdict))

@@ -101,6 +101,8 @@ type Result struct {
 	Tried   []Trial `json:"tried,omitempty"`
 	// Plans takes their place in a sweep, with an entry for every case.
 	Plans []Plan `json:"plans,omitempty"`
+	// Tuning is the answer of a search for the best values of some keys.
+	Tuning *Tuning `json:"tuning,omitempty"`
 	// Skipped has the cases of a sweep that have no rows.
 	Skipped []Skipped `json:"skipped,omitempty"`
 }

@@ -100,6 +100,9 @@ func (r *Result) lines() (lines []line, hidden int) {
 			setting = first.Case.String()
 		}
 		l := line{setting: first.Case, key: first.Key, rows: r.Rows[start:end], verdict: verdicts[figure{setting, first.Key}]}
+		if r.Tuning != nil { // the values can be long, and stand below the table
+			l.setting = l.setting[:min(1, len(l.setting))]
+		}
 		if l.key.Metric != Tail || l.key.Level == 1 {
 			plateau = 0
 		} else if !slices.ContainsFunc(l.rows, func(row Row) bool { return row.Value < nearlyAll }) {

@@ -49,7 +49,7 @@ type Case struct {
 	// totals was left out. Package study adds them to those of the case's result.
 	Warnings, Notes []string
 
-	file      string
+	file      *File
 	root      *tree.Node
 	digests   []string      // of the files that it read
 	ownPolicy policy.Policy // nil for a built-in kind
@@ -112,7 +112,7 @@ func (r Reader) Read(in io.Reader, name string, sets ...string) (*File, error) {
 		return nil, fmt.Errorf("%s: a scenario is a map with the keys servers, arrivals and policy", name)
 	}
 	for _, set := range sets {
-		if err := apply(root, set); err != nil {
+		if err := apply(root, set, "--set "+set); err != nil {
 			return nil, fmt.Errorf("--set %s: %w", set, err)
 		}
 	}
@@ -123,7 +123,8 @@ func (r Reader) Read(in io.Reader, name string, sets ...string) (*File, error) {
 	return f, nil
 }
 
-func apply(root *tree.Node, set string) error {
+// apply changes one key. Errors about its value will name the origin.
+func apply(root *tree.Node, set, origin string) error {
 	key, text, found := strings.Cut(set, "=")
 	key = strings.TrimSpace(key)
 	if !found || key == "" {
@@ -139,11 +140,11 @@ func apply(root *tree.Node, set string) error {
 	} else if sweep := root.Child("sweep"); sweep != nil && sweep.Kind == tree.Map {
 		sweep.Put(key, nil) // or the sweep would undo the change
 	}
-	return root.Set(path, value.From("--set "+set))
+	return root.Set(path, value.From(origin))
 }
 
 func (f *File) decode(root *tree.Node) (*Case, error) {
-	c := &Case{file: f.name, root: root}
+	c := &Case{file: f, root: root}
 	r := &reading{file: f}
 	c.decode(value{reading: r, node: root})
 	if r.err != nil {
@@ -176,7 +177,27 @@ func (c *Case) Fingerprint() string {
 
 // Locate adds the file's name, and the line of the key concerned, to an error from
 // running the case. It returns other errors as they are.
-func (c *Case) Locate(err error) error { return locate(c.file, c.root, err) }
+func (c *Case) Locate(err error) error {
+	if c.file == nil { // it was not read from one
+		return locate("", c.root, err)
+	}
+	return locate(c.file.name, c.root, err)
+}
+
+// With returns a case that was read from a file with some keys changed, as by [Load]'s sets.
+// A trace is read again only if that changes how.
+func (c *Case) With(sets ...string) (*Case, error) {
+	if c.file == nil {
+		return nil, errors.New("the case was not read from a scenario")
+	}
+	root := c.root.Clone()
+	for _, set := range sets {
+		if err := apply(root, set, c.file.name); err != nil {
+			return nil, fmt.Errorf("%s: %w", set, err)
+		}
+	}
+	return c.file.decode(root)
+}
 
 func locate(file string, root *tree.Node, err error) error {
 	var about *fault.Error

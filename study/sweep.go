@@ -105,6 +105,10 @@ func (s fileSource) at(number int) (*member, error) {
 	if err != nil {
 		return nil, err
 	}
+	return memberOf(c)
+}
+
+func memberOf(c *scenario.Case) (*member, error) {
 	m := &member{system: c.System, options: c.Options, locate: c.Locate, warnings: c.Warnings, notes: c.Notes}
 	if c.System.Arrivals.Trace != nil {
 		var stated struct {

@@ -19,6 +19,8 @@ const (
 	StartLengths  = 100_000 // of transient.start, summed over the clusters
 	Snapshots     = 100_001 // 10⁵ steps, and time 0
 	Cases         = 100_000 // in a sweep
+	TunedKeys     = 8
+	TunedPairs    = 200 // of a cluster and a length, whose order is tuned
 	ScenarioBytes = 16 << 20
 	Rows          = 100_000_000 // of a trace, or of empirical sizes
 	Scale         = 1e18        // of a speed, rate, size or time, and of its inverse

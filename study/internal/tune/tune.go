@@ -1,0 +1,117 @@
+// Package tune finds the values of a scenario's keys, or the rising costs of its
+// clusters, that make one figure least while some targets are met.
+package tune
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/scenario"
+	"github.com/lbsim/lbsim/study/internal/plan"
+)
+
+// Question is what to tune, as the user wrote it.
+type Question struct {
+	Minimize      string
+	Vary, Targets []string
+}
+
+// Outcome is the answer for one case, or why it has none.
+type Outcome struct {
+	Result *result.Result
+	// Differences are a simulation's figures less those of the first case, with paired intervals.
+	Differences result.Rows
+	Err         error
+}
+
+// Bench does the work, and gives an outcome for each case. Its own error ends the search.
+type Bench interface {
+	Solve(ctx context.Context, cases []*scenario.Case, limitOnly bool) ([]Outcome, error)
+	// Simulate gives the same jobs to cases that have the same seed.
+	Simulate(ctx context.Context, cases []*scenario.Case) ([]Outcome, error)
+}
+
+// tuner is one question.
+type tuner struct {
+	bench   Bench
+	given   *scenario.Case
+	figure  plan.Target
+	targets []plan.Target
+	space   space
+}
+
+// Find returns the figures of the best candidate beside those of the case as given, with
+// the best as its scenario. It goes by theory if one can be trusted for every candidate.
+func Find(ctx context.Context, given *scenario.Case, q Question, bench Bench) (*result.Result, error) {
+	t, err := newTuner(given, q, bench)
+	if err != nil {
+		return nil, err
+	}
+	res, err := t.byTheory(ctx)
+	var why noTheory
+	if errors.As(err, &why) {
+		return t.bySimulation(ctx, why)
+	}
+	return res, err
+}
+
+func newTuner(given *scenario.Case, q Question, bench Bench) (*tuner, error) {
+	if q.Minimize == "" {
+		return nil, errors.New("tune needs a figure to minimize, such as --minimize response_p99")
+	}
+	figure, err := plan.ParseFigure(q.Minimize)
+	if err != nil {
+		return nil, err
+	}
+	t := &tuner{bench: bench, figure: figure}
+	for _, text := range q.Targets {
+		target, err := plan.ParseTarget(text)
+		if err != nil {
+			return nil, err
+		}
+		t.targets = append(t.targets, target)
+	}
+	t.given, err = measuring(given, t.figures())
+	if err != nil {
+		return nil, err
+	}
+	if len(q.Vary) == 0 {
+		t.space, err = newOrders(t.given)
+	} else {
+		t.space, err = newBox(t.given, q.Vary)
+	}
+	return t, err
+}
+
+// figures returns the figure to minimize, followed by the targets.
+func (t *tuner) figures() []plan.Target { return slices.Concat([]plan.Target{t.figure}, t.targets) }
+
+// measuring returns the case with every figure added to its measure.
+func measuring(c *scenario.Case, figures []plan.Target) (*scenario.Case, error) {
+	whole, err := plan.ScenarioFor(c.JSON, figures)
+	if err != nil {
+		return nil, err
+	}
+	return c.With("measure=" + string(valueAt(whole, "measure")))
+}
+
+// caseOf returns the scenario as given with some keys changed.
+func (t *tuner) caseOf(settings result.Case, more ...string) (*scenario.Case, error) {
+	var sets []string
+	for _, s := range settings {
+		sets = append(sets, fmt.Sprintf("%s=%s", s.Key, s.Value))
+	}
+	return t.given.With(append(sets, more...)...)
+}
+
+// valueAt returns the value at a key's path in a scenario, or null.
+func valueAt(scenario json.RawMessage, key string) json.RawMessage {
+	return json.RawMessage(cmp.Or(gjson.GetBytes(scenario, key).Raw, "null"))
+}
