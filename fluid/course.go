@@ -51,7 +51,7 @@ func (f Farm) Evolve(ctx context.Context, until float64, at []float64) (*Course,
 		return f.evolvePDE(ctx, until, at)
 	}
 	sys, steps, err := f.deepEnough(ctx, until)
-	if errors.Is(err, ErrTooLarge) && !f.exponential() { // a very short phase makes the ODE stiff
+	if errors.Is(err, ErrTooLarge) && !f.exponential() && f.checkGeneral() == nil { // a very short phase makes the ODE stiff
 		return f.evolvePDE(ctx, until, at)
 	} else if err != nil {
 		return nil, err
@@ -101,8 +101,8 @@ func (sys *system) lossRate(t float64, s []float64) float64 {
 	switch {
 	case !buffered:
 		return 0
-	case sys.queues != nil:
-		return sys.farm.rateAt(t) * sys.queues.loss(s)
+	case sys.loss != nil:
+		return sys.farm.rateAt(t) * sys.loss(s)
 	}
 	// Of a model that shows only its drift: what neither stays nor is served.
 	growth := make([]float64, len(s))
@@ -145,6 +145,9 @@ func (f Farm) deepEnough(ctx context.Context, until float64) (*system, int, erro
 		}
 		sys, err := f.system(depths)
 		if err != nil {
+			return nil, 0, err
+		}
+		if err := sys.checkPhaseWork(until); err != nil {
 			return nil, 0, err
 		}
 		sys.model.Noise = nil

@@ -28,9 +28,9 @@ type Farm struct {
 	Spill bool
 	// Profile is a factor on the rate over time.
 	Profile dist.Profile
-	// Size is the law of job sizes. Nil means exponential with mean 1. Other sizes
-	// need one cluster, whole jobs, Draws, and no buffer, batch or slots. They are solved by
-	// an ODE over their phases if they are a short [dist.PhaseType], and else by the PDE.
+	// Size is the law of job sizes. Nil means exponential with mean 1. Other sizes need whole
+	// jobs, a built-in policy and no slots. A short [dist.PhaseType] is solved by an ODE over its
+	// phases. The rest take the PDE, which needs one cluster, Draws, and no buffer or batch.
 	Size    dist.Distribution
 	Routing Routing
 	// Shared serves by processor sharing, and not oldest first. It needs exponential sizes.

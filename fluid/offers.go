@@ -19,6 +19,7 @@ type offers struct {
 	ranks          [][]offer // the sets of equal cost, dearest first
 	dearer, tied   []float64 // by cluster
 	wins           []float64
+	won            [][]float64 // by cluster and length: the chance that such an offer wins
 	nodes, weights []float64
 }
 
@@ -30,6 +31,7 @@ type offer struct {
 func newOffers(l Layout) (*offers, error) {
 	r, n := l.farm.Routing, len(l.levels)
 	o := &offers{draws: r.ClusterDraws, dearer: make([]float64, n), tied: make([]float64, n), wins: make([]float64, n)}
+	o.won = l.byLength()
 	o.nodes, o.weights = legendre((n + 1) / 2)
 	var all []offer
 	for i, levels := range l.levels {
@@ -71,6 +73,7 @@ func (o *offers) join(tails, out [][]float64) {
 			if math.IsNaN(o.wins[a.cluster]) {
 				o.wins[a.cluster] = o.chance(a.cluster)
 			}
+			o.won[a.cluster][a.length] = o.wins[a.cluster]
 			out[a.cluster][a.length] *= o.wins[a.cluster]
 		}
 		for i, p := range o.tied {

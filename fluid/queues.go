@@ -72,7 +72,13 @@ func (q *queues) model() Model {
 
 func (q *queues) load(s []float64) {
 	for i, tails := range q.tails {
-		copy(tails[1:], s[q.first[i]:q.first[i+1]])
+		if len(q.starts) == 1 {
+			copy(tails[1:], s[q.first[i]:q.first[i+1]])
+			continue
+		}
+		for n := 1; n <= q.levels[i]; n++ {
+			tails[n] = q.Tail(s, i, n)
+		}
 	}
 }
 

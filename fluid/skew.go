@@ -39,29 +39,45 @@ func (q *queues) skew(t float64, s []float64, out [][][]float64) {
 }
 
 func (p *phased) skew(t float64, s []float64, out [][][]float64) {
-	inflow := make([]float64, len(s))
-	p.arrivals(t, s, inflow, p.chosen)
-	for at, rate := range inflow {
-		out[at][at][at] += rate
+	p.route(s)
+	for i := range p.levels {
+		p.arrivalSkew(t, s, i, out)
+		p.serviceSkew(s, i, out)
 	}
+}
+
+func (p *phased) arrivalSkew(t float64, s []float64, cluster int, out [][][]float64) {
+	size, share := len(p.chain), p.farm.Clusters[cluster].Share
+	for at, rate := range p.arriving(t, s, cluster) {
+		var move []change
+		batch := p.batchWithin(p.levels[cluster] - at/size)
+		for ahead, chance := range batch {
+			move = append(move, change{p.first[cluster] + at + ahead*size, 1 / share})
+			if ahead+1 < len(batch) {
+				chance -= batch[ahead+1]
+			}
+			addCube(out, share*rate*chance, move)
+		}
+	}
+}
+
+func (p *phased) serviceSkew(s []float64, cluster int, out [][][]float64) {
+	share := p.farm.Clusters[cluster].Share
 	swap := func(levels, from, to int) (move []change) {
 		for n := 1; n <= levels; n++ {
-			move = append(move, change{p.index(0, n) + from, -1}, change{p.index(0, n) + to, 1})
+			move = append(move, change{p.index(cluster, n) + from, -1 / share}, change{p.index(cluster, n) + to, 1 / share})
 		}
 		return move
 	}
-	for m := 1; m <= p.levels[0]; m++ {
-		for q, share := range p.level(s, m) {
-			if m < p.levels[0] {
-				share -= p.level(s, m+1)[q]
-			}
-			rate := share / p.chain[q].Mean
-			if !p.chain[q].Last {
+	for m := 1; m <= p.levels[cluster]; m++ {
+		for q, phase := range p.chain {
+			rate := share * p.exactly(s, cluster, m, q) / p.mean(cluster, q)
+			if !phase.Last {
 				addCube(out, rate, swap(m, q, q+1))
 				continue
 			}
 			for next, chance := range p.starts {
-				addCube(out, rate*chance, append(swap(m-1, q, next), change{p.index(0, m) + q, -1}))
+				addCube(out, rate*chance, append(swap(m-1, q, next), change{p.index(cluster, m) + q, -1 / share}))
 			}
 		}
 	}

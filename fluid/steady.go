@@ -119,15 +119,7 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 		return nil, nil, err
 	}
 	if !f.exponential() {
-		if err := f.checkGeneral(); err != nil {
-			return nil, nil, err
-		}
-		p := newPhased(f, []int{1})
-		s, err := p.recursion()
-		if err != nil {
-			return nil, nil, err
-		}
-		return f.fromTails([][]float64{s}, len(p.chain))
+		return f.phasedEquilibria(ctx)
 	}
 	tails, err := f.recursion()
 	if err != nil {
@@ -136,9 +128,41 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 	if tails != nil {
 		return f.fromTails(tails, 1)
 	}
+	return f.settled(ctx)
+}
+
+// phasedEquilibria is equilibria for sizes that are made of phases.
+func (f Farm) phasedEquilibria(ctx context.Context) (*system, [][]float64, error) {
+	if err := f.checkPhased(); err != nil {
+		return nil, nil, err
+	}
+	if f.checkGeneral() != nil {
+		// Such queues have geometric tails, which need too many levels and settle too slowly.
+		if f.Routing.Draws == 1 && slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.Buffer == 0 }) {
+			return nil, nil, fmt.Errorf("%w: under random routing with clusters or batches, sizes that are not exponential need buffers", ErrNotCovered)
+		}
+		return f.settled(ctx)
+	}
+	p, err := newPhased(f, []int{1})
+	if err != nil {
+		return nil, nil, err
+	}
+	s, err := p.recursion()
+	if err != nil {
+		return nil, nil, err
+	}
+	return f.fromTails([][]float64{s}, len(p.chain))
+}
+
+// settled finds the equilibria by following the ODE, with more levels until there are enough.
+func (f Farm) settled(ctx context.Context) (*system, [][]float64, error) {
 	fastest, slowest := f.Rate, math.Inf(1)
 	for i := range f.Clusters {
 		fastest, slowest = max(fastest, f.serviceRate(i)), min(slowest, f.serviceRate(i))
+	}
+	if !f.exponential() {
+		quick, slow := f.phaseRates()
+		fastest, slowest = max(fastest, quick), min(slowest, slow)
 	}
 	if fastest > 1e5*slowest {
 		return nil, nil, fmt.Errorf("%w: the ODE's rates differ by a factor of %.2g, over the limit of 1e5", ErrTooLarge, fastest/slowest)
@@ -155,6 +179,9 @@ func (f Farm) equilibria(ctx context.Context) (*system, [][]float64, error) {
 	for {
 		sys, err := f.system(depths)
 		if err != nil {
+			return nil, nil, err
+		}
+		if err := sys.checkPhaseSize(); err != nil {
 			return nil, nil, err
 		}
 		points, err := sys.model.restingPoints(ctx, [][]float64{sys.Start()})

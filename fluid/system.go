@@ -13,6 +13,7 @@ type system struct {
 	Layout
 	model       Model
 	queues      *queues                   // nil unless sizes are exponential and the policy is built in
+	loss        func(s []float64) float64 // nil for a policy's own model
 	virtualWait func(s []float64) float64 // nil where there is none
 }
 
@@ -26,14 +27,20 @@ func (f Farm) system(depths []int) (*system, error) {
 	}
 	switch {
 	case !f.exponential():
-		if err := f.checkGeneral(); err != nil {
+		if err := f.checkPhased(); err != nil {
 			return nil, err
 		}
 		if f.phases() == nil {
 			return nil, fmt.Errorf("%w: a finite ODE needs sizes of at most %d exponential phases", ErrNotCovered, mostChain)
 		}
-		p := newPhased(f, depths)
-		sys.Layout, sys.model, sys.virtualWait = p.Layout, p.model(), p.virtualWait
+		p, err := newPhased(f, depths)
+		if err != nil {
+			return nil, err
+		}
+		sys.Layout, sys.model, sys.loss = p.Layout, p.model(), p.lengths.loss
+		if f.Routing.Draws > 0 {
+			sys.virtualWait = p.virtualWait
+		}
 	case f.Routing.Custom != nil:
 		sys.model, err = f.Routing.Custom(sys.Layout)
 		if err != nil {
@@ -51,7 +58,7 @@ func (f Farm) system(depths []int) (*system, error) {
 		if err != nil {
 			return nil, err
 		}
-		sys.model = sys.queues.model()
+		sys.model, sys.loss = sys.queues.model(), sys.queues.loss
 		if f.Routing.Draws > 0 && f.Routing.Pieces == 1 && !f.slotted() {
 			sys.virtualWait = sys.queues.virtualWait
 		}
