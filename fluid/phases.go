@@ -19,6 +19,7 @@ const mostChain = 32
 type phased struct {
 	Layout
 	chain   []dist.Phase // at speed 1
+	rates   [][]float64  // at which a phase ends, by cluster and phase
 	lengths *queues      // the routing, and the loss
 	// picked has, by cluster and length, the chance that an arrival picks such a server,
 	// over their share of the cluster.
@@ -70,7 +71,7 @@ func (f Farm) checkGeneral() error {
 	default:
 		return nil
 	}
-	return fmt.Errorf("%w: the PDE, which takes the sizes that are not made of at most %d exponential phases, needs %s", ErrNotCovered, mostChain, need)
+	return fmt.Errorf("%w: unless they are made of at most %d phases, sizes that are not exponential need %s", ErrNotCovered, mostChain, need)
 }
 
 func newPhased(f Farm, depths []int) (*phased, error) {
@@ -80,6 +81,13 @@ func newPhased(f Farm, depths []int) (*phased, error) {
 		starts[i] = phase.Start
 	}
 	p.chain[len(p.chain)-1].Last = true
+	for _, c := range f.Clusters {
+		rates := make([]float64, len(p.chain))
+		for i, phase := range p.chain {
+			rates[i] = c.Speed / phase.Mean
+		}
+		p.rates = append(p.rates, rates)
+	}
 	p.Layout = newLayout(f, depths, starts)
 	p.picked, p.joins = p.byLength(), make([]float64, slices.Max(p.levels)*len(starts))
 	var err error
@@ -115,11 +123,6 @@ func (p *phased) exactly(s []float64, cluster, n, phase int) float64 {
 		share -= s[p.index(cluster, n+1)+phase]
 	}
 	return share
-}
-
-// mean returns the mean time of a phase at a cluster's servers.
-func (p *phased) mean(cluster, phase int) float64 {
-	return p.chain[phase].Mean / p.farm.Clusters[cluster].Speed
 }
 
 // chosen is the mean slope between two tails of the chance that all draws fall in a tail.
@@ -187,11 +190,11 @@ func (p *phased) batchWithin(room int) []float64 {
 func (p *phased) drift(t float64, s, out []float64) {
 	p.route(s)
 	p.inflow(t, s, out)
-	for i, levels := range p.levels {
-		for n := 1; n <= levels; n++ {
+	for i, rates := range p.rates {
+		for n := 1; n <= p.levels[i]; n++ {
 			into, departures := p.level(out, i, n), 0.0
 			for q, share := range p.level(s, i, n) {
-				flow := share / p.mean(i, q)
+				flow := share * rates[q]
 				into[q] -= flow
 				if p.chain[q].Last {
 					departures += flow
@@ -215,7 +218,7 @@ func (p *phased) virtualWait(s []float64) (wait float64) {
 			if phase.Last {
 				left = 0
 			}
-			left += p.mean(i, q)
+			left += 1 / p.rates[i][q]
 			for n := 1; n <= levels; n++ {
 				wait += p.picked[i][n] * p.exactly(s, i, n, q) * (left + float64(n-1)/p.lengths.service[i])
 			}
@@ -245,8 +248,8 @@ func (p *phased) recursion() ([]float64, error) {
 	fill := func(picked, restarts float64) float64 {
 		passed := 0.0
 		for q, phase := range p.chain {
-			here[q] = (picked*previous[q] + restarts*phase.Start + passed) / (picked + 1/p.mean(0, q))
-			passed = here[q] / p.mean(0, q)
+			here[q] = (picked*previous[q] + restarts*phase.Start + passed) / (picked + p.rates[0][q])
+			passed = here[q] * p.rates[0][q]
 			if phase.Last {
 				passed = 0
 			}

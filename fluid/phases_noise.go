@@ -60,7 +60,7 @@ func (p *phased) blocks(s []float64, cluster, m int, below, same []float64) {
 	}
 	for q, share := range p.level(s, cluster, m) {
 		// Of the whole farm, Share times as many servers move, each by 1/Share.
-		pace := 1 / (p.mean(cluster, q) * p.farm.Clusters[cluster].Share)
+		pace := p.rates[cluster][q] / p.farm.Clusters[cluster].Share
 		if !p.chain[q].Last {
 			swap(q, q+1, share*pace)
 			continue

@@ -143,31 +143,3 @@ func (f Farm) firstSteps(until float64, at []float64) (float64, error) {
 	}
 	return best, nil
 }
-
-// Recovery returns when the virtual wait has fallen to half of what it was at time
-// 0, which needs a Start or Starts. If that is not by until, it returns +Inf.
-func (f Farm) Recovery(ctx context.Context, until float64) (float64, error) {
-	if f.longestStart() < 1 || f.Routing.Draws == 0 || f.Routing.Pieces > 1 || f.slotted() {
-		return 0, fault.At("start", "a recovery time needs a backlog, and whole jobs sent to the shortest of some draws, with no slots or throughput")
-	}
-	f.LimitOnly = true
-	at := make([]float64, 2001)
-	for i := range at {
-		at[i] = until * (float64(i) / 2000)
-	}
-	c, err := f.Evolve(ctx, until, at)
-	if err != nil {
-		return 0, err
-	}
-	half := c.Snapshots[0].VirtualWait / 2
-	if half == 0 { // among so many draws one is always idle
-		return 0, nil
-	}
-	for i, shot := range c.Snapshots {
-		if shot.VirtualWait <= half {
-			before := c.Snapshots[i-1].VirtualWait
-			return at[i-1] + (at[i]-at[i-1])*(before-half)/(before-shot.VirtualWait), nil
-		}
-	}
-	return math.Inf(1), nil
-}

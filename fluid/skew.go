@@ -71,7 +71,7 @@ func (p *phased) serviceSkew(s []float64, cluster int, out [][][]float64) {
 	}
 	for m := 1; m <= p.levels[cluster]; m++ {
 		for q, phase := range p.chain {
-			rate := share * p.exactly(s, cluster, m, q) / p.mean(cluster, q)
+			rate := share * p.exactly(s, cluster, m, q) * p.rates[cluster][q]
 			if !phase.Last {
 				addCube(out, rate, swap(m, q, q+1))
 				continue

@@ -31,6 +31,7 @@ const (
 	Attempts      Metric = "attempts"       // mean attempts of a job
 	Slowdown      Metric = "slowdown"       // mean of response over size
 	VirtualWait   Metric = "virtual_wait"   // the wait of a job that would arrive at a snapshot
+	Relaxation    Metric = "relaxation"     // when the mean virtual wait first falls to half of its start
 	ServiceRate   Metric = "service_rate"   // pools: mean size over mean response
 	LogEmpty      Metric = "log_empty"      // pools: logarithm of the chance of having no job
 	CoverageQueue Metric = "coverage_queue" // share of runs whose queue is inside the CLT band
@@ -45,7 +46,7 @@ const (
 func Metrics() []Metric {
 	return []Metric{
 		Queue, Held, Utilization, Full, Loss, Attempts, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
-		ResponseOver, Wait, Slowdown, VirtualWait, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail, RunError, Bias, Remainder,
+		ResponseOver, Wait, Slowdown, VirtualWait, Relaxation, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail, RunError, Bias, Remainder,
 	}
 }
 

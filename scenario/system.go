@@ -114,13 +114,14 @@ func lengths(v value) map[int]float64 {
 }
 
 func measure(v value) sim.Measure {
-	v.only("percentiles", "over", "slowdown", "window")
+	v.only("percentiles", "over", "slowdown", "window", "relaxation")
 	numbers := func(v value) []float64 { return oneOrEach(v, value.number) }
 	return sim.Measure{
 		Percentiles: optional(v.key("percentiles"), numbers),
 		Over:        optional(v.key("over"), numbers),
 		Slowdown:    optional(v.key("slowdown"), value.flag),
 		Window:      optional(v.key("window"), value.positive),
+		Relaxation:  optional(v.key("relaxation"), value.flag),
 	}
 }
 

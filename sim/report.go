@@ -10,11 +10,16 @@ import (
 )
 
 // meanTimes are the metrics that are means of times, or follow from one.
-var meanTimes = []result.Metric{result.Response, result.Wait, result.VirtualWait, result.ServiceRate}
+var meanTimes = []result.Metric{result.Response, result.Wait, result.VirtualWait, result.Relaxation, result.ServiceRate}
 
 // report gives the run's answer, less any interval that the data cannot support.
 func (r *run) report(e *estimate.Estimator) *result.Result {
 	rows, warnings, unsampled := r.allowForGiants(e)
+	relaxation := e.Relaxation()
+	if relaxation.Rows != nil {
+		rows = append(rows, relaxation.Rows...)
+		rows.Sort()
+	}
 	_, finished, _ := e.Counts()
 	if r.stopped == result.StopMaxEvents {
 		if known := e.Runs > 1 && finished > 0; known && e.HalfWidth() <= r.opts.Precision {
@@ -31,7 +36,7 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 		withheld = append(slices.Clone(withheld), result.Slowdown)
 	}
 	for i := range rows {
-		if row := &rows[i]; r.unsettled || slices.Contains(withheld, row.Metric) {
+		if row := &rows[i]; r.unsettled || slices.Contains(withheld, row.Metric) || unsampled && row.Metric == result.Relaxation {
 			row.Low, row.High = result.Optional{}, result.Optional{}
 		}
 	}
@@ -54,9 +59,9 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 			"and a run from empty may never show that; it always recovers below a load of %.3g", r.m.StormAttempts(), r.m.Load(), 1/r.m.StormAttempts())
 	}
 	r.warnings = append(r.warnings, r.m.Unused()...)
-	res := &result.Result{Rows: rows, Warnings: append(r.warnings, warnings...), Effort: []result.Effort{effort}}
+	res := &result.Result{Rows: rows, Warnings: slices.Concat(r.warnings, warnings, relaxation.Warnings), Notes: relaxation.Notes, Effort: []result.Effort{effort}}
 	if r.m.Arrivals.Trace != nil {
-		res.Notes = traceNotes(r.m)
+		res.Notes = append(res.Notes, traceNotes(r.m)...)
 		res.Warnings = append(res.Warnings, traceWarnings(r.m)...)
 		res.Rows = append(res.Rows, estimate.Measured(r.m)...)
 		res.Rows.Sort()

@@ -117,7 +117,7 @@ func (r *run) eventsPerRun() (float64, error) {
 	}
 	events := m.StartJobs
 	if m.Transient != nil && r.engine != engine.Occupancy && (r.engine == engine.Direct || m.HasVirtualWait()) {
-		events += float64(m.Servers) * float64(len(m.Transient.At)) / 4 // each snapshot visits every server
+		events += float64(m.Servers) * float64(len(m.Transient.At)+len(m.RelaxationTimes())) / 4 // each snapshot visits every server
 	}
 	if m.Arrivals.Profile != nil {
 		defer fault.Blame("arrivals.profile", m.Arrivals.Profile)

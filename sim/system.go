@@ -48,7 +48,7 @@ type System struct {
 	Measure Measure
 }
 
-// Measure is the figures about jobs that are given only if asked for.
+// Measure is the figures that are given only if asked for.
 type Measure struct {
 	// Percentiles, each from 10 to below 100, are given of the response and of the wait.
 	Percentiles []float64
@@ -60,6 +60,9 @@ type Measure struct {
 	// of that length too. A window has the jobs that arrived from its start up to its
 	// end, which is the time of its rows.
 	Window float64
+	// Relaxation gives [result.Relaxation]. It needs a Transient that starts with a
+	// backlog, and a system that has a virtual wait.
+	Relaxation bool
 }
 
 // Cluster is a set of equal servers.

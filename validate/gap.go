@@ -128,6 +128,9 @@ func (p *prediction) allowGaps(first, second result.Rows, weight float64) {
 			}
 			ref.allowance.Value += arrival
 		}
+		if row.Key == relaxation {
+			ref.allowance.Value += p.relaxationError
+		}
 		ref.doubt = weight * math.Hypot(row.StdErr.Value, other.StdErr.Value)
 		p.best[row.Key] = ref
 	}

@@ -55,6 +55,7 @@ func askedLike(reference, simulated sim.System) sim.System {
 	asked.Measure.Percentiles = slices.Compact(slices.Sorted(slices.Values(slices.Concat(own.Percentiles, ask.Percentiles))))
 	asked.Measure.Over = slices.Compact(slices.Sorted(slices.Values(slices.Concat(own.Over, ask.Over))))
 	asked.Measure.Slowdown = own.Slowdown || ask.Slowdown
+	asked.Measure.Relaxation = own.Relaxation || ask.Relaxation
 	if _, err := asked.Resolve(); err != nil { // they have no meaning there
 		return reference
 	}

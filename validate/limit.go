@@ -149,6 +149,9 @@ func (l *limitRows) addCourse(ctx context.Context) error {
 			l.addPlain(result.VirtualWait, at, shot.VirtualWait)
 		}
 	}
+	if l.sys.Measure.Relaxation {
+		return l.addRelaxation(ctx)
+	}
 	return nil
 }
 

@@ -30,6 +30,8 @@ type prediction struct {
 	// simulation must measure.
 	gapped      bool
 	solverError float64
+	// relaxationError is the solver's error in that time.
+	relaxationError float64
 	// resolves is the least share that the limit's figures tell from zero; 0 where the limit is exact.
 	resolves  float64
 	limitOnly bool

@@ -116,7 +116,7 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	c.judge(res, cover)
 	res.Rows = slices.Concat(res.Rows, cover.rows(), p.rows)
 	res.Rows.Sort()
-	res.Notes = append(res.Notes, p.notes...)
+	res.Notes = slices.Concat(res.Notes, p.notes, p.whyRelaxationIsShown(res))
 	if p.storms != nil && opts.Against == nil {
 		res.Warnings = p.storms.Revise(res.Warnings)
 	}

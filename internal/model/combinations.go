@@ -40,6 +40,9 @@ var clashes = []struct {
 }
 
 func (m *Model) checkCombinations() error {
+	if err := m.checkRelaxation(); err != nil {
+		return err
+	}
 	has := m.Features
 	for _, clash := range clashes {
 		for _, other := range clash.others {

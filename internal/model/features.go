@@ -54,6 +54,7 @@ const (
 	Dispatchers  Feature = "view.dispatchers"
 	Period       Feature = "transient"
 	Backlog      Feature = "transient.start"
+	Relaxing     Feature = "measure.relaxation"
 )
 
 // The features of the policy. A system has exactly one of the first group.
@@ -84,7 +85,7 @@ const (
 )
 
 // Basics are the features that every loop for single servers supports, and the fluid limit too.
-var Basics = Features{Clusters, Buffer, Batch, Gaps, Profile, Period, Backlog, WeightedDraws}
+var Basics = Features{Clusters, Buffer, Batch, Gaps, Profile, Period, Backlog, Relaxing, WeightedDraws}
 
 // Schedulers are the disciplines that change the order of service.
 var Schedulers = Features{ByPriority, Preempting, Smallest, LeastLeft, LeastDone, OwnOrder}
@@ -123,6 +124,7 @@ func (m *Model) uses() []use {
 		{OwnServers, "", slices.ContainsFunc(m.Classes, confined)},
 		{Bursty, "Arrivals.Bursts.Factors Arrivals.Bursts.Stays", a.Bursts != nil},
 		{Measures, "Measure.Percentiles Measure.Over Measure.Slowdown Measure.Window", len(ask.Percentiles)+len(ask.Over) > 0 || ask.Slowdown || ask.Window > 0},
+		{Relaxing, "Measure.Relaxation", ask.Relaxation},
 		{Clients, "", m.Client != nil},
 		{Timeouts, "Client.Timeout", m.TimesOut()},
 		{Cancelling, "Client.Cancel", m.client().Cancel},

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
@@ -39,6 +40,41 @@ func (m *Model) checkMeasure() error {
 	m.Measure.Percentiles = slices.Compact(slices.Sorted(slices.Values(ask.Percentiles)))
 	m.Measure.Over = slices.Compact(slices.Sorted(slices.Values(ask.Over)))
 	return nil
+}
+
+// checkRelaxation needs the model's features.
+func (m *Model) checkRelaxation() error {
+	switch {
+	case !m.Measure.Relaxation:
+		return nil
+	case !m.Features.Has(Backlog):
+		return fault.At("measure.relaxation", "needs a backlog to work off: set transient.start")
+	case !m.HasVirtualWait():
+		return fault.At("measure.relaxation", "needs the virtual wait, which only the policies random and sq have, on plain fifo servers: not with %s",
+			strings.Join(m.Features.Beyond(Basics, withVirtualWait), " or "))
+	}
+	return nil
+}
+
+// relaxationReadings is how often a run reads the virtual wait, after time 0.
+const relaxationReadings = 200
+
+// RelaxationTimes returns when a run reads the virtual wait for the relaxation time, or nil
+// if that is not asked for. After 0 the times grow by one factor, so that an early
+// crossing in a long period is resolved too.
+func (m *Model) RelaxationTimes() []float64 {
+	if !m.Measure.Relaxation {
+		return nil
+	}
+	until, first := m.Transient.Until, m.Transient.Until/64
+	for _, c := range m.Clusters {
+		first = min(first, m.MeanSize/c.Speed/64)
+	}
+	times := []float64{0}
+	for left := relaxationReadings - 1; left >= 0; left-- {
+		times = append(times, until*math.Pow(first/until, float64(left)/(relaxationReadings-1)))
+	}
+	return times
 }
 
 // period returns the time before which all jobs arrive, or at which the last does.

@@ -173,9 +173,12 @@ func (m *Model) EventsPerArrival() float64 {
 	return 1 + m.burstsPerArrival() + m.MeanBatch*float64(m.Pieces)*steps + float64(draws/8)
 }
 
+// withVirtualWait are the features that the virtual wait goes with, beyond the basic ones.
+var withVirtualWait = Features{Draws, Weights, HasKeys, GeneralSizes, Bursty, Measures, Classes, ClassSizes, Replay, Claimed, Listener, JobReader}
+
 // HasVirtualWait reports whether snapshots measure the virtual wait.
 func (m *Model) HasVirtualWait() bool {
-	return m.Features.Has(Draws) && m.Features.Beyond(Basics, Features{Draws, Weights, HasKeys, GeneralSizes, Bursty, Measures, Classes, ClassSizes, Replay, Claimed, Listener, JobReader}) == nil
+	return m.Features.Has(Draws) && m.Features.Beyond(Basics, withVirtualWait) == nil
 }
 
 func (k Keys) cumulated() []float64 {

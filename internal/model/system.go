@@ -49,6 +49,7 @@ type Measure struct {
 	Over        []float64
 	Slowdown    bool
 	Window      float64
+	Relaxation  bool
 }
 
 // Bursts is sim.Bursts.

@@ -130,3 +130,9 @@ policy: {kind: sq}
 transient: {until: 5}
 sweep:
   run.engine: [event, occupancy]
+---
+servers: 50
+arrivals: {load: 0.5}
+policy: {kind: sq}
+transient: {until: 12, start: 4}
+measure: {relaxation: true}

@@ -285,11 +285,19 @@ func (e *occupancyLoop) census() (count [][]int, area [][]float64) {
 }
 
 // work draws the work from the counts, so that it varies between runs as on the other engines.
-func (e *occupancyLoop) work() [][]float64 {
+func (e *occupancyLoop) work() [][]float64 { return e.workOf(e.services) }
+
+// meanWork is the mean of work, given the counts.
+func (e *occupancyLoop) meanWork() [][]float64 {
+	return e.workOf(func(jobs int) float64 { return float64(jobs) })
+}
+
+// workOf takes the length of some services of mean 1 from a function.
+func (e *occupancyLoop) workOf(services func(jobs int) float64) [][]float64 {
 	work := make([][]float64, len(e.groups))
 	for i, g := range e.groups {
 		for n := 1; g.tails[n] > 0; n++ {
-			addWork(work, i, n, e.services(n*(g.tails[n]-g.tails[n+1]))/g.rate)
+			addWork(work, i, n, services(n*(g.tails[n]-g.tails[n+1]))/g.rate)
 		}
 	}
 	return work

@@ -93,11 +93,14 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 	switch {
 	case c.m.Transient != nil:
 		r.Open()
+		readings := c.m.RelaxationTimes()
 		for _, at := range c.m.Transient.At {
+			r.readWaits(out, readings, at)
 			if err := r.snapshot(out, at); err != nil {
 				return nil, err
 			}
 		}
+		r.readWaits(out, readings, w.Length)
 		r.loop.advance(w.Length)
 	case c.m.Arrivals.Trace != nil:
 		r.loop.advance(c.m.Arrivals.Trace.Times[0])
@@ -124,6 +127,23 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 	}
 	c.src.check(c.now)
 	return out, c.src.err
+}
+
+// readWaits reads the virtual wait at those of the times that are still due, up to some time.
+func (r *Replication) readWaits(out *estimate.Summary, times []float64, upTo float64) {
+	work := r.loop.work
+	// Work that is drawn anew for each reading would make the curve jagged, and so cross early.
+	if counted, ok := r.loop.(interface{ meanWork() [][]float64 }); ok {
+		work = counted.meanWork
+	}
+	for _, at := range times[len(out.Readings):] {
+		if at > upTo {
+			return
+		}
+		r.loop.advance(at)
+		count, _ := r.loop.census()
+		out.Readings = append(out.Readings, virtualWait(r.core.m, count, work()))
+	}
 }
 
 func (r *Replication) snapshot(out *estimate.Summary, at float64) error {

@@ -19,6 +19,7 @@ type Estimator struct {
 	period    []levelEstimate   // by server group
 	snapshots [][]levelEstimate // by snapshot and server group
 	virtual   []stats.Ratio     // by snapshot
+	readings  []stats.Ratio     // of the virtual wait, over that at time 0
 	parts     int
 	groups    []string      // of jobs: all, each part, and each class outside a pool
 	jobs      []jobEstimate // by group
@@ -68,6 +69,10 @@ func (e *Estimator) Add(one *Summary) {
 		addLevels(e.m, e.snapshots[i], shot.Count, 1)
 		e.snapshots[i][0].held.Add(float64(shot.Held), 1)
 		e.virtual[i].Add(shot.VirtualWait, 1)
+	}
+	e.readings = lists.Extend(e.readings, len(one.Readings))
+	for i, wait := range one.Readings {
+		e.readings[i].Add(wait, one.Readings[0])
 	}
 	e.addJobs(e.jobs, one.Jobs, one.Classes)
 	for i, w := range one.Windows {

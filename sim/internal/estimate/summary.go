@@ -19,6 +19,7 @@ type Summary struct {
 	Windows   []Window    `json:",omitempty"`
 	Empty     []float64   // pools: the time with no job at all, and then with none of each class
 	Snapshots []Snapshot
+	Readings  []float64 `json:",omitempty"` // the virtual wait at the model's RelaxationTimes
 	Events    int64
 }
 

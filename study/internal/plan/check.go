@@ -47,6 +47,8 @@ func (t Target) problemOn(sys sim.System) string {
 	switch {
 	case !slices.Contains(groups(sys), t.Group):
 		return "there is no such cluster or class"
+	case t.Metric == result.Relaxation:
+		return "a trial may have no relaxation time: bound virtual_wait at a time instead"
 	case timed && t.rising():
 		return "that metric is of the whole period, and has no time"
 	case timed && t.Metric.OfJobs() && sys.Measure.Window == 0:

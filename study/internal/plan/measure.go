@@ -40,6 +40,7 @@ type measureKeys struct {
 	Over        []float64 `json:"over,omitempty"`
 	Slowdown    bool      `json:"slowdown,omitempty"`
 	Window      float64   `json:"window,omitempty"`
+	Relaxation  bool      `json:"relaxation,omitempty"`
 }
 
 // ScenarioFor returns a scenario whose measure has the figures that the targets need.
