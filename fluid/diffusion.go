@@ -57,6 +57,9 @@ func (m Model) Diffusion(ctx context.Context, at []float64) (*Diffusion, error) 
 		for i := range n {
 			y[n+i*n+i] = 1
 		}
+		if len(d.legs) == 0 {
+			m.startCovariance(y[n+n*n:])
+		}
 		stepper := ode.New(p, now, y)
 		for stepper.Now < t {
 			if err := m.step(ctx, stepper, t); err != nil {

@@ -82,6 +82,9 @@ func (m Model) follow(ctx context.Context, until float64, at []float64, shot fun
 	p := m.problem()
 	y := make([]float64, len(p.Abs))
 	copy(y, m.Start)
+	if m.banded() {
+		m.startCovariance(y[2*len(m.Start):])
+	}
 	stepper := ode.New(p, 0, y)
 	for {
 		for ; len(at) > 0 && at[0] <= stepper.Now; at = at[1:] {

@@ -43,6 +43,8 @@ type Model struct {
 	// covariance hold, and only then does package validate rely on them.
 	Memoryless bool
 
+	// startNoise, if set, adds the covariance of a start that is itself random to out.
+	startNoise func(start []float64, out [][]float64)
 	// builtIn says that the drift is known to be finite and smooth.
 	builtIn bool
 	// knowsSlots says that [Layout.Model] wrote the departures.
@@ -76,6 +78,13 @@ func (m Model) check() error {
 }
 
 func (m Model) banded() bool { return m.Noise != nil && len(m.Start) <= MaxBand }
+
+// startCovariance fills a zeroed flat matrix with the covariance at time 0.
+func (m Model) startCovariance(w []float64) {
+	if m.startNoise != nil {
+		m.startNoise(m.Start, rows(w, len(m.Start)))
+	}
+}
 
 func (m Model) drift(t float64, s, out []float64) {
 	clear(out)

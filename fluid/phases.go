@@ -96,7 +96,7 @@ func newPhased(f Farm, depths []int) (*phased, error) {
 }
 
 func (p *phased) model() Model {
-	m := Model{Start: p.Start(), Drift: p.drift, Noise: p.noise, Skew: p.skew}
+	m := Model{Start: p.Start(), Drift: p.drift, Noise: p.noise, Skew: p.skew, startNoise: p.startNoise}
 	if d := p.farm.Routing.Draws; d > 0 && p.farm.Routing.Distinct {
 		m.Correction = func(t float64, s, out []float64) {
 			p.draw(s, func(a, b float64) float64 {

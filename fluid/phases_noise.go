@@ -10,6 +10,24 @@ func (p *phased) noise(t float64, s []float64, out [][]float64) {
 	}
 }
 
+// startNoise adds the covariance at time 0, when each busy server draws its first phase.
+// That draw is in two levels at once if the server reaches the higher.
+func (p *phased) startNoise(start []float64, out [][]float64) {
+	size := len(p.chain)
+	for i, c := range p.farm.Clusters {
+		first, count := p.first[i], p.levels[i]*size
+		for a := range count {
+			for b := range count {
+				covariance := -p.starts[a%size] * p.starts[b%size]
+				if a%size == b%size {
+					covariance += p.starts[a%size]
+				}
+				out[first+a][first+b] += covariance * p.Tail(start, i, 1+max(a, b)/size) / c.Share
+			}
+		}
+	}
+}
+
 // arrivalNoise adds a cluster's arrivals. One moves two levels of a phase together if it passes both.
 func (p *phased) arrivalNoise(t float64, s []float64, cluster int, out [][]float64) {
 	size, first := len(p.chain), p.first[cluster]

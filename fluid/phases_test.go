@@ -39,7 +39,7 @@ func TestExponentialSizesAsTwoPhases(t *testing.T) {
 	for _, routing := range []Routing{offersBySpeed(2, 3), {Draws: 2, Weighted: true}, {Draws: 3, Distinct: true}} {
 		plain := Farm{
 			Clusters: []Cluster{{Share: 2, Speed: 2, Buffer: 3}, {Share: 3, Buffer: 2}}, Rate: 0.7, Batch: map[int]float64{1: 3, 2: 1, 4: 1},
-			Routing: routing, Start: 1, SecondOrder: true,
+			Routing: routing, Starts: []map[int]float64{{0: 1, 1: 1, 3: 2}, {2: 1}}, SecondOrder: true,
 		}
 		split := plain
 		split.Size = disguised{dist.Exponential{}}
@@ -108,6 +108,16 @@ func TestOneSampleIsOneQueueWithABuffer(t *testing.T) {
 	assertSameFigure(t, Figure{Limit: mean, Variance: square - mean*mean}, got.Queue)
 	assert.InDelta(t, full, got.Loss.Limit, 1e-10)
 	assert.InDelta(t, mean/(rate*(1-full))-1, got.Wait, 1e-10)
+}
+
+// With hardly an arrival, each server is still busy with the chance that its one job lasts so long.
+func TestTheFirstPhasesAreRandomToo(t *testing.T) {
+	size := dist.HyperExponential{Means: []float64{3, 0.5}, Weights: []float64{1, 4}}
+	f := Farm{Rate: 1e-12, Size: size, Routing: Routing{Draws: 1}, Start: 1}
+	course, err := f.Evolve(t.Context(), 1, []float64{1})
+	require.NoError(t, err)
+	busy := size.Survival(1)
+	assertSameFigure(t, Figure{Limit: busy, Variance: busy * (1 - busy)}, course.Snapshots[0].Queue)
 }
 
 func TestPhasesHaveLimits(t *testing.T) {
