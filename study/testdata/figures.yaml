@@ -49,3 +49,10 @@ servers: 4
 arrivals: {load: 0.5}
 policy: {kind: pool}
 classes: [{ring: 2}]
+---
+servers: [{name: fast, count: 20, speed: 2}, {name: slow, count: 30}]
+buffer: 2
+arrivals: {load: 0.9}
+size: {dist: hyperexponential, means: [2, 0.5], weights: [1, 2]}
+policy: {kind: cbs, samples: 2, cost: x/speed}
+transient: {until: 1, start: 1}
