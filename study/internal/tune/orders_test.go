@@ -28,7 +28,9 @@ policy: {kind: cbs, cost: -speed}`
 	byLimit := func(ctx context.Context, cases []*scenario.Case) (trials []*trial, _ error) {
 		for _, c := range cases {
 			res, err := validate.Predict(ctx, c.System, validate.Options{LimitOnly: true})
-			require.NoError(t, err)
+			if err != nil {
+				return nil, err
+			}
 			row, _ := res.Rows.Find(result.Fluid, tuner.figure.Key)
 			trials = append(trials, &trial{Candidate: result.Candidate{Verdict: result.Pass, Rows: result.Rows{row}}})
 		}

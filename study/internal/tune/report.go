@@ -55,12 +55,21 @@ func add(res *result.Result, name string, settings result.Case, o Outcome) {
 		effort.Case = label
 		res.Effort = append(res.Effort, effort)
 	}
-	for _, warning := range o.Result.Warnings {
-		res.Warnings = append(res.Warnings, name+": "+warning)
+	res.Warnings = withNamed(res.Warnings, name, o.Result.Warnings)
+	res.Notes = withNamed(res.Notes, name, o.Result.Notes)
+}
+
+// withNamed adds texts under a name. One that the scenario as given has too is said once, with none.
+func withNamed(all []string, name string, texts []string) []string {
+	for _, text := range texts {
+		twin := slices.Index(all, "given: "+text)
+		if twin >= 0 {
+			all[twin] = text
+		} else {
+			all = append(all, name+": "+text)
+		}
 	}
-	for _, note := range o.Result.Notes {
-		res.Notes = append(res.Notes, name+": "+note)
-	}
+	return all
 }
 
 // explain says how the search went.
