@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/validate"
 )
 
 // staged is a farm whose jobs go through several stages. It has 1,000 servers.
@@ -21,11 +23,16 @@ type staged struct {
 
 var stagedFarms = []staged{
 	{"SQ(2), equal servers", []sim.Cluster{{Servers: 1000}}, policy.SQ{D: 2}},
+	{
+		"CBS, the paper's two clusters, cost x",
+		[]sim.Cluster{{Servers: 400, Speed: 0.5, Buffer: 5}, {Servers: 600, Speed: 0.25, Buffer: 5}},
+		policy.CBS{},
+	},
 }
 
 // stages measures the error of taking a service of several stages as exponential.
 func stages(s study.Study) {
-	f := chart.Figure{Title: "An exponential stand-in for stages (marks: 1,000 servers)", SameScales: true}
+	f := chart.Figure{Title: "An exponential stand-in for stages (lines: the limit; marks: 1,000 servers)", SameScales: true}
 	table := [][]string{{"Farm", "2 stages", "3 stages", "10 stages"}}
 	for _, farm := range stagedFarms {
 		p := chart.Panel{Title: farm.name, X: chart.Axis{Label: "load"}, Y: chart.Axis{Label: "excess of the stand-in's mean wait, in %"}}
@@ -34,13 +41,13 @@ func stages(s study.Study) {
 			line := chart.Series{Color: color}
 			var excesses []float64
 			for _, load := range study.Steps(0.3, 0.95, s.Size(13, 4)) {
-				truth := meanWait(study.Solve(farm.at(load, count)), result.Fluid)
+				truth := meanWait(limitOf(farm.at(load, count)), result.Fluid)
 				point := farm.excess(load, truth)
 				line.Points = append(line.Points, point)
 				excesses = append(excesses, point.Y)
 			}
 			marks := chart.Series{Name: fmt.Sprint(count, " equal stages"), Style: chart.Marks, Color: color}
-			opts := sim.Options{Seed: 1, Replications: s.Size(10, 4), Warmup: 300, Length: float64(s.Size(1000, 100))}
+			opts := sim.Options{Seed: 1, Replications: s.Size(8, 3), Warmup: 300, Length: float64(s.Size(500, 100))}
 			for _, load := range study.Steps(0.3, 0.9, 3) {
 				truth := meanWait(study.Simulate(farm.at(load, count), opts), result.Simulation)
 				marks.Points = append(marks.Points, farm.excess(load, truth))
@@ -69,7 +76,7 @@ func (f staged) at(load float64, count int) sim.System {
 func (f staged) excess(load float64, truth chart.Point) chart.Point {
 	sys := f.at(load, 1)
 	sys.Size = dist.Exponential{}
-	standIn := meanWait(study.Solve(sys), result.Fluid).Y
+	standIn := meanWait(limitOf(sys), result.Fluid).Y
 	over := func(wait float64) float64 { return 100 * (standIn/wait - 1) }
 	point := chart.Point{X: load, Y: over(truth.Y)}
 	if truth.Low != truth.High {
@@ -80,4 +87,9 @@ func (f staged) excess(load float64, truth chart.Point) chart.Point {
 
 func meanWait(rows result.Rows, method result.Method) chart.Point {
 	return study.Point(0, rows, method, result.Key{Metric: result.Wait})
+}
+
+// limitOf leaves out the band and the 1/N term, which are slow with many stages.
+func limitOf(sys sim.System) result.Rows {
+	return study.Must(validate.Predict(context.Background(), sys, validate.Options{LimitOnly: true})).Rows
 }
