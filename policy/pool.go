@@ -23,6 +23,10 @@ type Pool struct {
 	// size. When one fires, its job keeps the work done and goes to the back at all
 	// its servers. With more of them, the shape of the sizes matters less.
 	Interruptions float64
+	// Overhead is work that each interruption adds to its job, unless Redundant. The
+	// timers run during that work too, so it multiplies the mean work of a job by
+	// 1 / (1 − Overhead × m / mean size). The system's load leaves it out.
+	Overhead float64
 }
 
 // Assigner is a [Picker] whose jobs are served as a [Pool] says. Assign is called in place of Pick.
@@ -49,8 +53,11 @@ func (p Pool) New(farm Farm) (Picker, error) {
 		layout.Classes = append(layout.Classes, pool.Class{Name: c.Name, Servers: c.Servers, Random: c.Random, PerCluster: c.PerCluster, Ring: c.Ring, Line: c.Line})
 	}
 	upTo, err := pool.Normalize(shares)
-	if err := cmp.Or(err, layout.Check(), fault.NotNegative("interruptions", p.Interruptions)); err != nil {
+	if err := cmp.Or(err, layout.Check(), fault.NotNegative("interruptions", p.Interruptions), fault.NotNegative("overhead", p.Overhead)); err != nil {
 		return nil, err
+	}
+	if p.Redundant && p.Overhead > 0 {
+		return nil, fault.At("overhead", "is for parallel sharing: redundant copies have no one size to add it to")
 	}
 	for i, share := range shares {
 		p.Classes[i].Share = share

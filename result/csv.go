@@ -24,6 +24,10 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	if thresholds {
 		record = append(record, "threshold")
 	}
+	positions := slices.ContainsFunc(r.Rows, func(row Row) bool { return row.Position > 0 })
+	if positions {
+		record = append(record, "position")
+	}
 	if r.Plans != nil {
 		record = append(record, "no_answer")
 	}
@@ -34,14 +38,13 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	}
 	for _, row := range r.Rows {
 		record = row.Case.cells(record[:len(swept)])
-		level := ""
-		if row.Level > 0 {
-			level = strconv.Itoa(row.Level)
-		}
-		record = append(record, string(row.Metric), inert(row.Group), level, row.Time.String(), string(row.Method),
+		record = append(record, string(row.Metric), inert(row.Group), ordinal(row.Level), row.Time.String(), string(row.Method),
 			Some(row.Value).String(), row.StdErr.String(), row.Low.String(), row.High.String(), row.SD.String())
 		if thresholds {
 			record = append(record, row.Threshold.String())
+		}
+		if positions {
+			record = append(record, ordinal(row.Position))
 		}
 		if r.Plans != nil {
 			record = append(record, "")
@@ -61,6 +64,14 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	}
 	out.Flush()
 	return out.Error()
+}
+
+// ordinal returns a number that counts from 1, or "" for none.
+func ordinal(n int) string {
+	if n <= 0 {
+		return ""
+	}
+	return strconv.Itoa(n)
 }
 
 // cells fills a record with the case's values, and leaves the rest of it empty.

@@ -133,7 +133,7 @@ func (rows Rows) Where(keep func(Row) bool) Rows {
 }
 
 // Sort puts the rows of one case in the fixed order: the whole period before the
-// snapshots, and then by time, group, metric, level and method. All is the first
+// snapshots, and then by time, group, metric, level or position, and method. All is the first
 // group, and the others keep the order in which they first appear.
 func (rows Rows) Sort() {
 	groups := map[string]int{All: 0}
@@ -161,6 +161,8 @@ func (rows Rows) Sort() {
 			return cmp.Compare(a.Threshold.Value, b.Threshold.Value)
 		case a.Level != b.Level:
 			return a.Level - b.Level
+		case a.Position != b.Position:
+			return a.Position - b.Position
 		}
 		return slices.Index(methods, a.Method) - slices.Index(methods, b.Method)
 	})

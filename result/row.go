@@ -14,31 +14,34 @@ type Metric string
 
 // The metrics. A queue's length counts the job in service.
 const (
-	Tail          Metric = "tail"           // share of servers with at least Level jobs
-	Queue         Metric = "queue"          // mean jobs per server
-	Utilization   Metric = "utilization"    // share of all slots that are in use
-	Held          Metric = "held"           // mean jobs in the balancer's line
-	Share         Metric = "share"          // a cluster's share of the jobs that were finished
-	Full          Metric = "full"           // share of servers with a full buffer
-	Loss          Metric = "loss"           // share of arriving jobs that were lost
-	Response      Metric = "response"       // mean time from arrival to end
-	ResponseP50   Metric = "response_p50"   // its median
-	ResponseP90   Metric = "response_p90"   // its 90th percentile
-	ResponseP99   Metric = "response_p99"   // its 99th percentile
-	ResponseP999  Metric = "response_p999"  // its 99.9th percentile
-	Wait          Metric = "wait"           // mean time from arrival to first service
-	ResponseOver  Metric = "response_over"  // share of finished jobs whose response is longer than Threshold
-	Attempts      Metric = "attempts"       // mean attempts of a job
-	Slowdown      Metric = "slowdown"       // mean of response over size
-	VirtualWait   Metric = "virtual_wait"   // the wait of a job that would arrive at a snapshot
-	Relaxation    Metric = "relaxation"     // when the mean virtual wait first falls to half of its start
-	ServiceRate   Metric = "service_rate"   // pools: mean size over mean response
-	LogEmpty      Metric = "log_empty"      // pools: logarithm of the chance of having no job
-	CoverageQueue Metric = "coverage_queue" // share of runs whose queue is inside the CLT band
-	CoverageTail  Metric = "coverage_tail"  // share of runs whose tail is inside the CLT band
-	RunError      Metric = "run_error"      // root mean square distance of one run's queue from the limit
-	Bias          Metric = "bias"           // the mean queue less the limit
-	Remainder     Metric = "remainder"      // the exact mean queue less the refined one
+	Tail          Metric = "tail"            // share of servers with at least Level jobs
+	Queue         Metric = "queue"           // mean jobs per server
+	Utilization   Metric = "utilization"     // share of all slots that are in use
+	Held          Metric = "held"            // mean jobs in the balancer's line
+	Share         Metric = "share"           // a cluster's share of the jobs that were finished
+	Full          Metric = "full"            // share of servers with a full buffer
+	Loss          Metric = "loss"            // share of arriving jobs that were lost
+	Response      Metric = "response"        // mean time from arrival to end
+	ResponseP50   Metric = "response_p50"    // its median
+	ResponseP90   Metric = "response_p90"    // its 90th percentile
+	ResponseP99   Metric = "response_p99"    // its 99th percentile
+	ResponseP999  Metric = "response_p999"   // its 99.9th percentile
+	Wait          Metric = "wait"            // mean time from arrival to first service
+	ResponseOver  Metric = "response_over"   // share of finished jobs whose response is longer than Threshold
+	Attempts      Metric = "attempts"        // mean attempts of a job
+	Slowdown      Metric = "slowdown"        // mean of response over size
+	VirtualWait   Metric = "virtual_wait"    // the wait of a job that would arrive at a snapshot
+	Relaxation    Metric = "relaxation"      // when the mean virtual wait first falls to half of its start
+	ServiceRate   Metric = "service_rate"    // pools: mean size over mean response
+	LogEmpty      Metric = "log_empty"       // pools: logarithm of the chance of having no job
+	Idle          Metric = "idle"            // pools: the chance that the server at Position has no job
+	ResponseAt    Metric = "response_at"     // pools: Response, of the jobs whose window of servers begins at Position
+	ServiceRateAt Metric = "service_rate_at" // pools: ServiceRate, likewise
+	CoverageQueue Metric = "coverage_queue"  // share of runs whose queue is inside the CLT band
+	CoverageTail  Metric = "coverage_tail"   // share of runs whose tail is inside the CLT band
+	RunError      Metric = "run_error"       // root mean square distance of one run's queue from the limit
+	Bias          Metric = "bias"            // the mean queue less the limit
+	Remainder     Metric = "remainder"       // the exact mean queue less the refined one
 )
 
 // Metrics returns every metric that has a constant, in the order in which rows are
@@ -46,7 +49,8 @@ const (
 func Metrics() []Metric {
 	return []Metric{
 		Queue, Held, Utilization, Full, Loss, Attempts, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
-		ResponseOver, Wait, Slowdown, VirtualWait, Relaxation, ServiceRate, LogEmpty, Tail, CoverageQueue, CoverageTail, RunError, Bias, Remainder,
+		ResponseOver, Wait, Slowdown, VirtualWait, Relaxation, ServiceRate, LogEmpty, Tail, Idle, ResponseAt, ServiceRateAt,
+		CoverageQueue, CoverageTail, RunError, Bias, Remainder,
 	}
 }
 
@@ -118,6 +122,8 @@ type Key struct {
 	Group string `json:"group"`
 	// Level is the n of "at least n jobs", and 0 for metrics that have none.
 	Level int `json:"level,omitempty"`
+	// Position is a server's number from 1, and 0 for metrics that have none.
+	Position int `json:"position,omitempty"`
 	// Threshold is that of [ResponseOver].
 	Threshold Optional `json:"threshold,omitzero"`
 	// Time is that of a snapshot, or for a figure about jobs the end of its window. Without it the figure is of the steady state,
@@ -130,6 +136,9 @@ func (k Key) Label() string {
 	text := string(k.Metric)
 	if k.Level > 0 {
 		text += fmt.Sprintf(" %d", k.Level)
+	}
+	if k.Position > 0 {
+		text += fmt.Sprintf(" %d", k.Position)
 	}
 	if k.Threshold.Valid {
 		text += " " + k.Threshold.String()

@@ -177,7 +177,7 @@ func columnsOf(lines []line) (columns []column) {
 		columns = append(columns, column{"group", func(l *line) string { return l.key.Group }})
 	}
 	columns = append(columns, column{"metric", func(l *line) string {
-		return Key{Metric: l.key.Metric, Level: l.key.Level, Threshold: l.key.Threshold}.Label()
+		return Key{Metric: l.key.Metric, Level: l.key.Level, Position: l.key.Position, Threshold: l.key.Threshold}.Label()
 	}})
 	for _, method := range Methods() {
 		add := func(title string, text func(Row) string) {

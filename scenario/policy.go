@@ -21,7 +21,7 @@ func policyOf(v, classList value, clusters []sim.Cluster) policy.Policy {
 		return nil
 	}
 	kinds := append(reservedKinds(), "central", "hash")
-	keys := []string{"kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "decay", "limit", "room", "balance"}
+	keys := []string{"kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "overhead", "decay", "limit", "room", "balance"}
 	for _, own := range v.file.kinds {
 		kinds = append(kinds, own.Name)
 		keys = append(keys, keyNames(own.keys)...)
@@ -86,10 +86,11 @@ func builtInPolicy(kind string, v, classList value, clusters []sim.Cluster) poli
 		v.only("kind", "l", "k", "hedge")
 		return policy.RRK{L: v.key("l").count(), K: v.key("k").count(), Hedge: v.key("hedge").or("0").notNegative()}
 	case "pool":
-		v.only("kind", "sharing", "interruptions")
+		v.only("kind", "sharing", "interruptions", "overhead")
 		return policy.Pool{
 			Redundant:     v.key("sharing").or("parallel").choice("parallel", "redundant") == "redundant",
 			Interruptions: v.key("interruptions").or("0").notNegative(),
+			Overhead:      optional(v.key("overhead"), value.notNegative),
 			Classes:       classes(classList, clusters, true),
 		}
 	}

@@ -114,7 +114,7 @@ func lengths(v value) map[int]float64 {
 }
 
 func measure(v value) sim.Measure {
-	v.only("percentiles", "over", "slowdown", "window", "relaxation")
+	v.only("percentiles", "over", "slowdown", "window", "relaxation", "positions")
 	numbers := func(v value) []float64 { return oneOrEach(v, value.number) }
 	return sim.Measure{
 		Percentiles: optional(v.key("percentiles"), numbers),
@@ -122,6 +122,7 @@ func measure(v value) sim.Measure {
 		Slowdown:    optional(v.key("slowdown"), value.flag),
 		Window:      optional(v.key("window"), value.positive),
 		Relaxation:  optional(v.key("relaxation"), value.flag),
+		Positions:   optional(v.key("positions"), value.flag),
 	}
 }
 

@@ -51,11 +51,11 @@ func (g *giants) unseen(jobs, longest float64) unseen {
 	if g.sizes == nil && g.batches == nil && g.gaps == nil && g.delays == nil {
 		return unseen{}
 	}
-	arrivals, timePerSize := jobs/m.MeanBatch, m.AllSlots/m.Capacity
+	arrivals, timePerSize := jobs/m.MeanBatch, m.Inflation()*m.AllSlots/m.Capacity
 	size := g.sizes.unseen(jobs, longest/timePerSize)
 	batch := g.batches.unseen(arrivals, math.Inf(1))
 	// The queues grow with the load as 1/(1 − load), but a buffer or a period bounds that.
-	load := m.Load()
+	load := m.Load() * m.Inflation()
 	leverage := 1 / max(1-load, 0.02)
 	if !m.Steady() || load >= 1 {
 		load, leverage = min(cmp.Or(load, 1), 1), 2
@@ -87,7 +87,7 @@ func (g *giants) unseen(jobs, longest float64) unseen {
 // warmup returns the time after which the sizes that take longer still change the
 // mean response by well under some precision. It is 0 where no run would be that long.
 func (g *giants) warmup(precision float64) float64 {
-	service := g.m.MeanSize * g.m.AllSlots / g.m.Capacity
+	service := g.m.MeanSize * g.m.Inflation() * g.m.AllSlots / g.m.Capacity
 	for time := service; g.sizes != nil && time < 1e5*service; time *= 1.5 {
 		if g.unseen(math.Inf(1), time).raises(service) < precision/4*service {
 			return 2 * time
@@ -144,8 +144,12 @@ func (r *run) allowForGiants(e *estimate.Estimator) (rows result.Rows, warnings 
 		case (row.Metric == result.Queue || row.Metric == result.Held) && !r.m.Steady():
 		case unsampled && slices.Contains(meanTimes, row.Metric), unsampled && row.Metric == result.Slowdown, unsampled && (row.Metric == result.Queue || row.Metric == result.Held):
 			row.Low, row.High = result.Optional{}, result.Optional{}
-		case row.Metric == result.Response, row.Metric == result.Wait:
+		case row.Metric == result.Response, row.Metric == result.Wait, row.Metric == result.ResponseAt:
 			widen(row, row.Value*u.less, u.raises(row.Value), math.Inf(1))
+		case row.Metric == result.ServiceRate, row.Metric == result.ServiceRateAt:
+			widen(row, row.Value*u.raises(response)/(response+u.raises(response)), row.Value*u.less, math.Inf(1))
+		case row.Metric == result.Idle && r.m.Steady():
+			widen(row, (1-row.Value)*u.more+u.jobs, (1-row.Value)*u.less, 1)
 		case row.Metric == result.Slowdown:
 			widen(row, row.Value*u.less, row.Value*u.raises(response)/response, math.Inf(1))
 		case row.Metric == result.Queue:

@@ -10,7 +10,7 @@ import (
 )
 
 // meanTimes are the metrics that are means of times, or follow from one.
-var meanTimes = []result.Metric{result.Response, result.Wait, result.VirtualWait, result.Relaxation, result.ServiceRate}
+var meanTimes = []result.Metric{result.Response, result.Wait, result.VirtualWait, result.Relaxation, result.ServiceRate, result.ResponseAt, result.ServiceRateAt}
 
 // report gives the run's answer, less any interval that the data cannot support.
 func (r *run) report(e *estimate.Estimator) *result.Result {

@@ -63,6 +63,9 @@ type Measure struct {
 	// Relaxation gives [result.Relaxation]. It needs a Transient that starts with a
 	// backlog, and a system that has a virtual wait.
 	Relaxation bool
+	// Positions gives a pool's [result.Idle] for each server, and [result.ResponseAt]
+	// and [result.ServiceRateAt] for each window of a line or ring class.
+	Positions bool
 }
 
 // Cluster is a set of equal servers.

@@ -33,7 +33,7 @@ type section struct {
 }
 
 func isShare(m result.Metric) bool {
-	return slices.Contains([]result.Metric{result.Tail, result.Full, result.Loss, result.Utilization, result.Share, result.ResponseOver}, m)
+	return slices.Contains([]result.Metric{result.Tail, result.Full, result.Loss, result.Utilization, result.Share, result.ResponseOver, result.Idle}, m)
 }
 
 // pairs matches the simulated rows with their references. A level that the
@@ -117,6 +117,9 @@ func (c *comparison) leastClump(key result.Key) float64 {
 	servers, batch, slowest := serversIn(c.sys, key.Group), largestBatch(c.sys), math.Inf(1)
 	for _, cluster := range c.sys.Clusters {
 		slowest = min(slowest, cluster.Speed*throughput(c.sys, cluster, 1), cluster.Capacity())
+	}
+	if key.Position > 0 {
+		servers = 1
 	}
 	visit := 2 / (servers * float64(c.effort.Replications))
 	if !key.Time.Valid {

@@ -56,6 +56,7 @@ func askedLike(reference, simulated sim.System) sim.System {
 	asked.Measure.Over = slices.Compact(slices.Sorted(slices.Values(slices.Concat(own.Over, ask.Over))))
 	asked.Measure.Slowdown = own.Slowdown || ask.Slowdown
 	asked.Measure.Relaxation = own.Relaxation || ask.Relaxation
+	asked.Measure.Positions = own.Positions || ask.Positions
 	if _, err := asked.Resolve(); err != nil { // they have no meaning there
 		return reference
 	}

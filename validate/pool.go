@@ -101,5 +101,31 @@ func (p *prediction) addPool(ctx context.Context) error {
 	if skipped {
 		p.warnings = append(p.warnings, "the classes' own log_empty is left out: so many classes would take too long")
 	}
+	if named && sys.Measure.Positions {
+		return p.addPositions(ctx, fair, rule, b.Idle, add)
+	}
+	return nil
+}
+
+// addPositions adds each server's idle chance, and the figures of each window of a line or a ring.
+func (p *prediction) addPositions(ctx context.Context, fair exact.Pool, rule policy.Pool, idle []float64, add func(result.Key, float64)) error {
+	for server, chance := range idle {
+		add(result.Key{Metric: result.Idle, Group: result.All, Position: server + 1}, chance)
+	}
+	for class, c := range rule.Classes {
+		if c.Ring+c.Line == 0 {
+			continue
+		}
+		windows, err := fair.Positions(ctx, class)
+		if errors.Is(err, exact.ErrTooLarge) {
+			p.warnings = append(p.warnings, "the figures of "+c.Name+" by position are left out: "+err.Error())
+		} else if err != nil {
+			return err
+		}
+		for first, jobs := range windows {
+			add(result.Key{Metric: result.ResponseAt, Group: c.Name, Position: first + 1}, jobs.Response)
+			add(result.Key{Metric: result.ServiceRateAt, Group: c.Name, Position: first + 1}, jobs.ServiceRate)
+		}
+	}
 	return nil
 }

@@ -10,7 +10,8 @@ const (
 	Slots         = 10_000 // of one server
 	Keys          = 10_000_000
 	Windows       = 10_000
-	Measures      = 100 // percentiles, and thresholds
+	Measures      = 100  // percentiles, and thresholds
+	Positions     = 2000 // a pool's servers and windows that get figures of their own
 	BurstStates   = 1000
 	Retries       = 100 // of one job
 	Incidents     = 10_000

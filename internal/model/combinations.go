@@ -12,7 +12,7 @@ import (
 // What goes with the policies that do not pick one server. Those that do go with everything, but for the clashes below.
 var (
 	traffic        = Features{Clusters, GeneralSizes, Gaps, Profile, Replay, Period, Backlog, Claimed, Bursty, ClassSizes, Measures}
-	goesWithPools  = Features{Pool}
+	goesWithPools  = Features{Pool, Overhead}
 	goesWithPieces = Features{
 		Pieces, Classes, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers,
 	}
@@ -65,6 +65,9 @@ func (m *Model) checkCombinations() error {
 			return fault.At(fmt.Sprintf("classes.%d.priority", i), "has no meaning for a pool, whose servers work on their oldest job")
 		}
 	}
+	if !m.Steady() && m.overheadShare() >= critical { // in the steady state it is an overload like any other
+		return fault.At("policy.overhead", "%s", m.endlessOverhead())
+	}
 	if has.Has(Hash) && !has.Has(HasKeys) {
 		return fault.At("policy", "hash needs keys: give arrivals.keys, such as {count: 1000, zipf: 0.9}, or a trace's key")
 	}
@@ -104,6 +107,12 @@ func (m *Model) Unused() (warnings []string) {
 	}
 	if m.Features.Has(Backoff, Budget) && !m.Features.Has(Retrying) {
 		warnings = append(warnings, "the client's backoff and budget change nothing here: it makes no retries")
+	}
+	if m.Pool != nil && m.Pool.Overhead > 0 && m.Pool.Interruptions == 0 {
+		warnings = append(warnings, "the overhead changes nothing here: there are no interruptions")
+	}
+	if m.Measure.Positions && m.Pool == nil {
+		warnings = append(warnings, "measure.positions changes nothing here: only a pool has figures by position")
 	}
 	byPriority := m.Features.Has(ByPriority, Preempting)
 	if byPriority && (m.Classes == nil || slices.Min(m.Priorities) == slices.Max(m.Priorities)) {

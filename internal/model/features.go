@@ -78,6 +78,7 @@ const (
 	ByWeight   Feature = "policy.weighted under round-robin, sq or jsq"
 	Line       Feature = "picker with a line at the balancer"
 	Hedge      Feature = "policy.hedge"
+	Overhead   Feature = "policy.overhead"
 	Claimed    Feature = "picker of your own that describes itself"
 	WorkReader Feature = "picker that reads work"
 	JobReader  Feature = "picker that reads jobs"
@@ -123,7 +124,7 @@ func (m *Model) uses() []use {
 		{ClassSizes, "", m.ClassSized},
 		{OwnServers, "", slices.ContainsFunc(m.Classes, confined)},
 		{Bursty, "Arrivals.Bursts.Factors Arrivals.Bursts.Stays", a.Bursts != nil},
-		{Measures, "Measure.Percentiles Measure.Over Measure.Slowdown Measure.Window", len(ask.Percentiles)+len(ask.Over) > 0 || ask.Slowdown || ask.Window > 0},
+		{Measures, "Measure.Percentiles Measure.Over Measure.Slowdown Measure.Window Measure.Positions", len(ask.Percentiles)+len(ask.Over) > 0 || ask.Slowdown || ask.Window > 0 || ask.Positions},
 		{Relaxing, "Measure.Relaxation", ask.Relaxation},
 		{Clients, "", m.Client != nil},
 		{Timeouts, "Client.Timeout", m.TimesOut()},
@@ -149,6 +150,7 @@ func (m *Model) uses() []use {
 		{ByWeight, "", s.PerWeight || s.Weighted && (s.InTurn || s.Distinct)},
 		{Line, "", m.Holds},
 		{Hedge, "", m.Description.Hedge > 0},
+		{Overhead, "", m.overheadShare() > 0},
 		{Claimed, "", !m.BuiltIn && kind != OwnPicker},
 		{WorkReader, "", m.readsWork},
 		{JobReader, "", m.readsJobs},

@@ -36,6 +36,8 @@ func (m *Model) checkMeasure() error {
 		return fault.At("measure.window", "gives %.3g windows, over the limit of %d", m.period()/ask.Window, limit.Windows)
 	case ask.Slowdown && m.CancelsCopies():
 		return fault.At("measure.slowdown", "has no meaning for redundant copies, which have no one size")
+	case m.Positions() > limit.Positions:
+		return fault.At("measure.positions", "gives figures for %d servers and windows, over the limit of %d", m.Positions(), limit.Positions)
 	}
 	m.Measure.Percentiles = slices.Compact(slices.Sorted(slices.Values(ask.Percentiles)))
 	m.Measure.Over = slices.Compact(slices.Sorted(slices.Values(ask.Over)))

@@ -156,7 +156,7 @@ func (m *Model) Parts() (names []string) {
 // EventsPerArrival estimates the work that one arrival brings.
 func (m *Model) EventsPerArrival() float64 {
 	if m.Pool != nil {
-		return 2 + m.burstsPerArrival() + m.Pool.Interruptions
+		return 2 + m.burstsPerArrival() + m.Pool.Interruptions*m.Inflation()
 	}
 	// Many draws cost more than the job itself: about an event for every eight.
 	draws := 0

@@ -19,7 +19,7 @@ func (m *Model) SlowestService() (time float64) {
 	for _, c := range m.Clusters {
 		time = max(time, m.MeanSize*(float64(c.Slots)/c.Capacity()))
 	}
-	return time
+	return time * m.Inflation()
 }
 
 // FastestService returns the mean time of a job, or a piece, at the fastest server.

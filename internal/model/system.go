@@ -50,6 +50,7 @@ type Measure struct {
 	Slowdown    bool
 	Window      float64
 	Relaxation  bool
+	Positions   bool
 }
 
 // Bursts is sim.Bursts.

@@ -136,3 +136,9 @@ arrivals: {load: 0.5}
 policy: {kind: sq}
 transient: {until: 12, start: 4}
 measure: {relaxation: true}
+---
+servers: 4
+arrivals: {load: 0.5}
+policy: {kind: pool, interruptions: 2, overhead: 0.05}
+classes: [{line: 2}]
+measure: {positions: true}

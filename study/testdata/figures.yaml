@@ -56,3 +56,9 @@ arrivals: {load: 0.9}
 size: {dist: hyperexponential, means: [2, 0.5], weights: [1, 2]}
 policy: {kind: cbs, samples: 2, cost: x/speed}
 transient: {until: 1, start: 1}
+---
+servers: 4
+arrivals: {load: 0.5}
+policy: {kind: pool}
+classes: [{line: 2}]
+measure: {positions: true}

@@ -49,6 +49,9 @@ type core struct {
 	breakdown *breakdown
 	empty     []float64 // see estimate.Summary
 	clusterOf []uint16  // by server; nil for one cluster
+
+	idle       []float64 // see estimate.Summary
+	byPosition [][]estimate.Position
 }
 
 // Job is sim.Job.

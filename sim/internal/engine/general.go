@@ -153,14 +153,14 @@ func (g *generalLoop) fire(now float64) {
 func (g *generalLoop) open() {
 	g.core.open()
 	if g.pool != nil {
-		g.pool.vacancy.restart(g.now)
+		g.pool.openWindow()
 	}
 }
 
 func (g *generalLoop) finish() {
 	g.to = g.instant.earliest(g.now)
 	if g.pool != nil {
-		g.empty = g.pool.emptyTimes()
+		g.pool.closeWindow()
 	}
 	if !g.m.Overtakes() {
 		g.src.stopAt(0)

@@ -20,14 +20,15 @@ import (
 type pool struct {
 	*core
 	poolLines
-	loop     *generalLoop
-	calendar calendar // the loop's, whose nodes it shares
-	assigner policy.Assigner
-	speeds   []float64 // by cluster
-	between  float64   // the mean work between interruptions; 0 for none
-	changed  []int32   // tasks that gained a server in this event
-	sizes    []float64
-	vacancy  vacancy
+	loop      *generalLoop
+	calendar  calendar // the loop's, whose nodes it shares
+	assigner  policy.Assigner
+	speeds    []float64 // by cluster
+	between   float64   // the mean work between interruptions; 0 for none
+	changed   []int32   // tasks that gained a server in this event
+	sizes     []float64
+	vacancy   vacancy
+	positions *positions // nil unless asked for
 
 	readsAhead bool
 	soon       []int   // tags of the coming events
@@ -45,7 +46,7 @@ func newPool(g *generalLoop, shortcuts bool) (*pool, error) {
 	}
 	p := &pool{
 		core: g.core, poolLines: newPoolLines(m), loop: g, calendar: g.calendar, assigner: assigner,
-		vacancy: newVacancy(len(m.Pool.Classes)), readsAhead: shortcuts && m.Servers >= lookAheadFrom,
+		vacancy: newVacancy(len(m.Pool.Classes)), positions: newPositions(m), readsAhead: shortcuts && m.Servers >= lookAheadFrom,
 	}
 	for _, cluster := range m.Clusters {
 		p.speeds = append(p.speeds, cluster.Speed)
@@ -99,6 +100,9 @@ func (p *pool) enter(class int, servers []int, sizes []float64, arrival, now flo
 			p.serve(own, server, now)
 		}
 	}
+	if p.positions != nil {
+		p.positions.change(p.placesOf(id), +1, now)
+	}
 	p.book(noServer)
 }
 
@@ -149,6 +153,7 @@ func (p *pool) endService(tag int, now float64) {
 		id -= int32(slices.IndexFunc(places, func(at place) bool { return at.server == lead }))
 	} else {
 		due.pause(now)
+		due.left += p.m.Pool.Overhead // before it is booked again; one that ends has no use for it
 	}
 	job := &p.tasks[id]
 	for i := range places {
@@ -195,6 +200,9 @@ func (p *pool) end(id int32, server int, now float64) {
 	t := &p.tasks[id]
 	p.vacancy.change(int(t.class), -1, now)
 	p.lastEnd = now
+	if p.positions != nil {
+		p.positions.change(p.placesOf(id), -1, now)
+	}
 	if p.measured(t.arrival) {
 		done := Job{Arrival: t.arrival, Start: t.start, End: now, Server: server, Class: int(t.class), Interruptions: int(t.interruptions)}
 		if p.detailed() {
@@ -202,16 +210,34 @@ func (p *pool) end(id int32, server int, now float64) {
 		}
 		p.loop.pending--
 		p.complete(done.Class, done)
+		if p.positions != nil {
+			p.positions.finish(done, p.placesOf(id))
+		}
 	}
 	p.release(id)
 }
 
-// emptyTimes returns how long the window had no job, and none of each class.
-func (p *pool) emptyTimes() []float64 {
-	if p.now == never { // a trace's window ends with its last job
-		return p.vacancy.times(p.lastEnd)
+// openWindow begins to measure the times with no job.
+func (p *pool) openWindow() {
+	p.vacancy.restart(p.now)
+	if p.positions != nil {
+		p.positions.idle.restart(p.now)
+		for _, windows := range p.positions.windows {
+			clear(windows)
+		}
 	}
-	return p.vacancy.times(p.now)
+}
+
+// closeWindow leaves those times in the core, and the tallies that the window's last jobs will add to.
+func (p *pool) closeWindow() {
+	end := p.now
+	if end == never { // a trace's window ends with its last job
+		end = p.lastEnd
+	}
+	p.empty = p.vacancy.times(end)
+	if p.positions != nil {
+		p.idle, p.byPosition = p.positions.idle.times(end), p.positions.windows
+	}
 }
 
 // readAhead reads the records of the coming events, in rounds that each need the one before.

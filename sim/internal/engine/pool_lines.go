@@ -64,6 +64,11 @@ func (l *poolLines) take(class, tasks int) (id, first int32) {
 	return id, first
 }
 
+func (l *poolLines) placesOf(id int32) []place {
+	t := &l.tasks[id]
+	return l.places[t.first:][:l.degrees[t.class+1]]
+}
+
 func (l *poolLines) release(id int32) {
 	t := &l.tasks[id]
 	l.free[t.class+1] = append(l.free[t.class+1], spare{id, t.first})

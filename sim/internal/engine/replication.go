@@ -122,6 +122,7 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 		out.Span = c.lastEnd - c.m.Arrivals.Trace.Times[0]
 	}
 	out.Jobs, out.Empty, out.Events = c.tallies, c.empty, c.events
+	out.Idle, out.Positions = c.idle, c.byPosition
 	if c.breakdown != nil {
 		out.Classes, out.Windows = c.breakdown.classes, c.breakdown.windows
 	}

@@ -25,6 +25,8 @@ type Estimator struct {
 	jobs      []jobEstimate // by group
 	windows   [][]jobEstimate
 	empty     []stats.Ratio
+	idle      []stats.Ratio   // by server
+	positions [][]stats.Ratio // the responses, by class and window
 }
 
 // levelEstimate is the occupancy of a group of servers: the farm, or a cluster.
@@ -82,6 +84,7 @@ func (e *Estimator) Add(one *Summary) {
 	for i, time := range one.Empty {
 		e.empty[i].Add(time, one.Span)
 	}
+	e.addPositions(one)
 	e.Runs++
 }
 

@@ -40,6 +40,7 @@ func (e *Estimator) Rows(unseen float64) (result.Rows, []string) {
 		}
 	}
 	t.addPeriod()
+	t.addPositionRows()
 	t.addWindows()
 	if t.neverEmpty != nil {
 		t.warn("log_empty is left out for %.200s: too few runs had a moment with no such job", strings.Join(t.neverEmpty, ", "))
@@ -114,18 +115,22 @@ func (t *rowWriter) warn(format string, args ...any) {
 
 // addPool appends the figures that only pools have, for all jobs (0) or a class.
 func (t *rowWriter) addPool(i int, group string) {
-	if response := &t.jobs[i].response; response.Defined() && response.Value() > 0 {
-		size := t.m.MeanSize
-		if i > 0 {
-			size = t.m.ClassMean(i - 1)
-		}
-		t.addFunction(result.Key{Metric: result.ServiceRate, Group: group}, response,
-			func(x float64) float64 { return size / x }, size/(response.Value()*response.Value()))
+	size := t.m.MeanSize
+	if i > 0 {
+		size = t.m.ClassMean(i - 1)
 	}
+	t.addServiceRate(result.Key{Metric: result.ServiceRate, Group: group}, &t.jobs[i].response, size)
 	// The logarithm of a few sightings would be a guess.
 	if empty := &t.empty[i]; empty.Seen >= min(empty.N, FewestSightings) {
 		t.addFunction(result.Key{Metric: result.LogEmpty, Group: group}, empty, math.Log, 1/empty.Value())
 	} else {
 		t.neverEmpty = append(t.neverEmpty, group)
+	}
+}
+
+// addServiceRate appends the row of a mean size over a mean response.
+func (t *rowWriter) addServiceRate(key result.Key, response *stats.Ratio, size float64) {
+	if response.Defined() && response.Value() > 0 {
+		t.addFunction(key, response, func(x float64) float64 { return size / x }, size/(response.Value()*response.Value()))
 	}
 }

@@ -10,17 +10,25 @@ import (
 // one, and its size does not grow with the length of the run. Journals store it as
 // JSON, so its fields keep their names.
 type Summary struct {
-	Span      float64     // the measured time
-	Area      [][]float64 // by cluster and level from 1: the integral of the servers with at least that many jobs
-	Held      float64     `json:",omitzero"` // the integral of the jobs in the balancer's line
-	Drift     float64     // steady state: mean jobs in the second half of the span less the first
-	Jobs      []Tally     // see Tallies
-	Classes   []Tally     `json:",omitempty"` // outside a pool
-	Windows   []Window    `json:",omitempty"`
-	Empty     []float64   // pools: the time with no job at all, and then with none of each class
+	Span      float64      // the measured time
+	Area      [][]float64  // by cluster and level from 1: the integral of the servers with at least that many jobs
+	Held      float64      `json:",omitzero"` // the integral of the jobs in the balancer's line
+	Drift     float64      // steady state: mean jobs in the second half of the span less the first
+	Jobs      []Tally      // see Tallies
+	Classes   []Tally      `json:",omitempty"` // outside a pool
+	Windows   []Window     `json:",omitempty"`
+	Empty     []float64    // pools: the time with no job at all, and then with none of each class
+	Idle      []float64    `json:",omitempty"` // pools, if positions are asked for: each server's time with no job
+	Positions [][]Position `json:",omitempty"` // likewise: by class, and by the first server of a line's or ring's window
 	Snapshots []Snapshot
 	Readings  []float64 `json:",omitempty"` // the virtual wait at the model's RelaxationTimes
 	Events    int64
+}
+
+// Position sums up the measured jobs of one window of servers.
+type Position struct {
+	Finished int64
+	Response float64
 }
 
 // Window has the jobs that arrived in one stretch of time, as a Summary has them all.

@@ -41,6 +41,7 @@ type measureKeys struct {
 	Slowdown    bool      `json:"slowdown,omitempty"`
 	Window      float64   `json:"window,omitempty"`
 	Relaxation  bool      `json:"relaxation,omitempty"`
+	Positions   bool      `json:"positions,omitempty"`
 }
 
 // ScenarioFor returns a scenario whose measure has the figures that the targets need.
