@@ -55,7 +55,7 @@ func commonEntries(panels []Panel) (all []Series, ok bool) {
 			}
 			named := func(t Series) bool { return t.Name == s.Name }
 			alike := func(t Series) bool { return t.Style == s.Style && t.Color == s.Color }
-			if slices.ContainsFunc(earlier, func(t Series) bool { return named(t) && alike(t) }) {
+			if slices.ContainsFunc(all, func(t Series) bool { return named(t) && alike(t) }) {
 				continue
 			}
 			if slices.ContainsFunc(earlier, named) || slices.ContainsFunc(earlier, alike) {

@@ -14,7 +14,7 @@ func gray(level uint8) color.Color { return color.RGBA{level, level, level, 255}
 
 // ink returns the series' colour, mixed with a share of white.
 func (s Series) ink(pale float64) color.Color {
-	palette := [][3]float64{{0, 114, 178}, {213, 94, 0}, {0, 158, 115}, {204, 121, 167}, {0, 0, 0}, {230, 159, 0}, {86, 180, 233}}
+	palette := [][3]float64{{0, 114, 178}, {213, 94, 0}, {0, 158, 115}, {204, 121, 167}, {0, 0, 0}, {230, 159, 0}, {86, 180, 233}, {130, 130, 130}}
 	c := palette[uint(s.Color)%uint(len(palette))]
 	mix := func(x float64) uint8 { return uint8(x + pale*(255-x)) }
 	return color.RGBA{mix(c[0]), mix(c[1]), mix(c[2]), 255}
