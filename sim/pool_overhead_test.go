@@ -47,6 +47,17 @@ func TestOverheadOnOneServer(t *testing.T) {
 	}
 }
 
+// An independent simulator gives a mean response of 2.436 ± 0.071.
+func TestOverheadOnSharedServers(t *testing.T) {
+	pool := sharedServer(4)
+	pool.Overhead = 0.05
+	sys := simtest.Farm(3, 0.6, pool)
+	sys.Size = dist.HyperExponential{Means: []float64{5, 0.2}, Weights: []float64{1, 5}}
+	res := simtest.Run(t, sys, sim.Options{Replications: 20, Warmup: 500, Length: 1e4})
+	row := simtest.Row(t, res, result.Simulation, result.Key{Metric: result.Response})
+	assert.InDelta(t, 2.436, row.Value, 0.071+simtest.Noise(res, row))
+}
+
 func TestOverheadCountsTowardsOverload(t *testing.T) {
 	require.NoError(t, loneServer(0.59, 4, 0.2).CheckStable())
 	require.NoError(t, loneServer(0.9, 0, 5).CheckStable())

@@ -41,7 +41,8 @@ func main() {
 	s := study.Begin()
 	loads := study.Steps(0.005, 0.995, s.Size(99, 33))
 	s.Draw("pools-9-10", differentiation(loads))
-	s.Draw("pools-11-12", locality(loads))
+	drawLine(s)
+	s.Draw("pools-12", locality(loads))
 	rows := [][]string{{"load", "regular", "premium"}}
 	for _, load := range []float64{0.9, 0.99} {
 		few, many := mixed(load, 0), mixed(load, 1)
@@ -51,49 +52,29 @@ func main() {
 }
 
 func differentiation(loads []float64) chart.Figure {
-	panels := []chart.Panel{{Title: "Figure 9", X: chart.Axis{Label: "load"}, Y: rateAxis}}
-	for class, name := range []string{"regular", "premium"} {
-		panels[0].Series = append(panels[0].Series,
-			curve(name+" alone", chart.Dashed, class, loads, func(load float64) float64 { return mixed(load, float64(1-class))[class] }),
-			curve(name+", half and half", chart.Line, class, loads, func(load float64) float64 { return mixed(load, 0.5)[class] }))
+	var ratios []float64
+	for _, exponent := range study.Steps(-3, 3, 60) {
+		ratios = append(ratios, math.Pow(10, exponent))
 	}
-	for _, load := range []float64{0.9, 0.99} {
-		p := chart.Panel{Title: fmt.Sprint("Figure 10, load ", load), X: chart.Axis{Label: "share of regular jobs"}, Y: rateAxis}
+	panel := func(title string, x, y chart.Axis, xs []float64, at func(x float64) (load, regular float64)) chart.Panel {
+		p := chart.Panel{Title: title, X: x, Y: y}
 		for class, name := range []string{"regular", "premium"} {
-			p.Series = append(p.Series, curve(name, chart.Style(class), class, study.Steps(0, 1, 20), func(share float64) float64 { return mixed(load, share)[class] }))
+			p.Series = append(p.Series,
+				curve(name+", in the mix", chart.Line, class, xs, func(x float64) float64 { return mixed(at(x))[class] }),
+				curve(name+" alone", chart.Dashed, class, xs, func(x float64) float64 {
+					load, _ := at(x)
+					return mixed(load, float64(1-class))[class]
+				}))
 		}
-		panels = append(panels, p)
-	}
-	return chart.Figure{Title: "100 servers; regular jobs draw 6 of them, premium jobs 12", Panels: panels}
-}
-
-func locality(loads []float64) chart.Figure {
-	rate := func(kind, servers, d int, load float64) float64 {
-		c := []exact.Class{{Random: d}, {Ring: d}, {Line: d}}[kind]
-		c.Rate = load * float64(servers)
-		return solve(servers, c).ServiceRate
+		return p
 	}
 	panels := []chart.Panel{
-		{Title: "Figure 11", X: chart.Axis{Label: "first server of the window"}, Y: rateAxis},
-		{Title: "Figure 12, by load", X: chart.Axis{Label: "load"}, Y: rateAxis},
-		{Title: "Figure 12, by degree", X: chart.Axis{Label: "servers of a job"}, Y: rateAxis},
-		{Title: "Figure 12, by size of pool", X: chart.Axis{Label: "servers in the pool", Log: true}, Y: rateAxis},
+		panel("Figure 9, half and half", chart.Axis{Label: "load"}, rateAxis, loads, func(load float64) (float64, float64) { return load, 0.5 }),
 	}
-	positions := study.Must(pool(100, exact.Class{Rate: 90, Line: 10}).Positions(context.Background(), 0))
-	var sizes []float64
-	for _, exponent := range study.Steps(1, 3, 30) {
-		sizes = append(sizes, math.Round(math.Pow(10, exponent)))
+	ratioAxis, lowRates := chart.Axis{Label: "ratio of regular to premium arrivals", Log: true}, chart.Axis{Label: rateAxis.Label, Log: true, Min: 0.5, Max: 4}
+	for _, load := range []float64{0.9, 0.99} {
+		at := func(ratio float64) (float64, float64) { return load, ratio / (1 + ratio) }
+		panels = append(panels, panel(fmt.Sprint("Figure 10, load ", load), ratioAxis, lowRates, ratios, at))
 	}
-	for kind, name := range []string{"anywhere", "ring", "line"} {
-		add := func(panel int, xs []float64, y func(float64) float64) {
-			panels[panel].Series = append(panels[panel].Series, curve(name, chart.Style(kind), kind, xs, y))
-		}
-		add(0, []float64{1, 91}, func(float64) float64 { return rate(kind, 100, 10, 0.9) })
-		add(1, loads, func(load float64) float64 { return rate(kind, 100, 10, load) })
-		add(2, study.Steps(1, 100, 99), func(d float64) float64 { return rate(kind, 100, int(math.Round(d)), 0.9) })
-		add(3, sizes, func(n float64) float64 { return rate(kind, int(n), 10, 0.9) })
-	}
-	panels[0].Series = append(panels[0].Series,
-		curve("line, by position", chart.Marks, 2, study.Steps(1, 91, 90), func(x float64) float64 { return positions[int(math.Round(x))-1].ServiceRate }))
-	return chart.Figure{Title: "The cost of locality (100 servers, 10 for each job, load 0.9, unless varied)", Panels: panels}
+	return chart.Figure{Title: "100 servers; regular jobs draw 6 of them, premium jobs 12", Panels: panels}
 }
