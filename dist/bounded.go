@@ -31,8 +31,9 @@ func (b BoundedPareto) integral(power, from float64) float64 {
 
 // Sample implements [Distribution].
 func (b BoundedPareto) Sample(s *Stream) float64 {
-	mass := b.Shape * b.integral(-b.Shape, b.Min) // what the unbounded law has below Max
-	return min(b.Max, b.Min*math.Exp(-math.Log1p(-s.Float64()*mass)/b.Shape))
+	var x [1]float64
+	b.fill(x[:], s)
+	return x[0]
 }
 
 // Survival implements [Distribution].

@@ -66,15 +66,19 @@ type Gamma struct {
 // Check reports bad parameters.
 func (g Gamma) Check() error { return within("shape", g.Shape, 1e-3, 1e6) }
 
-func (g Gamma) law(s *Stream) distuv.Gamma {
-	return distuv.Gamma{Alpha: g.Shape, Beta: g.Shape / orOne(g.Mean), Src: s}
+func (g Gamma) law() distuv.Gamma {
+	return distuv.Gamma{Alpha: g.Shape, Beta: g.Shape / orOne(g.Mean)}
 }
 
 // Sample implements [Distribution].
-func (g Gamma) Sample(s *Stream) float64 { return g.law(s).Rand() }
+func (g Gamma) Sample(s *Stream) float64 {
+	var x [1]float64
+	g.fill(x[:], s)
+	return x[0]
+}
 
 // Survival implements [Distribution].
-func (g Gamma) Survival(x float64) float64 { return g.law(nil).Survival(x) }
+func (g Gamma) Survival(x float64) float64 { return g.law().Survival(x) }
 
 // Moment implements [Distribution].
 func (g Gamma) Moment(k int) float64 {
@@ -99,7 +103,11 @@ func (w Weibull) law() distuv.Weibull {
 }
 
 // Sample implements [Distribution].
-func (w Weibull) Sample(s *Stream) float64 { return w.law().Quantile(s.Float64()) }
+func (w Weibull) Sample(s *Stream) float64 {
+	var x [1]float64
+	w.fill(x[:], s)
+	return x[0]
+}
 
 // Survival implements [Distribution].
 func (w Weibull) Survival(x float64) float64 { return w.law().Survival(x) }
@@ -132,9 +140,10 @@ func NewLogNormal(p50, p99 float64) (LogNormal, error) {
 func (l LogNormal) Check() error { return within("sigma", l.Sigma, 1e-6, 10) }
 
 // Sample implements [Distribution].
-func (l LogNormal) Sample(s *Stream) float64 {
-	return orOne(l.Mean) * distuv.LogNormal{Mu: -l.Sigma * l.Sigma / 2, Sigma: l.Sigma, Src: s}.Rand()
-}
+func (l LogNormal) Sample(s *Stream) float64 { return l.at(s.normal()) }
+
+// at returns the draw whose logarithm is z standard deviations above its mean.
+func (l LogNormal) at(z float64) float64 { return orOne(l.Mean) * math.Exp(l.Sigma*(z-l.Sigma/2)) }
 
 // Survival implements [Distribution]. Gonum's takes 1 − erf, which loses the far tail.
 func (l LogNormal) Survival(x float64) float64 {
@@ -156,19 +165,23 @@ type Pareto struct {
 // Check reports bad parameters.
 func (p Pareto) Check() error { return checkTailIndex(p.Shape) }
 
-func (p Pareto) law(s *Stream) distuv.Pareto {
-	return distuv.Pareto{Xm: orOne(p.Mean) * (p.Shape - 1) / p.Shape, Alpha: p.Shape, Src: s}
+func (p Pareto) law() distuv.Pareto {
+	return distuv.Pareto{Xm: orOne(p.Mean) * (p.Shape - 1) / p.Shape, Alpha: p.Shape}
 }
 
 // Sample implements [Distribution].
-func (p Pareto) Sample(s *Stream) float64 { return p.law(s).Rand() }
+func (p Pareto) Sample(s *Stream) float64 {
+	var x [1]float64
+	p.fill(x[:], s)
+	return x[0]
+}
 
 // Survival implements [Distribution].
-func (p Pareto) Survival(x float64) float64 { return p.law(nil).Survival(x) }
+func (p Pareto) Survival(x float64) float64 { return p.law().Survival(x) }
 
 // Moment implements [Distribution].
 func (p Pareto) Moment(k int) float64 {
-	return math.Pow(p.law(nil).Xm, float64(k)) * p.Shape / max(0, p.Shape-float64(k))
+	return math.Pow(p.law().Xm, float64(k)) * p.Shape / max(0, p.Shape-float64(k))
 }
 
 // Lomax is a Pareto distribution that starts at 0: its survival function is
@@ -184,7 +197,11 @@ func (l Lomax) Check() error { return checkTailIndex(l.Shape) }
 func (l Lomax) scale() float64 { return orOne(l.Mean) * (l.Shape - 1) }
 
 // Sample implements [Distribution].
-func (l Lomax) Sample(s *Stream) float64 { return l.scale() * math.Expm1(s.ExpFloat64()/l.Shape) }
+func (l Lomax) Sample(s *Stream) float64 {
+	var x [1]float64
+	l.fill(x[:], s)
+	return x[0]
+}
 
 // Survival implements [Distribution].
 func (l Lomax) Survival(x float64) float64 {

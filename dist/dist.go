@@ -38,17 +38,6 @@ func Check(d Distribution) error {
 	return fault.Positive("mean", d.Moment(1))
 }
 
-// Fill fills dst with draws from d, the same ones that calls of Sample would give.
-func Fill(dst []float64, d Distribution, s *Stream) {
-	if e, ok := d.(Exponential); ok {
-		s.fillExp(dst, orOne(e.Mean))
-		return
-	}
-	for i := range dst {
-		dst[i] = d.Sample(s)
-	}
-}
-
 // IsExponential reports whether d has the exponential law. It goes by the moments
 // and the survival function, so it holds for a value that wraps or points to an
 // [Exponential], and for a [Gamma] of shape 1.

@@ -131,11 +131,9 @@ func (h HyperExponential) Check() error {
 
 // Sample implements [Distribution].
 func (h HyperExponential) Sample(s *Stream) float64 {
-	i, u := 0, s.Float64()*floats.Sum(h.Weights)
-	for ; i < len(h.Means)-1 && u >= h.Weights[i]; i++ {
-		u -= h.Weights[i]
-	}
-	return h.Means[i] * s.ExpFloat64()
+	var x [1]float64
+	h.fill(x[:], s)
+	return x[0]
 }
 
 // Survival implements [Distribution].
