@@ -7,6 +7,7 @@ import (
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -127,11 +128,12 @@ func measure(v value) sim.Measure {
 }
 
 func options(v value) sim.Options {
-	v.only("seed", "replications", "precision", "warmup", "length", "max_events", "engine")
+	v.only("seed", "replications", "precision", "precision_of", "warmup", "length", "max_events", "engine")
 	o := sim.Options{
 		Seed:         seed(v.key("seed").or("1")),
 		Replications: optional(v.key("replications"), value.count),
 		Precision:    optional(v.key("precision"), value.positive),
+		PrecisionOf:  result.Metric(optional(v.key("precision_of"), value.text)),
 		Warmup:       optional(v.key("warmup"), value.notNegative),
 		Length:       optional(v.key("length"), value.positive),
 		MaxEvents:    int64(v.key("max_events").or("2e9").count()),

@@ -22,9 +22,12 @@ type Options struct {
 	// Replications is the number of independent runs; one gives no intervals.
 	// Zero goes on until Precision is reached.
 	Replications int
-	// Precision is the half-width wanted of the mean response's 95% interval, as
-	// a share of it. Zero means 0.01.
+	// Precision is the half-width wanted of the 95% interval of PrecisionOf, as
+	// a share of that figure. Zero means 0.01.
 	Precision float64
+	// PrecisionOf is the metric that Precision is about: any that the run gives.
+	// Zero means [result.Response].
+	PrecisionOf result.Metric
 	// Warmup is the simulated time before measuring, in the steady state. Zero
 	// chooses it from a pilot run; see also [NoWarmup].
 	Warmup float64
@@ -82,6 +85,7 @@ type Job struct {
 // resolve checks the options against the question and fills in the defaults.
 func (o *Options) resolve(m *model.Model) error {
 	o.Precision = cmp.Or(o.Precision, 0.01)
+	o.PrecisionOf = cmp.Or(o.PrecisionOf, result.Response)
 	o.MaxEvents = cmp.Or(o.MaxEvents, 2e9)
 	o.Engine = cmp.Or(o.Engine, Auto)
 	o.Workers = cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
@@ -100,6 +104,7 @@ func (o *Options) resolve(m *model.Model) error {
 		}
 	}
 	return cmp.Or(
+		checkPrecisionOf(o.PrecisionOf),
 		fault.Between("run.replications", o.Replications, 0, math.MaxInt32),
 		fault.NotNegative("run.length", o.Length),
 		fault.Positive("run.max_events", float64(o.MaxEvents)),

@@ -20,16 +20,8 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 		rows = append(rows, relaxation.Rows...)
 		rows.Sort()
 	}
-	_, finished, _ := e.Counts()
 	if r.stopped == result.StopMaxEvents {
-		if known := e.Runs > 1 && finished > 0; known && e.HalfWidth() <= r.opts.Precision {
-			r.warn("stopped at max_events after %d replications: the mean response is precise enough, but rare losses and long jobs may have been missed", e.Runs)
-		} else if known {
-			r.warn("stopped at max_events after %d replications, with the mean response known to %.2g%% (%.2g%% was asked for)",
-				e.Runs, 100*e.HalfWidth(), 100*r.opts.Precision)
-		} else {
-			r.warn("stopped at max_events after %d replication(s)", e.Runs)
-		}
+		r.warnOfBudget(e)
 	}
 	withheld := r.heavyTail()
 	if r.m.Measure.Slowdown && (r.smallSizes() || r.m.Blocks() && withheld != nil) {

@@ -160,7 +160,10 @@ func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 	}
 	if r.opts.Replications > 0 {
 		r.stopped = result.StopReplications
-		return e, r.runEach(ctx, 0, r.opts.Replications, take)
+		if err := r.runEach(ctx, 0, r.opts.Replications, take); err != nil {
+			return nil, err
+		}
+		return e, r.checkWatched(e)
 	}
 	for wanted := fewestRuns; wanted > e.Runs; wanted = r.runsWanted(e) {
 		if e.Runs > 0 {
@@ -181,6 +184,9 @@ func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 		if err := r.runEach(ctx, e.Runs, end, take); err != nil {
 			return nil, err
 		}
+		if err := r.checkWatched(e); err != nil {
+			return nil, err
+		}
 	}
 	return e, nil
 }
@@ -196,7 +202,7 @@ func (r *run) runsWanted(e *estimate.Estimator) int {
 	r.stopped = result.StopNoJobs
 	if finished > 0 {
 		r.stopped = result.StopPrecision
-		if short := e.HalfWidth() / r.opts.Precision; short > 1 {
+		if short := r.halfWidth(e) / r.opts.Precision; short > 1 {
 			wanted = max(wanted, 1.1*runs*short*short)
 		}
 		wanted = max(wanted, r.runsForGiants(e))
