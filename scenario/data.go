@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"runtime/debug"
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/limit"
@@ -98,41 +97,4 @@ func readFile(path string, open opener, read func(*table.Scanner, *data) error) 
 	}
 	d.digest = hex.EncodeToString(hash.Sum(nil))
 	return d, nil
-}
-
-// column collects numbers in blocks, so that a long one is never held twice while it grows.
-type column[T int32 | float64] struct {
-	blocks [][]T
-	length int
-}
-
-func (c *column[T]) add(x T) error {
-	const block = 1 << 14
-	if c.length%block == 0 {
-		c.blocks = append(c.blocks, make([]T, 0, block))
-	}
-	last := &c.blocks[len(c.blocks)-1]
-	*last = append(*last, x)
-	c.length++
-	if c.length > limit.Rows {
-		return fmt.Errorf("it has more rows than the limit of %d", limit.Rows)
-	}
-	return nil
-}
-
-// take returns the numbers, or nil if there are none, and empties the column.
-func (c *column[T]) take() []T {
-	if c.length == 0 {
-		return nil
-	}
-	if c.length > 1<<22 {
-		// Reading leaves about as much garbage as data, in gaps too small for the copy.
-		debug.FreeOSMemory()
-	}
-	all := make([]T, 0, c.length)
-	for _, block := range c.blocks {
-		all = append(all, block...)
-	}
-	*c = column[T]{}
-	return all
 }

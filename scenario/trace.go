@@ -25,6 +25,7 @@ type traceKeys struct {
 	slots                  int
 	speedup                float64
 	params                 formula.Params
+	pieceSize              int // in bytes
 }
 
 func trace(v value) *sim.Trace {
@@ -56,7 +57,7 @@ func traceKeysOf(v value) traceKeys {
 	expression := func(key string) string { return optional(v.key(key), value.expression) }
 	format := formatOf(v)
 	k := traceKeys{
-		pattern: format.Pattern, served: format.Served, params: v.params,
+		pattern: format.Pattern, served: format.Served, params: v.params, pieceSize: table.PieceSize,
 		time: cmp.Or(text("time"), format.Time), timeFormat: text("time_format"),
 		unit:    optional(v.key("time_unit"), func(v value) string { return v.choice(table.Units()...) }),
 		latency: cmp.Or(expression("latency"), format.Latency), server: cmp.Or(text("server"), format.Server),

@@ -14,10 +14,27 @@ import (
 type jobReader struct {
 	rows    *table.Scanner
 	params  formula.Params
+	clock   *table.Clock
 	filters []*filter
-	readers []func() error // each takes its cell of the current row
-	takers  []func()       // each hands over its column at the end
+	figures []*figureColumn // the first has the times
+	labels  []*labelColumn
 	err     error
+}
+
+// figureColumn has a number for each job.
+type figureColumn struct {
+	column[float64]
+	read func() (float64, error) // of the current row
+	into *[]float64
+}
+
+// labelColumn has a text for each job. The texts are numbered as they come.
+type labelColumn struct {
+	column[int32]
+	key, name      string // in the scenario, and in the file
+	selected, most int
+	numbers        map[string]int32
+	into           *[]int32
 }
 
 // filter leaves out the rows for which a condition does not hold.
@@ -27,39 +44,46 @@ type filter struct {
 	omitted table.Omitted
 }
 
-// readJobs reads the rows that are jobs, in the order of the file. Their times are stamps in nanoseconds.
-func (d *data) readJobs(rows *table.Scanner, k traceKeys) error {
+// newJobReader selects the columns of a trace, which take will put in d. It also returns the numbers of the classes.
+func newJobReader(rows *table.Scanner, k traceKeys, d *data) (*jobReader, map[string]int32) {
 	selected, err := rows.Select(k.time)
 	if err != nil {
-		return err
+		return &jobReader{err: err}, nil
 	}
-	clock := rows.Clock(selected, k.unit, k.timeFormat)
-	r := &jobReader{rows: rows, params: k.params}
+	r := &jobReader{rows: rows, params: k.params, clock: rows.Clock(selected, k.unit, k.timeFormat)}
 	const unserved = "request(s) that reached no server"
 	r.keep("format", k.served, unserved)
 	r.keep("where", k.where, "row(s) for which where does not hold")
 	if k.server != "" && k.served == "" {
 		r.keep("server", "`"+k.server+"` != nil", unserved)
 	}
-	gather(r, &d.times, clock.Read)
+	r.figures = []*figureColumn{{read: r.clock.Read, into: &d.times}}
 	r.amounts("size", k.size, &d.sizes)
 	r.amounts("latency", k.latency, &d.latencies)
 	if k.size == "" && k.latency != "" {
 		r.amounts("latency", k.held, &d.held)
-		r.labels("server", k.server, limit.ListedServers, &d.servers)
+		r.label("server", k.server, limit.ListedServers, &d.servers)
 	}
-	r.labels("key", k.key, limit.Keys, &d.keys)
-	classes := r.labels("class", k.class, limit.Classes, &d.classes)
+	r.label("key", k.key, limit.Keys, &d.keys)
+	return r, r.label("class", k.class, limit.Classes, &d.classes)
+}
+
+// readJobs reads the rows that are jobs, in the order of the file. Their times are stamps in nanoseconds.
+func (d *data) readJobs(rows *table.Scanner, k traceKeys) error {
+	blank := rows.Fork()
+	r, classes := newJobReader(rows, k, d)
 	if r.err != nil {
 		return r.err
 	}
-	if err := rows.Each(r.read); err != nil {
+	gather := func(fork *table.Scanner) table.Gatherer {
+		piece, _ := newJobReader(fork, k, new(data))
+		return pieceReader{piece, r}
+	}
+	if err := rows.EachInPieces(r.read, table.Split{Size: k.pieceSize, Blank: blank, Gather: gather}); err != nil {
 		return err
 	}
-	for _, take := range r.takers {
-		take()
-	}
-	d.rows, d.classNumbers, d.unitless = len(d.times), classes, clock.Unitless()
+	r.take()
+	d.rows, d.classNumbers, d.unitless = len(d.times), classes, r.clock.Unitless()
 	omissions := r.omissions()
 	switch {
 	case d.rows == 0 && omissions == "":
@@ -72,7 +96,7 @@ func (d *data) readJobs(rows *table.Scanner, k traceKeys) error {
 	if rows.Unmatched.Count > d.rows {
 		d.warnf("most lines do not match, and are left out: see whether line %d is a request that the format or pattern should fit", rows.Unmatched.First)
 	}
-	return clock.Settle(d.times)
+	return r.clock.Settle(d.times)
 }
 
 func (r *jobReader) read() error {
@@ -86,12 +110,31 @@ func (r *jobReader) read() error {
 			return nil
 		}
 	}
-	for _, read := range r.readers {
-		if err := read(); err != nil {
+	for _, c := range r.figures {
+		x, err := c.read()
+		if err == nil {
+			err = c.add(x)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	for _, l := range r.labels {
+		if err := l.read(r.rows); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// take hands over the columns.
+func (r *jobReader) take() {
+	for _, c := range r.figures {
+		*c.into = c.take()
+	}
+	for _, l := range r.labels {
+		*l.into = l.take()
+	}
 }
 
 func (r *jobReader) omissions() string {
@@ -119,51 +162,47 @@ func (r *jobReader) keep(key, condition, what string) {
 	r.filters = append(r.filters, &filter{holds: holds, what: what})
 }
 
-func gather[T int32 | float64](r *jobReader, into *[]T, read func() (T, error)) {
-	var values column[T]
-	r.readers = append(r.readers, func() error {
-		x, err := read()
-		if err != nil {
-			return err
-		}
-		return values.add(x)
-	})
-	r.takers = append(r.takers, func() { *into = values.take() })
-}
-
 func (r *jobReader) amounts(key, expression string, into *[]float64) {
 	if expression == "" {
 		return
 	}
 	read, err := amountReader(r.rows, r.params, key, expression)
 	r.fail(key, err)
-	gather(r, into, read)
+	r.figures = append(r.figures, &figureColumn{read: read, into: into})
 }
 
-// labels numbers the values of a column as they come, and returns the map that will hold them.
-func (r *jobReader) labels(key, name string, most int, into *[]int32) map[string]int32 {
+// label selects a column of texts, and returns the map that will hold their numbers.
+func (r *jobReader) label(key, name string, most int, into *[]int32) map[string]int32 {
 	if name == "" {
 		return nil
 	}
 	selected, err := r.rows.Select(name)
 	r.fail(key, err)
-	numbers := map[string]int32{}
-	gather(r, into, func() (int32, error) {
-		text := r.rows.Text(selected)
-		number, known := numbers[text]
-		switch {
-		case known:
-			return number, nil
-		case text == "":
-			return 0, r.rows.Errorf(selected, "there is no value for the %s; to leave such rows out, add where: %s != nil", key, name)
-		case len(numbers) == most:
-			return 0, r.rows.Errorf(selected, "the %s has more values than the limit of %d", key, most)
-		}
-		number = int32(len(numbers))
-		numbers[strings.Clone(text)] = number // or it would hold its whole line
-		return number, nil
-	})
-	return numbers
+	l := &labelColumn{key: key, name: name, selected: selected, most: most, numbers: map[string]int32{}, into: into}
+	r.labels = append(r.labels, l)
+	return l.numbers
+}
+
+func (l *labelColumn) read(rows *table.Scanner) error {
+	text := rows.Text(l.selected)
+	number, known := l.numbers[text]
+	switch {
+	case known:
+	case text == "":
+		return rows.Errorf(l.selected, "there is no value for the %s; to leave such rows out, add where: %s != nil", l.key, l.name)
+	case len(l.numbers) == l.most:
+		return rows.Errorf(l.selected, "the %s has more values than the limit of %d", l.key, l.most)
+	default:
+		number = l.number(strings.Clone(text)) // or it would hold its whole line
+	}
+	return l.add(number)
+}
+
+// number gives a new text the next number.
+func (l *labelColumn) number(text string) int32 {
+	number := int32(len(l.numbers))
+	l.numbers[text] = number
+	return number
 }
 
 // amountReader returns a reader of each row's size or latency, which is a column or an expression of columns.

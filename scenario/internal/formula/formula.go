@@ -190,6 +190,9 @@ func (r *rewriter) Visit(node *ast.Node) {
 // Evaluator returns a function from the variables' values to the formula's, or to
 // NaN if it has none. It serves one goroutine.
 func (f *Formula) Evaluator() func(values []float64) float64 {
+	if direct := arithmetic(f.program.Node()); direct != nil {
+		return direct
+	}
 	var machine vm.VM
 	return func(values []float64) float64 {
 		out, err := machine.Run(f.program, scope{values})

@@ -24,6 +24,7 @@ type Clock struct {
 	layouts []string
 	format  string // as for strftime, if the user gave one
 	order   dateOrder
+	minute  minute
 	rows    int // read so far
 }
 
@@ -56,6 +57,7 @@ func (s *Scanner) Clock(column int, unit, format string) *Clock {
 		}
 	}
 	c.layouts = append(c.layouts, "20060102T150405", "20060102T150405Z0700", time.DateOnly)
+	s.clock = c
 	return c
 }
 
@@ -68,6 +70,9 @@ func (c *Clock) Read() (float64, error) {
 			return 0, c.scanner.Errorf(c.column, "%.60q does not fit the time_format %q", cell, c.format)
 		}
 		return c.since(zoned, at.Unix(), 9, float64(at.Nanosecond()))
+	}
+	if seconds, nanoseconds, ok := c.minute.read(cell); ok {
+		return c.since(c.minute.kind, seconds, 9, float64(nanoseconds))
 	}
 	if text, ok := c.scanner.decimal(cell); ok {
 		whole, nanoseconds, ok := c.split(text)
@@ -86,6 +91,7 @@ func (c *Clock) Read() (float64, error) {
 	if c.stated && c.digits != 9 {
 		return 0, c.scanner.Errorf(c.column, "%q is a date and time, but time_unit is for numbers", cell)
 	}
+	c.minute = minuteOf(cell, c.layouts[c.layout], at, kind)
 	return c.since(kind, at.Unix(), 9, float64(at.Nanosecond()))
 }
 
@@ -98,6 +104,32 @@ func (c *Clock) since(kind timeKind, whole int64, digits int, nanoseconds float6
 	}
 	c.rows++
 	return float64(whole-c.origin)*math.Pow10(digits) + nanoseconds, nil
+}
+
+// clockView is all that the reading of a time takes from the rows above it.
+type clockView struct {
+	kind                          timeKind
+	origin                        int64
+	dayFirst, monthFirst, doubted sighting
+}
+
+func (c *Clock) view() clockView {
+	return clockView{c.kind, c.origin, c.order.dayFirst, c.order.monthFirst, c.order.doubted}
+}
+
+// assume makes a fork's clock ready for a piece of the file.
+func (c *Clock) assume(v clockView) {
+	c.kind, c.origin, c.rows, c.minute = v.kind, v.origin, 0, minute{}
+	c.order = dateOrder{dayFirst: v.dayFirst, monthFirst: v.monthFirst, doubted: v.doubted}
+}
+
+// join counts the times that a fork's clock has read as the next ones.
+func (c *Clock) join(fork *Clock) {
+	c.order.shiftFrom(c.rows, 0)
+	for _, s := range fork.order.shifts {
+		c.order.shiftFrom(c.rows+s.from, s.by)
+	}
+	c.rows, c.minute = c.rows+fork.rows, minute{}
 }
 
 // Unitless reports whether the times were numbers with no stated unit, and no seconds since 1970.

@@ -1,7 +1,6 @@
 package table
 
 import (
-	"bufio"
 	"bytes"
 	"encoding/csv"
 	"errors"
@@ -17,7 +16,7 @@ func newCSV(r io.Reader, separator rune) *csv.Reader {
 	return c
 }
 
-func (s *Scanner) openDelimited(in *bufio.Reader, head []byte, key string) error {
+func (s *Scanner) openDelimited(head []byte, key string) error {
 	var widest []string
 	skipped := 0
 	for line := range bytes.Lines(head) {
@@ -38,8 +37,8 @@ func (s *Scanner) openDelimited(in *bufio.Reader, head []byte, key string) error
 			}
 		}
 		if s.names != nil {
-			_, err := in.Discard(skipped)
-			s.readDelimited(in)
+			s.rowsOf, s.consumed = delimitedRows, s.Line
+			_, err := s.in.Discard(skipped)
 			return err
 		}
 	}
@@ -48,16 +47,18 @@ func (s *Scanner) openDelimited(in *bufio.Reader, head []byte, key string) error
 
 func filled(cell string) bool { return strings.TrimSpace(cell) != "" }
 
-func (s *Scanner) readDelimited(in *bufio.Reader) {
+func delimitedRows(s *Scanner, in io.Reader) func() error {
 	named := len(s.names)
 	for named > 1 && !filled(s.names[named-1]) {
 		named--
 	}
-	read := (&tabbed{scanner: s, in: in, line: s.Line, least: named}).read
-	if s.separator != '\t' {
+	var read func() ([]string, error)
+	if s.separator == '\t' {
+		read = s.tsvReader(in, named)
+	} else {
 		read = s.csvReader(in)
 	}
-	s.next = func() error {
+	return func() error {
 		for {
 			record, err := read()
 			if err != nil {
@@ -87,9 +88,8 @@ func (s *Scanner) readDelimited(in *bufio.Reader) {
 
 // csvReader returns a reader of the records below the header, which sets the scanner's line.
 func (s *Scanner) csvReader(in io.Reader) func() ([]string, error) {
-	limit, above := &bounded{Reader: in}, s.Line
+	limit, above := &bounded{Reader: in}, s.consumed
 	c := newCSV(limit, s.separator)
-	warned := false
 	return func() ([]string, error) {
 		limit.sinceRow = 0
 		record, err := c.Read()
@@ -100,20 +100,19 @@ func (s *Scanner) csvReader(in io.Reader) func() ([]string, error) {
 			return nil, s.afterLine(err)
 		}
 		line, _ := c.FieldPos(0)
+		lastCellLine, _ := c.FieldPos(len(record) - 1)
 		s.Line = above + line
-		if !warned && s.hidesRows(record) {
-			warned = true
+		s.consumed = above + lastCellLine + strings.Count(record[len(record)-1], "\n")
+		if s.consumed > s.Line && !s.warnedOfQuote && s.hidesRows(record) {
+			s.warnedOfQuote = true
 			s.warn("line %d: a quoted cell runs over lines that look like rows, and they are read as one row; is a quote left open?", s.Line)
 		}
 		return record, nil
 	}
 }
 
-// hidesRows reports whether a record has several lines, each as wide as the header.
+// hidesRows reports whether each line of a record is as wide as the header.
 func (s *Scanner) hidesRows(record []string) bool {
-	if !slices.ContainsFunc(record, func(cell string) bool { return strings.Contains(cell, "\n") }) {
-		return false
-	}
 	separator := string(s.separator)
 	for line := range strings.Lines(strings.Join(record, separator)) {
 		if filled(line) && strings.Count(line, separator)+1 != len(s.names) {

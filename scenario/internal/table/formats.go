@@ -80,10 +80,10 @@ func NewFormat(name, logFormat string) (Format, error) {
 const combined = `$remote_addr - $remote_user [$time_local] "$request" $status $body_bytes_sent "$http_referer" "$http_user_agent"`
 
 var (
-	variable  = regexp.MustCompile(`\$(?:(\w+)|\{(\w+)\})`)
-	blanks    = regexp.MustCompile(`(?:\s|\\\\t)+`)
-	directive = regexp.MustCompile(`^(?:log_format\s+\S+\s+(?:escape=\w+\s+)?)?((?:'[^']*'\s*)+);?$`)
-	piece     = regexp.MustCompile(`'([^']*)'\s*`)
+	variable      = regexp.MustCompile(`\$(?:(\w+)|\{(\w+)\})`)
+	blanks        = regexp.MustCompile(`(?:\s|\\\\t)+`)
+	directive     = regexp.MustCompile(`^(?:log_format\s+\S+\s+(?:escape=\w+\s+)?)?((?:'[^']*'\s*)+);?$`)
+	logFormatPart = regexp.MustCompile(`'([^']*)'\s*`)
 )
 
 // NginxEnds returns NGINX's variables for the time at which a request ended, the finest first.
@@ -96,7 +96,7 @@ func nginx(logFormat string) (Format, error) {
 		text = combined
 	}
 	if whole := directive.FindStringSubmatch(text); whole != nil { // pasted with its quotes
-		text = piece.ReplaceAllString(whole[1], "$1")
+		text = logFormatPart.ReplaceAllString(whole[1], "$1")
 	}
 	literals := variable.Split(text, -1)
 	literal := func(i int) string { return blanks.ReplaceAllLiteralString(regexp.QuoteMeta(literals[i]), `\s+`) }

@@ -66,7 +66,7 @@ func (s *Scanner) noKey(name string) error {
 }
 
 // openJSON takes the keys of the first object as the header.
-func (s *Scanner) openJSON(in *bufio.Reader, start []byte) error {
+func (s *Scanner) openJSON(start []byte) error {
 	first, _, _ := bytes.Cut(start, []byte("\n"))
 	if !json.Valid(first) {
 		return errors.New("the first line is not a whole JSON object: write one object on each line (JSON Lines)")
@@ -75,19 +75,23 @@ func (s *Scanner) openJSON(in *bufio.Reader, start []byte) error {
 		s.names = append(s.names, key.Str)
 		return true
 	})
-	s.json = &jsonKeys{head: start}
+	s.json, s.rowsOf = &jsonKeys{head: bytes.Clone(start)}, jsonRows // forks search the head later
+	return nil
+}
+
+func jsonRows(s *Scanner, in io.Reader) func() error {
 	lines := bufio.NewScanner(in)
 	lines.Buffer(nil, window)
-	s.next = func() error {
+	return func() error {
 		for lines.Scan() {
-			s.Line++
+			s.consumed++
+			s.Line = s.consumed
 			if line := bytes.TrimSpace(lines.Bytes()); len(line) > 0 {
 				return s.readObject(string(line))
 			}
 		}
 		return s.afterLine(cmp.Or(lines.Err(), io.EOF))
 	}
-	return nil
 }
 
 func (s *Scanner) readObject(line string) (err error) {

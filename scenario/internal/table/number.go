@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"regexp"
@@ -24,6 +25,12 @@ func (s *sighting) note(line int, cell string) {
 	if s.line == 0 {
 		*s = sighting{line, cell}
 	}
+}
+
+// join adds what a later part of the file shows.
+func (m *marks) join(later marks) {
+	m.comma, m.doubtedComma = cmp.Or(m.comma, later.comma), cmp.Or(m.doubtedComma, later.doubtedComma)
+	m.point, m.doubtedPoint = cmp.Or(m.point, later.point), cmp.Or(m.doubtedPoint, later.doubtedPoint)
 }
 
 func (m *marks) check(separator rune) error {
@@ -108,7 +115,7 @@ func (s *Scanner) Number(column int) (float64, error) {
 	cell := s.cells[column]
 	if text, ok := s.decimal(cell); ok {
 		if x, err := strconv.ParseFloat(text, 64); err == nil && !math.IsInf(x, 0) {
-			s.tallies[column].add(x)
+			s.count(column, x)
 			return x, nil
 		}
 	}
@@ -116,4 +123,13 @@ func (s *Scanner) Number(column int) (float64, error) {
 		return 0, s.Errorf(column, "there is no value")
 	}
 	return 0, s.Errorf(column, "%.60q is not a number", cell)
+}
+
+// count adds a number to its column's tally. A fork only keeps it, since a sum's rounding depends on its order.
+func (s *Scanner) count(column int, x float64) {
+	if s.isFork {
+		s.numbers[column] = append(s.numbers[column], x)
+		return
+	}
+	s.tallies[column].add(x)
 }

@@ -50,28 +50,31 @@ func NewPatternScanner(r io.Reader, p *Pattern) (*Scanner, error) {
 		return nil, err
 	}
 	head = bytes.Clone(head) // to tell what the file is, if nothing matches
-	s := &Scanner{names: p.names}
+	rowsOf := func(s *Scanner, text io.Reader) func() error { return p.rows(s, text, head) }
+	return &Scanner{in: in, rowsOf: rowsOf, names: p.names}, nil
+}
+
+func (p *Pattern) rows(s *Scanner, in io.Reader, head []byte) func() error {
 	lines := bufio.NewScanner(in)
 	lines.Buffer(nil, window)
-	anyMatch := false
-	s.next = func() error {
+	return func() error {
 		for lines.Scan() {
-			s.Line++
+			s.consumed++
+			s.Line = s.consumed
 			if len(bytes.TrimSpace(lines.Bytes())) == 0 {
 				continue
 			}
 			if p.fill(s, lines.Text()) {
-				anyMatch = true
+				s.anyMatch = true
 				return nil
 			}
 			s.Unmatched.Add(s.Line)
 		}
-		if lines.Err() == nil && !anyMatch {
+		if lines.Err() == nil && !s.anyMatch && !s.isFork {
 			return fmt.Errorf("%s; %s", p.advice, describe(head))
 		}
 		return s.afterLine(cmp.Or(lines.Err(), io.EOF))
 	}
-	return s, nil
 }
 
 // fill sets the scanner's cells from a line, if it matches.
@@ -110,4 +113,10 @@ type Omitted struct{ Count, First int }
 func (o *Omitted) Add(line int) {
 	o.Count++
 	o.First = cmp.Or(o.First, line)
+}
+
+// Join counts the lines of a later part of the file.
+func (o *Omitted) Join(later Omitted) {
+	o.Count += later.Count
+	o.First = cmp.Or(o.First, later.First)
 }

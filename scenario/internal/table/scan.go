@@ -25,16 +25,33 @@ type Scanner struct {
 	// Unmatched are the lines that a pattern did not fit.
 	Unmatched Omitted
 
+	in       *bufio.Reader // the text below the header
+	rowsOf   rowReader
+	consumed int // lines, to the end of the current row
+
 	names     []string // in the header
-	next      func() error
-	separator rune // 0 for JSON Lines and patterns
+	separator rune     // 0 for JSON Lines and patterns
 	wanted    []int
 	cells     []string // of the wanted columns
 	label     label    // of the current row
 	tallies   []tally  // of the wanted columns, since the last summary
 	marks     marks
 	json      *jsonKeys // nil for other files
+	clock     *Clock
+
+	warnedOfQuote bool          // in CSV
+	tabs          *bufio.Reader // for TSV
+	anyMatch      bool          // of a pattern
+
+	// A fork reads pieces of the file.
+	isFork   bool
+	numbers  [][]float64 // of the wanted columns, for the tallies
+	cutShort bool        // a row depends on what follows the piece
 }
+
+// rowReader returns a function that makes the next row of a text the scanner's
+// current one, or returns io.EOF. The text begins after the consumed lines.
+type rowReader func(s *Scanner, text io.Reader) func() error
 
 // open returns the text of a file, and its beginning, which lasts until the first read.
 func open(r io.Reader) (*bufio.Reader, []byte, error) {
@@ -58,14 +75,14 @@ func NewScanner(r io.Reader, key string) (*Scanner, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := new(Scanner)
+	s := &Scanner{in: in}
 	switch start := bytes.TrimSpace(head); {
 	case start[0] == '{':
-		return s, s.openJSON(in, start)
+		return s, s.openJSON(start)
 	case start[0] == '[' && bytes.HasPrefix(bytes.TrimSpace(start[1:]), []byte("{")):
 		return nil, errors.New("this is one JSON array: write one object on each line (JSON Lines)")
 	}
-	return s, s.openDelimited(in, head, key)
+	return s, s.openDelimited(head, key)
 }
 
 // fold keeps what matters of a name, so that "Context Tokens" is "context_tokens".
@@ -122,7 +139,7 @@ func (s *Scanner) Select(name string) (int, error) {
 		return 0, fmt.Errorf("columns %d and %d are both called %q", found[0]+1, found[1]+1, name)
 	}
 	s.wanted, s.cells = append(s.wanted, found[0]), append(s.cells, "")
-	s.tallies = append(s.tallies, tally{})
+	s.tallies, s.numbers = append(s.tallies, tally{}), append(s.numbers, nil)
 	return len(s.wanted) - 1, nil
 }
 
@@ -132,11 +149,11 @@ func noColumn(name string, names []string) error {
 
 // Each calls row for every row that is neither empty nor a summary of others.
 func (s *Scanner) Each(row func() error) error {
-	rows := sieve{scanner: s, row: row, names: map[string]bool{}}
+	rows, next := newSieve(s, row), s.rowsOf(s, s.in)
 	for {
-		err := s.next()
+		err := next()
 		if errors.Is(err, io.EOF) {
-			break
+			return rows.end()
 		}
 		if err == nil {
 			err = rows.take()
@@ -145,7 +162,12 @@ func (s *Scanner) Each(row func() error) error {
 			return err
 		}
 	}
-	if err := rows.finish(); err != nil {
+}
+
+// end makes the checks that need the whole file.
+func (v *sieve) end() error {
+	s := v.scanner
+	if err := v.finish(); err != nil {
 		return err
 	}
 	if err := s.neverSeen(); err != nil {

@@ -70,7 +70,20 @@ func labelOf(record []string) label {
 	return label{}
 }
 
+// isCode reports whether a cell is one word with a digit, a slash or an underscore, as most text in a log is.
+func isCode(cell string) bool {
+	for i := range len(cell) {
+		if c := cell[i]; isDigit(c) || c == '/' || c == '_' {
+			return !strings.Contains(cell, " ")
+		}
+	}
+	return false
+}
+
 func kindOf(cell string) summaryKind {
+	if isCode(cell) {
+		return noSummary
+	}
 	const ornaments = " :.*=-#()[]"
 	text := strings.ToLower(strings.Trim(cell, ornaments))
 	first, _, several := strings.Cut(text, " ")
@@ -111,6 +124,10 @@ type sieve struct {
 	names         map[string]bool // labels that have turned out to name data
 	anyData       bool
 	leftOut, kept rowList
+}
+
+func newSieve(s *Scanner, row func() error) *sieve {
+	return &sieve{scanner: s, row: row, names: map[string]bool{}}
 }
 
 // take deals with the scanner's current row.

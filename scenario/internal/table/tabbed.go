@@ -15,9 +15,17 @@ import (
 type tabbed struct {
 	scanner *Scanner
 	in      *bufio.Reader
-	line    int // the last that was read
 	least   int // fields in a whole row
 	record  []string
+}
+
+// tsvReader returns a reader of records, which sets the scanner's line.
+func (s *Scanner) tsvReader(in io.Reader, least int) func() ([]string, error) {
+	if s.tabs == nil {
+		s.tabs = bufio.NewReaderSize(nil, window)
+	}
+	s.tabs.Reset(in)
+	return (&tabbed{scanner: s, in: s.tabs, least: least}).read
 }
 
 func (t *tabbed) read() ([]string, error) {
@@ -25,7 +33,7 @@ func (t *tabbed) read() ([]string, error) {
 	if err != nil {
 		return nil, t.scanner.afterLine(err)
 	}
-	t.scanner.Line = t.line
+	t.scanner.Line = t.scanner.consumed
 	t.record = t.record[:0]
 	for cell := range strings.SplitSeq(text, "\t") {
 		t.record = append(t.record, cell)
@@ -58,7 +66,7 @@ func (t *tabbed) readLine() (string, error) {
 	if err != nil && (len(line) == 0 || !errors.Is(err, io.EOF)) {
 		return "", err
 	}
-	t.line++
+	t.scanner.consumed++
 	return string(bytes.TrimRight(line, "\r\n")), nil
 }
 
@@ -78,6 +86,7 @@ func (t *tabbed) nextIsShort() bool {
 			break
 		}
 	}
+	t.scanner.cutShort = true
 	return false
 }
 
