@@ -24,6 +24,7 @@ const (
 	Backoffs                  // the waits before retries
 	RetrySizes                // the sizes of attempts after the first
 	Starts                    // which servers have which lengths at time 0
+	Splitting                 // the paths towards a rare loss
 )
 
 // Stream is a source of random numbers. Make one with [NewStream] or

@@ -75,6 +75,10 @@ type Effort struct {
 	Unsettled bool `json:"unsettled,omitempty"`
 	// Unsampled says that the run was too short to meet the rare huge values on which the means depend.
 	Unsampled bool `json:"unsampled,omitempty"`
+	// Split is the replications by splitting that the farm's loss comes from, or 0 if it was counted.
+	Split int `json:"split,omitempty"`
+	// LossBound is an upper bound on a loss that was seen too seldom for an interval.
+	LossBound Optional `json:"loss_bound,omitzero"`
 }
 
 // Result is the answer to one question, or to a sweep of them.

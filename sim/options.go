@@ -26,7 +26,8 @@ type Options struct {
 	// a share of that figure. Zero means 0.01.
 	Precision float64
 	// PrecisionOf is the metric that Precision is about: any that the run gives.
-	// Zero means [result.Response].
+	// Zero means [result.Response]. With [result.Loss], a loss that is too rare to
+	// count is estimated by splitting, where that applies.
 	PrecisionOf result.Metric
 	// Warmup is the simulated time before measuring, in the steady state. Zero
 	// chooses it from a pilot run; see also [NoWarmup].

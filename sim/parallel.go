@@ -42,11 +42,11 @@ func (r *run) runEach(ctx context.Context, first, end int, take func(number int,
 //
 // The error is that of the lowest number, not the first in time as a group of
 // workers would give, so it does not depend on how many they are.
-func inOrder(ctx context.Context, first, end, workers int,
-	do func(context.Context, int) (*estimate.Summary, error), take func(int, *estimate.Summary),
+func inOrder[T any](ctx context.Context, first, end, workers int,
+	do func(context.Context, int) (T, error), take func(int, T),
 ) error {
 	type outcome struct {
-		one *estimate.Summary
+		one T
 		err error
 	}
 	type task struct {

@@ -74,7 +74,7 @@ func (r *run) runPilot(ctx context.Context) (p pilot, err error) {
 		}
 		p = judge(w)
 		p.settled = p.settled && w.horizon >= pilotScales/4*scale
-		p.jobs = jobsWanted(m, int64(w.horizon*m.Arrivals.Rate*m.MeanBatch), w.Lost())
+		p.jobs = r.jobsWanted(int64(w.horizon*m.Arrivals.Rate*m.MeanBatch), w.Lost())
 		if p.settled {
 			return p, nil
 		}

@@ -40,7 +40,11 @@ func Run(ctx context.Context, sys System, opts Options) (*result.Result, error) 
 	if err != nil {
 		return nil, err
 	}
-	return r.report(e), nil
+	res := r.report(e)
+	if err := r.settleLoss(ctx, e, res); err != nil {
+		return nil, err
+	}
+	return res, nil
 }
 
 // run is one call of Run.
@@ -198,11 +202,15 @@ func (r *run) runsWanted(e *estimate.Estimator) int {
 	}
 	runs := float64(e.Runs)
 	arrived, finished, lost := e.Counts()
-	wanted := min(mostRunsForJobs, runs*jobsWanted(r.m, arrived, lost)/float64(max(arrived, 1)))
+	width := r.halfWidth
+	if r.leavesLoss(e) { // the other figures are then as precise as the mean response
+		width = (*estimate.Estimator).HalfWidth
+	}
+	wanted := min(mostRunsForJobs, runs*r.jobsWanted(arrived, lost)/float64(max(arrived, 1)))
 	r.stopped = result.StopNoJobs
 	if finished > 0 {
 		r.stopped = result.StopPrecision
-		if short := r.halfWidth(e) / r.opts.Precision; short > 1 {
+		if short := width(e) / r.opts.Precision; short > 1 {
 			wanted = max(wanted, 1.1*runs*short*short)
 		}
 		wanted = max(wanted, r.runsForGiants(e))
@@ -214,11 +222,11 @@ func (r *run) runsWanted(e *estimate.Estimator) int {
 }
 
 // jobsWanted returns the fewest jobs to measure, given how many of some were lost.
-func jobsWanted(m *model.Model, arrived, lost int64) float64 {
+func (r *run) jobsWanted(arrived, lost int64) float64 {
 	switch {
-	case !m.Steady():
+	case !r.m.Steady():
 		return fewestJobs
-	case !m.Loses() || lost >= fewestLosses && arrived >= fewestSteadyJobs:
+	case !r.m.Loses() || r.maySplit() || lost >= fewestLosses && arrived >= fewestSteadyJobs:
 		return fewestSteadyJobs
 	}
 	return min(mostJobsForLoss, max(fewestSteadyJobs, 1.2*float64(arrived)*fewestLosses/(float64(lost)+1e-9)))

@@ -90,6 +90,9 @@ func differences(baseline, other *outcome) result.Rows {
 			n, m := baseline.Result.Effort[0].Replications, other.Result.Effort[0].Replications
 			n, m = min(n, m), max(n, m)
 			rho := correlation(baseline.Runs[key.Label()], other.Runs[key.Label()])
+			if key.Metric == result.Loss && baseline.Result.Effort[0].Split+other.Result.Effort[0].Split > 0 {
+				rho = 0 // splitting has replications of its own, which meet other jobs
+			}
 			x, y := a.StdErr.Value, b.StdErr.Value
 			stdErr := math.Sqrt(max(0, x*x+y*y-2*rho*math.Sqrt(float64(n)/float64(m))*x*y))
 			half := stats.T(0.05, samples(key.Metric, n)) * stdErr

@@ -20,10 +20,11 @@ type comparison struct {
 
 // pair is a simulated figure with its reference.
 type pair struct {
-	row    result.Row
-	ref    reference
-	clump  float64 // see noise
-	judged bool
+	row     result.Row
+	ref     reference
+	clump   float64 // see noise
+	judged  bool
+	samples int // that the standard error rests on, if they are not the replications
 }
 
 // section names the levels of one group at one time.
@@ -65,6 +66,10 @@ func (c *comparison) pairs(simulated result.Rows) []pair {
 			continue
 		}
 		p := pair{row: row, ref: ref, judged: ref.allowance.Valid && c.effort.Replications > 1}
+		if c.effort.Split > 0 && row.Key == (result.Key{Metric: result.Loss, Group: result.All}) {
+			pairs = append(pairs, splitPair(row, ref, c.effort.Split))
+			continue
+		}
 		variance := max(row.StdErr.Value*row.StdErr.Value, ref.sd*ref.sd/float64(c.effort.Replications))
 		switch {
 		case isShare(row.Metric):
@@ -92,6 +97,12 @@ func (c *comparison) pairs(simulated result.Rows) []pair {
 		pairs = append(pairs, p)
 	}
 	return pairs
+}
+
+// splitPair is for a loss by splitting, which rests on no count of visits.
+func splitPair(row result.Row, ref reference, replications int) pair {
+	clump := shareClump(row) * max(1, ref.value/row.Value)
+	return pair{row: row, ref: ref, clump: clump, judged: ref.allowance.Valid && row.Low.Valid, samples: replications}
 }
 
 // clumps returns how much one rare visit adds to the tails of each section: the
@@ -212,6 +223,8 @@ func (c *comparison) judge(res *result.Result, cover *coverage) {
 	for _, p := range pairs {
 		if _, percentile := p.row.Metric.Quantile(); percentile && p.judged {
 			res.Checks = append(res.Checks, p.check(stats.T(alpha, min(c.effort.Replications, stats.Sections))))
+		} else if p.judged && p.samples > 0 {
+			res.Checks = append(res.Checks, p.check(stats.T(alpha, p.samples)))
 		} else {
 			res.Checks = append(res.Checks, p.check(errors))
 		}

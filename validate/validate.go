@@ -86,7 +86,9 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	if err != nil {
 		return nil, err
 	}
-	if opts.Sim.Precision == 0 {
+	if opts.Sim.Precision == 0 && opts.Sim.PrecisionOf == result.Loss {
+		opts.Sim.Precision = opts.Tolerance / 2 // a verdict's own precision would take a loss far too long
+	} else if opts.Sim.Precision == 0 {
 		opts.Sim.Precision = p.precisionFor(opts.Tolerance)
 	}
 	claims := model.Features(sys.Features()).Has(model.Claimed)

@@ -43,6 +43,7 @@ func main() {
 	classes()
 	slowdown()
 	window()
+	rareLosses()
 	randomSystems()
 
 	for _, alpha := range []float64{0.05, 0.001} {

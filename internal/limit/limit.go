@@ -26,3 +26,6 @@ const (
 	Rows          = 100_000_000 // of a trace, or of empirical sizes
 	Scale         = 1e18        // of a speed, rate, size or time, and of its inverse
 )
+
+// SplitPlaces is the most places in all buffers of a farm whose rare loss is estimated by splitting.
+const SplitPlaces = 1_000_000

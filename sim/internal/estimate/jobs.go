@@ -58,6 +58,11 @@ func (j *jobEstimate) Counts() (arrived, finished, lost int64) {
 	return arrived, finished, lost
 }
 
+// LossHardlySeen reports whether there are several runs, and too few of them lost a job to give an interval.
+func (e *Estimator) LossHardlySeen() bool {
+	return e.Runs > 1 && e.jobs[0].loss.Seen < min(e.Runs, FewestSightings)
+}
+
 // addPeriod appends the figures about the jobs of the whole period.
 func (t *rowWriter) addPeriod() {
 	for i, group := range t.groups {
@@ -70,9 +75,6 @@ func (t *rowWriter) addPeriod() {
 		}
 	}
 	all := &t.jobs[0]
-	if arrived, _, lost := all.Counts(); t.m.Loses() && arrived > 0 && t.Runs > 1 && all.loss.Seen < min(t.Runs, FewestSightings) {
-		t.warn("%d of %d jobs were lost, too few to give the loss an interval", lost, arrived)
-	}
 	if all.sections[0].Untimed {
 		t.warn("with a throughput the occupancy engine knows no job's own time: it gives no percentiles, " +
 			"and the mean response and wait only in the steady state; the event engine gives them all")

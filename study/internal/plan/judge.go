@@ -72,6 +72,13 @@ func (t Target) judgeAmong(res *result.Result, replayed bool, portion float64) f
 	if t.Metric == result.Loss || t.Metric == result.ResponseOver || t.Metric == result.Tail || t.Metric == result.Full {
 		unseen = missable / jobs
 	}
+	if t.Metric == result.Loss && effort.LossBound.Valid { // the simulator knows of clumps that may be larger
+		counted := 3 * float64(effort.Lost) / float64(effort.Arrived)
+		unseen = max(unseen, (effort.LossBound.Value-counted)/portion)
+	}
+	if t.Key == farmLoss && effort.Split > 0 && row.Low.Valid {
+		unseen = 0
+	}
 	switch {
 	case effort.Unsettled:
 		return finding{row: row, verdict: result.Fail, reason: "did not reach a steady state"}
@@ -101,6 +108,9 @@ func (t Target) judgeAmong(res *result.Result, replayed bool, portion float64) f
 	if f.verdict == result.Inconclusive && unseen > 0 && !t.allows(unseen) {
 		f.blind, f.tooRare = true, true
 		f.reason = fmt.Sprintf("%s is too rare to show with %.2g jobs, and needs %.2g", t.Text, jobs, jobs*unseen/t.Bound)
+		if !row.Low.Valid {
+			f.reason += fmt.Sprintf("; it is at most about %.2g", min(1, 3*row.Value+unseen))
+		}
 	}
 	return f
 }

@@ -59,6 +59,13 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 	if t, settled := s.settle(n, exact); settled {
 		return t, nil, ctx.Err()
 	}
+	loss, err := s.split(ctx, sys, exact)
+	if err != nil {
+		return t, nil, err
+	}
+	if loss.finding.verdict == result.Fail {
+		return sumUp(n, []finding{loss.finding}, loss.res.Effort[0].Unsettled), loss.res, nil
+	}
 	coarseness := []float64{5, 1, 0.25} // times the precision asked for
 	if s.opts.Replications > 0 {
 		coarseness = []float64{1}
@@ -76,6 +83,7 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 		if err != nil {
 			return t, nil, err
 		}
+		loss.putIn(res)
 		t = s.judge(n, res, exact)
 		// A rough pass is not enough, since its figures would be the plan's result.
 		if t.Verdict == result.Fail || (t.Verdict == result.Pass || t.tooRare) && factor <= 1 {
@@ -93,6 +101,7 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 		if err != nil {
 			return t, nil, err
 		}
+		loss.putIn(res)
 		t = s.judge(n, res, exact)
 	}
 	return t, res, ctx.Err()
