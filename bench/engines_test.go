@@ -51,6 +51,29 @@ func BenchmarkPolicies(b *testing.B) {
 	}
 }
 
+// BenchmarkSystems is what real farms need of the event loop, at load 0.9 from empty, over 2 million jobs.
+func BenchmarkSystems(b *testing.B) {
+	sizes, dispatchers := dist.LogNormal{Sigma: 1}, sim.View{Dispatchers: 8}
+	client := &sim.Client{Timeout: dist.Deterministic{Mean: 10}, Cancel: true, Retries: 1}
+	for _, c := range []struct {
+		name  string
+		slots int
+		sys   sim.System
+	}{
+		{"dispatchers", 1, sim.System{Policy: policy.SQ{}, Size: sizes, View: dispatchers}},
+		{"sharing", 1, sim.System{Policy: policy.SQ{}, Discipline: sim.PS}},
+		{"peak-ewma", 1, sim.System{Policy: policy.PeakEWMA{}}},
+		{"least-work", 1, sim.System{Policy: policy.LeastWork{}}},
+		{"slots", 8, sim.System{Policy: policy.SQ{}, Size: sizes}},
+		{"clients", 8, sim.System{Policy: policy.SQ{}, Size: sizes, View: dispatchers, Delay: dist.Deterministic{Mean: 0.01}, Client: client}},
+	} {
+		for _, slots := range []int{1000, 100_000} {
+			c.sys.Clusters, c.sys.Arrivals = []sim.Cluster{{Servers: slots / c.slots, Slots: c.slots}}, sim.Arrivals{Load: 0.9}
+			b.Run(fmt.Sprintf("%s/%d", c.name, slots), func(b *testing.B) { fromEmpty(b, c.sys, 2e6/0.9/float64(slots), sim.Auto) })
+		}
+	}
+}
+
 // BenchmarkMemory shows, as bytes per run, what longer runs and larger farms allocate in all.
 func BenchmarkMemory(b *testing.B) {
 	for _, engine := range []sim.Engine{sim.Event, sim.Direct, sim.Occupancy} {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/lbsim/lbsim/internal/fast"
 	"github.com/lbsim/lbsim/internal/fault"
 )
 
@@ -143,7 +144,7 @@ func (l LogNormal) Check() error { return within("sigma", l.Sigma, 1e-6, 10) }
 func (l LogNormal) Sample(s *Stream) float64 { return l.at(s.normal()) }
 
 // at returns the draw whose logarithm is z standard deviations above its mean.
-func (l LogNormal) at(z float64) float64 { return orOne(l.Mean) * math.Exp(l.Sigma*(z-l.Sigma/2)) }
+func (l LogNormal) at(z float64) float64 { return orOne(l.Mean) * fast.Exp(l.Sigma*(z-l.Sigma/2)) }
 
 // Survival implements [Distribution]. Gonum's takes 1 − erf, which loses the far tail.
 func (l LogNormal) Survival(x float64) float64 {

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lbsim/lbsim/internal/fast"
 )
 
 // Fill fills dst with draws from d, the same ones that calls of Sample would give.
@@ -51,7 +53,7 @@ func (p Pareto) fill(dst []float64, s *Stream) {
 	s.fillExp(dst, 1/p.Shape)
 	minimum := p.law().Xm
 	for i, x := range dst {
-		dst[i] = minimum * math.Exp(x)
+		dst[i] = minimum * fast.Exp(x)
 	}
 }
 
@@ -69,7 +71,7 @@ func (b BoundedPareto) fill(dst []float64, s *Stream) {
 		dst[i] = -math.Log1p(-s.Float64()*mass) / b.Shape
 	}
 	for i, x := range dst {
-		dst[i] = min(b.Max, b.Min*math.Exp(x))
+		dst[i] = min(b.Max, b.Min*fast.Exp(x))
 	}
 }
 
@@ -81,7 +83,7 @@ func (w Weibull) fill(dst []float64, s *Stream) {
 	}
 	scale := w.law().Lambda
 	for i, x := range dst {
-		dst[i] = scale * math.Exp(x)
+		dst[i] = scale * fast.Exp(x)
 	}
 }
 

@@ -5,7 +5,9 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fast"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/huge"
 	"github.com/lbsim/lbsim/internal/route"
 )
 
@@ -26,13 +28,13 @@ func (p PeakEWMA) New(farm Farm) (Picker, error) {
 		return nil, err
 	}
 	draws := Sampling{Draws: min(2, farm.Servers()), Distinct: true, Pieces: 1}
-	return &peakEWMA{decay: decay, rand: farm.Rand, draw: draws.router(farm).Draw, servers: make([]latency, farm.Servers())}, nil
+	return &peakEWMA{decay: decay, rand: farm.Rand, router: draws.router(farm), servers: huge.Make[latency](farm.Servers(), farm.Servers())}, nil
 }
 
 type peakEWMA struct {
 	route.BuiltIn
 	decay   float64
-	draw    func() []int
+	router  *route.Router
 	servers []latency
 	rand    *dist.Stream
 	inUse   []int // nil until some are left out
@@ -50,7 +52,7 @@ func (p *peakEWMA) Finished(server int, response, now float64) {
 	if response > l.cost {
 		l.cost = response
 	} else {
-		l.cost = response + (l.cost-response)*math.Exp((l.since-now)/p.decay)
+		l.cost = response + (l.cost-response)*fast.Exp((l.since-now)/p.decay)
 	}
 	l.since = now
 }
@@ -66,7 +68,7 @@ func (p *peakEWMA) load(server int, view View) (unknown int, cost float64) {
 }
 
 func (p *peakEWMA) Pick(view View) int {
-	candidates := p.draw()
+	candidates := p.router.Draw()
 	first, second := candidates[0], candidates[len(candidates)-1]
 	if p.inUse != nil {
 		first, second = p.inUse[first], p.inUse[second]
@@ -78,8 +80,23 @@ func (p *peakEWMA) Pick(view View) int {
 	return first
 }
 
+// Foresee implements [route.Foreseer].
+func (p *peakEWMA) Foresee() (servers []int, sum uint64) {
+	if p.inUse != nil {
+		return nil, 0
+	}
+	servers = p.router.Coming()
+	for _, server := range servers {
+		sum += p.Touch(server)
+	}
+	return servers, sum
+}
+
+// Touch implements [route.Foreseer].
+func (p *peakEWMA) Touch(server int) uint64 { return math.Float64bits(p.servers[server].cost) }
+
 // Use implements [Excluder].
 func (p *peakEWMA) Use(_ View, servers []int) {
 	smaller := Farm{Clusters: []Cluster{{Servers: len(servers), Speed: 1}}, Rand: p.rand}
-	p.inUse, p.draw = servers, Sampling{Draws: min(2, len(servers)), Distinct: true, Pieces: 1}.router(smaller).Draw
+	p.inUse, p.router = servers, Sampling{Draws: min(2, len(servers)), Distinct: true, Pieces: 1}.router(smaller)
 }

@@ -23,13 +23,13 @@ func (p LeastWork) New(farm Farm) (Picker, error) {
 	if err := checkDraws("d", p.D, p.Distinct, farm); err != nil {
 		return nil, err
 	}
-	return &soonestDrawn{policy: p, draw: Sampling{Draws: p.D, Distinct: p.Distinct, Pieces: 1}.router(farm).Draw}, nil
+	return &soonestDrawn{policy: p, router: Sampling{Draws: p.D, Distinct: p.Distinct, Pieces: 1}.router(farm)}, nil
 }
 
 type soonestDrawn struct {
 	route.BuiltIn
 	policy  LeastWork
-	draw    func() []int
+	router  *route.Router
 	clearAt func(server int) float64
 }
 
@@ -39,8 +39,14 @@ func (p *soonestDrawn) Describe() Description {
 
 func (p *soonestDrawn) ReadWork(clearAt func(server int) float64) { p.clearAt = clearAt }
 
+// Foresee implements [route.Foreseer].
+func (p *soonestDrawn) Foresee() ([]int, uint64) { return p.router.Coming(), 0 }
+
+// Touch implements [route.Foreseer].
+func (*soonestDrawn) Touch(int) uint64 { return 0 }
+
 func (p *soonestDrawn) Pick(view View) int {
-	candidates, now := p.draw(), view.Now()
+	candidates, now := p.router.Draw(), view.Now()
 	best, soonest := candidates[0], max(now, p.clearAt(candidates[0]))
 	for _, server := range candidates[1:] {
 		if at := max(now, p.clearAt(server)); at < soonest {

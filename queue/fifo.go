@@ -6,6 +6,8 @@
 // out of range is the caller's mistake and may panic.
 package queue
 
+import "github.com/lbsim/lbsim/internal/huge"
+
 // Ticket names an entry for as long as it is in its container. The zero Ticket
 // names none.
 type Ticket int32
@@ -27,7 +29,7 @@ type node[T any] struct {
 
 // NewFIFO returns empty lines for a number of servers.
 func NewFIFO[T any](servers int) *FIFO[T] {
-	return &FIFO[T]{lines: make([]line, servers), nodes: make([]node[T], 1)}
+	return &FIFO[T]{lines: huge.Make[line](servers, servers), nodes: make([]node[T], 1)}
 }
 
 // Push adds an entry at the back of a server's line.
@@ -35,7 +37,7 @@ func (f *FIFO[T]) Push(server int, value T) Ticket {
 	t := f.free
 	if t == 0 {
 		t = Ticket(len(f.nodes))
-		f.nodes = append(f.nodes, node[T]{})
+		f.nodes = huge.Grow(f.nodes, 1)
 	}
 	n, l := &f.nodes[t], &f.lines[server]
 	f.free = n.next

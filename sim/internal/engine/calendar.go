@@ -6,82 +6,157 @@ import (
 	"github.com/lbsim/lbsim/internal/huge"
 )
 
-// calendar is the event heap: the next event of each server, earliest first.
+// calendar has the next end of service of each seat, which is a server or a slot.
 //
-// It is a tournament, with a leaf for each server and the earlier child in every
-// other node. In an ordinary heap each comparison decides which node to load
-// next and whether to stop. Here the path from a leaf is known beforehand, so the
-// loads overlap and the comparisons need no branch, and any event can be moved or
-// cancelled with no table of positions. Times are not negative, so they are
-// compared as integers.
+// With few seats it is a tournament. With many, a path through that is long and out of
+// the cache, so events are filed by time on the pages of a diary, and a page is sorted when
+// its turn comes. The tournament then has only what is booked for the open page. An event
+// that is moved stays on its page, and is passed over.
 type calendar struct {
-	nodes []booking // nodes[1] is the root; the leaves are the second half
+	top  *booking // the earliest event
+	tree tournament
+
+	booked []booking // by seat, with inTree set in its time; nil with few seats
+	busy   int       // the seats that have an event
+	diary  diary
+	open   []booking // what is left of the open page
+	next   booking   // what top points to
+
+	// The width of a page follows the rate of events, which is reviewed when the credit is spent.
+	credit, passed  int
+	clock, reviewed float64
 }
 
-type booking struct {
-	at  uint64
-	tag uint64 // the server, unless the engine gives its own
-}
+const (
+	diaryFrom = 2048 // seats
+	inTree    = 1 << 63
+	// pageEnd is the tag of an event of the calendar's own, for which the loop calls turn.
+	pageEnd = -1
+)
 
-func newCalendar(servers int) calendar {
-	nodes := huge.Make[booking](2*servers, 2*servers)
-	for i := range nodes {
-		nodes[i].at = math.Float64bits(math.Inf(1))
+// newCalendar returns one with no event. With pages, the low half of each tag must be its seat.
+func newCalendar(seats int, pages bool) *calendar {
+	c := &calendar{tree: newTournament(seats)}
+	c.top = &c.tree[1]
+	if pages && seats >= diaryFrom {
+		c.booked = huge.Make[booking](seats, seats)
+		copy(c.booked, c.tree.leaves())
+		c.diary, c.credit = newDiary(seats), seats
+		c.next.at, c.top = noEvent, &c.next
 	}
-	return calendar{nodes}
+	return c
 }
 
 // first returns the earliest event; its time is +Inf if there is none.
 func (c *calendar) first() (tag int, at float64) {
-	root := c.nodes[1]
-	return int(root.tag), math.Float64frombits(root.at)
+	return int(c.top.tag), math.Float64frombits(c.top.at)
 }
 
-// at returns the time of a server's event.
-func (c *calendar) at(server int) float64 {
-	return math.Float64frombits(c.nodes[len(c.nodes)/2+server].at)
+// at returns the time of a seat's event.
+func (c *calendar) at(seat int) float64 {
+	if c.booked == nil {
+		return math.Float64frombits(c.tree.leaves()[seat].at)
+	}
+	return math.Float64frombits(c.booked[seat].at &^ inTree)
 }
 
-// set books a server's event, in place of any that it had. +Inf books none.
-func (c *calendar) set(server int, when float64) { c.setTagged(server, when, server) }
-
-func (c *calendar) setTagged(server int, when float64, tag int) {
-	nodes := c.nodes
-	at, winner := math.Float64bits(when), uint64(tag)
-	for i := uint(len(nodes)/2 + server); i > 1; i >>= 1 {
-		if nodes[i] == (booking{at, winner}) {
-			return // nothing above changes either
-		}
-		nodes[i] = booking{at, winner}
-		rival := nodes[i^1]
-		if rival.at < at {
-			at, winner = rival.at, rival.tag
+// set books a seat's event, in place of any that it had. +Inf books none.
+func (c *calendar) set(seat int, when float64, tag int) {
+	event := booking{math.Float64bits(when), uint64(tag)}
+	if c.booked == nil {
+		c.tree.set(seat, event.at, event.tag)
+		return
+	}
+	own := &c.booked[seat]
+	before := own.at
+	if before&^inTree == event.at && own.tag == event.tag {
+		return
+	}
+	*own = event
+	c.busy += int(less(event.at, noEvent)) - int(less(before&^inTree, noEvent))
+	switch page := c.diary.pageOf(when); {
+	case event.at != noEvent && page <= c.diary.page:
+		c.tree.set(seat, event.at, event.tag)
+		own.at |= inTree
+		c.credit--
+	case before&inTree != 0:
+		c.tree.set(seat, noEvent, 0)
+		fallthrough
+	default:
+		if event.at != noEvent {
+			c.diary.file(event, page)
 		}
 	}
-	nodes[1] = booking{at, winner}
+	if before&^inTree == c.next.at && before != noEvent {
+		c.passed, c.clock = c.passed+1, math.Float64frombits(c.next.at)
+	}
+	c.findNext()
 }
 
-// A farm of lookAheadFrom servers outgrows the processor's caches, and each event
-// then waits for memory several times in a row. Every lookAheadEvery events, an
-// engine reads what the next ones will need, so that those waits overlap.
-const (
-	lookAheadFrom  = 1 << 14
-	lookAheadEvery = 32
-)
+func (c *calendar) stands(event booking) bool { return c.booked[uint32(event.tag)] == event }
 
-// soon appends the tags of most events before a time that is near: those that are
-// first among their 256th of the servers.
-func (c *calendar) soon(tags []int, before float64) []int {
-	for _, node := range c.nodes[256:512] {
-		if node.at < math.Float64bits(before) {
-			tags = append(tags, int(node.tag))
+func (c *calendar) findNext() {
+	if c.credit < 0 {
+		c.review()
+	}
+	open := c.open
+	for len(open) > 0 && !c.stands(open[0]) {
+		open = open[1:]
+	}
+	c.open = open
+	switch {
+	case len(open) > 0 && open[0].at <= c.tree[1].at:
+		c.next = open[0]
+	case c.tree[1].at != noEvent || c.busy == 0:
+		c.next = c.tree[1]
+	default:
+		c.next = booking{math.Float64bits(c.diary.pageEnd()), math.MaxUint64}
+	}
+}
+
+// turn opens the next page, and returns its events. They are good until the next call.
+func (c *calendar) turn() []booking {
+	const turnCost = 8 // in events
+	c.clock = max(c.clock, c.diary.pageEnd())
+	events := c.diary.turn()
+	c.credit -= turnCost + len(events)
+	kept := 0
+	for _, event := range events {
+		events[kept] = event
+		own := c.booked[uint32(event.tag)]
+		kept += int(less((own.at^event.at)|(own.tag^event.tag), 1))
+	}
+	c.open = c.diary.sort(events[:kept])
+	c.findNext()
+	return c.open
+}
+
+// review files all events anew if the pages are far too wide or too narrow. That takes
+// a step for each seat, and so is done only after as much other work.
+func (c *calendar) review() {
+	elapsed, passed := c.clock-c.reviewed, max(1, c.passed)
+	c.credit, c.passed, c.reviewed = len(c.booked), 0, c.clock
+	// A page must be far wider than the rounding of its times.
+	width := max(float64(c.diary.events)*elapsed/float64(passed), 1e-9*c.clock, 1e-200)
+	if elapsed <= 0 || width > c.diary.width/2 && width < 2*c.diary.width {
+		return
+	}
+	c.diary.restart(c.clock, width)
+	c.open = nil
+	c.tree.clear()
+	for seat := range c.booked {
+		own := &c.booked[seat]
+		own.at &^= inTree
+		switch page := c.diary.pageOf(math.Float64frombits(own.at)); {
+		case own.at == noEvent:
+		case page <= c.diary.page:
+			c.tree.set(seat, own.at, own.tag)
+			own.at |= inTree
+		default:
+			c.diary.file(*own, page)
 		}
 	}
-	return tags
 }
 
-// touch reads the part of a server's path that is least likely to be in the cache.
-func (c *calendar) touch(server int32) uint64 {
-	i := len(c.nodes)/2 + int(server)
-	return c.nodes[i].at + c.nodes[i>>1].at + c.nodes[i>>2].at + c.nodes[i>>3].at
-}
+// touch reads what a change of a seat's event would.
+func (c *calendar) touch(seat int) uint64 { return c.booked[seat].at }

@@ -30,7 +30,9 @@ var (
 	occupancySupports = model.Features{model.JSQ, model.Throughput, model.Spill}
 	plainSupports     = model.Features{
 		model.Draws, model.Offers, model.RoundRobin, model.JSQ, model.JIQ, model.OwnPicker, model.Claimed, model.GeneralSizes, model.Replay,
-		model.Weights, model.ByWeight, model.Bursty,
+		model.Weights, model.ByWeight, model.Bursty, model.Dispatchers, model.Refresh, model.Measures,
+		model.LeastWork, model.WorkReader, model.PeakEWMA, model.Listener, model.Hash, model.HasKeys, model.JobReader,
+		model.Slots, model.Throughput, model.Sharing, model.Smallest, model.LeastLeft, model.LeastDone,
 	}
 )
 
@@ -137,6 +139,8 @@ func isPlain(m *model.Model, observed bool) bool {
 func newLoop(s Setup, c *core) (loop, error) {
 	shortcuts := !s.NoShortcuts
 	switch {
+	case s.Kind == Direct && c.m.Features.Has(model.Slots) && shortcuts && mostSlots(c.m) <= mostInRow:
+		return newRowsLoop(c), nil
 	case s.Kind == Direct && c.m.Features.Has(model.Slots):
 		return newSlotsLoop(c), nil
 	case s.Kind == Direct:

@@ -8,7 +8,7 @@ import (
 	"github.com/lbsim/lbsim/queue"
 )
 
-// slotsLoop is the direct engine for servers with several slots. A job starts when the
+// slotsLoop is the direct engine for servers with many slots. A job starts when the
 // earliest slot is free, so its end is known when it arrives. Ends leave a server
 // when somebody next looks at it, each at its own time.
 type slotsLoop struct {

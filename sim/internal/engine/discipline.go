@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/model"
@@ -14,6 +15,22 @@ func steered(m *model.Model) bool {
 	return m.Incidents != nil || m.Features.Has(model.Cancelling) && m.Features.Has(model.WorkReader)
 }
 
+// hasFixedSlots reports whether the station is a station.FIFO, whose seats cost memory even when they are idle.
+func hasFixedSlots(m *model.Model) bool {
+	const mostSeats = 1 << 21
+	slots := mostSlots(m)
+	fits := slots == 1 || slots <= station.MostSeats && m.Servers*slots <= mostSeats
+	return fits && m.Discipline == model.FIFO && !m.Features.Has(model.OwnOrder, model.Throughput) && !steered(m)
+}
+
+// seatBits returns how many low bits of a seat's number are its slot. The rest are its server.
+func seatBits(m *model.Model) uint {
+	if m.Pool != nil || !hasFixedSlots(m) {
+		return 0
+	}
+	return uint(bits.Len(uint(mostSlots(m) - 1)))
+}
+
 func newStation(c *core) station.Station {
 	m := c.m
 	preemption := station.Never
@@ -24,8 +41,8 @@ func newStation(c *core) station.Station {
 		preemption = station.ByWorkLeft
 	case m.Discipline == model.Preemptive, m.Order != nil && m.Order.Preemptive:
 		preemption = station.ByRank
-	case m.Discipline == model.FIFO && !m.Features.Has(model.OwnOrder, model.Slots, model.Throughput) && !steered(m):
-		return station.NewFIFO(m.Servers)
+	case hasFixedSlots(m):
+		return station.NewFIFO(m.Servers, func(server int) int { return m.Clusters[c.cluster(server)].Slots })
 	}
 	kinds := make([]station.Kind, len(m.Clusters))
 	for i := range kinds {

@@ -7,6 +7,8 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/huge"
+	"github.com/lbsim/lbsim/internal/route"
 	"github.com/lbsim/lbsim/policy"
 )
 
@@ -35,12 +37,19 @@ type dispatch struct {
 	lists    int64
 }
 
-func newDispatch(c *core) (*dispatch, error) {
+func newDispatch(c *core, readsAhead bool) (*dispatch, error) {
 	m, rand := c.m, c.routing
 	d := &dispatch{
-		same: c.instant, policy: m.Policy, all: make([]dispatcher, max(1, m.View.Dispatchers)), rand: rand, lengths: make([]int32, m.Servers),
+		same: c.instant, policy: m.Policy, all: make([]dispatcher, max(1, m.View.Dispatchers)), rand: rand,
 		local: m.View.Dispatchers > 0 && m.View.Refresh == 0 || m.Holds, refresh: m.View.Refresh, nextRefresh: math.Inf(1),
 	}
+	views := 1
+	if d.local {
+		views += len(d.all)
+	}
+	// In one array, the lengths and the views of a large farm share a few huge pages.
+	lengths := huge.Make[int32](views*m.Servers, views*m.Servers)
+	d.lengths = lengths[:m.Servers]
 	if !m.BuiltIn && (m.Splits || m.Pool != nil) {
 		d.listedIn = make([]int64, m.Servers)
 	}
@@ -63,9 +72,12 @@ func newDispatch(c *core) (*dispatch, error) {
 			return nil, err
 		}
 		if d.local {
-			shown = make([]int32, m.Servers)
+			shown = lengths[(i+1)*m.Servers:][:m.Servers]
 		}
 		d.all[i] = newDispatcher(picker, shown)
+		if readsAhead && len(d.all) <= mostForeseeing {
+			d.all[i].foreseer, _ = picker.(route.Foreseer)
+		}
 		if reader, ok := picker.(policy.WorkReader); ok {
 			d.ahead = newWorkAhead(c)
 			reader.ReadWork(d.ahead.clearAt)
@@ -89,7 +101,7 @@ func (d *dispatch) choose(now float64) int {
 	if len(d.all) > 1 {
 		i = d.rand.IntN(len(d.all))
 	}
-	d.all[i].now = now
+	d.all[i].Time = now
 	return i
 }
 
@@ -115,8 +127,8 @@ func (d *dispatch) change(server int, by int32, now float64) int {
 func (d *dispatch) changeOwn(server int, sender, by int32) {
 	if d.local && sender != noDispatcher {
 		own := &d.all[sender]
-		own.lengths[server] += by
-		own.tell(server, own.lengths[server]-by)
+		own.Lengths[server] += by
+		own.tell(server, own.Lengths[server]-by)
 	}
 }
 

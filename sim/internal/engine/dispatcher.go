@@ -6,21 +6,23 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/internal/route"
 	"github.com/lbsim/lbsim/policy"
 )
 
 // dispatcher is one picker with its view, and what else that picker can do.
 type dispatcher struct {
-	lengths   []int32 // what it sees
-	now       float64
-	picker    policy.Picker
-	splitter  policy.Splitter
-	watcher   policy.Watcher
-	listener  policy.Listener
-	jobReader policy.JobReader
-	holder    policy.Holder
-	confiner  policy.Confiner
-	failer    policy.Failer
+	route.View // what it sees
+	picker     policy.Picker
+	splitter   policy.Splitter
+	watcher    policy.Watcher
+	listener   policy.Listener
+	jobReader  policy.JobReader
+	holder     policy.Holder
+	confiner   policy.Confiner
+	failer     policy.Failer
+	foreseer   route.Foreseer // nil unless the loop reads ahead
+	picks      uint8          // see foresee
 
 	// While servers are left out, a picker that knows nothing of that has a stand-in,
 	// whose farm is the servers in use. Both hear of all that concerns them.
@@ -30,7 +32,7 @@ type dispatcher struct {
 }
 
 func newDispatcher(picker policy.Picker, lengths []int32) dispatcher {
-	d := dispatcher{picker: picker, lengths: lengths}
+	d := dispatcher{picker: picker, View: route.View{Lengths: lengths}}
 	d.splitter, _ = picker.(policy.Splitter)
 	d.watcher, _ = picker.(policy.Watcher)
 	d.listener, _ = picker.(policy.Listener)
@@ -41,29 +43,34 @@ func newDispatcher(picker policy.Picker, lengths []int32) dispatcher {
 	return d
 }
 
-func (d *dispatcher) Len(server int) int { return int(d.lengths[server]) }
-
-func (d *dispatcher) Now() float64 { return d.now }
-
 // tell passes on that a server's length in the view has changed.
 func (d *dispatcher) tell(server int, from int32) {
+	if d.watcher != nil || d.standIn != nil {
+		d.tellPickers(server, from)
+	}
+}
+
+func (d *dispatcher) tellPickers(server int, from int32) {
 	if d.watcher != nil {
-		d.watcher.Changed(server, int(from), int(d.lengths[server]))
+		d.watcher.Changed(server, int(from), int(d.Lengths[server]))
 	}
 	if d.standIn != nil && d.numbers[server] >= 0 {
-		d.standIn.lengths[d.numbers[server]] = d.lengths[server]
-		d.standIn.tell(int(d.numbers[server]), from)
+		d.standIn.Lengths[d.numbers[server]] = d.Lengths[server]
+		d.standIn.tellPickers(int(d.numbers[server]), from)
 	}
 }
 
 // hear passes on a response.
 func (d *dispatcher) hear(server int, response, now float64) {
-	if d.listener == nil {
-		return
+	if d.listener != nil {
+		d.tellResponse(server, response, now)
 	}
+}
+
+func (d *dispatcher) tellResponse(server int, response, now float64) {
 	d.listener.Finished(server, response, now)
-	if d.standIn != nil && d.numbers[server] >= 0 {
-		d.standIn.hear(int(d.numbers[server]), response, now)
+	if d.standIn != nil && d.standIn.listener != nil && d.numbers[server] >= 0 {
+		d.standIn.listener.Finished(int(d.numbers[server]), response, now)
 	}
 }
 
@@ -93,7 +100,7 @@ func (d *dispatch) use(c *core, servers []int) {
 		whole := &d.all[i]
 		whole.standIn, whole.inUse, whole.numbers = nil, servers, numbers
 		if excluder, ok := whole.picker.(policy.Excluder); ok {
-			excluder.Use(whole, servers)
+			excluder.Use(&whole.View, servers)
 		} else if len(servers) < c.m.Servers {
 			whole.standIn = d.newStandIn(c.m, whole, byCluster)
 		}
@@ -112,8 +119,8 @@ func (d *dispatch) newStandIn(m *model.Model, whole *dispatcher, byCluster []int
 	}
 	for number, server := range servers {
 		// A picker may expect lengths to change by one job at a time.
-		for length := range whole.lengths[server] {
-			standIn.lengths[number]++
+		for length := range whole.Lengths[server] {
+			standIn.Lengths[number]++
 			standIn.tell(number, length)
 		}
 	}

@@ -18,9 +18,10 @@ import (
 type generalLoop struct {
 	*core
 	*dispatch
-	calendar calendar
-	timers   timers
-	pending  int // measured jobs that have not ended
+	seats
+	timers  timers
+	coming  coming
+	pending int // measured jobs that have not ended
 
 	// Servers work on their own, at a station, or else together as a pool.
 	station station.Station
@@ -46,11 +47,12 @@ type generalLoop struct {
 func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 	m := c.m
 	c.clusterOf = m.ClusterTable()
-	d, err := newDispatch(c)
+	seats := newSeats(c, shortcuts)
+	d, err := newDispatch(c, seats.large())
 	if err != nil {
 		return nil, err
 	}
-	g := &generalLoop{core: c, dispatch: d, calendar: newCalendar(m.Servers), timers: newTimers(c.instant), collapseAt: m.CollapseAt()}
+	g := &generalLoop{core: c, dispatch: d, seats: seats, timers: newTimers(c.instant), collapseAt: m.CollapseAt()}
 	if m.Pool != nil {
 		g.pool, err = newPool(g, shortcuts)
 		return g, err
@@ -99,6 +101,10 @@ func (g *generalLoop) step(lastEnd, later float64) bool {
 		now = end
 		if now > lastEnd {
 			return false
+		}
+		if tag == pageEnd {
+			g.turnPage()
+			return true
 		}
 		g.endService(tag, now)
 	case timer <= g.instant.latest(arrival):
@@ -175,9 +181,9 @@ func (g *generalLoop) finish() {
 // checkEmpty follows a trace that has run to its end. Anything that was freed twice, or
 // never, shows as a count that is not zero, and would have made the figures wrong.
 func (g *generalLoop) checkEmpty() {
-	left := []int{g.pending, g.jobs.InUse(), g.pieces.InUse(), g.timers.all.InUse(), g.held.Count(1), nonZero(g.lengths)}
+	left := []int{g.pending, g.jobs.InUse(), g.pieces.InUse(), g.timers.waiting, g.held.Count(1), nonZero(g.lengths)}
 	for i := 0; g.local && i < len(g.all); i++ {
-		left[len(left)-1] += nonZero(g.all[i].lengths)
+		left[len(left)-1] += nonZero(g.all[i].Lengths)
 	}
 	if slices.Min(left) != 0 || slices.Max(left) != 0 {
 		g.src.fail(fmt.Errorf("a fault in lbsim: its books do not balance at the end of the trace (%v)", left))
@@ -195,10 +201,10 @@ func nonZero(lengths []int32) (servers int) {
 
 func (g *generalLoop) work() [][]float64 {
 	work := make([][]float64, len(g.levels))
-	if lines, ok := g.station.(*station.FIFO); ok {
+	if lines, ok := g.station.(*station.FIFO); ok && g.bits == 0 {
 		for server, n := range g.lengths {
 			if n > 0 {
-				addWork(work, g.cluster(server), int(n), lines.ClearAt(server)-g.now)
+				addWork(work, g.cluster(server), int(n), lines.ClearAt(server, g.calendar.at(server))-g.now)
 			}
 		}
 	}
@@ -209,5 +215,5 @@ func (g *generalLoop) backlog() int64 {
 	if g.pool != nil {
 		return int64(len(g.pool.places)) * BytesPerPiece
 	}
-	return int64(max(len(g.jobs.Items), len(g.pieces.Items))+len(g.timers.all.Items)) * BytesPerPiece
+	return int64(max(len(g.jobs.Items), len(g.pieces.Items))+g.timers.waiting) * BytesPerPiece
 }

@@ -21,7 +21,6 @@ type client struct {
 	backoffs   *dist.Stream
 	retrySizes *dist.Stream
 	tokens     []float64 // by dispatcher
-	began      []float64 // by job: when its attempt began
 }
 
 func newClient(c *core, dispatchers int) *client {
@@ -35,7 +34,11 @@ func newClient(c *core, dispatchers int) *client {
 	return cl
 }
 
-func (c *client) earn(sender int32) { c.tokens[sender] = min(mostTokens, c.tokens[sender]+c.Budget) }
+func (c *client) earn(sender int32) {
+	if c.Budget > 0 {
+		c.tokens[sender] = min(mostTokens, c.tokens[sender]+c.Budget)
+	}
+}
 
 // mayRetry reports whether a job whose attempt has failed makes another, and takes the token for it.
 func (c *client) mayRetry(j *job) bool {
@@ -56,8 +59,7 @@ func (g *generalLoop) beginAttempt(id int32, now float64) {
 	c, j := g.client, &g.jobs.Items[id]
 	j.attempts++
 	if c.timeouts != nil {
-		c.began = lists.Extend(c.began, int(id)+1)
-		c.began[id] = now
+		j.began = now
 		j.timer = g.timers.set(timeoutDue, now+c.timeouts.next(), id)
 	}
 }
@@ -71,7 +73,7 @@ func (g *generalLoop) fail(id int32, server int, now float64) {
 		return
 	}
 	if j.timer != 0 {
-		g.timers.cancel(j.timer)
+		g.timers.cancel(j.timer, id)
 	}
 	j.timer, j.start = 0, math.Inf(1)
 	wait := math.Ldexp(g.client.Backoff, int(j.attempts)-1) * g.client.backoffs.Float64()
@@ -112,11 +114,11 @@ func (g *generalLoop) timeOut(id int32, now float64) {
 	server := int(p.server)
 	p.job, j.first = 0, 0
 	g.changeOwn(server, j.sender, -1)
-	g.all[j.sender].hear(server, now-g.client.began[id], now)
+	g.all[j.sender].hear(server, now-j.began, now)
 	if g.line != nil {
 		g.wakeLine(now)
 	}
-	if returning := p.message != 0 && g.timers.kindOf(p.message) == replyDue; returning || g.client.Cancel {
+	if p.message.kind() == replyDue || g.client.Cancel {
 		g.drop(attempt, now)
 	}
 	g.fail(id, server, now)
@@ -125,9 +127,9 @@ func (g *generalLoop) timeOut(id int32, now float64) {
 // drop does away with a piece that is at its server or on its way.
 func (g *generalLoop) drop(id int32, now float64) {
 	if p := &g.pieces.Items[id]; p.message != 0 {
-		g.timers.cancel(p.message)
+		g.timers.cancel(p.message, id)
 	} else {
-		g.withdraw(p, now)
+		g.withdraw(id, now)
 		g.reviseWork(int(p.server), now)
 		g.lastEnd = now
 	}

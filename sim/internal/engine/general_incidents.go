@@ -47,8 +47,7 @@ func (g *generalLoop) strike(change model.Change, now float64) {
 			if state.slowed[server] == 0 {
 				state.speeds[server] = 1 // whatever the rounding
 			}
-			g.steerable.SetSpeed(server, state.speeds[server], now)
-			g.book(server)
+			g.book(server, g.steerable.SetSpeed(server, state.speeds[server], now))
 			g.reviseWork(server, now)
 		}
 	}
@@ -61,7 +60,7 @@ func (g *generalLoop) strike(change model.Change, now float64) {
 func (g *generalLoop) refuseAll(server int, now float64) {
 	for _, work := range g.heldAt(server, now) {
 		p := &g.pieces.Items[work.ID]
-		g.withdraw(p, now)
+		g.withdraw(work.ID, now)
 		p.refused, g.lastEnd = true, now
 		g.sendBack(work.ID, now)
 	}

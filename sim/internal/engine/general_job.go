@@ -4,18 +4,18 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/policy"
-	"github.com/lbsim/lbsim/queue"
 )
 
 // job is what arrived. It is sent as pieces, and a whole job is a job of one piece,
-// which is its present attempt.
+// which is its present attempt. A job and a piece each fill one line of the cache.
 type job struct {
 	arrival, start, size float64
-	first                int32 // its list of pieces
-	need                 int32 // pieces still to finish
+	began                float64 // its present attempt
+	timer                timerID // its hedge, or the timeout of its attempt
+	first                int32   // its list of pieces
+	need                 int32   // pieces still to finish
 	label
-	timer    timerID // its hedge, or the timeout of its attempt
-	attempts int32
+	attempts int16
 	inLine   bool
 	counts   bool // it is measured, and has not been tallied yet
 }
@@ -25,12 +25,13 @@ type piece struct {
 	size, rank float64
 	sent       float64
 	serial     int64 // the order in which pieces reached their servers
-	job        int32 // zero once the job has given up on it
+	_          [8]byte
+	message    timerID // zero unless it is on its way there or back
+	job        int32   // zero once the job has given up on it
 	sibling    int32
 	server     int32
-	ticket     queue.Ticket // zero unless it is at its server
-	message    timerID      // zero unless it is on its way there or back
-	held       bool         // it waits for the hedge
+	present    bool // it is at its server
+	held       bool // it waits for the hedge
 	refused    bool
 }
 
@@ -39,7 +40,11 @@ func (g *generalLoop) newJob(arrival float64, l label, need int) int32 {
 	if counts {
 		g.pending++
 	}
-	return g.jobs.Put(job{arrival: arrival, start: math.Inf(1), need: int32(need), label: l, counts: counts})
+	id := g.jobs.Take()
+	j := &g.jobs.Items[id]
+	*j = job{} // setting the fields in place spares a copy, which stalls
+	j.arrival, j.start, j.need, j.label, j.counts = arrival, math.Inf(1), int32(need), l, counts
+	return id
 }
 
 func (g *generalLoop) newPiece(id int32, server int, size float64) int32 {
@@ -48,8 +53,12 @@ func (g *generalLoop) newPiece(id int32, server int, size float64) int32 {
 	if g.ranked {
 		rank = g.rank(j, size)
 	}
-	j.first = g.pieces.Put(piece{size: size, rank: rank, job: id, sibling: j.first, server: int32(server)})
-	return j.first
+	first := g.pieces.Take()
+	p := &g.pieces.Items[first]
+	*p = piece{}
+	p.size, p.rank, p.job, p.sibling, p.server = size, rank, id, j.first, int32(server)
+	j.first = first
+	return first
 }
 
 // shown returns a job as a picker or an order sees it.
@@ -73,7 +82,7 @@ func (g *generalLoop) tallyEnd(j *job, server int, succeeded bool) {
 	g.pending--
 	g.admit(g.part(server), int(j.class), j.arrival, succeeded)
 	if g.client != nil {
-		g.addAttempts(g.part(server), int(j.class), j.arrival, j.attempts)
+		g.addAttempts(g.part(server), int(j.class), j.arrival, int32(j.attempts))
 	}
 }
 
@@ -99,14 +108,14 @@ func (g *generalLoop) succeed(id int32, server int, now float64) {
 func (g *generalLoop) close(id int32, now float64) {
 	j := &g.jobs.Items[id]
 	for next := j.first; next != 0; next = g.pieces.Items[next].sibling {
-		if p := &g.pieces.Items[next]; p.ticket != 0 {
-			g.withdraw(p, now)
+		if p := &g.pieces.Items[next]; p.present {
+			g.withdraw(next, now)
 			g.changeOwn(int(p.server), j.sender, -1)
 		}
 		g.pieces.Release(next)
 	}
 	if j.timer != 0 {
-		g.timers.cancel(j.timer)
+		g.timers.cancel(j.timer, id)
 	}
 	g.jobs.Release(id)
 }

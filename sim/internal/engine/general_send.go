@@ -70,24 +70,28 @@ func (g *generalLoop) isDown(server int) bool {
 func (g *generalLoop) pick(id int32, now float64) int {
 	j := &g.jobs.Items[id]
 	d := &g.all[j.sender]
-	d.now = now
+	d.Time = now
 	if g.confined && len(g.ownServers[id]) > 0 {
 		return g.pickAmong(d, j, g.usable(g.ownServers[id]))
 	}
 	if d.standIn != nil {
 		return d.inUse[g.ask(d.standIn, j, now)]
 	}
-	return g.ask(d, j, now)
+	server := g.ask(d, j, now)
+	if d.foreseer != nil {
+		g.readCandidates(d)
+	}
+	return server
 }
 
 func (g *generalLoop) ask(d *dispatcher, j *job, now float64) int {
-	d.now = now
+	d.Time = now
 	if d.jobReader != nil {
 		d.jobReader.ReadJob(g.shown(j, j.size))
 	}
-	server := d.picker.Pick(d)
-	if uint(server) >= uint(len(d.lengths)) {
-		g.refuseServer(server, len(d.lengths))
+	server := d.picker.Pick(&d.View)
+	if uint(server) >= uint(len(d.Lengths)) {
+		g.refuseServer(server, len(d.Lengths))
 	}
 	return server
 }
@@ -96,7 +100,7 @@ func (g *generalLoop) pickAmong(d *dispatcher, j *job, own []int) int {
 	if d.jobReader != nil {
 		d.jobReader.ReadJob(g.shown(j, j.size))
 	}
-	server := d.confiner.PickAmong(d, own)
+	server := d.confiner.PickAmong(&d.View, own)
 	if !g.m.BuiltIn && !slices.Contains(own, server) {
 		g.refuse("it chose server %d for a job that may use only %v", server, own)
 	}

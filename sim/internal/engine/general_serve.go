@@ -2,6 +2,7 @@ package engine
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/lbsim/lbsim/sim/internal/station"
@@ -22,35 +23,34 @@ func (g *generalLoop) place(id int32, now float64) bool {
 		g.ahead.add(server, work.Time/g.speed(server), now)
 	}
 	g.levels[cluster].Rise(g.change(server, +1, now), now)
-	p.ticket = g.station.Add(server, work, now)
-	g.book(server)
+	p.present = true
+	g.book(server, g.station.Add(server, work, now))
 	return true
 }
 
 // withdraw takes a piece off its server, finished or not.
-func (g *generalLoop) withdraw(p *piece, now float64) {
-	server, j := int(p.server), &g.jobs.Items[p.job]
+func (g *generalLoop) withdraw(id int32, now float64) {
+	g.withdrawFrom(int(g.pieces.Items[id].server), id, now)
+}
+
+func (g *generalLoop) withdrawFrom(server int, id int32, now float64) {
+	p := &g.pieces.Items[id]
+	j := &g.jobs.Items[p.job]
+	started, next := g.station.Remove(server, id, now)
+	g.book(server, next)
 	length := g.change(server, -1, now)
 	g.levels[g.cluster(server)].Fall(length+1, now)
-	j.start = min(j.start, g.station.Remove(server, p.ticket, now))
-	p.ticket = 0
-	g.book(server)
+	p.present = false
+	j.start = math.Float64frombits(min(math.Float64bits(j.start), math.Float64bits(started)))
 }
 
-// book keeps a server's next end of service in the calendar.
-func (g *generalLoop) book(server int) {
-	_, end := g.station.Next(server)
-	g.calendar.set(server, end)
-}
-
-func (g *generalLoop) depart(server int, now float64) {
-	id, _ := g.station.Next(server)
+func (g *generalLoop) depart(tag int, now float64) {
+	server, id := g.untag(tag)
 	if id == 0 {
-		g.station.Turn(server, now)
-		g.book(server)
+		g.book(server, g.station.Turn(server, now))
 		return
 	}
-	g.withdraw(&g.pieces.Items[id], now)
+	g.withdrawFrom(server, id, now)
 	g.lastEnd = now
 	g.sendBack(id, now)
 }
@@ -74,5 +74,5 @@ func (g *generalLoop) reviseWork(server int, now float64) {
 	for _, work := range g.heldAt(server, now) {
 		g.ahead.add(server, work.Time/g.speed(server), now)
 	}
-	g.all[0].tell(server, g.all[0].lengths[server])
+	g.all[0].tell(server, g.all[0].Lengths[server])
 }

@@ -16,7 +16,7 @@ func (g *generalLoop) split(l label, now float64) {
 	if d.jobReader != nil {
 		d.jobReader.ReadJob(g.shown(j, size))
 	}
-	r := d.splitter.Split(d)
+	r := d.splitter.Split(&d.View)
 	need := cmp.Or(r.Need, len(r.Servers))
 	if need < 1 || need > len(r.Servers) || !(r.Hedge >= 0) {
 		g.refuse("it asked for %d of %d pieces with a hedge of %v", need, len(r.Servers), r.Hedge)

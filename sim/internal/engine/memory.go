@@ -5,8 +5,9 @@ import "github.com/lbsim/lbsim/internal/model"
 // What things take, in bytes. Those that live in a growing array are counted
 // twice over, for the moment at which it is copied.
 const (
-	BytesPerWaitingJob = 2 * 24
-	BytesPerPiece      = 2 * 112
+	BytesPerWaitingJob = 2 * 32
+	BytesPerPiece      = 2 * 168
+	bytesPerSeat = 48 + 2*20 // in a calendar
 	BytesPerFigure     = 400 // one level at one time: in a summary, an estimate and a row
 )
 
@@ -16,9 +17,15 @@ func Footprint(m *model.Model, kind Kind, observed bool) (perServer, perJob floa
 	case kind == Occupancy:
 		return 0, 0
 	case kind == Direct && m.Features.Has(model.Slots):
-		return 40 + 8*slotsAtHand, BytesPerWaitingJob
-	case kind == Direct || isPlain(m, observed):
+		return 44 + 8*slotsAtHand, BytesPerWaitingJob
+	case kind == Direct:
 		return 50, BytesPerWaitingJob
+	case isPlain(m, observed) && hasPlainLines(m):
+		return 50 + bytesPerSeat, BytesPerWaitingJob
+	case m.Pool != nil:
+		return 200, BytesPerPiece
+	case hasFixedSlots(m):
+		return float64(70 + int(bytesPerSeat)<<seatBits(m)), BytesPerPiece
 	}
-	return 200, BytesPerPiece
+	return 300 + bytesPerSeat, BytesPerPiece
 }

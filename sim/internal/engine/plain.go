@@ -1,165 +1,218 @@
 package engine
 
 import (
-	"math"
-
-	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/huge"
 	"github.com/lbsim/lbsim/internal/model"
-	"github.com/lbsim/lbsim/internal/route"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/queue"
+	"github.com/lbsim/lbsim/sim/internal/lists"
+	"github.com/lbsim/lbsim/sim/internal/station"
 )
 
-// plainLoop is a shortcut of the general loop for the commonest case: whole jobs, FIFO, a
-// policy that sees the true lengths, and no observer. A job's end is settled when
-// its service starts, so it is tallied then, and only waiting jobs are stored.
+// plainLoop is a shortcut of the general loop for whole jobs that reach their server at
+// once and stay until they end. It takes any view and any picker, but no observer. It needs
+// no timers, and one small record for a job.
 type plainLoop struct {
 	*core
-	router   *route.Router // nil if the picker must be asked
-	dispatch *dispatch
-	watcher  policy.Watcher
-	calendar calendar
-	lengths  []int32
-	waiting  *queue.FIFO[waitingJob]
-	seen     []int
+	*dispatch
+	seats
+	replies bool // false if the one picker sees the true lengths, and neither work nor responses
+	coming  coming
+
+	// Servers that take one job at a time, the oldest first, need no station: see plain_lines.go.
+	waiting *queue.FIFO[plainJob]
+	serving []sentJob // by server, if there are replies
+
+	station station.Station
+	jobs    lists.Arena[plainJob]
+	bySize  bool // it ranks jobs by their size
+	pending int  // measured jobs at the station
 }
 
-type waitingJob struct{ arrival, work float64 }
+type plainJob struct {
+	arrival, size float64
+	sender        int32
+}
 
 func newPlainLoop(c *core) (*plainLoop, error) {
 	m := c.m
 	c.clusterOf = m.ClusterTable()
-	d, err := newDispatch(c)
+	seats := newSeats(c, true)
+	d, err := newDispatch(c, seats.large())
 	if err != nil {
 		return nil, err
 	}
-	e := &plainLoop{
-		core: c, dispatch: d, watcher: d.all[0].watcher, calendar: newCalendar(m.Servers), lengths: d.lengths, waiting: queue.NewFIFO[waitingJob](m.Servers),
+	e := &plainLoop{core: c, dispatch: d, seats: seats, replies: m.Features.Has(model.Dispatchers, model.Refresh, model.Listener, model.WorkReader)}
+	if hasPlainLines(m) {
+		e.waiting = queue.NewFIFO[plainJob](m.Servers)
+	} else {
+		e.station, e.bySize = newStation(c), m.Discipline == model.SJF
 	}
-	if m.BuiltIn && m.Features.Has(model.Draws, model.Offers) || m.Features.Has(model.RoundRobin) && m.BuiltIn && !m.Sampling.Weighted {
-		e.router = m.Router(c.routing)
-		e.seen = make([]int, e.router.Width())
+	if e.replies && e.station == nil {
+		e.serving = huge.Make[sentJob](m.Servers, m.Servers)
 	}
 	for server, cluster := range c.startJobs() {
-		e.join(server, cluster, 0, waitingJob{beforeStart, c.src.startSize() * m.TimePerSize[cluster]})
+		e.join(server, cluster, 0, plainJob{beforeStart, c.src.startSize(), noDispatcher})
 	}
 	return e, nil
 }
 
 func (e *plainLoop) advance(until float64) {
-	lastEnd, later := e.instant.limits(until)
-	for {
-		server, at := e.calendar.first()
-		if arrival := e.src.arrival(); e.instant.latest(arrival) < at {
-			if arrival >= later {
-				break
-			}
-			e.arrive(arrival)
-		} else {
-			if at > lastEnd || !e.tick(at) {
-				break
-			}
-			e.depart(server, at)
-		}
-	}
+	e.run(until, false)
 	e.now = until
 }
 
-func (e *plainLoop) policyErr() error {
-	if e.router != nil {
-		return fault.Under("policy", e.router.Err())
+// run goes on to a time, or if it is draining until no measured job is left.
+func (e *plainLoop) run(until float64, draining bool) {
+	lastEnd, later := e.instant.limits(until)
+	for !draining || e.pending > 0 {
+		tag, end := e.calendar.first()
+		switch arrival := e.src.arrival(); {
+		case e.instant.latest(arrival) < end:
+			if arrival >= later {
+				return
+			}
+			e.arrive(arrival)
+		case end > lastEnd:
+			return
+		case tag == pageEnd:
+			e.turnPage()
+		case !e.tick(end):
+			return
+		case e.station == nil:
+			e.leaveLine(tag, end)
+		default:
+			e.leaveStation(tag, end)
+		}
 	}
-	return e.dispatch.policyErr()
 }
 
 func (e *plainLoop) arrive(now float64) {
 	e.events++
-	var server int
-	if e.router != nil {
-		candidates := e.router.Draw()
-		for i, server := range candidates {
-			e.seen[i] = int(e.lengths[server])
-		}
-		server = candidates[e.router.Choose(candidates, e.seen)]
-	} else {
-		d := &e.dispatch.all[e.dispatch.choose(now)]
-		server = d.picker.Pick(d)
-		e.dispatch.checkServer(server)
+	sender, size := 0, e.src.size()
+	if e.replies {
+		sender = e.choose(now)
+	}
+	d := &e.all[sender]
+	d.Time = now
+	if d.jobReader != nil {
+		_, key := e.labels.next()
+		d.jobReader.ReadJob(policy.Job{Arrival: now, Size: size, Key: int(key)})
+	}
+	server := d.picker.Pick(&d.View)
+	e.checkServer(server)
+	if d.foreseer != nil {
+		e.readCandidates(d)
 	}
 	cluster := e.cluster(server)
-	for range e.src.batch() {
-		size := e.src.size()
-		if e.admit(cluster, 0, now, e.fits(cluster, int(e.lengths[server]))) {
-			e.join(server, cluster, now, waitingJob{now, size * e.m.TimePerSize[cluster]})
+	for left := e.src.batch(); ; left-- {
+		found := e.fits(cluster, int(e.lengths[server]))
+		if now < e.to {
+			e.tallies[cluster].Arrive(found)
+			if e.breakdown != nil {
+				e.admitApart(cluster, 0, now, found)
+			}
 		}
+		if e.local {
+			e.changeOwn(server, int32(sender), +1)
+		}
+		if found {
+			e.join(server, cluster, now, plainJob{now, size, int32(sender)})
+		} else {
+			e.changeOwn(server, int32(sender), -1)
+		}
+		if left == 1 {
+			break
+		}
+		size = e.src.size()
 	}
 	e.src.pop()
 }
 
-func (e *plainLoop) join(server, cluster int, now float64, job waitingJob) {
+func (e *plainLoop) join(server, cluster int, now float64, job plainJob) {
 	n := e.lengths[server] + 1
-	e.lengths[server] = n
-	if e.watcher != nil {
-		e.watcher.Changed(server, int(n-1), int(n))
+	if e.replies {
+		if e.ahead != nil {
+			e.ahead.add(server, job.size*e.m.TimePerSize[cluster], now)
+		}
+		e.change(server, +1, now)
+	} else {
+		e.lengths[server] = n
+		e.all[0].tell(server, n-1)
 	}
 	e.levels[cluster].Rise(int(n), now)
-	if n == 1 {
+	switch {
+	case e.station != nil:
+		e.enterStation(server, cluster, now, job)
+	case n == 1:
 		e.serve(server, cluster, now, job)
-	} else {
+	default:
 		e.waiting.Push(server, job)
 	}
 }
 
-func (e *plainLoop) serve(server, cluster int, now float64, job waitingJob) {
-	end := now + job.work
-	e.calendar.set(server, end)
-	if job.arrival >= e.from {
-		e.tallies[cluster].Finish(end-job.arrival, now-job.arrival)
+// reply tells the dispatchers of a job that has ended, where there are replies.
+func (e *plainLoop) reply(server int, job sentJob, now float64) {
+	e.change(server, -1, now)
+	if job.sender != noDispatcher {
+		e.changeOwn(server, job.sender, -1)
+		e.all[job.sender].hear(server, now-job.arrival, now)
 	}
 }
 
-func (e *plainLoop) depart(server int, now float64) {
-	n, cluster := e.lengths[server], e.cluster(server)
-	e.lengths[server] = n - 1
-	if e.watcher != nil {
-		e.watcher.Changed(server, int(n), int(n-1))
+func (e *plainLoop) enterStation(server, cluster int, now float64, job plainJob) {
+	id := e.jobs.Take()
+	kept := &e.jobs.Items[id]
+	kept.arrival, kept.size, kept.sender = job.arrival, job.size, job.sender
+	if e.measured(job.arrival) {
+		e.pending++
+	}
+	work := station.Work{ID: id, Time: job.size * e.m.TimePerSize[cluster]}
+	if e.bySize {
+		work.Rank = job.size
+	}
+	e.book(server, e.station.Add(server, work, now))
+}
+
+func (e *plainLoop) leaveStation(tag int, now float64) {
+	server, id := e.untag(tag)
+	if id == 0 {
+		e.book(server, e.station.Turn(server, now))
+		return
+	}
+	job, n, cluster := &e.jobs.Items[id], e.lengths[server], e.cluster(server)
+	started, next := e.station.Remove(server, id, now)
+	e.book(server, next)
+	if e.replies {
+		e.reply(server, sentJob{job.arrival, job.sender}, now)
+	} else {
+		e.lengths[server] = n - 1
+		e.all[0].tell(server, n)
 	}
 	e.levels[cluster].Fall(int(n), now)
-	if n > 1 {
-		e.serve(server, cluster, now, e.waiting.Pop(server))
-	} else {
-		e.calendar.set(server, math.Inf(1))
-		e.lastEnd = now
+	e.lastEnd = now
+	e.jobs.Release(id)
+	if e.measured(job.arrival) {
+		e.pending--
+		e.complete(cluster, Job{Arrival: job.arrival, Start: started, End: now, Size: job.size})
 	}
 }
 
-// finish needs no more events: under FIFO, later arrivals do not delay those waiting.
 func (e *plainLoop) finish() {
-	for server, n := range e.lengths {
-		start, jobs := e.calendar.at(server), &e.tallies[e.cluster(server)]
-		for ; n > 1; n-- {
-			job := e.waiting.Pop(server)
-			if job.arrival >= e.from {
-				jobs.Finish(start+job.work-job.arrival, start-job.arrival)
-			}
-			start += job.work
-		}
+	if e.station == nil {
+		e.finishLines()
+		return
 	}
+	e.to = e.instant.earliest(e.now)
+	if !e.m.Overtakes() {
+		e.src.stopAt(0)
+	}
+	e.run(never, true)
 }
 
-func (e *plainLoop) work() [][]float64 {
-	work := make([][]float64, len(e.levels))
-	for server, n := range e.lengths {
-		if n == 0 {
-			continue
-		}
-		end := e.calendar.at(server)
-		for t := e.waiting.Front(server); t != 0; t = e.waiting.Next(t) {
-			end += e.waiting.At(t).work
-		}
-		addWork(work, e.cluster(server), int(n), end-e.now)
+func (e *plainLoop) backlog() int64 {
+	if e.station == nil {
+		return int64(e.waiting.Peak()) * BytesPerWaitingJob
 	}
-	return work
+	return int64(len(e.jobs.Items)) * BytesPerPiece
 }
-
-func (e *plainLoop) backlog() int64 { return int64(e.waiting.Peak()) * BytesPerWaitingJob }

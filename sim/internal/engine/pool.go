@@ -21,7 +21,7 @@ type pool struct {
 	*core
 	poolLines
 	loop      *generalLoop
-	calendar  calendar // the loop's, whose nodes it shares
+	calendar  tournament // that of the loop's calendar
 	assigner  policy.Assigner
 	speeds    []float64 // by cluster
 	between   float64   // the mean work between interruptions; 0 for none
@@ -45,7 +45,7 @@ func newPool(g *generalLoop, shortcuts bool) (*pool, error) {
 		return nil, fault.At("policy", "its New method did not give a pool again")
 	}
 	p := &pool{
-		core: g.core, poolLines: newPoolLines(m), loop: g, calendar: g.calendar, assigner: assigner,
+		core: g.core, poolLines: newPoolLines(m), loop: g, calendar: g.calendar.tree, assigner: assigner,
 		vacancy: newVacancy(len(m.Pool.Classes)), positions: newPositions(m), readsAhead: shortcuts && m.Servers >= lookAheadFrom,
 	}
 	for _, cluster := range m.Clusters {
@@ -130,14 +130,14 @@ func (p *pool) book(vacated int) {
 		t := &p.tasks[id]
 		due := t.since + max(0, min(t.left, t.quota))/t.rate
 		// With its places in the tag too, the two records are fetched together.
-		p.calendar.setTagged(int(t.lead), due, int(t.first)<<32|int(id))
+		p.calendar.set(int(t.lead), math.Float64bits(due), uint64(t.first)<<32|uint64(id))
 		if int(t.lead) == vacated {
 			vacated = noServer
 		}
 	}
 	p.changed = p.changed[:0]
 	if vacated != noServer {
-		p.calendar.set(vacated, math.Inf(1))
+		p.calendar.set(vacated, noEvent, 0)
 	}
 }
 
@@ -192,7 +192,7 @@ func (p *pool) pauseCopy(one, job *task, due int32, now float64) {
 	one.pause(now)
 	job.start = min(job.start, one.start)
 	if one.lead != due {
-		p.calendar.set(int(one.lead), math.Inf(1))
+		p.calendar.set(int(one.lead), noEvent, 0)
 	}
 }
 
@@ -253,7 +253,7 @@ func (p *pool) readAhead(now float64) {
 	}
 	for _, tag := range p.soon {
 		t := &p.tasks[int32(tag)]
-		sum += p.calendar.touch(t.lead)
+		sum += p.calendar.touch(int(t.lead))
 		for _, at := range p.places[tag>>32:][:p.degrees[t.class+1]] {
 			served := at.nextTask & ((at.prev - 1) >> 31) // 0 unless this place is in service
 			sum += uint64(p.lines[at.server].length + p.tasks[served].lead)

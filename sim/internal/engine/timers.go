@@ -2,8 +2,10 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/lbsim/lbsim/internal/heap"
+	"github.com/lbsim/lbsim/internal/huge"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
@@ -13,131 +15,177 @@ import (
 type timerKind uint8
 
 const (
-	replyDue    timerKind = iota // a reply or a refusal is back at the balancer
-	timeoutDue                   // an attempt has had no answer
-	incidentDue                  // an incident begins or ends, or the balancer notices that
-	lineDue                      // the head of the balancer's line takes a place that has come free
-	retryDue                     // a job makes another attempt
-	hedgeDue                     // a job sends the pieces that it held back
-	landingDue                   // a job reaches its server
+	noTimer     timerKind = iota
+	replyDue              // a reply or a refusal is back at the balancer
+	timeoutDue            // an attempt has had no answer
+	incidentDue           // an incident begins or ends, or the balancer notices that
+	lineDue               // the head of the balancer's line takes a place that has come free
+	retryDue              // a job makes another attempt
+	hedgeDue              // a job sends the pieces that it held back
+	landingDue            // a job reaches its server
 	timerKinds
 )
 
-// timerID names a timer until it fires or is cancelled. Zero names none.
-type timerID = int32
+// timerID names a timer that is set, by its serial number in its lane and its kind. Zero names none.
+type timerID int64
 
-type timer struct {
-	at         float64
-	serial     int64
-	subject    int32   // the record that it is about
-	prev, next timerID // in its lane's list
-	kind       timerKind
-	inHeap     bool
-}
+func (id timerID) kind() timerKind { return timerKind(id) }
 
-// lane has the timers of one kind. They mostly have one delay, and so are set in the
-// order in which they are due. Those wait in a list, where setting and cancelling take
-// constant time. Only the rest pay for the heap.
-type lane struct {
-	head, tail timerID
-	rest       heap.Heap
-	first      timerID
-	firstAt    float64
-}
-
-// timers is the one queue of everything that is due at a set time.
+// timers is the one queue of everything that is due at a set time. A timer is about a
+// subject, which is the number of some record. A subject has at most one of each kind.
 type timers struct {
 	firstAt   float64 // +Inf if there is no timer
 	firstKind timerKind
-	same      instant
-	all       lists.Arena[timer]
-	places    heap.Places
+	used      []timerKind // those that have ever been set, in order
 	lanes     [timerKinds]lane
-	serial    int64
+	same      instant
+	waiting   int
 }
 
-func newTimers(same instant) timers {
-	// Record 0 is never due, which ends every list with no test for it.
-	q := timers{firstAt: math.Inf(1), same: same, all: lists.Arena[timer]{Items: []timer{{at: math.Inf(1)}}}}
-	for i := range q.lanes {
-		q.lanes[i].firstAt = math.Inf(1)
-	}
-	return q
+// lane has the timers of one kind. They mostly have one delay, and so are set in the
+// order in which they are due. Those wait in a ring, where setting and cancelling take
+// constant time. Only the rest pay for the heap.
+type lane struct {
+	// The first timer's time and the last of that instant, as bits, which compare with no branch.
+	firstAt, firstLatest uint64
+	first                int64 // its serial number
+	firstSubject         int32
+
+	// Every timer takes the place in the ring that its serial number gives. The one at
+	// head is live, unless head is next.
+	ring       []timer
+	live       []bool // apart, so that cancelling touches little memory
+	head, next int64
+	inRing     int
+	lastAt     float64
+	rest       heap.Heap
+	places     heap.Places
 }
+
+type timer struct {
+	at      float64
+	subject int32
+}
+
+func newTimers(same instant) timers { return timers{firstAt: math.Inf(1), same: same} }
+
+func (l *lane) place(serial int64) int { return int(serial) & (len(l.ring) - 1) }
 
 func (q *timers) set(kind timerKind, at float64, subject int32) timerID {
-	q.serial++
-	id := q.all.Put(timer{at: at, serial: q.serial, subject: subject, kind: kind})
-	all, l := q.all.Items, &q.lanes[kind]
-	switch {
-	case l.tail == 0:
-		l.head, l.tail = id, id
-	case all[l.tail].at <= at:
-		all[id].prev, all[l.tail].next = l.tail, id
-		l.tail = id
-	default:
-		all[id].inHeap = true
-		q.places = lists.Extend(q.places, len(all))
-		l.rest.Push(heap.Entry{Key: at, Tie: q.serial, Item: id}, q.places)
+	l := &q.lanes[kind]
+	if int(l.next-l.head) == len(l.ring) {
+		q.makeRoom(kind)
 	}
-	if at < l.firstAt {
-		l.first, l.firstAt = id, at
-		q.findFirst()
+	serial, place := l.next, l.place(l.next)
+	l.next++
+	q.waiting++
+	if at >= l.lastAt || l.inRing == 0 {
+		l.ring[place], l.live[place], l.lastAt = timer{at, subject}, true, at
+		l.inRing++
+	} else {
+		l.putAside(timer{at, subject}, serial)
 	}
-	return id
+	if math.Float64bits(at) < l.firstAt {
+		q.setFirst(l, timer{at, subject}, serial)
+	}
+	return timerID(serial<<8) | timerID(kind)
 }
 
-func (q *timers) kindOf(id timerID) timerKind { return q.all.Items[id].kind }
+func (l *lane) putAside(t timer, serial int64) {
+	l.places = lists.Extend(l.places, int(t.subject)+1)
+	l.rest.Push(heap.Entry{Key: t.at, Tie: serial, Item: t.subject}, l.places)
+}
+
+// makeRoom frees places in a ring that is full. If few of its timers are live, the oldest go
+// to the heap, so that one which stays for long does not make the ring grow with time.
+func (q *timers) makeRoom(kind timerKind) {
+	l := &q.lanes[kind]
+	if l.ring == nil {
+		l.firstAt, l.firstLatest = noEvent, noEvent
+		q.used = append(q.used, kind)
+		slices.Sort(q.used)
+	}
+	if 8*l.inRing < len(l.ring) {
+		l.putAside(l.ring[l.place(l.head)], l.head)
+		l.leaveRing(l.head)
+		return
+	}
+	old := *l
+	size := max(64, 2*len(l.ring))
+	l.ring, l.live = huge.Make[timer](size, size), make([]bool, size)
+	for serial := l.head; serial < l.next; serial++ {
+		l.ring[l.place(serial)], l.live[l.place(serial)] = old.ring[old.place(serial)], old.live[old.place(serial)]
+	}
+}
+
+func (l *lane) leaveRing(serial int64) {
+	l.live[l.place(serial)] = false
+	l.inRing--
+	if serial == l.head {
+		for serial++; serial < l.next && !l.live[l.place(serial)]; {
+			serial++
+		}
+		l.head = serial
+	}
+}
 
 // pop takes the first timer out.
 func (q *timers) pop() (kind timerKind, subject int32) {
 	kind = q.firstKind
-	id := q.lanes[kind].first
-	subject = q.all.Items[id].subject
-	q.cancel(id)
+	l := &q.lanes[kind]
+	subject = l.firstSubject
+	q.remove(l, l.first, subject)
 	return kind, subject
 }
 
-func (q *timers) cancel(id timerID) {
-	all := q.all.Items
-	t := &all[id]
-	l := &q.lanes[t.kind]
-	if t.inHeap {
-		l.rest.Remove(int(q.places[id]), q.places)
+func (q *timers) cancel(id timerID, subject int32) {
+	q.remove(&q.lanes[id.kind()], int64(id>>8), subject)
+}
+
+func (q *timers) remove(l *lane, serial int64, subject int32) {
+	q.waiting--
+	if serial >= l.head && (len(l.rest) == 0 || l.live[l.place(serial)]) {
+		l.leaveRing(serial)
 	} else {
-		l.unlink(t, all)
+		l.rest.Remove(int(l.places[subject]), l.places)
 	}
-	q.all.Release(id)
-	if id != l.first {
+	if serial != l.first {
 		return
 	}
-	head := &all[l.head]
-	l.first, l.firstAt = l.head, head.at
-	if len(l.rest) > 0 && l.rest[0].Before(heap.Entry{Key: head.at, Tie: head.serial}) {
-		l.first, l.firstAt = l.rest[0].Item, l.rest[0].Key
+	first := heap.Entry{Key: math.Inf(1)}
+	if l.inRing > 0 {
+		t := l.ring[l.place(l.head)]
+		first = heap.Entry{Key: t.at, Tie: l.head, Item: t.subject}
 	}
-	q.findFirst()
+	if len(l.rest) > 0 && l.rest[0].Before(first) {
+		first = l.rest[0]
+	}
+	q.setFirst(l, timer{first.Key, first.Item}, first.Tie)
 }
 
-func (l *lane) unlink(t *timer, all []timer) {
-	if t.prev == 0 {
-		l.head = t.next
-	} else {
-		all[t.prev].next = t.next
+// setFirst records a lane's first timer. A later kind goes before another only if it
+// is due at an earlier instant.
+func (q *timers) setFirst(l *lane, t timer, serial int64) {
+	l.first, l.firstSubject = serial, t.subject
+	l.firstAt, l.firstLatest = math.Float64bits(t.at), math.Float64bits(q.same.latest(t.at))
+	firstKind, first := uint64(noTimer), uint64(noEvent)
+	for _, kind := range q.used {
+		other := &q.lanes[kind]
+		earlier := -less(other.firstLatest, first)
+		firstKind ^= (firstKind ^ uint64(kind)) & earlier
+		first ^= (first ^ other.firstAt) & earlier
 	}
-	if t.next == 0 {
-		l.tail = t.prev
-	} else {
-		all[t.next].prev = t.prev
-	}
+	q.firstKind, q.firstAt = timerKind(firstKind), math.Float64frombits(first)
 }
 
-// findFirst lets a later kind go first only if it is due at an earlier instant.
-func (q *timers) findFirst() {
-	q.firstKind, q.firstAt = 0, q.lanes[0].firstAt
-	for kind := timerKind(1); kind < timerKinds; kind++ {
-		if at := q.lanes[kind].firstAt; q.same.latest(at) < q.firstAt {
-			q.firstKind, q.firstAt = kind, at
+// soon appends the subjects of most timers of a kind that are due before a time that is near.
+func (q *timers) soon(subjects []int32, kind timerKind, before float64) []int32 {
+	const most = 512
+	l := &q.lanes[kind]
+	for serial := l.head; serial < min(l.next, l.head+most) && l.ring[l.place(serial)].at < before; serial++ {
+		if l.live[l.place(serial)] {
+			subjects = append(subjects, l.ring[l.place(serial)].subject)
 		}
 	}
+	return subjects
 }

@@ -27,13 +27,13 @@ func TestTimersFireInOrderOfTimeKindAndSetting(t *testing.T) {
 		for step := range int32(200) {
 			switch action := rapid.IntRange(0, 4).Draw(rt, "action"); {
 			case action > 1 || len(want) == 0:
-				e := entry{at: float64(rapid.IntRange(0, 20).Draw(rt, "at")), kind: timerKind(rapid.IntRange(0, int(timerKinds)-1).Draw(rt, "kind")), subject: step}
+				e := entry{at: float64(rapid.IntRange(0, 20).Draw(rt, "at")), kind: timerKind(rapid.IntRange(int(replyDue), int(timerKinds)-1).Draw(rt, "kind")), subject: step}
 				e.id = q.set(e.kind, e.at, e.subject)
 				want = append(want, e)
 				slices.SortStableFunc(want, func(a, b entry) int { return cmp.Or(cmp.Compare(a.at, b.at), cmp.Compare(a.kind, b.kind)) })
 			case action == 0:
 				i := rapid.IntRange(0, len(want)-1).Draw(rt, "cancelled")
-				q.cancel(want[i].id)
+				q.cancel(want[i].id, want[i].subject)
 				want = slices.Delete(want, i, i+1)
 			default:
 				require.Equal(rt, want[0].at, q.firstAt)
@@ -46,6 +46,21 @@ func TestTimersFireInOrderOfTimeKindAndSetting(t *testing.T) {
 	})
 }
 
+func TestATimerThatStaysDoesNotMakeTheRingGrow(t *testing.T) {
+	q := newTimers(1)
+	staying := []timerID{q.set(timeoutDue, 1, 0), q.set(timeoutDue, 1, 1), q.set(timeoutDue, 1, 2)}
+	for i := range 10_000 {
+		q.cancel(q.set(timeoutDue, float64(2+i), 3), 3)
+	}
+	require.Len(t, q.lanes[timeoutDue].ring, 64)
+	q.cancel(staying[1], 1)
+	for _, want := range []int32{0, 2} {
+		_, subject := q.pop()
+		require.Equal(t, want, subject)
+	}
+	require.Equal(t, math.Inf(1), q.firstAt)
+}
+
 // BenchmarkTimers keeps some timers waiting, with one delay or with random ones.
 func BenchmarkTimers(b *testing.B) {
 	for _, waiting := range []int{100, 100_000} {
@@ -53,11 +68,12 @@ func BenchmarkTimers(b *testing.B) {
 			b.Run(fmt.Sprintf("waiting=%d/spread=%v", waiting, spread), func(b *testing.B) {
 				q, rand := newTimers(1), dist.NewStream(0, 0, dist.Timers)
 				for i := range waiting {
-					q.set(hedgeDue, float64(i)/float64(waiting), 0)
+					q.set(hedgeDue, float64(i)/float64(waiting), int32(i))
 				}
 				for b.Loop() {
-					q.set(hedgeDue, q.firstAt+1+spread*rand.ExpFloat64(), 0)
-					q.pop()
+					now := q.firstAt
+					_, subject := q.pop()
+					q.set(hedgeDue, now+1+spread*rand.ExpFloat64(), subject)
 				}
 			})
 		}

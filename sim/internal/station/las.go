@@ -1,11 +1,9 @@
 package station
 
 import (
-	"math"
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/heap"
-	"github.com/lbsim/lbsim/queue"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
@@ -17,7 +15,7 @@ import (
 type LAS struct {
 	servers []lasServer
 	groups  lists.Arena[group]
-	visits  lists.Arena[lasVisit]
+	visits  []lasVisit // by ID
 	places  heap.Places
 }
 
@@ -34,8 +32,8 @@ type group struct {
 }
 
 type lasVisit struct {
-	id, group int32
-	started   float64
+	group   int32
+	started float64
 }
 
 // NewLAS returns idle servers.
@@ -52,48 +50,45 @@ func (l *LAS) catchUp(at *lasServer, now float64) {
 }
 
 // Add implements [Station].
-func (l *LAS) Add(server int, work Work, now float64) queue.Ticket {
+func (l *LAS) Add(server int, work Work, now float64) Due {
 	at := &l.servers[server]
 	l.catchUp(at, now)
-	id, ticket := l.groups.Take(), l.visits.Take()
-	l.places = lists.Extend(l.places, len(l.visits.Items))
-	l.visits.Items[ticket] = lasVisit{id: work.ID, group: id, started: now}
+	id := l.groups.Take()
+	l.visits, l.places = lists.Extend(l.visits, int(work.ID)+1), lists.Extend(l.places, int(work.ID)+1)
+	l.visits[work.ID] = lasVisit{group: id, started: now}
 	g := &l.groups.Items[id]
 	g.done, g.jobs, g.below, at.top = 0, g.jobs[:0], at.top, id
-	g.jobs.Push(heap.Entry{Key: work.Time, Item: ticket}, l.places)
-	return queue.Ticket(ticket)
+	g.jobs.Push(heap.Entry{Key: work.Time, Item: work.ID}, l.places)
+	return l.due(at)
 }
 
 // Remove implements [Station]. A group that is left empty further down goes when it comes to the top.
-func (l *LAS) Remove(server int, ticket queue.Ticket, now float64) float64 {
-	at, v := &l.servers[server], l.visits.Items[ticket]
+func (l *LAS) Remove(server int, id int32, now float64) (float64, Due) {
+	at, v := &l.servers[server], l.visits[id]
 	l.catchUp(at, now)
-	l.groups.Items[v.group].jobs.Remove(int(l.places[ticket]), l.places)
-	l.visits.Release(int32(ticket))
+	l.groups.Items[v.group].jobs.Remove(int(l.places[id]), l.places)
 	for at.top != 0 && len(l.groups.Items[at.top].jobs) == 0 {
 		l.groups.Release(at.top)
 		at.top = l.groups.Items[at.top].below
 	}
-	return v.started
+	return v.started, l.due(at)
 }
 
-// Next implements [Station].
-func (l *LAS) Next(server int) (int32, float64) {
-	at := &l.servers[server]
+func (l *LAS) due(at *lasServer) Due {
 	if at.top == 0 {
-		return 0, math.Inf(1)
+		return idle()
 	}
 	g := &l.groups.Items[at.top]
-	id, goal := l.visits.Items[g.jobs[0].Item].id, g.jobs[0].Key
+	id, goal := g.jobs[0].Item, g.jobs[0].Key
 	if g.below != 0 && l.groups.Items[g.below].done < goal {
 		id, goal = 0, l.groups.Items[g.below].done
 	}
-	return id, at.since + max(0, goal-g.done)*float64(len(g.jobs))/at.speed
+	return Due{ID: id, At: at.since + max(0, goal-g.done)*float64(len(g.jobs))/at.speed}
 }
 
 // Turn implements [Station]. It merges the top two groups. The jobs of the smaller
 // move, so none moves more often than the logarithm of their number.
-func (l *LAS) Turn(server int, now float64) {
+func (l *LAS) Turn(server int, now float64) Due {
 	at, groups := &l.servers[server], l.groups.Items
 	small, large := at.top, groups[at.top].below
 	done, below := groups[large].done, groups[large].below
@@ -102,17 +97,29 @@ func (l *LAS) Turn(server int, now float64) {
 	}
 	for _, entry := range groups[small].jobs {
 		groups[large].jobs.Push(entry, l.places)
-		l.visits.Items[entry.Item].group = large
+		l.visits[entry.Item].group = large
 	}
 	l.groups.Release(small)
 	groups[large].done, groups[large].below = done, below
 	at.top, at.since = large, now
+	return l.due(at)
+}
+
+// Touch implements [Station].
+func (l *LAS) Touch(servers []int, _ []int32) (sum uint64) {
+	for _, server := range servers {
+		if top := l.servers[server].top; top != 0 {
+			sum += uint64(l.groups.Items[top].jobs[0].Item)
+		}
+	}
+	return sum
 }
 
 // SetSpeed implements [Steerable].
-func (l *LAS) SetSpeed(server int, factor, now float64) {
+func (l *LAS) SetSpeed(server int, factor, now float64) Due {
 	l.catchUp(&l.servers[server], now)
 	l.servers[server].speed = factor
+	return l.due(&l.servers[server])
 }
 
 // Held implements [Steerable].
@@ -121,7 +128,7 @@ func (l *LAS) Held(list []Work, server int, now float64) []Work {
 	for id := l.servers[server].top; id != 0; id = l.groups.Items[id].below {
 		g := &l.groups.Items[id]
 		for _, entry := range g.jobs {
-			list = append(list, Work{ID: l.visits.Items[entry.Item].id, Time: max(0, entry.Key-g.done)})
+			list = append(list, Work{ID: entry.Item, Time: max(0, entry.Key-g.done)})
 		}
 	}
 	return list

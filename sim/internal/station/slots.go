@@ -5,7 +5,6 @@ import (
 
 	"github.com/lbsim/lbsim/internal/heap"
 	"github.com/lbsim/lbsim/internal/huge"
-	"github.com/lbsim/lbsim/queue"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
@@ -36,8 +35,9 @@ const (
 type Slots struct {
 	kinds   []kind
 	servers []slotted
-	visits  lists.Arena[visit] // by ticket
-	places  heap.Places
+	lines   []heap.Heap // by server: those that wait
+	visits  []visit     // by ID
+	places  heap.Places // of those that wait
 	serial  int64
 
 	preemption   Preemption
@@ -53,28 +53,35 @@ type kind struct {
 type slotted struct {
 	virtual, since    float64
 	slowdown, stretch float64 // the time that a unit of work takes, and the part of that which is an incident's
-	kind              *kind
-	serving           heap.Heap // by the virtual time of the end
-	waiting           heap.Heap
+	serving           ends
+	kind              int32
+	waiting           int32 // how many do; a server fills one line of the cache
 }
 
 type visit struct {
-	Work    // its Time is what was left when it last began to wait
-	started float64
-	serving bool
+	time, rank float64 // its time is what was left when it last began to wait
+	started    float64
+	place      int32 // among the ends, if it is in service
+	serving    bool
 }
+
+// endsAtHand is the room for ends that a server begins with, in one array with its neighbours.
+const endsAtHand = 8
 
 // NewSlots returns idle servers, each of the kind that kindOf gives.
 func NewSlots(servers int, preemption Preemption, kinds []Kind, kindOf func(server int) int) *Slots {
-	s := &Slots{servers: huge.Make[slotted](servers, servers)}
+	s := &Slots{servers: huge.Make[slotted](servers, servers), lines: make([]heap.Heap, servers)}
 	if preemption != Never {
 		s.preemption, s.victims = preemption, make([]heap.Heap, servers)
 	}
+	each := 1
 	for _, k := range kinds {
 		s.kinds = append(s.kinds, kind{Kind: k, slowdown: []float64{1}})
+		each = max(each, min(k.AtOnce, endsAtHand))
 	}
+	room := huge.Make[end](servers*each, servers*each)
 	for i := range s.servers {
-		s.servers[i].kind, s.servers[i].stretch = &s.kinds[kindOf(i)], 1
+		s.servers[i] = slotted{kind: int32(kindOf(i)), stretch: 1, serving: room[i*each:][:0:each]}
 	}
 	return s
 }
@@ -89,51 +96,77 @@ func (at *slotted) catchUp(now float64) {
 }
 
 // setRate follows a change in the number of jobs in service.
-func (at *slotted) setRate() {
-	k, n := at.kind, len(at.serving)
-	for len(k.slowdown) <= n {
-		k.slowdown = append(k.slowdown, float64(len(k.slowdown))/k.Throughput(len(k.slowdown)))
+func (s *Slots) setRate(at *slotted) {
+	k := &s.kinds[at.kind]
+	if len(at.serving) == len(k.slowdown) {
+		k.tabulate()
 	}
-	at.slowdown = k.slowdown[n] * at.stretch
+	at.slowdown = k.slowdown[len(at.serving)] * at.stretch
 }
 
-func (s *Slots) newVisit(work Work) queue.Ticket {
-	ticket := s.visits.Put(visit{Work: work, started: math.Inf(1)})
-	if int(ticket) >= len(s.places) {
-		s.places, s.victimPlaces = lists.Extend(s.places, int(ticket)+1), lists.Extend(s.victimPlaces, int(ticket)+1)
+func (s *Slots) wait(server int, entry heap.Entry) {
+	s.servers[server].waiting++
+	s.lines[server].Push(entry, s.places)
+}
+
+func (s *Slots) stopWaiting(server, place int) heap.Entry {
+	s.servers[server].waiting--
+	return s.lines[server].Remove(place, s.places)
+}
+
+func (k *kind) tabulate() {
+	jobs := len(k.slowdown)
+	k.slowdown = append(k.slowdown, float64(jobs)/k.Throughput(jobs))
+}
+
+func (at *slotted) due() Due {
+	if len(at.serving) == 0 {
+		return idle()
 	}
-	return queue.Ticket(ticket)
+	first := at.serving[0]
+	left := first.at() - at.virtual
+	if left < 0 {
+		left = 0
+	}
+	return Due{ID: first.id, At: at.since + left*at.slowdown}
+}
+
+func (s *Slots) makeRoom(id int32) {
+	s.visits = huge.Grow(s.visits, int(id)+1-len(s.visits))
+	s.places, s.victimPlaces = lists.Extend(s.places, len(s.visits)), lists.Extend(s.victimPlaces, len(s.visits))
 }
 
 // Add implements [Station].
-func (s *Slots) Add(server int, work Work, now float64) queue.Ticket {
-	at, ticket := &s.servers[server], s.newVisit(work)
+func (s *Slots) Add(server int, work Work, now float64) Due {
+	if int(work.ID) >= len(s.visits) {
+		s.makeRoom(work.ID)
+	}
+	at, v := &s.servers[server], &s.visits[work.ID]
+	v.time, v.rank, v.started, v.serving = work.Time, work.Rank, math.Inf(1), false
 	s.serial++
-	entry := heap.Entry{Key: work.Rank, Tie: s.serial, Item: int32(ticket)}
+	entry := heap.Entry{Key: work.Rank, Tie: s.serial, Item: work.ID}
 	if s.preemption == ByWorkLeft {
 		entry.Key = work.Time
 	}
-	if len(at.serving) < at.kind.AtOnce || s.preemption != Never {
+	full := len(at.serving) == s.kinds[at.kind].AtOnce
+	if !full || s.preemption != Never {
 		at.catchUp(now)
 	}
-	if len(at.serving) == at.kind.AtOnce && !s.displace(server, entry) {
-		at.waiting.Push(entry, s.places)
-		return ticket
+	if full && (s.preemption == Never || !s.displace(server, entry)) {
+		s.wait(server, entry)
+		return Due{Slot: NoChange}
 	}
 	s.serve(server, entry, now)
-	at.setRate()
-	return ticket
+	s.setRate(at)
+	return at.due()
 }
 
 // displace sends the last of those in service back to wait, if a newcomer goes before it.
 func (s *Slots) displace(server int, newcomer heap.Entry) bool {
-	if s.preemption == Never {
-		return false
-	}
 	at, last := &s.servers[server], s.victims[server][0]
-	v := &s.visits.Items[last.Item]
-	left := max(0, at.serving[s.places[last.Item]].Key-at.virtual)
-	entry := heap.Entry{Key: v.Rank, Tie: -last.Tie, Item: last.Item}
+	v := &s.visits[last.Item]
+	left := max(0, at.serving[v.place].at()-at.virtual)
+	entry := heap.Entry{Key: v.rank, Tie: -last.Tie, Item: last.Item}
 	if s.preemption == ByWorkLeft {
 		entry.Key = left
 	}
@@ -141,79 +174,88 @@ func (s *Slots) displace(server int, newcomer heap.Entry) bool {
 		return false
 	}
 	s.stop(server, last.Item)
-	v.Time, v.serving = left, false
-	at.waiting.Push(entry, s.places)
+	v.time, v.serving = left, false
+	s.wait(server, entry)
 	return true
 }
 
 func (s *Slots) serve(server int, entry heap.Entry, now float64) {
-	at, v := &s.servers[server], &s.visits.Items[entry.Item]
-	v.serving, v.started = true, min(v.started, now)
-	entry.Key = at.virtual + v.Time
-	at.serving.Push(entry, s.places)
+	at, v := &s.servers[server], &s.visits[entry.Item]
+	v.serving = true
+	if now < v.started {
+		v.started = now
+	}
+	ending := at.virtual + v.time
+	at.serving.push(end{math.Float64bits(ending), entry.Item}, s.visits)
 	switch s.preemption {
 	case ByRank:
-		s.victims[server].Push(heap.Entry{Key: -v.Rank, Tie: -entry.Tie, Item: entry.Item}, s.victimPlaces)
+		s.victims[server].Push(heap.Entry{Key: -v.rank, Tie: -entry.Tie, Item: entry.Item}, s.victimPlaces)
 	case ByWorkLeft:
-		s.victims[server].Push(heap.Entry{Key: -entry.Key, Tie: -entry.Tie, Item: entry.Item}, s.victimPlaces)
+		s.victims[server].Push(heap.Entry{Key: -ending, Tie: -entry.Tie, Item: entry.Item}, s.victimPlaces)
 	case Never:
 	}
 }
 
-func (s *Slots) stop(server int, ticket int32) {
-	s.servers[server].serving.Remove(int(s.places[ticket]), s.places)
+func (s *Slots) stop(server int, id int32) {
+	s.servers[server].serving.remove(int(s.visits[id].place), s.visits)
 	if s.preemption != Never {
-		s.victims[server].Remove(int(s.victimPlaces[ticket]), s.victimPlaces)
+		s.victims[server].Remove(int(s.victimPlaces[id]), s.victimPlaces)
 	}
 }
 
 // Remove implements [Station].
-func (s *Slots) Remove(server int, ticket queue.Ticket, now float64) float64 {
-	at, v := &s.servers[server], &s.visits.Items[ticket]
-	s.visits.Release(int32(ticket))
+func (s *Slots) Remove(server int, id int32, now float64) (float64, Due) {
+	at, v := &s.servers[server], &s.visits[id]
 	if !v.serving {
-		at.waiting.Remove(int(s.places[ticket]), s.places)
-		return v.started
+		s.stopWaiting(server, int(s.places[id]))
+		return v.started, Due{Slot: NoChange}
 	}
 	at.catchUp(now)
-	s.stop(server, int32(ticket))
-	if len(at.waiting) > 0 {
-		s.serve(server, at.waiting.Remove(0, s.places), now)
+	s.stop(server, id)
+	if at.waiting > 0 {
+		s.serve(server, s.stopWaiting(server, 0), now)
 	}
-	at.setRate()
-	return v.started
+	s.setRate(at)
+	return v.started, at.due()
 }
 
-// Next implements [Station].
-func (s *Slots) Next(server int) (int32, float64) {
-	at := &s.servers[server]
-	if len(at.serving) == 0 {
-		return 0, math.Inf(1)
-	}
-	first := at.serving[0]
-	return s.visits.Items[first.Item].ID, at.since + max(0, first.Key-at.virtual)*at.slowdown
-}
+// Turn implements [Station]. It is never due.
+func (*Slots) Turn(int, float64) Due { return idle() }
 
-// Turn implements [Station]. It is never needed.
-func (*Slots) Turn(int, float64) {}
+// Touch implements [Station].
+func (s *Slots) Touch(servers []int, ending []int32) (sum uint64) {
+	for _, server := range servers {
+		sum += uint64(s.servers[server].waiting)
+	}
+	for _, server := range servers {
+		at := &s.servers[server]
+		room := at.serving[:cap(at.serving)]
+		sum += room[0].bits + room[max(0, len(at.serving)-1)].bits
+	}
+	for _, id := range ending {
+		sum += uint64(s.visits[id].place)
+	}
+	return sum
+}
 
 // SetSpeed implements [Steerable].
-func (s *Slots) SetSpeed(server int, factor, now float64) {
+func (s *Slots) SetSpeed(server int, factor, now float64) Due {
 	at := &s.servers[server]
 	at.catchUp(now)
 	at.stretch = 1 / factor
-	at.setRate()
+	s.setRate(at)
+	return at.due()
 }
 
 // Held implements [Steerable].
 func (s *Slots) Held(list []Work, server int, now float64) []Work {
 	at := &s.servers[server]
 	at.catchUp(now)
-	for _, entry := range at.serving {
-		list = append(list, Work{ID: s.visits.Items[entry.Item].ID, Time: max(0, entry.Key-at.virtual)})
+	for _, e := range at.serving {
+		list = append(list, Work{ID: e.id, Time: max(0, e.at()-at.virtual)})
 	}
-	for _, entry := range at.waiting {
-		list = append(list, s.visits.Items[entry.Item].Work)
+	for _, entry := range s.lines[server] {
+		list = append(list, Work{ID: entry.Item, Time: s.visits[entry.Item].time})
 	}
 	return list
 }

@@ -1,0 +1,34 @@
+// Package fast has mathematics for inner loops, where the standard library's is too slow.
+package fast
+
+import "math"
+
+const (
+	steps = 256 // in a power of 2
+
+	// ln 2 over steps, in two parts. The first has so few digits that its multiples are exact.
+	stepHigh = 0x1.62e42feep-1 / steps
+	stepLow  = math.Ln2/steps - stepHigh
+)
+
+var powers = func() (table [steps]uint64) {
+	for i := range table {
+		table[i] = math.Float64bits(math.Exp2(float64(i) / steps))
+	}
+	return table
+}()
+
+// Exp is [math.Exp], but for the last two bits. It takes a power of 2 from a table, and
+// a short series for what is left.
+func Exp(x float64) float64 {
+	if !(math.Abs(x) < 700) {
+		return math.Exp(x)
+	}
+	const round = 0x1.8p52 // a sum with this has a whole number in its low bits
+	rounded := float64(x*(steps/math.Ln2)) + round
+	n, k := math.Float64bits(rounded), rounded-round
+	power := math.Float64frombits(powers[n%steps] + n/steps<<52)
+	r := x - k*stepHigh - k*stepLow
+	square := r * r
+	return power + power*(r+square*(1./2+r*(1./6)+square*(1./24)))
+}
