@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -55,6 +56,15 @@ func (s *search) split(ctx context.Context, sys sim.System, exact result.Rows) (
 		}
 	}
 	return last, nil
+}
+
+// servesAll reports whether the run's other figures are as precise as those of a run with these options.
+func (l splitLoss) servesAll(opts sim.Options) bool {
+	if l.res == nil || cmp.Or(opts.PrecisionOf, result.Response) != result.Response {
+		return false
+	}
+	row, _ := l.res.Rows.Find(result.Simulation, result.Key{Metric: result.Response})
+	return row.High.Valid && row.High.Value <= (1+cmp.Or(opts.Precision, 0.01))*row.Value
 }
 
 // putIn gives a run of the same system the loss that splitting found, in place of the one that it counted.

@@ -66,6 +66,12 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 	if loss.finding.verdict == result.Fail {
 		return sumUp(n, []finding{loss.finding}, loss.res.Effort[0].Unsettled), loss.res, nil
 	}
+	if loss.servesAll(s.opts) {
+		t = s.judge(n, loss.res, exact)
+		if t.Verdict != result.Inconclusive || len(s.targets) == 1 {
+			return t, loss.res, nil
+		}
+	}
 	coarseness := []float64{5, 1, 0.25} // times the precision asked for
 	if s.opts.Replications > 0 {
 		coarseness = []float64{1}
