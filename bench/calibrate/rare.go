@@ -38,6 +38,8 @@ func rareLosses() {
 		{"SQ(2), 6 servers, buffer 12", buffered(6, 1, 12, 0.55, policy.SQ{})},
 		{"SQ(3), 20 servers, buffer 3", buffered(20, 1, 3, 0.25, policy.SQ{D: 3})},
 		{"SQ(2), 4 servers of 8 slots, buffer 10", buffered(4, 8, 10, 0.2, policy.SQ{})},
+		{"SQ(2), buffer 5, 12 servers at load 0.55", buffered(12, 1, 5, 0.55, policy.SQ{})},
+		{"SQ(2), buffer 5, 12 servers at load 0.05", buffered(12, 1, 5, 0.05, policy.SQ{})},
 		{"SQ(2), batches", batches},
 		{"SQ(2), two speeds", mixed(0.08, policy.SQ{})},
 		{"CBS, two speeds", mixed(0.3, policy.CBS{Costs: []policy.Cost{policy.Delay}})},

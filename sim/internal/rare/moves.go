@@ -171,7 +171,8 @@ func (l *lister) chooseCheapest(s state) {
 	}
 	for i := range l.held {
 		h := &l.held[i]
-		poly, rank, from := append(l.poly[:0], h.offered), l.ranks[h.cell], 0
+		poly, rank, from := l.poly[:1], l.ranks[h.cell], 0
+		poly[0] = h.offered
 		for c, end := range l.ends {
 			offers := l.held[from:end]
 			from = end

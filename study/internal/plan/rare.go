@@ -43,7 +43,7 @@ func (s *search) split(ctx context.Context, sys sim.System, exact result.Rows) (
 		return splitLoss{}, nil
 	}
 	var last splitLoss
-	for _, precision := range []float64{0.3, 0.1, 0.03} {
+	for _, precision := range []float64{0.3, 0.1, 0.05} {
 		opts := s.opts
 		opts.Precision, opts.PrecisionOf = precision, result.Loss
 		res, err := sim.Run(ctx, sys, opts)
