@@ -42,5 +42,9 @@ func (e Effort) sentence() string {
 	if e.Warmup.Valid {
 		text += fmt.Sprintf(" after a warm-up of %.6g", e.Warmup.Value)
 	}
-	return fmt.Sprintf("%s, %.3g jobs measured; stopped by %s", text, float64(e.Arrived), e.Stopped)
+	text += fmt.Sprintf(", %.3g jobs measured", float64(e.Arrived))
+	if len(e.Controls) > 0 {
+		text += ", with control variates"
+	}
+	return fmt.Sprintf("%s; stopped by %s", text, e.Stopped)
 }

@@ -79,6 +79,18 @@ type Effort struct {
 	Split int `json:"split,omitempty"`
 	// LossBound is an upper bound on a loss that was seen too seldom for an interval.
 	LossBound Optional `json:"loss_bound,omitzero"`
+	// Controls names the Inputs that served as control variates, for the figures of the
+	// whole period other than percentiles.
+	Controls []string `json:"controls,omitempty"`
+	// Inputs has the random inputs whose means the run can test.
+	Inputs []Input `json:"inputs,omitempty"`
+}
+
+// Input says how far a sum of random draws, such as the work that arrived, was from its known mean.
+type Input struct {
+	Name   string  `json:"name"`
+	Excess float64 `json:"excess"` // as a share of the mean
+	StdErr float64 `json:"stderr"`
 }
 
 // Result is the answer to one question, or to a sweep of them.

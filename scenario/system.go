@@ -128,7 +128,7 @@ func measure(v value) sim.Measure {
 }
 
 func options(v value) sim.Options {
-	v.only("seed", "replications", "precision", "precision_of", "warmup", "length", "max_events", "engine")
+	v.only("seed", "replications", "precision", "precision_of", "warmup", "length", "max_events", "engine", "controls")
 	o := sim.Options{
 		Seed:         seed(v.key("seed").or("1")),
 		Replications: optional(v.key("replications"), value.count),
@@ -138,6 +138,7 @@ func options(v value) sim.Options {
 		Length:       optional(v.key("length"), value.positive),
 		MaxEvents:    int64(v.key("max_events").or("2e9").count()),
 		Engine:       sim.Engine(v.key("engine").or("auto").choice("auto", "event", "direct", "occupancy")),
+		NoControls:   v.key("controls").present() && !v.key("controls").flag(),
 	}
 	if v.key("warmup").present() && o.Warmup == 0 {
 		o.Warmup = sim.NoWarmup

@@ -43,6 +43,9 @@ type Options struct {
 	// Paired gives the same arrivals and sizes to every system that is run with this
 	// seed, so that their differences have less noise. It rules out [Occupancy].
 	Paired bool
+	// NoControls turns off control variates, which take out of the figures the noise that
+	// the number of arrivals and their sizes explain. Each figure is then the plain average.
+	NoControls bool
 	// Workers is how many replications run at once. Zero means one for each core.
 	Workers int
 	// Memory is the budget in bytes for all workers together. Zero means 4·10⁹.

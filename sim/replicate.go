@@ -48,6 +48,7 @@ func (r *run) begin(ctx context.Context, number, workers int, horizon float64, m
 	}
 	return engine.New(engine.Setup{
 		Model:   r.m,
+		Inputs:  r.inputs,
 		Kind:    r.engine,
 		Horizon: horizon,
 		Stream:  func(purpose dist.Purpose) *dist.Stream { return r.opts.stream(number, purpose) },

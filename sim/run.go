@@ -58,6 +58,7 @@ type run struct {
 	stable     bool // theory says that there is a steady state
 
 	giants *giants
+	inputs *engine.InputLaws
 
 	piloted   bool
 	window    engine.Window
@@ -99,6 +100,7 @@ func newRun(sys System, opts Options) (r *run, err error) {
 		}
 	}
 	r.giants = newGiants(m)
+	r.inputs = engine.NewInputLaws(m)
 	if err := r.fitWorkers(); err != nil {
 		return nil, err
 	}
@@ -149,8 +151,12 @@ func (r *run) eventsPerRun() (float64, error) {
 // enough. A round's size depends only on the rounds before it, never on timing.
 func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 	e := estimate.New(r.m)
+	if !r.opts.NoControls {
+		e.UseControls()
+	}
 	take := func(number int, one *estimate.Summary) {
 		e.Add(one)
+		r.opts.Sharing.tellInputs(number, one)
 		if r.opts.Each != nil {
 			single := estimate.New(r.m)
 			single.Add(one)

@@ -19,6 +19,9 @@ type Sharing struct {
 	Mine func(replication int) bool
 	// Turns, if set, has room for as many replications as may run at once in all runs together.
 	Turns chan struct{}
+	// Inputs, if set, gets each replication's excess of each input, by its name in
+	// [result.Effort.Controls]. It is called just before [Options.Each].
+	Inputs func(replication int, excess map[string]float64)
 }
 
 // Store keeps finished work under keys. It must be safe for concurrent use.
@@ -39,6 +42,17 @@ func (s Sharing) takeTurn() (end func()) {
 	}
 	s.Turns <- struct{}{}
 	return func() { <-s.Turns }
+}
+
+func (s Sharing) tellInputs(replication int, one *estimate.Summary) {
+	if s.Inputs == nil || one.Inputs == nil {
+		return
+	}
+	excess := map[string]float64{}
+	for kind, in := range one.Inputs {
+		excess[estimate.InputNames[kind]] = in.Excess
+	}
+	s.Inputs(replication, excess)
 }
 
 // worthStoring is the events from which a replication is stored even though its

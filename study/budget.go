@@ -92,6 +92,9 @@ func (b *rowBudget) add(number int, o *outcome) error {
 		for _, values := range o.Runs {
 			bytes += 8 * int64(len(values))
 		}
+		for _, values := range o.Inputs {
+			bytes += 8 * int64(len(values))
+		}
 		b.total += bytes - b.bytes[number]
 		b.finished += bytes
 		b.bytes[number] = bytes

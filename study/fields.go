@@ -3,6 +3,7 @@ package study
 import (
 	"context"
 	"encoding/json"
+	"maps"
 	"strings"
 	"sync"
 
@@ -40,7 +41,10 @@ func sampleFields(transient *sim.Transient, opts sim.Options) (fieldSet, error) 
 	if _, err := sim.Run(context.Background(), sys, opts); err != nil {
 		return nil, err
 	}
-	return fieldsOf(sample.value)
+	fields, err := fieldsOf(sample.value)
+	// A replication with no inputs only costs its run the control variates.
+	maps.DeleteFunc(fields, func(path string, _ bool) bool { return strings.HasPrefix(path, ".Inputs") })
+	return fields, err
 }
 
 // lastSaved is a [sim.Store] that never finds anything.

@@ -58,6 +58,40 @@ func (o *outcome) record(replication int, rows result.Rows) {
 	}
 }
 
+// recordInputs keeps one replication's inputs. It serves as [sim.Sharing.Inputs].
+func (o *outcome) recordInputs(replication int, excess map[string]float64) {
+	if replication == 0 || o.Inputs == nil {
+		o.Inputs = map[string][]float64{}
+	}
+	if replication >= mostRuns {
+		return
+	}
+	for name, value := range excess {
+		o.Inputs[name] = append(o.Inputs[name], value)
+	}
+}
+
+// controls returns the names of a figure's control variates.
+func (o *outcome) controls(metric result.Metric) []string {
+	_, percentile := metric.Quantile()
+	if percentile {
+		return nil
+	}
+	return o.Result.Effort[0].Controls
+}
+
+// errors returns the replications' values of a figure, less what its controls explain.
+func (o *outcome) errors(key result.Key) []float64 {
+	var controls [][]float64
+	for _, name := range o.controls(key.Metric) {
+		controls = append(controls, o.Inputs[name])
+	}
+	if controls == nil {
+		return o.Runs[key.Label()]
+	}
+	return stats.Residuals(o.Runs[key.Label()], controls)
+}
+
 // rowsWithDifferences returns the case's rows, and its differences from the baseline
 // of its group. If the group has no baseline yet, this case becomes it.
 func (o *outcome) rowsWithDifferences(baselines map[string]*outcome) result.Rows {
@@ -75,7 +109,7 @@ func (o *outcome) rowsWithDifferences(baselines map[string]*outcome) result.Rows
 //
 // Replications of one number meet the same jobs, so their errors are correlated and
 // partly cancel. If one case has n replications and the other m ≥ n, the two means
-// have the correlation ρ·√(n/m), where ρ is that of single replications.
+// have the correlation ρ·√(n/m), where ρ is that of single replications' errors.
 func differences(baseline, other *outcome) result.Rows {
 	var rows result.Rows
 	others := other.Result.Rows.Where(other.compares)
@@ -89,13 +123,13 @@ func differences(baseline, other *outcome) result.Rows {
 		if a.Low.Valid && b.Low.Valid {
 			n, m := baseline.Result.Effort[0].Replications, other.Result.Effort[0].Replications
 			n, m = min(n, m), max(n, m)
-			rho := correlation(baseline.Runs[key.Label()], other.Runs[key.Label()])
+			rho := correlation(baseline.errors(key), other.errors(key))
 			if key.Metric == result.Loss && baseline.Result.Effort[0].Split+other.Result.Effort[0].Split > 0 {
 				rho = 0 // splitting has replications of its own, which meet other jobs
 			}
 			x, y := a.StdErr.Value, b.StdErr.Value
 			stdErr := math.Sqrt(max(0, x*x+y*y-2*rho*math.Sqrt(float64(n)/float64(m))*x*y))
-			half := stats.T(0.05, samples(key.Metric, n)) * stdErr
+			half := stats.T(0.05, min(baseline.samples(key.Metric), other.samples(key.Metric))) * stdErr
 			row.StdErr, row.Low, row.High = result.Some(stdErr), result.Some(row.Value-half), result.Some(row.Value+half)
 		}
 		rows = append(rows, row)
@@ -115,10 +149,11 @@ func correlation(a, b []float64) float64 {
 
 // samples returns how many independent values a figure's standard error rests on. That
 // of a percentile comes from sections, each of which pools several replications.
-func samples(metric result.Metric, replications int) int {
+func (o *outcome) samples(metric result.Metric) int {
+	replications := o.Result.Effort[0].Replications
 	_, percentile := metric.Quantile()
 	if percentile {
 		return min(replications, stats.Sections)
 	}
-	return replications
+	return stats.Samples(replications, len(o.controls(metric)))
 }

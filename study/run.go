@@ -40,6 +40,8 @@ type outcome struct {
 	Result *result.Result `json:"result,omitempty"`
 	// Runs has the first replications' own values of the figures that are compared, by their labels.
 	Runs map[string][]float64 `json:"runs,omitempty"`
+	// Inputs has the same replications' inputs, by their names.
+	Inputs map[string][]float64 `json:"inputs,omitempty"`
 
 	settings result.Case
 	classes  []string // their names, in a case that may be paired
@@ -183,7 +185,7 @@ func (r *runner) answerAll(ctx context.Context) error {
 				return o.err
 			}
 			if r.opts.Shards > 0 { // its work is in the journal
-				o.Result, o.Runs = nil, nil
+				o.Result, o.Runs, o.Inputs = nil, nil, nil
 			}
 			return r.rows.add(number, o)
 		})
@@ -247,7 +249,7 @@ func (r *runner) simOptions(c *member, sharing sim.Sharing, o *outcome) sim.Opti
 		opts.Progress = r.opts.Progress
 	}
 	if r.paired {
-		opts.Paired = true
+		opts.Paired, opts.Sharing.Inputs = true, o.recordInputs
 		opts.Each = func(replication int, rows result.Rows) {
 			o.record(replication, rows)
 			if c.options.Each != nil {

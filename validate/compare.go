@@ -210,7 +210,7 @@ func excess(c result.Check) float64 {
 // failure is shared equally among the figures that are judged (Bonferroni).
 func (c *comparison) judge(res *result.Result, cover *coverage) {
 	pairs := c.pairs(res.Rows)
-	tests := cover.judged()
+	tests := cover.judged() + len(c.effort.Inputs)
 	for _, p := range pairs {
 		if p.judged {
 			tests++
@@ -218,7 +218,7 @@ func (c *comparison) judge(res *result.Result, cover *coverage) {
 	}
 	alpha, errors := c.opts.Alpha/float64(max(tests, 1)), 0.0
 	if c.effort.Replications > 1 {
-		errors = stats.T(alpha, c.effort.Replications)
+		errors = stats.T(alpha, stats.Samples(c.effort.Replications, len(c.effort.Controls)))
 	}
 	for _, p := range pairs {
 		if _, percentile := p.row.Metric.Quantile(); percentile && p.judged {
@@ -231,4 +231,10 @@ func (c *comparison) judge(res *result.Result, cover *coverage) {
 	}
 	res.Checks = append(res.Checks, cover.checks(alpha)...)
 	res.Verdict, res.Reasons = c.verdict(res.Checks, pairs, errors)
+	if off := c.offInputs(alpha); off != nil {
+		if res.Verdict == result.Fail {
+			off = append(off, res.Reasons...)
+		}
+		res.Verdict, res.Reasons = result.Fail, off
+	}
 }

@@ -1,6 +1,6 @@
 // Command calibrate measures, over many seeds, how often lbsim's 95% intervals cover
-// the truth and how often a correct system gets each verdict. Nothing is tuned:
-// warm-up, length and replications are all chosen from the data.
+// the truth and how often a correct system gets each verdict. Nothing is tuned: warm-up,
+// length and replications are chosen from the data, but for the short runs that try control variates.
 package main
 
 import (
@@ -21,6 +21,7 @@ import (
 var (
 	seeds   = flag.Int("seeds", 1000, "the seeds for each system")
 	systems = flag.Int("systems", 100, "the random systems of each family")
+	plain   = flag.Bool("plain", false, "turn off control variates")
 	only    = flag.String("only", "", "run only the studies whose name has this `text`")
 )
 
@@ -44,6 +45,7 @@ func main() {
 	slowdown()
 	window()
 	rareLosses()
+	controls()
 	randomSystems()
 
 	for _, alpha := range []float64{0.05, 0.001} {
@@ -60,7 +62,7 @@ func tally(trial func(opts sim.Options) (outcomes []string, err error)) (percent
 	for worker := range runtime.GOMAXPROCS(0) {
 		workers.Go(func() {
 			for seed := 1 + worker; seed <= *seeds; seed += runtime.GOMAXPROCS(0) {
-				outcomes, err := trial(sim.Options{Seed: uint64(seed), Workers: 1})
+				outcomes, err := trial(sim.Options{Seed: uint64(seed), Workers: 1, NoControls: *plain})
 				if err != nil {
 					log.Fatalf("seed %d: %v", seed, err)
 				}
@@ -78,11 +80,14 @@ func tally(trial func(opts sim.Options) (outcomes []string, err error)) (percent
 	}
 }
 
-// coverage takes the truth from the exact theory, or else from the limit with its 1/N term.
 func coverage(name string, sys sim.System) {
-	if !strings.Contains(name, *only) {
-		return
+	if strings.Contains(name, *only) {
+		coverageOf(name, sys, truthsOf(sys))
 	}
+}
+
+// truthsOf takes the truth from the exact theory, or else from the limit with its 1/N term.
+func truthsOf(sys sim.System) result.Rows {
 	theory, err := validate.Predict(context.Background(), sys, validate.Options{})
 	if err != nil {
 		log.Fatal(err)
@@ -96,14 +101,20 @@ func coverage(name string, sys sim.System) {
 			}
 		}
 	}
-	coverageOf(name, sys, truths)
+	return truths
 }
 
 func coverageOf(name string, sys sim.System, truths result.Rows) {
+	coverageWith(name, sys, sim.Options{}, truths)
+}
+
+// coverageWith takes the size of the runs from stated, as far as that has one.
+func coverageWith(name string, sys sim.System, stated sim.Options, truths result.Rows) {
 	if !strings.Contains(name, *only) {
 		return
 	}
 	percent := tally(func(opts sim.Options) (covered []string, err error) {
+		opts.Replications, opts.Warmup, opts.Length, opts.Engine = stated.Replications, stated.Warmup, stated.Length, stated.Engine
 		res, err := sim.Run(context.Background(), sys, opts)
 		for i := 0; err == nil && i < len(truths); i++ {
 			if row, _ := res.Rows.Find(result.Simulation, truths[i].Key); row.Low.Valid && row.Low.Value <= truths[i].Value && truths[i].Value <= row.High.Value {

@@ -53,7 +53,7 @@ func randomSystems() {
 		own := score{verdicts: map[result.Verdict]int{}}
 		for seed := range uint64(*systems) {
 			sys := f.draw(dice{rand.New(rand.NewPCG(uint64(i), seed))})
-			res, err := validate.Run(context.Background(), sys, validate.Options{Sim: sim.Options{Seed: seed, MaxEvents: 5e7}})
+			res, err := validate.Run(context.Background(), sys, validate.Options{Sim: sim.Options{Seed: seed, MaxEvents: 5e7, NoControls: *plain}})
 			if err != nil {
 				log.Fatalf("%+v: %v", sys, err)
 			}

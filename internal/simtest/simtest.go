@@ -49,9 +49,10 @@ func Near(t testing.TB, res *result.Result, key result.Key, want float64) {
 // Noise returns how far a simulated row can be from the truth by chance. A
 // percentile may also be off by a bin of its histogram.
 func Noise(res *result.Result, row result.Row) float64 {
-	runs, bin := res.Effort[0].Replications, 1e-12
+	effort := res.Effort[0]
+	runs, bin := stats.Samples(effort.Replications, len(effort.Controls)), 1e-12
 	if _, percentile := row.Metric.Quantile(); percentile {
-		runs, bin = min(runs, stats.Sections), row.Value/256
+		runs, bin = min(effort.Replications, stats.Sections), row.Value/256
 	}
 	return stats.T(Alpha, runs)*row.StdErr.Value + bin
 }

@@ -12,7 +12,7 @@ arrivals:
 policy: {kind: sq, d: 3, replace: false}
 view: {refresh: 2, dispatchers: 3}
 transient: {until: 20, at: [1, 5], start: 2}
-run: {seed: 7, precision: 0.05, precision_of: queue, max_events: 1e8, engine: event}
+run: {seed: 7, precision: 0.05, precision_of: queue, max_events: 1e8, engine: event, controls: false}
 sweep:
   size:
     - {dist: exponential, mean: 2}

@@ -71,7 +71,7 @@ func newCore(s Setup) *core {
 	return &core{
 		instant:   same,
 		m:         s.Model,
-		src:       newSource(s.Model, same, s.Stream),
+		src:       newSource(s.Model, s.Inputs, same, s.Stream),
 		routing:   s.Stream(dist.Routing),
 		timerRand: s.Stream(dist.Timers),
 		stream:    s.Stream,

@@ -8,6 +8,7 @@ import (
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/route"
+	"github.com/lbsim/lbsim/sim/internal/estimate"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
@@ -22,6 +23,9 @@ type occupancyLoop struct {
 	groups []counted // by cluster
 	seen   []int
 	ticks  *ticks // nil unless the clock is uniformized
+
+	presentAtOpen int
+	drawnServices estimate.Input
 }
 
 // quickLevels is how many levels are compared without a branch.
@@ -267,6 +271,7 @@ func (e *occupancyLoop) services(n int) (sum float64) {
 
 func (e *occupancyLoop) open() {
 	e.core.open()
+	e.presentAtOpen = e.present()
 	for i := range e.groups {
 		clear(e.groups[i].area)
 		clear(e.groups[i].joined)
@@ -326,8 +331,8 @@ func (e *occupancyLoop) finish() {
 		}
 		// The sums are drawn, not averaged: where hardly any job waits, the averages
 		// would be the same in every run, and claim an error of zero.
-		jobs.Wait = e.services(ahead) / (g.rate * float64(slots))
-		jobs.Response = jobs.Wait + e.services(int(jobs.Finished))/g.rate
+		jobs.Wait = e.recordedServices(ahead) / (g.rate * float64(slots))
+		jobs.Response = jobs.Wait + e.recordedServices(int(jobs.Finished))/g.rate
 	}
 }
 

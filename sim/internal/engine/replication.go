@@ -20,6 +20,7 @@ import (
 // Setup is what a replication is made from.
 type Setup struct {
 	Model   *model.Model
+	Inputs  *InputLaws // may be nil, and then the summary has no inputs
 	Kind    Kind
 	Horizon float64 // about the time at which it will end
 	Stream  func(dist.Purpose) *dist.Stream
@@ -39,6 +40,7 @@ type Replication struct {
 	loop          loop
 	core          *core
 	snapshotBytes int64
+	inputsAtOpen  estimate.Inputs
 }
 
 // New sets up a replication at time 0.
@@ -56,7 +58,10 @@ func New(s Setup) (*Replication, error) {
 }
 
 // Open begins to measure at the current time.
-func (r *Replication) Open() { r.loop.open() }
+func (r *Replication) Open() {
+	r.loop.open()
+	r.inputsAtOpen = r.core.src.inputs()
+}
 
 // Advance moves on to a time.
 func (r *Replication) Advance(until float64) error {
@@ -115,7 +120,14 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 	}
 	_, out.Area = r.loop.census()
 	out.Held = c.held.Area(1, c.now)
+	inputs := c.src.inputs().Since(r.inputsAtOpen) // before the jobs that arrive while the measured ones end
 	r.loop.finish()
+	if counted, ok := r.loop.(*occupancyLoop); ok {
+		counted.ownInputs(inputs)
+	}
+	if c.src.ledger.laws != nil {
+		out.Inputs = inputs
+	}
 	if c.m.Steady() {
 		out.Drift = (lists.Sum(out.Area...) + out.Held - 2*firstHalf) / (w.Length / 2)
 	} else if c.m.Transient == nil {

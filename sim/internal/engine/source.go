@@ -37,6 +37,7 @@ type source struct {
 	classSizes []draws   // nil unless classes have their own
 	traceTimes []float64 // not yet read
 	traceSizes []float64
+	ledger     ledger
 
 	// poll is asked between blocks whether to go on. After an error no job
 	// arrives, which ends the engine's loop with no test of its own.
@@ -44,8 +45,9 @@ type source struct {
 	err  error
 }
 
-func newSource(m *model.Model, same instant, stream func(dist.Purpose) *dist.Stream) *source {
+func newSource(m *model.Model, laws *InputLaws, same instant, stream func(dist.Purpose) *dist.Stream) *source {
 	s := &source{m: m, gapRand: stream(dist.Arrivals), sizeRand: stream(dist.Sizes), nextSize: block, until: math.Inf(1)}
+	s.ledger = newLedger(laws)
 	a := m.Arrivals
 	if m.Transient != nil {
 		s.until = same.earliest(m.Transient.Until)
@@ -124,7 +126,12 @@ func (s *source) sizeOf(class int) float64 {
 	if s.classSizes == nil {
 		return s.size()
 	}
-	return s.classSizes[class].next()
+	own := &s.classSizes[class]
+	size := own.next()
+	if own.used == 1 {
+		s.ledger.addSizes(class, own.values[:])
+	}
+	return size
 }
 
 // pieceSizes fills dst with the sizes of the pieces of a job, given its first draw.
@@ -155,6 +162,9 @@ func (s *source) refillSizes() {
 		return
 	}
 	draw("size", s.sizes[:], s.m.Law, s.sizeRand)
+	if s.classSizes == nil {
+		s.ledger.addSizes(0, s.sizes[:])
+	}
 }
 
 // draw fills dst from a law that may be a user's, and so may give anything.
@@ -192,6 +202,7 @@ func (s *source) refill() {
 		for i := range s.batches {
 			u := s.gapRand.Float64()
 			s.batches[i] = s.m.BatchJobs[sort.Search(len(s.m.BatchJobs)-1, func(j int) bool { return u < s.m.BatchUpTo[j] })]
+			s.ledger.jobs += s.batches[i]
 		}
 	}
 	if s.err != nil {
@@ -215,6 +226,8 @@ func (s *source) drawTimes() {
 	}
 	s.checkMoving(sum > s.elapsed)
 	s.elapsed = sum
+	s.ledger.arrivals += block
+	s.ledger.elapsed = s.times
 	if s.profile != nil {
 		defer fault.Blame("arrivals.profile", s.m.Arrivals.Profile)
 		before := 0.0
@@ -275,4 +288,12 @@ func (d *draws) next() float64 {
 	}
 	d.used++
 	return d.values[d.used-1]
+}
+
+// unused returns the values that are drawn and not yet given out.
+func (d *draws) unused() []float64 {
+	if d.used == 0 {
+		return nil
+	}
+	return d.values[d.used:]
 }

@@ -18,22 +18,27 @@ type Estimator struct {
 	m         *model.Model
 	period    []levelEstimate   // by server group
 	snapshots [][]levelEstimate // by snapshot and server group
-	virtual   []stats.Ratio     // by snapshot
+	virtual   []figure          // by snapshot
 	readings  []stats.Ratio     // of the virtual wait, over that at time 0
 	parts     int
 	groups    []string      // of jobs: all, each part, and each class outside a pool
 	jobs      []jobEstimate // by group
 	windows   [][]jobEstimate
-	empty     []stats.Ratio
-	idle      []stats.Ratio   // by server
-	positions [][]stats.Ratio // the responses, by class and window
+	empty     []figure
+	idle      []figure   // by server
+	positions [][]figure // the responses, by class and window
+
+	inputs     [InputKinds]inputEstimate
+	unrecorded bool      // some replication has no inputs
+	batched    bool      // the figures of the whole period keep their sums by batch
+	batches    []float64 // the replications in each
 }
 
 // levelEstimate is the occupancy of a group of servers: the farm, or a cluster.
 type levelEstimate struct {
-	queue, full, busy, held stats.Ratio
-	tails                   []stats.Ratio
-	unseen                  stats.Ratio // the history of a level that has not turned up yet
+	queue, full, busy, held figure
+	tails                   []figure
+	unseen                  figure // the history of a level that has not turned up yet
 }
 
 // New returns an estimator that has seen no replication.
@@ -52,7 +57,7 @@ func New(m *model.Model) *Estimator {
 		e.windows = append(e.windows, make([]jobEstimate, len(e.groups)))
 	}
 	if m.Transient != nil {
-		e.virtual = make([]stats.Ratio, len(m.Transient.At))
+		e.virtual = make([]figure, len(m.Transient.At))
 		for range m.Transient.At {
 			e.snapshots = append(e.snapshots, make([]levelEstimate, groups))
 		}
@@ -65,10 +70,11 @@ func (e *Estimator) Add(one *Summary) {
 	e.Events += one.Events
 	e.Span += one.Span
 	e.Drift.Add(one.Drift, 1)
-	addLevels(e.m, e.period, one.Area, one.Span)
-	e.period[0].held.Add(one.Held, one.Span)
+	e.addInputs(one)
+	addLevels(e.m, e.period, one.Area, one.Span, e.batched)
+	e.period[0].held.add(one.Held, one.Span, e.batched)
 	for i, shot := range one.Snapshots {
-		addLevels(e.m, e.snapshots[i], shot.Count, 1)
+		addLevels(e.m, e.snapshots[i], shot.Count, 1, false)
 		e.snapshots[i][0].held.Add(float64(shot.Held), 1)
 		e.virtual[i].Add(shot.VirtualWait, 1)
 	}
@@ -82,7 +88,7 @@ func (e *Estimator) Add(one *Summary) {
 	}
 	e.empty = lists.Extend(e.empty, len(one.Empty))
 	for i, time := range one.Empty {
-		e.empty[i].Add(time, one.Span)
+		e.empty[i].add(time, one.Span, e.batched)
 	}
 	e.addPositions(one)
 	e.Runs++
@@ -90,7 +96,7 @@ func (e *Estimator) Add(one *Summary) {
 
 // addLevels adds counts of servers, or their integrals over span, to the farm's
 // estimate and to each cluster's.
-func addLevels[T int | float64](m *model.Model, groups []levelEstimate, byCluster [][]T, span float64) {
+func addLevels[T int | float64](m *model.Model, groups []levelEstimate, byCluster [][]T, span float64, batched bool) {
 	var all []T
 	var allFull, allBusy T
 	for c, levels := range byCluster {
@@ -103,28 +109,28 @@ func addLevels[T int | float64](m *model.Model, groups []levelEstimate, byCluste
 		busy := lists.Sum(levels[:min(slots, len(levels))])
 		allBusy += busy
 		if len(groups) > 1 {
-			addGroup(&groups[1+c], levels, full, exposure)
-			groups[1+c].busy.Add(float64(busy), exposure*float64(slots))
+			addGroup(&groups[1+c], levels, full, exposure, batched)
+			groups[1+c].busy.add(float64(busy), exposure*float64(slots), batched)
 		}
 	}
-	addGroup(&groups[0], all, allFull, span*float64(m.Servers))
-	groups[0].busy.Add(float64(allBusy), span*m.AllSlots)
+	addGroup(&groups[0], all, allFull, span*float64(m.Servers), batched)
+	groups[0].busy.add(float64(allBusy), span*m.AllSlots, batched)
 }
 
-func addGroup[T int | float64](g *levelEstimate, levels []T, full T, exposure float64) {
+func addGroup[T int | float64](g *levelEstimate, levels []T, full T, exposure float64, batched bool) {
 	for len(g.tails) < len(levels) {
-		g.tails = append(g.tails, g.unseen)
+		g.tails = append(g.tails, g.unseen.clone())
 	}
 	for n := range g.tails {
 		var x T
 		if n < len(levels) {
 			x = levels[n]
 		}
-		g.tails[n].Add(float64(x), exposure)
+		g.tails[n].add(float64(x), exposure, batched)
 	}
-	g.unseen.Add(0, exposure)
-	g.queue.Add(float64(lists.Sum(levels)), exposure)
-	g.full.Add(float64(full), exposure)
+	g.unseen.add(0, exposure, batched)
+	g.queue.add(float64(lists.Sum(levels)), exposure, batched)
+	g.full.add(float64(full), exposure, batched)
 }
 
 // Counts returns how many measured jobs arrived, finished and were lost, in all runs.
@@ -133,8 +139,8 @@ func (e *Estimator) Counts() (arrived, finished, lost int64) { return e.jobs[0].
 // HalfWidth returns half the mean response's 95% interval, as a share of the mean.
 // It needs two runs, and a job that finished.
 func (e *Estimator) HalfWidth() float64 {
-	r := &e.jobs[0].response
-	return stats.T(0.05, r.N) * r.StdErr() / r.Value()
+	value, _, half := e.fit().estimate(&e.jobs[0].response, stats.T(0.05, e.Runs))
+	return half / value
 }
 
 // Backlog returns the mean number of jobs in the whole farm.

@@ -10,8 +10,8 @@ import (
 
 // jobEstimate is the jobs of one group, over the whole period or one window.
 type jobEstimate struct {
-	loss, response, wait, share, slowdown, attempts stats.Ratio
-	over                                            []stats.Ratio
+	loss, response, wait, share, slowdown, attempts figure
+	over                                            []figure
 	sections                                        []Tally
 }
 
@@ -35,15 +35,15 @@ func (e *Estimator) addJobs(groups []jobEstimate, parts, classes []Tally) {
 
 func (e *Estimator) addGroup(j *jobEstimate, t, all *Tally) {
 	finished := float64(t.Finished)
-	j.loss.Add(float64(t.Lost), float64(t.Arrived))
-	j.attempts.Add(float64(t.Attempts), float64(t.Arrived))
-	j.response.Add(t.Response, finished)
-	j.wait.Add(t.Wait, finished)
-	j.share.Add(finished, float64(all.Finished))
-	j.slowdown.Add(t.Slowdown, float64(t.Sized))
+	j.loss.add(float64(t.Lost), float64(t.Arrived), e.batched)
+	j.attempts.add(float64(t.Attempts), float64(t.Arrived), e.batched)
+	j.response.add(t.Response, finished, e.batched)
+	j.wait.add(t.Wait, finished, e.batched)
+	j.share.add(finished, float64(all.Finished), e.batched)
+	j.slowdown.add(t.Slowdown, float64(t.Sized), e.batched)
 	j.over = lists.Extend(j.over, len(e.m.Measure.Over))
 	for i, slower := range lists.Extend(t.Over, len(j.over)) {
-		j.over[i].Add(float64(slower), finished)
+		j.over[i].add(float64(slower), finished, e.batched)
 	}
 	j.sections = lists.Extend(j.sections, min(e.Runs+1, stats.Sections))
 	j.sections[e.Runs%stats.Sections].Merge(t)

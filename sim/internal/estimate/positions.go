@@ -10,13 +10,13 @@ import (
 func (e *Estimator) addPositions(one *Summary) {
 	e.idle = lists.Extend(e.idle, len(one.Idle))
 	for server, time := range one.Idle {
-		e.idle[server].Add(time, one.Span)
+		e.idle[server].add(time, one.Span, e.batched)
 	}
 	e.positions = lists.Extend(e.positions, len(one.Positions))
 	for class, windows := range one.Positions {
 		e.positions[class] = lists.Extend(e.positions[class], len(windows))
 		for first, jobs := range windows {
-			e.positions[class][first].Add(jobs.Response, float64(jobs.Finished))
+			e.positions[class][first].add(jobs.Response, float64(jobs.Finished), e.batched)
 		}
 	}
 }

@@ -17,6 +17,7 @@ const FewestSightings = 5
 type rowWriter struct {
 	*Estimator
 	errors   float64 // standard errors in half a 95% interval
+	fitted   fit
 	unseen   float64
 	rows     result.Rows
 	warnings []string
@@ -27,7 +28,7 @@ type rowWriter struct {
 // Rows returns the figures of the runs so far, and warnings about them. The share unseen
 // of all jobs may be slower than any that the runs had, which the percentiles allow for.
 func (e *Estimator) Rows(unseen float64) (result.Rows, []string) {
-	t := &rowWriter{Estimator: e, unseen: unseen}
+	t := &rowWriter{Estimator: e, fitted: e.fit(), unseen: unseen}
 	if e.Runs > 1 {
 		t.errors = stats.T(0.05, e.Runs)
 	}
@@ -50,18 +51,18 @@ func (e *Estimator) Rows(unseen float64) (result.Rows, []string) {
 }
 
 // add appends the row of a figure that lies between 0 and most.
-func (t *rowWriter) add(key result.Key, r *stats.Ratio, most float64) {
+func (t *rowWriter) add(key result.Key, r *figure, most float64) {
 	if !r.Defined() {
 		return
 	}
-	row := result.Row{Key: key, Method: result.Simulation, Value: min(r.Value(), most)}
+	value, stdErr, half := t.fitted.estimate(r, t.errors)
+	row := result.Row{Key: key, Method: result.Simulation, Value: min(value, most)}
 	if r.N > 1 {
-		row.StdErr = result.Some(r.StdErr())
+		row.StdErr = result.Some(stdErr)
 		if key.Time.Valid && !key.Metric.OfJobs() {
 			row.SD = result.Some(r.SD())
 		}
 		if r.Seen >= min(r.N, FewestSightings) {
-			half := t.errors * r.StdErr()
 			row.Low, row.High = result.Some(max(0, row.Value-half)), result.Some(min(most, row.Value+half))
 		}
 	}
@@ -69,12 +70,13 @@ func (t *rowWriter) add(key result.Key, r *stats.Ratio, most float64) {
 }
 
 // addFunction appends the row of a monotone function of a figure.
-func (t *rowWriter) addFunction(key result.Key, r *stats.Ratio, f func(float64) float64, slope float64) {
-	row := result.Row{Key: key, Method: result.Simulation, Value: f(r.Value())}
+func (t *rowWriter) addFunction(key result.Key, r *figure, f, slope func(float64) float64) {
+	value, stdErr, half := t.fitted.estimate(r, t.errors)
+	row := result.Row{Key: key, Method: result.Simulation, Value: f(value)}
 	if r.N > 1 {
-		row.StdErr = result.Some(math.Abs(slope) * r.StdErr())
-		if half := t.errors * r.StdErr(); half < r.Value() && r.Seen >= min(r.N, FewestSightings) {
-			a, b := f(r.Value()-half), f(r.Value()+half)
+		row.StdErr = result.Some(math.Abs(slope(value)) * stdErr)
+		if half < value && r.Seen >= min(r.N, FewestSightings) {
+			a, b := f(value-half), f(value+half)
 			row.Low, row.High = result.Some(min(a, b)), result.Some(max(a, b))
 		}
 	}
@@ -122,15 +124,15 @@ func (t *rowWriter) addPool(i int, group string) {
 	t.addServiceRate(result.Key{Metric: result.ServiceRate, Group: group}, &t.jobs[i].response, size)
 	// The logarithm of a few sightings would be a guess.
 	if empty := &t.empty[i]; empty.Seen >= min(empty.N, FewestSightings) {
-		t.addFunction(result.Key{Metric: result.LogEmpty, Group: group}, empty, math.Log, 1/empty.Value())
+		t.addFunction(result.Key{Metric: result.LogEmpty, Group: group}, empty, math.Log, func(x float64) float64 { return 1 / x })
 	} else {
 		t.neverEmpty = append(t.neverEmpty, group)
 	}
 }
 
 // addServiceRate appends the row of a mean size over a mean response.
-func (t *rowWriter) addServiceRate(key result.Key, response *stats.Ratio, size float64) {
+func (t *rowWriter) addServiceRate(key result.Key, response *figure, size float64) {
 	if response.Defined() && response.Value() > 0 {
-		t.addFunction(key, response, func(x float64) float64 { return size / x }, size/(response.Value()*response.Value()))
+		t.addFunction(key, response, func(x float64) float64 { return size / x }, func(x float64) float64 { return size / (x * x) })
 	}
 }

@@ -22,6 +22,7 @@ type Summary struct {
 	Positions [][]Position `json:",omitempty"` // likewise: by class, and by the first server of a line's or ring's window
 	Snapshots []Snapshot
 	Readings  []float64 `json:",omitempty"` // the virtual wait at the model's RelaxationTimes
+	Inputs    *Inputs   `json:",omitempty"` // of the measured window; a run with a replication that lacks them has no control variates
 	Events    int64
 }
 

@@ -1,0 +1,219 @@
+package engine
+
+import (
+	"math"
+	"reflect"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/sim/internal/estimate"
+)
+
+// InputLaws is what is known of the draws that make a model's jobs. Replications share it.
+//
+// An input sums, over the draws that the measured window used, each one less its mean. Whether a
+// draw is used never depends on its own value, so by Wald's identity that sum has the mean 0
+// exactly: for any gaps, profile, start, policy or client.
+type InputLaws struct {
+	gap, batch estimate.Input // of one draw, as are all here
+	sizes      []*sizeLaw     // by class, if they have their own; none for recorded sizes
+}
+
+// NewInputLaws tabulates a model's laws.
+func NewInputLaws(m *model.Model) *InputLaws {
+	laws := new(InputLaws)
+	if m.Arrivals.Trace == nil {
+		gaps := m.Arrivals.Gaps
+		if gaps == nil {
+			gaps = dist.Exponential{}
+		}
+		laws.gap = oneDrawOf("arrivals.gaps", gaps, gaps.Moment(1))
+	}
+	if m.Arrivals.Batch != nil {
+		var jobs, chances []float64
+		below := 0.0
+		for i, n := range m.BatchJobs {
+			jobs, chances = append(jobs, float64(n)/m.MeanBatch), append(chances, m.BatchUpTo[i]-below)
+			below = m.BatchUpTo[i]
+		}
+		laws.batch = oneDrawAmong(jobs, chances)
+	}
+	switch {
+	case m.ClassSized:
+		for class := range m.AllClasses() {
+			laws.sizes = append(laws.sizes, newSizeLaw(m.ClassLaw(class), m.MeanSize))
+		}
+	case !m.TraceSized():
+		laws.sizes = append(laws.sizes, newSizeLaw(m.Law, m.MeanSize))
+	}
+	return laws
+}
+
+// oneDraw describes a draw by its first four moments.
+func oneDraw(m1, m2, m3, m4 float64) estimate.Input {
+	variance := m2 - m1*m1
+	switch {
+	case !(m4 < 1e100): // finite numbers, which a journal can hold, that no run makes near normal
+		return estimate.Input{Expected: m1, Variance: 1, Fourth: 1e100}
+	case variance < 1e-6*m2: // the differences would be mostly rounding
+		return estimate.Input{Expected: m1}
+	}
+	return estimate.Input{Expected: m1, Variance: variance, Fourth: m4 - 4*m3*m1 + 6*m2*m1*m1 - 3*m1*m1*m1*m1}
+}
+
+// oneDrawOf describes a draw from a law, in some unit.
+func oneDrawOf(key string, law dist.Distribution, unit float64) estimate.Input {
+	defer fault.Blame(key, law)
+	moment := func(k int) float64 { return law.Moment(k) / math.Pow(unit, float64(k)) }
+	one := oneDraw(moment(1), moment(2), moment(3), moment(4))
+	one.Claimed = reflect.Indirect(reflect.ValueOf(law)).Type().PkgPath() != reflect.TypeFor[dist.Exponential]().PkgPath()
+	return one
+}
+
+func oneDrawAmong(values, chances []float64) estimate.Input {
+	var moments [5]float64
+	for i, value := range values {
+		for k := range moments {
+			moments[k] += chances[i] * math.Pow(value, float64(k))
+		}
+	}
+	return oneDraw(moments[1], moments[2], moments[3], moments[4])
+}
+
+// sizeLaw is what is known of the sizes of one law, and of their squares, in units of the mean size of all jobs.
+//
+// True squares are so skewed under most laws that intervals would be too narrow. So but for
+// exponential sizes a staircase stands in, which is level beyond the rarest sizes. Survival gives its mean exactly.
+type sizeLaw struct {
+	unit         float64
+	size, square estimate.Input
+	stairs       []float64 // by step from the first; nil for true squares
+	first        int
+}
+
+const (
+	stepShift   = 49   // leaves of a float its exponent and three bits: eight steps to a doubling
+	stepsBelow  = 32   // the mean
+	mostSteps   = 256  // in all
+	rarestStair = 1e-4 // the least chance of reaching the top step
+)
+
+func stepOf(size float64) int { return int(math.Float64bits(size) << 1 >> (stepShift + 1)) }
+
+func newSizeLaw(law dist.Distribution, unit float64) *sizeLaw {
+	l := &sizeLaw{unit: unit, size: oneDrawOf("size", law, unit)}
+	if l.size.Claimed || l.size.Variance == 0 {
+		return l
+	}
+	if _, plain := law.(dist.Exponential); plain {
+		moment := func(k float64) float64 { return math.Gamma(2*k+1) * math.Pow(l.size.Expected, 2*k) }
+		l.square = oneDraw(moment(1), moment(2), moment(3), moment(4))
+		return l
+	}
+	l.first, l.stairs = max(0, stepOf(law.Moment(1))-stepsBelow), []float64{0}
+	chances := []float64{1}
+	for step := 1; step < mostSteps; step++ {
+		edge := math.Float64frombits(uint64(l.first+step) << stepShift)
+		reached := law.Survival(math.Nextafter(edge, 0))
+		if reached < rarestStair {
+			break
+		}
+		chances[step-1] -= reached
+		l.stairs, chances = append(l.stairs, (edge/unit)*(edge/unit)), append(chances, reached)
+	}
+	l.square = oneDrawAmong(l.stairs, chances)
+	return l
+}
+
+// sizeSums adds up the sizes of one law.
+type sizeSums struct{ count, sizes, squares float64 }
+
+// add takes in some sizes, or with a sign of −1 takes them out.
+func (s *sizeSums) add(l *sizeLaw, sizes []float64, sign float64) {
+	var sum, squares float64
+	if l.stairs == nil {
+		sum, squares = sumAndSquares(sizes)
+		squares /= l.unit * l.unit
+	} else {
+		stairs, first := l.stairs, l.first
+		for _, size := range sizes {
+			sum += size
+			squares += stairs[min(max(stepOf(size)-first, 0), len(stairs)-1)]
+		}
+	}
+	s.count += sign * float64(len(sizes))
+	s.sizes += sign * sum / l.unit
+	s.squares += sign * squares
+}
+
+// sumAndSquares takes four values at a time, so that few additions wait for the one before.
+func sumAndSquares(values []float64) (sum, squares float64) {
+	for ; len(values) >= 4; values = values[4:] {
+		a, b, c, d := values[0], values[1], values[2], values[3]
+		sum += (a + b) + (c + d)
+		squares += (a*a + b*b) + (c*c + d*d)
+	}
+	for _, x := range values {
+		sum += x
+		squares += x * x
+	}
+	return sum, squares
+}
+
+// ledger sums what a source draws, a block at a time. The zero value has no laws, and sums nothing.
+type ledger struct {
+	laws     *InputLaws
+	arrivals float64        // in the blocks before this one
+	elapsed  [block]float64 // this block's times at the base rate, which no profile or end has changed
+	jobs     int            // in the batches of all blocks
+	sizes    []sizeSums     // of all blocks, as laws.sizes
+}
+
+func newLedger(laws *InputLaws) ledger {
+	if laws == nil {
+		return ledger{}
+	}
+	return ledger{laws: laws, arrivals: -block, sizes: make([]sizeSums, len(laws.sizes))}
+}
+
+func (l *ledger) addSizes(law int, sizes []float64) {
+	if l.laws != nil {
+		l.sizes[law].add(l.laws.sizes[law], sizes, 1)
+	}
+}
+
+// inputs returns the inputs from time 0 until now: all that was drawn, less what is still unused.
+func (s *source) inputs() (in estimate.Inputs) {
+	l := &s.ledger
+	if l.laws == nil {
+		return in
+	}
+	if s.gaps != nil {
+		// The gap before the coming arrival is in use already. Short gaps are many arrivals.
+		arrivals := l.arrivals + float64(s.next)
+		gaps := l.laws.gap.Times(arrivals+1, l.elapsed[s.next]*s.m.Arrivals.Rate)
+		gaps.Excess = -gaps.Excess
+		in[estimate.Arrivals] = gaps
+		if s.batches != nil {
+			jobs := l.jobs
+			for _, unused := range s.batches[s.next:] {
+				jobs -= unused
+			}
+			batches := l.laws.batch.Times(arrivals, float64(jobs)/s.m.MeanBatch)
+			batches.Expected = 0 // the gaps have counted them
+			in[estimate.Arrivals].Add(batches)
+		}
+	}
+	for i, law := range l.laws.sizes {
+		unused := s.sizes[s.nextSize:]
+		if s.classSizes != nil {
+			unused = s.classSizes[i].unused()
+		}
+		used := l.sizes[i]
+		used.add(law, unused, -1)
+		in[estimate.Work].Add(law.size.Times(used.count, used.sizes))
+		in[estimate.Squares].Add(law.square.Times(used.count, used.squares))
+	}
+	return in
+}
