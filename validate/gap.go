@@ -37,7 +37,7 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 		return nil
 	}
 	o := opts.Sim
-	o.Each, o.Observe = nil, nil
+	o.Each, o.Observe, o.Sharing.Inputs = nil, nil, nil
 	var err error
 	if opts.Against != nil {
 		o.Seed++

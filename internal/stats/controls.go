@@ -57,17 +57,25 @@ func NewControls(replications []float64, controls [][]float64) (c *Controls, use
 }
 
 // Ratio estimates E[x]/E[y] from their sums by batch. Some y must be positive.
+//
+// The variance is the larger of two. One takes all batches to be as noisy, and is exact for
+// normal errors. The other lets each show its own noise, since a busier farm varies more.
 func (c *Controls) Ratio(x, y []float64) (value, stdErr float64) {
 	exposure := dot(c.weights, y)
 	value = dot(c.weights, x) / exposure
-	misses, spread := make([]float64, len(x)), 0.0
+	misses := make([]float64, len(x))
 	for i, root := range c.roots {
 		misses[i] = (x[i] - value*y[i]) / root
-		spread += c.weights[i] * root * c.weights[i] * root
 	}
 	c.fitted.remove(misses)
-	variance := dot(misses, misses) / float64(len(x)-len(c.fitted))
-	return value, math.Sqrt(variance*spread) / exposure
+	common := dot(misses, misses) / float64(len(x)-len(c.fitted))
+	var alike, own float64
+	for i, miss := range misses {
+		weight := c.weights[i] * c.roots[i]
+		alike += weight * weight * common
+		own += weight * weight * miss * miss / max(1-c.fitted.leverage(i), 1e-6)
+	}
+	return value, math.Sqrt(max(alike, own)) / exposure
 }
 
 // Residuals returns what least squares on a constant and some controls leaves of a series.
@@ -129,6 +137,14 @@ func (b basis) remove(vector []float64) {
 	for _, unit := range b {
 		floats.AddScaled(vector, -dot(unit, vector), unit)
 	}
+}
+
+// leverage returns the share of one entry's own noise that remove takes out.
+func (b basis) leverage(entry int) (share float64) {
+	for _, unit := range b {
+		share += unit[entry] * unit[entry]
+	}
+	return share
 }
 
 // dot adds in order, so that its rounding is the same wherever the slices lie in memory.

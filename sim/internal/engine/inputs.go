@@ -20,7 +20,7 @@ type InputLaws struct {
 	sizes      []*sizeLaw     // by class, if they have their own; none for recorded sizes
 }
 
-// NewInputLaws tabulates a model's laws.
+// NewInputLaws reads the moments of a model's laws.
 func NewInputLaws(m *model.Model) *InputLaws {
 	laws := new(InputLaws)
 	if m.Arrivals.Trace == nil {
@@ -50,12 +50,15 @@ func NewInputLaws(m *model.Model) *InputLaws {
 	return laws
 }
 
+// hugeMoment stands for an infinite one, which a journal cannot hold.
+const hugeMoment = 1e100
+
 // oneDraw describes a draw by its first four moments.
 func oneDraw(m1, m2, m3, m4 float64) estimate.Input {
 	variance := m2 - m1*m1
 	switch {
-	case !(m4 < 1e100): // finite numbers, which a journal can hold, that no run makes near normal
-		return estimate.Input{Expected: m1, Variance: 1, Fourth: 1e100}
+	case !(m4 < hugeMoment): // no run makes such a sum near normal
+		return estimate.Input{Expected: m1, Variance: 1, Fourth: hugeMoment}
 	case variance < 1e-6*m2: // the differences would be mostly rounding
 		return estimate.Input{Expected: m1}
 	}
@@ -82,47 +85,18 @@ func oneDrawAmong(values, chances []float64) estimate.Input {
 }
 
 // sizeLaw is what is known of the sizes of one law, and of their squares, in units of the mean size of all jobs.
-//
-// True squares are so skewed under most laws that intervals would be too narrow. So but for
-// exponential sizes a staircase stands in, which is level beyond the rarest sizes. Survival gives its mean exactly.
 type sizeLaw struct {
 	unit         float64
 	size, square estimate.Input
-	stairs       []float64 // by step from the first; nil for true squares
-	first        int
 }
-
-const (
-	stepShift   = 49   // leaves of a float its exponent and three bits: eight steps to a doubling
-	stepsBelow  = 32   // the mean
-	mostSteps   = 256  // in all
-	rarestStair = 1e-4 // the least chance of reaching the top step
-)
-
-func stepOf(size float64) int { return int(math.Float64bits(size) << 1 >> (stepShift + 1)) }
 
 func newSizeLaw(law dist.Distribution, unit float64) *sizeLaw {
 	l := &sizeLaw{unit: unit, size: oneDrawOf("size", law, unit)}
-	if l.size.Claimed || l.size.Variance == 0 {
-		return l
+	second, fourth := law.Moment(2)/math.Pow(unit, 2), law.Moment(4)/math.Pow(unit, 4)
+	if l.size.Variance > 0 && fourth < hugeMoment {
+		// No law gives the eighth moment, so Fourth stays 0. That of the sizes decides for both.
+		l.square = estimate.Input{Expected: second, Variance: fourth - second*second, Claimed: l.size.Claimed}
 	}
-	if _, plain := law.(dist.Exponential); plain {
-		moment := func(k float64) float64 { return math.Gamma(2*k+1) * math.Pow(l.size.Expected, 2*k) }
-		l.square = oneDraw(moment(1), moment(2), moment(3), moment(4))
-		return l
-	}
-	l.first, l.stairs = max(0, stepOf(law.Moment(1))-stepsBelow), []float64{0}
-	chances := []float64{1}
-	for step := 1; step < mostSteps; step++ {
-		edge := math.Float64frombits(uint64(l.first+step) << stepShift)
-		reached := law.Survival(math.Nextafter(edge, 0))
-		if reached < rarestStair {
-			break
-		}
-		chances[step-1] -= reached
-		l.stairs, chances = append(l.stairs, (edge/unit)*(edge/unit)), append(chances, reached)
-	}
-	l.square = oneDrawAmong(l.stairs, chances)
 	return l
 }
 
@@ -131,20 +105,10 @@ type sizeSums struct{ count, sizes, squares float64 }
 
 // add takes in some sizes, or with a sign of −1 takes them out.
 func (s *sizeSums) add(l *sizeLaw, sizes []float64, sign float64) {
-	var sum, squares float64
-	if l.stairs == nil {
-		sum, squares = sumAndSquares(sizes)
-		squares /= l.unit * l.unit
-	} else {
-		stairs, first := l.stairs, l.first
-		for _, size := range sizes {
-			sum += size
-			squares += stairs[min(max(stepOf(size)-first, 0), len(stairs)-1)]
-		}
-	}
+	sum, squares := sumAndSquares(sizes)
 	s.count += sign * float64(len(sizes))
 	s.sizes += sign * sum / l.unit
-	s.squares += sign * squares
+	s.squares += sign * squares / (l.unit * l.unit)
 }
 
 // sumAndSquares takes four values at a time, so that few additions wait for the one before.

@@ -56,18 +56,24 @@ func (in *inputEstimate) nearNormal() bool {
 	return in.total.Fourth*float64(in.excess.N) <= mostKurtosis*in.total.Variance*in.total.Variance
 }
 
-// testable reports whether the input has a mean that these runs can test.
-func (in *inputEstimate) testable() bool {
-	return in.excess.N > 1 && in.total.Variance > 0 && in.nearNormal()
-}
-
 // stdErr is at least what the law implies, since a sum that is low by chance also varies less.
 func (in *inputEstimate) stdErr() float64 {
 	return max(in.excess.StdErr(), math.Sqrt(in.total.Variance)/in.total.Expected)
 }
 
 func (in *inputEstimate) off() bool {
-	return in.testable() && math.Abs(in.excess.Value()) > stats.T(offAlpha, in.excess.N)*in.stdErr()
+	return math.Abs(in.excess.Value()) > stats.T(offAlpha, in.excess.N)*in.stdErr()
+}
+
+// testable returns the kinds of input that vary, and whose means these runs can test.
+func (e *Estimator) testable() (kinds []int) {
+	for kind := range e.inputs {
+		in := &e.inputs[kind]
+		if in.excess.N > 1 && in.total.Variance > 0 && in.nearNormal() && (kind != Squares || e.inputs[Work].nearNormal()) {
+			kinds = append(kinds, kind)
+		}
+	}
+	return kinds
 }
 
 // UseControls turns control variates on. It must come before the first replication.
@@ -108,12 +114,12 @@ func (e *Estimator) fit() (f fit) {
 	}
 	var kinds []int
 	var sums [][]float64
-	for kind := range e.inputs {
+	for _, kind := range e.testable() {
 		in := &e.inputs[kind]
 		if in.off() {
 			return fit{}
 		}
-		if in.testable() && !in.total.Claimed {
+		if !in.total.Claimed {
 			kinds, sums = append(kinds, kind), append(sums, in.excess.x)
 		}
 	}
@@ -145,11 +151,9 @@ func (f fit) estimate(of *figure, plainErrors float64) (value, stdErr, half floa
 // Inputs returns the inputs whose means can be tested, the names of those that serve as controls,
 // and a warning for each that is far from its mean.
 func (e *Estimator) Inputs() (inputs []result.Input, controls, warnings []string) {
-	for kind := range e.inputs {
+	for _, kind := range e.testable() {
 		in := &e.inputs[kind]
-		if in.testable() {
-			inputs = append(inputs, result.Input{Name: InputNames[kind], Excess: in.excess.Value(), StdErr: in.stdErr()})
-		}
+		inputs = append(inputs, result.Input{Name: InputNames[kind], Excess: in.excess.Value(), StdErr: in.stdErr()})
 		if in.off() {
 			warnings = append(warnings, fmt.Sprintf("the input %q is %+.3g%% from its known mean, which is %.0f standard errors, so no control variates are used: "+
 				"a distribution does not draw what its Moment says, or the random source is not even",
