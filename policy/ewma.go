@@ -28,16 +28,16 @@ func (p PeakEWMA) New(farm Farm) (Picker, error) {
 		return nil, err
 	}
 	draws := Sampling{Draws: min(2, farm.Servers()), Distinct: true, Pieces: 1}
-	return &peakEWMA{decay: decay, rand: farm.Rand, router: draws.router(farm), servers: huge.Make[latency](farm.Servers(), farm.Servers())}, nil
+	return &peakEWMA{decay: decay, perDecay: 1 / decay, rand: farm.Rand, router: draws.router(farm), servers: huge.Make[latency](farm.Servers(), farm.Servers())}, nil
 }
 
 type peakEWMA struct {
 	route.BuiltIn
-	decay   float64
-	router  *route.Router
-	servers []latency
-	rand    *dist.Stream
-	inUse   []int // nil until some are left out
+	decay, perDecay float64
+	router          *route.Router
+	servers         []latency
+	rand            *dist.Stream
+	inUse           []int // nil until some are left out
 }
 
 type latency struct{ cost, since float64 }
@@ -49,22 +49,18 @@ func (p *peakEWMA) Describe() Description {
 // Finished implements [Listener].
 func (p *peakEWMA) Finished(server int, response, now float64) {
 	l := &p.servers[server]
-	if response > l.cost {
-		l.cost = response
-	} else {
-		l.cost = response + (l.cost-response)*fast.Exp((l.since-now)/p.decay)
-	}
-	l.since = now
+	peak := math.Float64frombits(max(math.Float64bits(l.cost), math.Float64bits(response)))
+	l.cost, l.since = response+(peak-response)*fast.Exp((l.since-now)*p.perDecay), now
 }
 
 // load returns a server's rank: first its outstanding jobs if it has no history, and then its cost.
-func (p *peakEWMA) load(server int, view View) (unknown int, cost float64) {
-	p.Finished(server, 0, view.Now()) // as in Finagle, a look counts as a response of no time
-	outstanding := view.Len(server)
-	if cost = p.servers[server].cost; cost == 0 {
+// As in Finagle, a look counts as a response of no time.
+func (l *latency) load(weight, now float64, outstanding int) (unknown int, cost float64) {
+	l.cost, l.since = l.cost*weight, now
+	if l.cost == 0 {
 		return outstanding, 0
 	}
-	return 0, cost * float64(outstanding+1)
+	return 0, l.cost * float64(outstanding+1)
 }
 
 func (p *peakEWMA) Pick(view View) int {
@@ -73,11 +69,14 @@ func (p *peakEWMA) Pick(view View) int {
 	if p.inUse != nil {
 		first, second = p.inUse[first], p.inUse[second]
 	}
-	unknown, cost := p.load(first, view)
-	if otherUnknown, otherCost := p.load(second, view); otherUnknown < unknown || otherUnknown == unknown && otherCost < cost {
-		return second
+	now, one, other := view.Now(), &p.servers[first], &p.servers[second]
+	unknown, cost := one.load(fast.Exp((one.since-now)*p.perDecay), now, view.Len(first))
+	otherUnknown, otherCost := other.load(fast.Exp((other.since-now)*p.perDecay), now, view.Len(second))
+	if unknown != otherUnknown {
+		cost, otherCost = float64(unknown), float64(otherUnknown)
 	}
-	return first
+	// Costs are not negative, so their bits compare as they do, and with no branch.
+	return first ^ (first^second)&int(int64(math.Float64bits(otherCost)-math.Float64bits(cost))>>63)
 }
 
 // Foresee implements [route.Foreseer].

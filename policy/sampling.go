@@ -62,7 +62,7 @@ func (s Sampling) New(farm Farm) (Picker, error) {
 	if err := router.CheckCosts(); err != nil {
 		return nil, err
 	}
-	p := &sampler{rule: s, router: router, simple: router.Simple(), lengths: make([]int, router.Width())}
+	p := &sampler{rule: s, router: router, lengths: make([]int, router.Width())}
 	if s.Pieces > 1 {
 		return &pieceSampler{sampler: p, chosen: make([]int, s.Pieces)}, nil
 	}
@@ -138,7 +138,6 @@ type sampler struct {
 	route.BuiltIn
 	rule    Sampling
 	router  *route.Router
-	simple  bool
 	lengths []int
 }
 
@@ -154,6 +153,9 @@ func (s *sampler) look(view View) []int {
 	return candidates
 }
 
+// Pairs implements [route.Paired].
+func (s *sampler) Pairs() (route.Pairs, bool) { return s.router.Pairs() }
+
 // Foresee implements [route.Foreseer].
 func (s *sampler) Foresee() ([]int, uint64) { return s.router.Coming(), 0 }
 
@@ -161,9 +163,6 @@ func (s *sampler) Foresee() ([]int, uint64) { return s.router.Coming(), 0 }
 func (*sampler) Touch(int) uint64 { return 0 }
 
 func (s *sampler) Pick(view View) int {
-	if own, ok := view.(*route.View); ok && s.simple {
-		return s.router.PickOfTwo(own.Lengths)
-	}
 	candidates := s.look(view)
 	return candidates[s.router.Choose(candidates, s.lengths)]
 }

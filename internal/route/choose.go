@@ -24,18 +24,6 @@ func (r *Router) Choose(candidates, lengths []int) int {
 	return shortest(lengths)
 }
 
-// PickOfTwo is Draw and then Choose, for a router that is [Router.Simple].
-func (r *Router) PickOfTwo(lengths []int32) int {
-	candidates := r.Draw()
-	first, second := candidates[0], candidates[len(candidates)-1]
-	return first ^ (first^second)&int((lengths[second]-lengths[first])>>31)
-}
-
-// Simple reports whether there are at most two candidates, and the first of the shortest wins.
-func (r *Router) Simple() bool {
-	return r.width <= 2 && r.ByLength() && (!r.rule.Weighted || !r.rule.Distinct)
-}
-
 // ByLength reports whether the shortest candidate always wins.
 func (r *Router) ByLength() bool { return r.rule.ClusterDraws == nil && !r.rule.PerWeight }
 

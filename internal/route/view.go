@@ -1,7 +1,6 @@
 package route
 
-// View is the policy.View that the engines give. A built-in picker that is given one
-// reads the lengths with no call.
+// View is the policy.View that the engines give.
 type View struct {
 	Lengths []int32
 	Time    float64
@@ -32,3 +31,48 @@ func (r *Router) Coming() []int {
 	}
 	return r.unread[:min(len(r.unread), Foreseen*r.width)]
 }
+
+// Pairs stands in for a router that has at most two candidates, of which the first of the
+// shortest wins. It takes them a block at a time, and its picks are inlined.
+type Pairs struct {
+	unread []int
+	last   int // the place of an arrival's last candidate
+	router *Router
+}
+
+// Paired is a built-in picker that an engine may replace with its Pairs, if there are any.
+type Paired interface {
+	Pairs() (Pairs, bool)
+}
+
+// Pairs returns the router's, and whether it is of that kind. It must not be asked to draw afterwards.
+func (r *Router) Pairs() (Pairs, bool) {
+	return Pairs{last: r.width - 1, router: r}, r.width <= 2 && r.ByLength() && (!r.rule.Weighted || !r.rule.Distinct)
+}
+
+// Ready must come before each pick.
+func (p *Pairs) Ready() {
+	if len(p.unread) == 0 {
+		p.refill()
+	}
+}
+
+func (p *Pairs) refill() {
+	p.router.refill()
+	p.unread = p.router.unread
+}
+
+// Pick is the router's Draw and Choose.
+func (p *Pairs) Pick(lengths []int32) int {
+	first, second := p.unread[0], p.unread[p.last]
+	p.unread = p.unread[p.last+1:]
+	return first ^ (first^second)&int((lengths[second]-lengths[first])>>31)
+}
+
+// Foresee implements [Foreseer].
+func (p *Pairs) Foresee() ([]int, uint64) {
+	return p.unread[:min(len(p.unread), Foreseen*(p.last+1))], 0
+}
+
+// Touch implements [Foreseer].
+func (*Pairs) Touch(int) uint64 { return 0 }

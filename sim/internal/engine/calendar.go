@@ -62,11 +62,15 @@ func (c *calendar) at(seat int) float64 {
 
 // set books a seat's event, in place of any that it had. +Inf books none.
 func (c *calendar) set(seat int, when float64, tag int) {
-	event := booking{math.Float64bits(when), uint64(tag)}
 	if c.booked == nil {
-		c.tree.set(seat, event.at, event.tag)
-		return
+		c.tree.set(seat, math.Float64bits(when), uint64(tag))
+	} else {
+		c.setOnPage(seat, when, tag)
 	}
+}
+
+func (c *calendar) setOnPage(seat int, when float64, tag int) {
+	event := booking{math.Float64bits(when), uint64(tag)}
 	own := &c.booked[seat]
 	before := own.at
 	if before&^inTree == event.at && own.tag == event.tag {

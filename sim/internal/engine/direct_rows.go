@@ -98,7 +98,12 @@ func (e *rowsLoop) arrive(now float64) {
 			length = e.length(server, now)
 		}
 		size := e.src.size()
-		if e.admit(cluster, 0, now, e.fits(cluster, length)) {
+		switch fits := e.fits(cluster, length); {
+		case fits && !e.detailed():
+			start, end := e.join(server, cluster, now, size)
+			e.tallies[cluster].Arrive(true)
+			e.tallies[cluster].Finish(end-now, start-now)
+		case e.admit(cluster, 0, now, fits):
 			start, end := e.join(server, cluster, now, size)
 			e.complete(cluster, Job{Arrival: now, Start: start, End: end, Size: size, Server: server})
 		}

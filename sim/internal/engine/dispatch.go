@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
@@ -22,9 +23,13 @@ type dispatch struct {
 	seed    uint64
 	rand    *dist.Stream
 	lengths []int32    // the true ones
+	views   []int32    // the dispatchers' own, one after another, if they are local
 	local   bool       // each dispatcher counts its own jobs
 	ahead   *workAhead // nil unless the picker reads work
 	labels  labeller
+
+	unwatched bool // no picker is told when its view changes
+	quiet     bool // nothing follows from a change of a true length
 
 	same        instant
 	refresh     float64
@@ -49,7 +54,7 @@ func newDispatch(c *core, readsAhead bool) (*dispatch, error) {
 	}
 	// In one array, the lengths and the views of a large farm share a few huge pages.
 	lengths := huge.Make[int32](views*m.Servers, views*m.Servers)
-	d.lengths = lengths[:m.Servers]
+	d.lengths, d.views = lengths[:m.Servers], lengths[m.Servers:]
 	if !m.BuiltIn && (m.Splits || m.Pool != nil) {
 		d.listedIn = make([]int64, m.Servers)
 	}
@@ -72,11 +77,14 @@ func newDispatch(c *core, readsAhead bool) (*dispatch, error) {
 			return nil, err
 		}
 		if d.local {
-			shown = lengths[(i+1)*m.Servers:][:m.Servers]
+			shown = d.views[i*m.Servers:][:m.Servers]
 		}
 		d.all[i] = newDispatcher(picker, shown)
 		if readsAhead && len(d.all) <= mostForeseeing {
 			d.all[i].foreseer, _ = picker.(route.Foreseer)
+		}
+		if paired, ok := picker.(route.Paired); ok && m.BuiltIn && !m.Splits {
+			d.all[i].usePairs(paired)
 		}
 		if reader, ok := picker.(policy.WorkReader); ok {
 			d.ahead = newWorkAhead(c)
@@ -84,11 +92,19 @@ func newDispatch(c *core, readsAhead bool) (*dispatch, error) {
 		}
 	}
 	d.seed = seed
+	d.unwatched = m.Incidents == nil && !slices.ContainsFunc(d.all, func(one dispatcher) bool { return one.watcher != nil })
+	d.quiet = d.refresh == 0 && (d.local || d.unwatched)
 	return d, nil
 }
 
 // refreshView comes before a pick, which sees a refresh of its own instant.
 func (d *dispatch) refreshView(now float64) {
+	if d.refresh > 0 {
+		d.refreshIfDue(now)
+	}
+}
+
+func (d *dispatch) refreshIfDue(now float64) {
 	if latest := d.same.latest(now); latest >= d.nextRefresh {
 		d.publish(math.Nextafter(latest, math.Inf(1)))
 	}
@@ -105,8 +121,16 @@ func (d *dispatch) choose(now float64) int {
 	return i
 }
 
-// change records that a job joined (+1) or left (-1) a server, and returns the server's new length.
-func (d *dispatch) change(server int, by int32, now float64) int {
+// change records that a job joined (+1) or left (-1) a server.
+func (d *dispatch) change(server int, by int32, now float64) {
+	if d.quiet {
+		d.lengths[server] += by
+	} else {
+		d.changeAndTell(server, by, now)
+	}
+}
+
+func (d *dispatch) changeAndTell(server int, by int32, now float64) {
 	if now > d.same.latest(d.nextRefresh) {
 		d.publish(d.same.earliest(now))
 	}
@@ -120,15 +144,23 @@ func (d *dispatch) change(server int, by int32, now float64) int {
 	case !d.local:
 		d.all[0].tell(server, d.lengths[server]-by)
 	}
-	return int(d.lengths[server])
 }
 
 // changeOwn records that a dispatcher sent a job to a server (+1), or has it back (-1).
 func (d *dispatch) changeOwn(server int, sender, by int32) {
-	if d.local && sender != noDispatcher {
-		own := &d.all[sender]
-		own.Lengths[server] += by
-		own.tell(server, own.Lengths[server]-by)
+	if d.local {
+		d.changeView(server, sender, by)
+	}
+}
+
+func (d *dispatch) changeView(server int, sender, by int32) {
+	if sender == noDispatcher {
+		return
+	}
+	own := &d.views[int(sender)*len(d.lengths)+server]
+	*own += by
+	if !d.unwatched {
+		d.all[sender].tellPickers(server, *own-by)
 	}
 }
 

@@ -12,7 +12,9 @@ import (
 
 // dispatcher is one picker with its view, and what else that picker can do.
 type dispatcher struct {
-	route.View // what it sees
+	route.View      // what it sees
+	paired     bool // pairs picks in place of the picker
+	pairs      route.Pairs
 	picker     policy.Picker
 	splitter   policy.Splitter
 	watcher    policy.Watcher
@@ -41,6 +43,13 @@ func newDispatcher(picker policy.Picker, lengths []int32) dispatcher {
 	d.confiner, _ = picker.(policy.Confiner)
 	d.failer, _ = picker.(policy.Failer)
 	return d
+}
+
+func (d *dispatcher) usePairs(picker route.Paired) {
+	d.pairs, d.paired = picker.Pairs()
+	if d.paired && d.foreseer != nil {
+		d.foreseer = &d.pairs
+	}
 }
 
 // tell passes on that a server's length in the view has changed.

@@ -102,11 +102,15 @@ func (g *generalLoop) step(lastEnd, later float64) bool {
 		if now > lastEnd {
 			return false
 		}
-		if tag == pageEnd {
+		switch {
+		case g.pool != nil:
+			g.pool.endService(tag, now)
+		case tag == pageEnd:
 			g.turnPage()
 			return true
+		default:
+			g.depart(tag, now)
 		}
-		g.endService(tag, now)
 	case timer <= g.instant.latest(arrival):
 		now = timer
 		if now >= later {
@@ -125,14 +129,6 @@ func (g *generalLoop) step(lastEnd, later float64) bool {
 		g.pool.readAhead(now)
 	}
 	return g.tick(now) && g.src.err == nil
-}
-
-func (g *generalLoop) endService(tag int, now float64) {
-	if g.pool != nil {
-		g.pool.endService(tag, now)
-	} else {
-		g.depart(tag, now)
-	}
 }
 
 func (g *generalLoop) fire(now float64) {

@@ -75,7 +75,7 @@ func (g *generalLoop) fail(id int32, server int, now float64) {
 	if j.timer != 0 {
 		g.timers.cancel(j.timer, id)
 	}
-	j.timer, j.start = 0, math.Inf(1)
+	j.timer = 0
 	wait := math.Ldexp(g.client.Backoff, int(j.attempts)-1) * g.client.backoffs.Float64()
 	g.timers.set(retryDue, now+wait, id)
 }
@@ -129,7 +129,7 @@ func (g *generalLoop) drop(id int32, now float64) {
 	if p := &g.pieces.Items[id]; p.message != 0 {
 		g.timers.cancel(p.message, id)
 	} else {
-		g.withdraw(id, now)
+		g.withdraw(int(p.server), id, now)
 		g.reviseWork(int(p.server), now)
 		g.lastEnd = now
 	}

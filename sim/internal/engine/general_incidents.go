@@ -60,7 +60,7 @@ func (g *generalLoop) strike(change model.Change, now float64) {
 func (g *generalLoop) refuseAll(server int, now float64) {
 	for _, work := range g.heldAt(server, now) {
 		p := &g.pieces.Items[work.ID]
-		g.withdraw(work.ID, now)
+		g.withdraw(server, work.ID, now)
 		p.refused, g.lastEnd = true, now
 		g.sendBack(work.ID, now)
 	}

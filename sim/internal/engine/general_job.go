@@ -9,11 +9,12 @@ import (
 // job is what arrived. It is sent as pieces, and a whole job is a job of one piece,
 // which is its present attempt. A job and a piece each fill one line of the cache.
 type job struct {
-	arrival, start, size float64
-	began                float64 // its present attempt
-	timer                timerID // its hedge, or the timeout of its attempt
-	first                int32   // its list of pieces
-	need                 int32   // pieces still to finish
+	arrival, size float64
+	_             [8]byte
+	began         float64 // its present attempt
+	timer         timerID // its hedge, or the timeout of its attempt
+	first         int32   // its list of pieces
+	need          int32   // pieces still to finish
 	label
 	attempts int16
 	inLine   bool
@@ -24,8 +25,8 @@ type job struct {
 type piece struct {
 	size, rank float64
 	sent       float64
-	serial     int64 // the order in which pieces reached their servers
-	_          [8]byte
+	serial     int64   // the order in which pieces reached their servers
+	started    float64 // +Inf until it has left its server
 	message    timerID // zero unless it is on its way there or back
 	job        int32   // zero once the job has given up on it
 	sibling    int32
@@ -43,7 +44,7 @@ func (g *generalLoop) newJob(arrival float64, l label, need int) int32 {
 	id := g.jobs.Take()
 	j := &g.jobs.Items[id]
 	*j = job{} // setting the fields in place spares a copy, which stalls
-	j.arrival, j.start, j.need, j.label, j.counts = arrival, math.Inf(1), int32(need), l, counts
+	j.arrival, j.need, j.label, j.counts = arrival, int32(need), l, counts
 	return id
 }
 
@@ -56,7 +57,7 @@ func (g *generalLoop) newPiece(id int32, server int, size float64) int32 {
 	first := g.pieces.Take()
 	p := &g.pieces.Items[first]
 	*p = piece{}
-	p.size, p.rank, p.job, p.sibling, p.server = size, rank, id, j.first, int32(server)
+	p.size, p.rank, p.started, p.job, p.sibling, p.server = size, rank, math.Inf(1), id, j.first, int32(server)
 	j.first = first
 	return first
 }
@@ -80,9 +81,15 @@ func (g *generalLoop) part(server int) int {
 
 func (g *generalLoop) tallyEnd(j *job, server int, succeeded bool) {
 	g.pending--
-	g.admit(g.part(server), int(j.class), j.arrival, succeeded)
-	if g.client != nil {
-		g.addAttempts(g.part(server), int(j.class), j.arrival, int32(j.attempts))
+	part := g.part(server)
+	g.tallies[part].Arrive(succeeded)
+	g.tallies[part].Attempts += int64(j.attempts)
+	if g.breakdown == nil {
+		return
+	}
+	for _, t := range g.otherTallies(part, int(j.class), j.arrival) {
+		t.Arrive(succeeded)
+		t.Attempts += int64(j.attempts)
 	}
 }
 
@@ -97,20 +104,29 @@ func (g *generalLoop) lose(j *job, server int) {
 // succeed ends a job whose last reply is back.
 func (g *generalLoop) succeed(id int32, server int, now float64) {
 	// Closing comes first, since a piece that is cancelled may have been the first to start.
-	g.close(id, now)
+	start := g.close(id, now)
 	if j := &g.jobs.Items[id]; j.counts {
 		g.tallyEnd(j, server, true)
-		g.complete(g.part(server), Job{Arrival: j.arrival, Start: j.start, End: now, Size: j.size, Server: server, Class: int(j.class)})
+		if g.detailed() {
+			g.complete(g.part(server), Job{Arrival: j.arrival, Start: start, End: now, Size: j.size, Server: server, Class: int(j.class)})
+		} else {
+			g.tallies[g.part(server)].Finish(now-j.arrival, start-j.arrival)
+		}
 	}
 }
 
-// close cancels what is left of a job, and frees its records. They can be read until the next job comes.
-func (g *generalLoop) close(id int32, now float64) {
-	j := &g.jobs.Items[id]
+// close cancels what is left of a job, and frees its records. They can be read until the next
+// job comes. It returns when the first of its pieces was served.
+func (g *generalLoop) close(id int32, now float64) (start float64) {
+	j, start := &g.jobs.Items[id], math.Inf(1)
 	for next := j.first; next != 0; next = g.pieces.Items[next].sibling {
-		if p := &g.pieces.Items[next]; p.present {
-			g.withdraw(next, now)
+		p := &g.pieces.Items[next]
+		if p.present {
+			g.withdraw(int(p.server), next, now)
 			g.changeOwn(int(p.server), j.sender, -1)
+		}
+		if p.started < start {
+			start = p.started
 		}
 		g.pieces.Release(next)
 	}
@@ -118,4 +134,5 @@ func (g *generalLoop) close(id int32, now float64) {
 		g.timers.cancel(j.timer, id)
 	}
 	g.jobs.Release(id)
+	return start
 }

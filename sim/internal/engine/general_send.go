@@ -77,7 +77,13 @@ func (g *generalLoop) pick(id int32, now float64) int {
 	if d.standIn != nil {
 		return d.inUse[g.ask(d.standIn, j, now)]
 	}
-	server := g.ask(d, j, now)
+	var server int
+	if d.paired {
+		d.pairs.Ready()
+		server = d.pairs.Pick(d.Lengths)
+	} else {
+		server = g.ask(d, j, now)
+	}
 	if d.foreseer != nil {
 		g.readCandidates(d)
 	}

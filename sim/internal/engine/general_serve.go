@@ -2,7 +2,6 @@ package engine
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/lbsim/lbsim/sim/internal/station"
@@ -22,26 +21,21 @@ func (g *generalLoop) place(id int32, now float64) bool {
 	if g.ahead != nil {
 		g.ahead.add(server, work.Time/g.speed(server), now)
 	}
-	g.levels[cluster].Rise(g.change(server, +1, now), now)
+	g.change(server, +1, now)
+	g.levels[cluster].Rise(int(g.lengths[server]), now)
 	p.present = true
 	g.book(server, g.station.Add(server, work, now))
 	return true
 }
 
 // withdraw takes a piece off its server, finished or not.
-func (g *generalLoop) withdraw(id int32, now float64) {
-	g.withdrawFrom(int(g.pieces.Items[id].server), id, now)
-}
-
-func (g *generalLoop) withdrawFrom(server int, id int32, now float64) {
+func (g *generalLoop) withdraw(server int, id int32, now float64) {
 	p := &g.pieces.Items[id]
-	j := &g.jobs.Items[p.job]
 	started, next := g.station.Remove(server, id, now)
 	g.book(server, next)
-	length := g.change(server, -1, now)
-	g.levels[g.cluster(server)].Fall(length+1, now)
-	p.present = false
-	j.start = math.Float64frombits(min(math.Float64bits(j.start), math.Float64bits(started)))
+	g.levels[g.cluster(server)].Fall(int(g.lengths[server]), now)
+	g.change(server, -1, now)
+	p.present, p.started = false, started
 }
 
 func (g *generalLoop) depart(tag int, now float64) {
@@ -50,7 +44,7 @@ func (g *generalLoop) depart(tag int, now float64) {
 		g.book(server, g.station.Turn(server, now))
 		return
 	}
-	g.withdrawFrom(server, id, now)
+	g.withdraw(server, id, now)
 	g.lastEnd = now
 	g.sendBack(id, now)
 }

@@ -16,7 +16,7 @@ type plainLoop struct {
 	*core
 	*dispatch
 	seats
-	replies bool // false if the one picker sees the true lengths, and neither work nor responses
+	replies bool // a dispatcher must know when its job has ended
 	coming  coming
 
 	// Servers that take one job at a time, the oldest first, need no station: see plain_lines.go.
@@ -42,7 +42,7 @@ func newPlainLoop(c *core) (*plainLoop, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &plainLoop{core: c, dispatch: d, seats: seats, replies: m.Features.Has(model.Dispatchers, model.Refresh, model.Listener, model.WorkReader)}
+	e := &plainLoop{core: c, dispatch: d, seats: seats, replies: d.local || m.Features.Has(model.Listener)}
 	if hasPlainLines(m) {
 		e.waiting = queue.NewFIFO[plainJob](m.Servers)
 	} else {
@@ -90,17 +90,23 @@ func (e *plainLoop) run(until float64, draining bool) {
 func (e *plainLoop) arrive(now float64) {
 	e.events++
 	sender, size := 0, e.src.size()
-	if e.replies {
+	if len(e.all) > 1 || e.refresh > 0 {
 		sender = e.choose(now)
 	}
 	d := &e.all[sender]
-	d.Time = now
-	if d.jobReader != nil {
-		_, key := e.labels.next()
-		d.jobReader.ReadJob(policy.Job{Arrival: now, Size: size, Key: int(key)})
+	var server int
+	if d.paired {
+		d.pairs.Ready()
+		server = d.pairs.Pick(d.Lengths)
+	} else {
+		d.Time = now
+		if d.jobReader != nil {
+			_, key := e.labels.next()
+			d.jobReader.ReadJob(policy.Job{Arrival: now, Size: size, Key: int(key)})
+		}
+		server = d.picker.Pick(&d.View)
+		e.checkServer(server)
 	}
-	server := d.picker.Pick(&d.View)
-	e.checkServer(server)
 	if d.foreseer != nil {
 		e.readCandidates(d)
 	}
@@ -113,9 +119,7 @@ func (e *plainLoop) arrive(now float64) {
 				e.admitApart(cluster, 0, now, found)
 			}
 		}
-		if e.local {
-			e.changeOwn(server, int32(sender), +1)
-		}
+		e.changeOwn(server, int32(sender), +1)
 		if found {
 			e.join(server, cluster, now, plainJob{now, size, int32(sender)})
 		} else {
@@ -130,16 +134,11 @@ func (e *plainLoop) arrive(now float64) {
 }
 
 func (e *plainLoop) join(server, cluster int, now float64, job plainJob) {
-	n := e.lengths[server] + 1
-	if e.replies {
-		if e.ahead != nil {
-			e.ahead.add(server, job.size*e.m.TimePerSize[cluster], now)
-		}
-		e.change(server, +1, now)
-	} else {
-		e.lengths[server] = n
-		e.all[0].tell(server, n-1)
+	if e.ahead != nil {
+		e.ahead.add(server, job.size*e.m.TimePerSize[cluster], now)
 	}
+	n := e.lengths[server] + 1
+	e.change(server, +1, now)
 	e.levels[cluster].Rise(int(n), now)
 	switch {
 	case e.station != nil:
@@ -148,15 +147,6 @@ func (e *plainLoop) join(server, cluster int, now float64, job plainJob) {
 		e.serve(server, cluster, now, job)
 	default:
 		e.waiting.Push(server, job)
-	}
-}
-
-// reply tells the dispatchers of a job that has ended, where there are replies.
-func (e *plainLoop) reply(server int, job sentJob, now float64) {
-	e.change(server, -1, now)
-	if job.sender != noDispatcher {
-		e.changeOwn(server, job.sender, -1)
-		e.all[job.sender].hear(server, now-job.arrival, now)
 	}
 }
 
@@ -183,18 +173,20 @@ func (e *plainLoop) leaveStation(tag int, now float64) {
 	job, n, cluster := &e.jobs.Items[id], e.lengths[server], e.cluster(server)
 	started, next := e.station.Remove(server, id, now)
 	e.book(server, next)
-	if e.replies {
-		e.reply(server, sentJob{job.arrival, job.sender}, now)
-	} else {
-		e.lengths[server] = n - 1
-		e.all[0].tell(server, n)
+	e.change(server, -1, now)
+	if e.replies && job.sender != noDispatcher {
+		e.changeOwn(server, job.sender, -1)
+		e.all[job.sender].hear(server, now-job.arrival, now)
 	}
 	e.levels[cluster].Fall(int(n), now)
 	e.lastEnd = now
 	e.jobs.Release(id)
 	if e.measured(job.arrival) {
 		e.pending--
-		e.complete(cluster, Job{Arrival: job.arrival, Start: started, End: now, Size: job.size})
+		e.tallies[cluster].Finish(now-job.arrival, started-job.arrival)
+		if e.breakdown != nil {
+			e.completeApart(cluster, Job{Arrival: job.arrival, Start: started, End: now, Size: job.size})
+		}
 	}
 }
 

@@ -33,11 +33,11 @@ func (e *plainLoop) serve(server, cluster int, now float64, job plainJob) {
 
 func (e *plainLoop) leaveLine(server int, now float64) {
 	n, cluster := e.lengths[server], e.cluster(server)
-	if e.replies {
-		e.reply(server, e.serving[server], now)
-	} else {
-		e.lengths[server] = n - 1
-		e.all[0].tell(server, n)
+	e.change(server, -1, now)
+	if e.replies && e.serving[server].sender != noDispatcher {
+		job := e.serving[server]
+		e.changeOwn(server, job.sender, -1)
+		e.all[job.sender].hear(server, now-job.arrival, now)
 	}
 	e.levels[cluster].Fall(int(n), now)
 	if n > 1 {

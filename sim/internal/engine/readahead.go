@@ -105,11 +105,14 @@ func (g *generalLoop) touchPieces(ids []int32, replying bool) (sum uint64) {
 	for _, id := range ids {
 		sum += uint64(pieces[id].job)
 	}
+	if !replying {
+		return sum
+	}
 	for _, id := range ids {
 		sum += uint64(jobs[pieces[id].job].sender)
 	}
-	for i := 0; replying && i < len(ids); i++ {
-		p := &pieces[ids[i]]
+	for _, id := range ids {
+		p := &pieces[id]
 		sum += g.touchReply(int(p.server), jobs[p.job].sender)
 	}
 	return sum

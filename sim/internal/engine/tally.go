@@ -93,13 +93,3 @@ func (c *core) addMeasures(t *estimate.Tally, j Job) {
 		t.Sized++
 	}
 }
-
-func (c *core) addAttempts(part, class int, arrival float64, attempts int32) {
-	c.tallies[part].Attempts += int64(attempts)
-	if c.breakdown == nil {
-		return
-	}
-	for _, t := range c.otherTallies(part, class, arrival) {
-		t.Attempts += int64(attempts)
-	}
-}

@@ -95,13 +95,22 @@ func (at *slotted) catchUp(now float64) {
 	at.since = now
 }
 
-// setRate follows a change in the number of jobs in service.
-func (s *Slots) setRate(at *slotted) {
+// settle follows a change in the jobs in service. It sets their rate, and returns the first end.
+func (s *Slots) settle(at *slotted) Due {
+	if len(at.serving) == 0 {
+		return idle()
+	}
 	k := &s.kinds[at.kind]
 	if len(at.serving) == len(k.slowdown) {
 		k.tabulate()
 	}
 	at.slowdown = k.slowdown[len(at.serving)] * at.stretch
+	first := at.serving[0]
+	left := first.at() - at.virtual
+	if left < 0 {
+		left = 0
+	}
+	return Due{ID: first.id, At: at.since + left*at.slowdown}
 }
 
 func (s *Slots) wait(server int, entry heap.Entry) {
@@ -119,18 +128,6 @@ func (k *kind) tabulate() {
 	k.slowdown = append(k.slowdown, float64(jobs)/k.Throughput(jobs))
 }
 
-func (at *slotted) due() Due {
-	if len(at.serving) == 0 {
-		return idle()
-	}
-	first := at.serving[0]
-	left := first.at() - at.virtual
-	if left < 0 {
-		left = 0
-	}
-	return Due{ID: first.id, At: at.since + left*at.slowdown}
-}
-
 func (s *Slots) makeRoom(id int32) {
 	s.visits = huge.Grow(s.visits, int(id)+1-len(s.visits))
 	s.places, s.victimPlaces = lists.Extend(s.places, len(s.visits)), lists.Extend(s.victimPlaces, len(s.visits))
@@ -142,6 +139,13 @@ func (s *Slots) Add(server int, work Work, now float64) Due {
 		s.makeRoom(work.ID)
 	}
 	at, v := &s.servers[server], &s.visits[work.ID]
+	if s.preemption == Never && len(at.serving) < s.kinds[at.kind].AtOnce { // the commonest case, in short
+		at.catchUp(now)
+		v.started, v.serving = now, true
+		at.serving = append(at.serving, end{})
+		at.serving.raise(len(at.serving)-1, end{math.Float64bits(at.virtual + work.Time), work.ID}, s.visits)
+		return s.settle(at)
+	}
 	v.time, v.rank, v.started, v.serving = work.Time, work.Rank, math.Inf(1), false
 	s.serial++
 	entry := heap.Entry{Key: work.Rank, Tie: s.serial, Item: work.ID}
@@ -149,7 +153,7 @@ func (s *Slots) Add(server int, work Work, now float64) Due {
 		entry.Key = work.Time
 	}
 	full := len(at.serving) == s.kinds[at.kind].AtOnce
-	if !full || s.preemption != Never {
+	if s.preemption != Never {
 		at.catchUp(now)
 	}
 	if full && (s.preemption == Never || !s.displace(server, entry)) {
@@ -157,8 +161,7 @@ func (s *Slots) Add(server int, work Work, now float64) Due {
 		return Due{Slot: NoChange}
 	}
 	s.serve(server, entry, now)
-	s.setRate(at)
-	return at.due()
+	return s.settle(at)
 }
 
 // displace sends the last of those in service back to wait, if a newcomer goes before it.
@@ -206,6 +209,16 @@ func (s *Slots) stop(server int, id int32) {
 // Remove implements [Station].
 func (s *Slots) Remove(server int, id int32, now float64) (float64, Due) {
 	at, v := &s.servers[server], &s.visits[id]
+	if s.preemption == Never && at.waiting == 0 && at.serving[0].id == id { // the commonest case, in short
+		at.catchUp(now)
+		last := len(at.serving) - 1
+		moved := at.serving[last]
+		at.serving = at.serving[:last]
+		if last > 0 {
+			at.serving.lower(0, moved, s.visits)
+		}
+		return v.started, s.settle(at)
+	}
 	if !v.serving {
 		s.stopWaiting(server, int(s.places[id]))
 		return v.started, Due{Slot: NoChange}
@@ -215,8 +228,7 @@ func (s *Slots) Remove(server int, id int32, now float64) (float64, Due) {
 	if at.waiting > 0 {
 		s.serve(server, s.stopWaiting(server, 0), now)
 	}
-	s.setRate(at)
-	return v.started, at.due()
+	return v.started, s.settle(at)
 }
 
 // Turn implements [Station]. It is never due.
@@ -243,8 +255,7 @@ func (s *Slots) SetSpeed(server int, factor, now float64) Due {
 	at := &s.servers[server]
 	at.catchUp(now)
 	at.stretch = 1 / factor
-	s.setRate(at)
-	return at.due()
+	return s.settle(at)
 }
 
 // Held implements [Steerable].
