@@ -7,8 +7,8 @@ import "github.com/lbsim/lbsim/internal/model"
 const (
 	BytesPerWaitingJob = 2 * 32
 	BytesPerPiece      = 2 * 168
-	bytesPerSeat = 48 + 2*20 // in a calendar
-	BytesPerFigure     = 400 // one level at one time: in a summary, an estimate and a row
+	bytesPerSeat       = 48 + 2*20 // in a calendar
+	BytesPerFigure     = 400       // one level at one time: in a summary, an estimate and a row
 )
 
 // Footprint returns the bytes that an engine takes for each server, and for each job that is present.
