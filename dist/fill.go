@@ -43,9 +43,10 @@ func Fill(dst []float64, d Distribution, s *Stream) {
 }
 
 func (l LogNormal) fill(dst []float64, s *Stream) {
+	mean, sigma := orOne(l.Mean), l.Sigma
 	s.fillNormal(dst)
 	for i, z := range dst {
-		dst[i] = l.at(z)
+		dst[i] = mean * fast.Exp(sigma*(z-sigma/2))
 	}
 }
 

@@ -70,13 +70,19 @@ func newDirectLoop(c *core, shortcuts bool) *directLoop {
 	e := &directLoop{
 		core: c, router: m.Router(c.routing), ends: huge.Make[ends](m.Servers, m.Servers), stays: make([][recent + 1]float64, len(m.Clusters)),
 		older: queue.NewFIFO[float64](m.Servers), extra: make([]int32, m.Servers), sizes: make([]float64, s.Pieces),
-		twoDraws: shortcuts && s.Draws > 0 && s.Draws <= 2 && s.Pieces == 1 && len(m.Clusters) == 1 && m.Arrivals.Batch == nil && !c.detailed(),
+		twoDraws: shortcuts && drawsTwo(c),
 	}
 	e.seen = make([]int, e.router.Width())
 	for server, cluster := range c.startJobs() {
 		e.join(server, cluster, 0, c.src.startSize())
 	}
 	return e
+}
+
+// drawsTwo reports whether single jobs take one or two draws in one cluster, and only their times are tallied.
+func drawsTwo(c *core) bool {
+	m, s := c.m, c.m.Sampling
+	return s.Draws > 0 && s.Draws <= 2 && s.Pieces == 1 && len(m.Clusters) == 1 && m.Arrivals.Batch == nil && !c.detailed()
 }
 
 func (e *directLoop) advance(until float64) {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/fault"
@@ -11,8 +12,8 @@ import (
 	"github.com/lbsim/lbsim/queue"
 )
 
-// mostInRow is the most slots for which a pass over all of them beats a heap.
-const mostInRow = 16
+// mostInRow is the most slots for which a sorted row beats a heap.
+const mostInRow = 28
 
 func mostSlots(m *model.Model) (most int) {
 	for _, cluster := range m.Clusters {
@@ -23,14 +24,15 @@ func mostSlots(m *model.Model) (most int) {
 
 // rowsLoop is the direct engine for servers with a few slots. It keeps the books as
 // directLoop does: a server has at least n jobs until its nth latest end. But jobs
-// overtake each other, so a new end is sorted into the server's row, with no branch.
+// overtake each other, so a new end is sorted into the server's row.
 type rowsLoop struct {
-	*core  // its levels begin above width
-	router *route.Router
-	width  int      // of a row
-	rows   []uint64 // by server: its latest ends as bits, the latest first
+	*core    // its levels begin above width
+	router   *route.Router
+	width    int       // of a row; one less than a power of 2, for the search
+	rows     []float64 // by server: its latest ends, the latest first, and one spare place
+	twoDraws bool      // the loop of advanceTwo applies
 	// stays[c][n] sums the time for which cluster c's servers have over n jobs, from
-	// the window's start until the jobs that have come so far are gone.
+	// the window's start until the jobs that have come so far are gone. The spare one is never read.
 	stays   [][]float64
 	older   *queue.FIFO[float64] // the ends that a row has no room for
 	extra   []int32              // by server: how many those are
@@ -41,26 +43,31 @@ type rowsLoop struct {
 func newRowsLoop(c *core) *rowsLoop {
 	m := c.m
 	c.clusterOf = m.ClusterTable()
-	width := mostSlots(m) + recent
+	width := 1<<bits.Len(uint(mostSlots(m)+3)) - 1
 	e := &rowsLoop{
-		core: c, router: m.Router(c.routing), width: width, rows: huge.Make[uint64](m.Servers*width, m.Servers*width),
-		older: queue.NewFIFO[float64](m.Servers), extra: make([]int32, m.Servers),
+		core: c, router: m.Router(c.routing), width: width, rows: huge.Make[float64](m.Servers*(width+1), m.Servers*(width+1)),
+		twoDraws: drawsTwo(c),
+		older:    queue.NewFIFO[float64](m.Servers), extra: make([]int32, m.Servers),
 	}
 	e.seen = make([]int, e.router.Width())
 	for range m.Clusters {
-		e.stays = append(e.stays, make([]float64, width))
+		e.stays = append(e.stays, make([]float64, width+1))
 	}
 	for server, cluster := range c.startJobs() {
-		e.join(server, cluster, 0, c.src.startSize())
+		e.join(server, cluster, e.length(server, 0), 0, c.src.startSize())
 	}
 	return e
 }
 
-func (e *rowsLoop) row(server int) []uint64 { return e.rows[server*e.width:][:e.width] }
+func (e *rowsLoop) row(server int) []float64 { return e.rows[server*(e.width+1):][:e.width+1] }
 
 func (e *rowsLoop) advance(until float64) {
 	_, later := e.instant.limits(until)
 	for e.src.arrival() < later {
+		if e.twoDraws {
+			e.advanceTwo(later)
+			continue
+		}
 		for n := e.lookAhead(); n > 0 && e.src.arrival() < later; n-- {
 			e.arrive(e.src.arrival())
 			e.src.pop()
@@ -75,7 +82,8 @@ func (e *rowsLoop) lookAhead() int {
 	if len(e.rows) >= recent*lookAheadFrom {
 		var sum uint64
 		for _, server := range candidates {
-			sum += e.rows[server*e.width] + e.rows[server*e.width+e.width-1]
+			row := e.row(server)
+			sum += math.Float64bits(row[0]) + math.Float64bits(row[len(row)/2])
 		}
 		e.touched += sum
 	}
@@ -83,6 +91,42 @@ func (e *rowsLoop) lookAhead() int {
 }
 
 func (e *rowsLoop) policyErr() error { return fault.Under("policy", e.router.Err()) }
+
+// advanceTwo is arrive for one or two draws in one cluster, over as many arrivals as have
+// been drawn. It stops at one that finds long or full queues, and leaves that to arrive.
+func (e *rowsLoop) advanceTwo(until float64) {
+	times, sizes := e.src.ahead(e.lookAhead())
+	candidates, draws, stays, jobs := e.router.Ahead(), len(e.seen), e.stays[0], &e.tallies[0]
+	timePerSize, lastSlot, long := e.m.TimePerSize[0], e.m.Clusters[0].Slots-1, min(e.width, e.m.Room[0])
+	done := 0
+	for i, now := range times {
+		latest := math.Float64bits(e.instant.latest(now))
+		server, other := candidates[i*draws], candidates[i*draws+draws-1]
+		length, otherLength := present(e.row(server), latest), present(e.row(other), latest)
+		server ^= (server ^ other) & ((otherLength - length) >> 63)
+		length = min(length, otherLength)
+		if now >= until || length >= long {
+			break
+		}
+		row := e.row(server)
+		start := startAfter(math.Float64bits(row[lastSlot]), math.Float64bits(now), latest)
+		end := start + float64(sizes[i]*timePerSize)
+		insert(row, stays, length, end, now)
+		jobs.Response += end - now
+		jobs.Wait += start - now
+		if !jobs.Times.TryAdd(end - now) {
+			jobs.Times.Add(end - now)
+		}
+		done++
+	}
+	jobs.Arrived, jobs.Finished, e.events = jobs.Arrived+int64(done), jobs.Finished+int64(done), e.events+2*int64(done)
+	e.router.Skip(done)
+	e.src.skip(done)
+	if done < len(times) && e.src.arrival() < until {
+		e.arrive(e.src.arrival())
+		e.src.pop()
+	}
+}
 
 func (e *rowsLoop) arrive(now float64) {
 	e.events++
@@ -98,25 +142,36 @@ func (e *rowsLoop) arrive(now float64) {
 			length = e.length(server, now)
 		}
 		size := e.src.size()
-		switch fits := e.fits(cluster, length); {
-		case fits && !e.detailed():
-			start, end := e.join(server, cluster, now, size)
-			e.tallies[cluster].Arrive(true)
-			e.tallies[cluster].Finish(end-now, start-now)
-		case e.admit(cluster, 0, now, fits):
-			start, end := e.join(server, cluster, now, size)
+		if e.admit(cluster, 0, now, e.fits(cluster, length)) {
+			start, end := e.join(server, cluster, length, now, size)
 			e.complete(cluster, Job{Arrival: now, Start: start, End: end, Size: size, Server: server})
 		}
 	}
 }
 
-func (e *rowsLoop) length(server int, now float64) int {
-	latest, present := math.Float64bits(e.instant.latest(now)), uint64(0)
-	for _, end := range e.row(server) {
-		present += less(latest, end)
+// present returns how many of a row's ends are after a time, which is given as bits.
+func present(row []float64, latest uint64) (n int) {
+	for step := len(row) >> 1; step > 0; step >>= 1 {
+		n += step & int(int64(latest-math.Float64bits(row[n+step-1]))>>63)
 	}
-	if int(present) < e.width {
-		return int(present)
+	return n
+}
+
+// insert sorts an end into a row that has some present, and adds to the stay at each level that it moves.
+func insert(row, stays []float64, present int, end, now float64) {
+	n, before := present, now
+	for ; n > 0 && row[n-1] < end; n-- {
+		row[n] = row[n-1]
+		stays[n] += row[n] - before
+		before = row[n]
+	}
+	row[n] = end
+	stays[n] += end - before
+}
+
+func (e *rowsLoop) length(server int, now float64) int {
+	if n := present(e.row(server), math.Float64bits(e.instant.latest(now))); n < e.width {
+		return n
 	}
 	return e.width + e.expire(server, now)
 }
@@ -131,19 +186,14 @@ func (e *rowsLoop) expire(server int, now float64) int {
 	return n
 }
 
-// join follows length.
-func (e *rowsLoop) join(server, cluster int, now, size float64) (start, end float64) {
-	row, at, latest := e.row(server), math.Float64bits(now), math.Float64bits(e.instant.latest(now))
-	start = startAfter(row[e.m.Clusters[cluster].Slots-1], at, latest)
+// join gives a job to a server whose length has just been read.
+func (e *rowsLoop) join(server, cluster, length int, now, size float64) (start, end float64) {
+	row, lastSlot := e.row(server), e.m.Clusters[cluster].Slots-1
+	start = startAfter(math.Float64bits(row[lastSlot]), math.Float64bits(now), math.Float64bits(e.instant.latest(now)))
 	end = start + float64(size*e.m.TimePerSize[cluster])
-	stays, carried := e.stays[cluster][:len(row)], math.Float64bits(end)
-	for n, old := range row {
-		old = max(old, at)
-		row[n], carried = max(old, carried), min(old, carried)
-		stays[n] += math.Float64frombits(row[n]) - math.Float64frombits(old)
-	}
-	if carried > latest {
-		e.older.Push(server, math.Float64frombits(carried))
+	insert(row, e.stays[cluster], min(length, e.width), end, now)
+	if length >= e.width {
+		e.older.Push(server, row[e.width])
 		e.extra[server]++
 		e.levels[cluster].Rise(int(e.extra[server]), now)
 	}
@@ -156,12 +206,12 @@ func (e *rowsLoop) join(server, cluster int, now, size float64) (start, end floa
 func (e *rowsLoop) survey() (count [][]int, left [][]float64) {
 	at, latest := math.Float64bits(e.now), math.Float64bits(e.instant.latest(e.now))
 	for c := range e.stays {
-		count, left = append(count, make([]int, e.width)), append(left, make([]float64, e.width))
+		count, left = append(count, make([]int, e.width)), append(left, make([]float64, e.width+1))
 		for server := e.m.First[c]; server < e.m.First[c+1]; server++ {
 			e.expire(server, e.now)
-			for n, end := range e.row(server) {
-				count[c][n] += int(less(latest, end))
-				left[c][n] += after(end, at) - e.now
+			for n, end := range e.row(server)[:e.width] {
+				count[c][n] += int(less(latest, math.Float64bits(end)))
+				left[c][n] += after(math.Float64bits(end), at) - e.now
 			}
 		}
 	}
@@ -191,7 +241,7 @@ func (e *rowsLoop) work() [][]float64 { return nil }
 // finish is that of directLoop.
 func (e *rowsLoop) finish() {
 	for server := range e.extra {
-		e.lastEnd = max(e.lastEnd, math.Float64frombits(e.row(server)[0]))
+		e.lastEnd = max(e.lastEnd, e.row(server)[0])
 		e.events -= int64(e.length(server, e.now))
 	}
 }

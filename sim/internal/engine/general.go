@@ -2,6 +2,7 @@ package engine
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/lbsim/lbsim/dist"
@@ -36,6 +37,7 @@ type generalLoop struct {
 	steerable  station.Steerable // the station, if it has to be
 	looked     []station.Work    // see heldAt
 	landed     int64             // pieces that have reached a server
+	labelled   bool              // jobs have classes or keys
 	confined   bool              // some classes keep to their own servers
 	ownServers [][]int           // by job, if so
 
@@ -63,6 +65,7 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 		g.delays = &draws{key: "delay", law: m.Delay, rand: c.stream(dist.Delays)}
 	}
 	g.steerable, _ = g.station.(station.Steerable)
+	g.labelled = m.Features.Has(model.Classes, model.HasKeys)
 	g.confined = m.Features.Has(model.OwnServers)
 	if m.Client != nil {
 		g.client = newClient(c, len(d.all))
@@ -85,50 +88,52 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 
 func (g *generalLoop) advance(until float64) {
 	lastEnd, later := g.instant.limits(until)
-	for g.step(lastEnd, later) {
-	}
+	g.run(lastEnd, later, false)
 	g.now = until
 }
 
-// step handles the next event, and reports whether to go on. It stops at an end of
-// service after lastEnd, and at any other event from later on.
-func (g *generalLoop) step(lastEnd, later float64) bool {
-	tag, end := g.calendar.first()
-	timer, arrival := g.timers.firstAt, g.src.arrival()
-	var now float64
-	switch {
-	case end <= g.instant.latest(timer) && end <= g.instant.latest(arrival):
-		now = end
-		if now > lastEnd {
-			return false
-		}
+// run stops at an end of service after lastEnd, and at any other event from later on. If
+// it is draining, it also stops when no measured job is left.
+func (g *generalLoop) run(lastEnd, later float64, draining bool) {
+	for !draining || g.pending > 0 {
+		tag, now := g.calendar.first()
+		timer, arrival := g.timers.firstAt, g.src.arrival()
+		// Times other than −0 compare as their bits do, and so the least is found with no branch.
+		other := min(math.Float64bits(timer), math.Float64bits(math.Abs(arrival)))
 		switch {
-		case g.pool != nil:
-			g.pool.endService(tag, now)
-		case tag == pageEnd:
-			g.turnPage()
-			return true
+		case now <= g.instant.latest(math.Float64frombits(other)):
+			switch {
+			case now > lastEnd:
+				return
+			case g.pool != nil:
+				g.pool.endService(tag, now)
+			case tag == pageEnd:
+				g.turnPage()
+				continue
+			default:
+				g.depart(tag, now)
+			}
+		case timer <= g.instant.latest(arrival):
+			now = timer
+			if now >= later {
+				return
+			}
+			g.fire(now)
 		default:
-			g.depart(tag, now)
+			now = arrival
+			if now >= later {
+				return
+			}
+			g.arrive(now)
+			g.src.pop()
 		}
-	case timer <= g.instant.latest(arrival):
-		now = timer
-		if now >= later {
-			return false
+		if g.pool != nil {
+			g.pool.readAhead(now)
 		}
-		g.fire(now)
-	default:
-		now = arrival
-		if now >= later {
-			return false
+		if !g.tick(now) || g.src.err != nil {
+			return
 		}
-		g.arrive(now)
-		g.src.pop()
 	}
-	if g.pool != nil {
-		g.pool.readAhead(now)
-	}
-	return g.tick(now) && g.src.err == nil
 }
 
 func (g *generalLoop) fire(now float64) {
@@ -167,8 +172,7 @@ func (g *generalLoop) finish() {
 	if !g.m.Overtakes() {
 		g.src.stopAt(0)
 	}
-	for g.pending > 0 && g.step(never, never) {
-	}
+	g.run(never, never, true)
 	if g.now == never && g.src.err == nil {
 		g.checkEmpty()
 	}
@@ -177,7 +181,7 @@ func (g *generalLoop) finish() {
 // checkEmpty follows a trace that has run to its end. Anything that was freed twice, or
 // never, shows as a count that is not zero, and would have made the figures wrong.
 func (g *generalLoop) checkEmpty() {
-	left := []int{g.pending, g.jobs.InUse(), g.pieces.InUse(), g.timers.waiting, g.held.Count(1), nonZero(g.lengths)}
+	left := []int{g.pending, g.jobs.InUse(), g.pieces.InUse(), g.timers.waiting(), g.held.Count(1), nonZero(g.lengths)}
 	for i := 0; g.local && i < len(g.all); i++ {
 		left[len(left)-1] += nonZero(g.all[i].Lengths)
 	}
@@ -211,5 +215,5 @@ func (g *generalLoop) backlog() int64 {
 	if g.pool != nil {
 		return int64(len(g.pool.places)) * BytesPerPiece
 	}
-	return int64(max(len(g.jobs.Items), len(g.pieces.Items))+g.timers.waiting) * BytesPerPiece
+	return int64(max(len(g.jobs.Items), len(g.pieces.Items))+g.timers.waiting()) * BytesPerPiece
 }

@@ -12,7 +12,9 @@ func (g *generalLoop) arrive(now float64) {
 		return
 	}
 	l := label{sender: int32(g.choose(now))}
-	l.class, l.key = g.labels.next()
+	if g.labelled {
+		l.class, l.key = g.labels.next()
+	}
 	if g.m.Splits {
 		g.split(l, now)
 		return
@@ -125,12 +127,13 @@ func (g *generalLoop) way() float64 {
 func (g *generalLoop) send(id int32, server int, way, now float64) {
 	j := &g.jobs.Items[id]
 	sent := g.newPiece(id, server, j.size)
-	g.pieces.Items[sent].sent = now
+	p := &g.pieces.Items[sent]
+	p.sent = now
 	g.changeOwn(server, j.sender, +1)
 	if g.delays == nil {
 		g.land(sent, now)
 	} else {
-		g.pieces.Items[sent].message = g.timers.set(landingDue, now+way, sent)
+		p.message = g.timers.set(landingDue, now+way, sent)
 	}
 }
 

@@ -17,7 +17,7 @@ func Footprint(m *model.Model, kind Kind, observed bool) (perServer, perJob floa
 	case kind == Occupancy:
 		return 0, 0
 	case kind == Direct && m.Features.Has(model.Slots):
-		return 44 + 8*slotsAtHand, BytesPerWaitingJob
+		return 44 + 8*32, BytesPerWaitingJob
 	case kind == Direct:
 		return 50, BytesPerWaitingJob
 	case isPlain(m, observed) && hasPlainLines(m):

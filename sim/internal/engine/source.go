@@ -284,10 +284,16 @@ type draws struct {
 
 func (d *draws) next() float64 {
 	if d.used == 0 {
-		draw(d.key, d.values[:], d.law, d.rand)
+		d.refill()
 	}
 	d.used++
 	return d.values[d.used-1]
+}
+
+func (d *draws) refill() {
+	if _, constant := d.law.(dist.Deterministic); !constant || d.values[0] == 0 {
+		draw(d.key, d.values[:], d.law, d.rand)
+	}
 }
 
 // unused returns the values that are drawn and not yet given out.

@@ -39,7 +39,6 @@ type timers struct {
 	used      []timerKind // those that have ever been set, in order
 	lanes     [timerKinds]lane
 	same      instant
-	waiting   int
 }
 
 // lane has the timers of one kind. They mostly have one delay, and so are set in the
@@ -78,11 +77,11 @@ func (q *timers) set(kind timerKind, at float64, subject int32) timerID {
 	}
 	serial, place := l.next, l.place(l.next)
 	l.next++
-	q.waiting++
 	if at >= l.lastAt || l.inRing == 0 {
 		l.ring[place], l.live[place], l.lastAt = timer{at, subject}, true, at
 		l.inRing++
 	} else {
+		l.live[place] = false
 		l.putAside(timer{at, subject}, serial)
 	}
 	if math.Float64bits(at) < l.firstAt {
@@ -134,7 +133,14 @@ func (q *timers) pop() (kind timerKind, subject int32) {
 	kind = q.firstKind
 	l := &q.lanes[kind]
 	subject = l.firstSubject
-	q.remove(l, l.first, subject)
+	// Mostly no timer is aside, and the next in the ring is live.
+	if next := l.head + 1; len(l.rest) == 0 && next < l.next && l.live[l.place(next)] {
+		l.head = next
+		l.inRing--
+		q.setFirst(l, l.ring[l.place(next)], next)
+	} else {
+		q.remove(l, l.first, subject)
+	}
 	return kind, subject
 }
 
@@ -143,7 +149,6 @@ func (q *timers) cancel(id timerID, subject int32) {
 }
 
 func (q *timers) remove(l *lane, serial int64, subject int32) {
-	q.waiting--
 	if serial >= l.head && (len(l.rest) == 0 || l.live[l.place(serial)]) {
 		l.leaveRing(serial)
 	} else {
@@ -188,4 +193,12 @@ func (q *timers) soon(subjects []int32, kind timerKind, before float64) []int32 
 		}
 	}
 	return subjects
+}
+
+// waiting returns how many timers are set.
+func (q *timers) waiting() (timers int) {
+	for kind := range q.lanes {
+		timers += q.lanes[kind].inRing + len(q.lanes[kind].rest)
+	}
+	return timers
 }

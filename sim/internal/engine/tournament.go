@@ -44,8 +44,8 @@ func (t tournament) set(seat int, at, tag uint64) {
 		return
 	}
 	for ; i > 1; i >>= 1 {
-		t[i] = booking{at, tag}
 		rival := t[i^1]
+		t[i] = booking{at, tag}
 		if rival.at < at {
 			at, tag = rival.at, rival.tag
 		}

@@ -11,11 +11,16 @@ type Arena[T any] struct {
 
 // Take returns the number of a record, which holds whatever it held when it was released.
 func (a *Arena[T]) Take() int32 {
-	if n := len(a.free); n > 0 {
-		id := a.free[n-1]
-		a.free = a.free[:n-1]
-		return id
+	last := len(a.free) - 1
+	if last < 0 {
+		return a.grow()
 	}
+	id := a.free[last]
+	a.free = a.free[:last]
+	return id
+}
+
+func (a *Arena[T]) grow() int32 {
 	a.Items = huge.Grow(a.Items, max(1, 2-len(a.Items)))
 	return int32(len(a.Items) - 1)
 }
