@@ -78,23 +78,25 @@ func (c *calendar) setOnPage(seat int, when float64, tag int) {
 	}
 	*own = event
 	c.busy += int(less(event.at, noEvent)) - int(less(before&^inTree, noEvent))
-	switch page := c.diary.pageOf(when); {
-	case event.at != noEvent && page <= c.diary.page:
+	page := c.diary.pageOf(when)
+	switch {
+	case page <= c.diary.page:
 		c.tree.set(seat, event.at, event.tag)
 		own.at |= inTree
 		c.credit--
 	case before&inTree != 0:
 		c.tree.set(seat, noEvent, 0)
-		fallthrough
-	default:
-		if event.at != noEvent {
-			c.diary.file(event, page)
-		}
 	}
-	if before&^inTree == c.next.at && before != noEvent {
+	if page > c.diary.page && event.at != noEvent {
+		c.diary.file(event, page)
+	}
+	switch wasFirst := before&^inTree == c.next.at; {
+	case wasFirst && before != noEvent:
 		c.passed, c.clock = c.passed+1, math.Float64frombits(c.next.at)
+		c.findNext()
+	case wasFirst || page <= c.diary.page || c.busy == 0:
+		c.findNext()
 	}
-	c.findNext()
 }
 
 func (c *calendar) stands(event booking) bool { return c.booked[uint32(event.tag)] == event }

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/fault"
@@ -28,11 +27,11 @@ func mostSlots(m *model.Model) (most int) {
 type rowsLoop struct {
 	*core    // its levels begin above width
 	router   *route.Router
-	width    int       // of a row; one less than a power of 2, for the search
-	rows     []float64 // by server: its latest ends, the latest first, and one spare place
-	twoDraws bool      // the loop of advanceTwo applies
+	width    int      // of a row; one less than a multiple of 16, for the search
+	rows     []uint64 // by server: its latest ends as bits, the latest first, and then a zero
+	twoDraws bool     // the loop of advanceTwo applies
 	// stays[c][n] sums the time for which cluster c's servers have over n jobs, from
-	// the window's start until the jobs that have come so far are gone. The spare one is never read.
+	// the window's start until the jobs that have come so far are gone. The last one is never read.
 	stays   [][]float64
 	older   *queue.FIFO[float64] // the ends that a row has no room for
 	extra   []int32              // by server: how many those are
@@ -43,9 +42,9 @@ type rowsLoop struct {
 func newRowsLoop(c *core) *rowsLoop {
 	m := c.m
 	c.clusterOf = m.ClusterTable()
-	width := 1<<bits.Len(uint(mostSlots(m)+3)) - 1
+	width := (mostSlots(m) + 3) | 15
 	e := &rowsLoop{
-		core: c, router: m.Router(c.routing), width: width, rows: huge.Make[float64](m.Servers*(width+1), m.Servers*(width+1)),
+		core: c, router: m.Router(c.routing), width: width, rows: huge.Make[uint64](m.Servers*(width+1), m.Servers*(width+1)),
 		twoDraws: drawsTwo(c),
 		older:    queue.NewFIFO[float64](m.Servers), extra: make([]int32, m.Servers),
 	}
@@ -59,7 +58,7 @@ func newRowsLoop(c *core) *rowsLoop {
 	return e
 }
 
-func (e *rowsLoop) row(server int) []float64 { return e.rows[server*(e.width+1):][:e.width+1] }
+func (e *rowsLoop) row(server int) []uint64 { return e.rows[server*(e.width+1):][:e.width+1] }
 
 func (e *rowsLoop) advance(until float64) {
 	_, later := e.instant.limits(until)
@@ -83,7 +82,7 @@ func (e *rowsLoop) lookAhead() int {
 		var sum uint64
 		for _, server := range candidates {
 			row := e.row(server)
-			sum += math.Float64bits(row[0]) + math.Float64bits(row[len(row)/2])
+			sum += row[0] + row[len(row)/2]
 		}
 		e.touched += sum
 	}
@@ -98,18 +97,18 @@ func (e *rowsLoop) advanceTwo(until float64) {
 	times, sizes := e.src.ahead(e.lookAhead())
 	candidates, draws, stays, jobs := e.router.Ahead(), len(e.seen), e.stays[0], &e.tallies[0]
 	timePerSize, lastSlot, long := e.m.TimePerSize[0], e.m.Clusters[0].Slots-1, min(e.width, e.m.Room[0])
-	done := 0
+	rows, stride, done := e.rows, e.width+1, 0
 	for i, now := range times {
 		latest := math.Float64bits(e.instant.latest(now))
 		server, other := candidates[i*draws], candidates[i*draws+draws-1]
-		length, otherLength := present(e.row(server), latest), present(e.row(other), latest)
+		length, otherLength := present(rows[server*stride:], latest), present(rows[other*stride:], latest)
 		server ^= (server ^ other) & ((otherLength - length) >> 63)
 		length = min(length, otherLength)
 		if now >= until || length >= long {
 			break
 		}
-		row := e.row(server)
-		start := startAfter(math.Float64bits(row[lastSlot]), math.Float64bits(now), latest)
+		row := rows[server*stride:]
+		start := startAfter(row[lastSlot], math.Float64bits(now), latest)
 		end := start + float64(sizes[i]*timePerSize)
 		insert(row, stays, length, end, now)
 		jobs.Response += end - now
@@ -150,23 +149,29 @@ func (e *rowsLoop) arrive(now float64) {
 }
 
 // present returns how many of a row's ends are after a time, which is given as bits.
-func present(row []float64, latest uint64) (n int) {
-	for step := len(row) >> 1; step > 0; step >>= 1 {
-		n += step & int(int64(latest-math.Float64bits(row[n+step-1]))>>63)
+func present(row []uint64, latest uint64) int {
+	before := 0
+	for ; row[15] > latest; row = row[16:] {
+		before += 16
 	}
-	return n
+	ends := (*[16]uint64)(row)
+	n := 8 & ((latest - ends[7]) >> 60)
+	n += 4 * ((latest - ends[n&8+3]) >> 63)
+	n += 2 * ((latest - ends[n&12+1]) >> 63)
+	n += (latest - ends[n&14]) >> 63
+	return before + int(n)
 }
 
-// insert sorts an end into a row that has some present, and adds to the stay at each level that it moves.
-func insert(row, stays []float64, present int, end, now float64) {
-	n, before := present, now
-	for ; n > 0 && row[n-1] < end; n-- {
+// insert sorts an end into a row that has n present, and adds to the stay at each level that it moves.
+func insert(row []uint64, stays []float64, n int, end, from float64) {
+	for ; n > 0 && row[n-1] < math.Float64bits(end); n-- {
 		row[n] = row[n-1]
-		stays[n] += row[n] - before
-		before = row[n]
+		moved := math.Float64frombits(row[n])
+		stays[n] += moved - from
+		from = moved
 	}
-	row[n] = end
-	stays[n] += end - before
+	row[n] = math.Float64bits(end)
+	stays[n] += end - from
 }
 
 func (e *rowsLoop) length(server int, now float64) int {
@@ -189,11 +194,12 @@ func (e *rowsLoop) expire(server int, now float64) int {
 // join gives a job to a server whose length has just been read.
 func (e *rowsLoop) join(server, cluster, length int, now, size float64) (start, end float64) {
 	row, lastSlot := e.row(server), e.m.Clusters[cluster].Slots-1
-	start = startAfter(math.Float64bits(row[lastSlot]), math.Float64bits(now), math.Float64bits(e.instant.latest(now)))
+	start = startAfter(row[lastSlot], math.Float64bits(now), math.Float64bits(e.instant.latest(now)))
 	end = start + float64(size*e.m.TimePerSize[cluster])
 	insert(row, e.stays[cluster], min(length, e.width), end, now)
 	if length >= e.width {
-		e.older.Push(server, row[e.width])
+		e.older.Push(server, math.Float64frombits(row[e.width]))
+		row[e.width] = 0
 		e.extra[server]++
 		e.levels[cluster].Rise(int(e.extra[server]), now)
 	}
@@ -210,8 +216,8 @@ func (e *rowsLoop) survey() (count [][]int, left [][]float64) {
 		for server := e.m.First[c]; server < e.m.First[c+1]; server++ {
 			e.expire(server, e.now)
 			for n, end := range e.row(server)[:e.width] {
-				count[c][n] += int(less(latest, math.Float64bits(end)))
-				left[c][n] += after(math.Float64bits(end), at) - e.now
+				count[c][n] += int(less(latest, end))
+				left[c][n] += after(end, at) - e.now
 			}
 		}
 	}
@@ -241,7 +247,7 @@ func (e *rowsLoop) work() [][]float64 { return nil }
 // finish is that of directLoop.
 func (e *rowsLoop) finish() {
 	for server := range e.extra {
-		e.lastEnd = max(e.lastEnd, e.row(server)[0])
+		e.lastEnd = max(e.lastEnd, math.Float64frombits(e.row(server)[0]))
 		e.events -= int64(e.length(server, e.now))
 	}
 }

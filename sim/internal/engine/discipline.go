@@ -48,6 +48,9 @@ func newStation(c *core) station.Station {
 	for i := range kinds {
 		kinds[i] = station.Kind{AtOnce: m.AtOnce(i), Throughput: func(jobs int) float64 { return m.Throughput(i, jobs) }}
 	}
+	if m.Discipline == model.PS && !steered(m) {
+		return station.NewShared(m.Servers, kinds, c.cluster)
+	}
 	return station.NewSlots(m.Servers, preemption, kinds, c.cluster)
 }
 

@@ -95,52 +95,56 @@ func (g *generalLoop) advance(until float64) {
 // run stops at an end of service after lastEnd, and at any other event from later on. If
 // it is draining, it also stops when no measured job is left.
 func (g *generalLoop) run(lastEnd, later float64, draining bool) {
+	c, calendar, src := g.core, g.calendar, g.src
 	for !draining || g.pending > 0 {
-		tag, now := g.calendar.first()
-		timer, arrival := g.timers.firstAt, g.src.arrival()
+		tag, now := calendar.first()
+		timer, arrival := g.timers.firstAt, src.arrival()
 		// Times other than −0 compare as their bits do, and so the least is found with no branch.
-		other := min(math.Float64bits(timer), math.Float64bits(math.Abs(arrival)))
+		other := min(math.Float64bits(timer), math.Float64bits(arrival)&^(1<<63))
 		switch {
-		case now <= g.instant.latest(math.Float64frombits(other)):
+		case now <= c.instant.latest(math.Float64frombits(other)):
 			switch {
 			case now > lastEnd:
 				return
 			case g.pool != nil:
 				g.pool.endService(tag, now)
+				g.pool.readAhead(now)
 			case tag == pageEnd:
 				g.turnPage()
 				continue
 			default:
 				g.depart(tag, now)
 			}
-		case timer <= g.instant.latest(arrival):
+		case timer <= c.instant.latest(arrival):
 			now = timer
 			if now >= later {
 				return
 			}
-			g.fire(now)
+			// The commonest kinds are spared a call.
+			switch kind, subject := g.timers.pop(); kind {
+			case replyDue:
+				g.reply(subject, now)
+			case landingDue:
+				g.land(subject, now)
+			default:
+				g.fire(kind, subject, now)
+			}
 		default:
 			now = arrival
 			if now >= later {
 				return
 			}
 			g.arrive(now)
-			g.src.pop()
+			src.pop()
 		}
-		if g.pool != nil {
-			g.pool.readAhead(now)
-		}
-		if !g.tick(now) || g.src.err != nil {
+		if !c.tick(now) || src.err != nil {
 			return
 		}
 	}
 }
 
-func (g *generalLoop) fire(now float64) {
-	kind, subject := g.timers.pop()
+func (g *generalLoop) fire(kind timerKind, subject int32, now float64) {
 	switch kind {
-	case replyDue:
-		g.reply(subject, now)
 	case timeoutDue:
 		g.timeOut(subject, now)
 	case incidentDue:
@@ -151,8 +155,6 @@ func (g *generalLoop) fire(now float64) {
 		g.moveLine(now)
 	case hedgeDue:
 		g.sendHeld(subject, now)
-	case landingDue:
-		g.land(subject, now)
 	default:
 	}
 }

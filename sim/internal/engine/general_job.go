@@ -101,17 +101,19 @@ func (g *generalLoop) lose(j *job, server int) {
 	}
 }
 
-// succeed ends a job whose last reply is back.
-func (g *generalLoop) succeed(id int32, server int, now float64) {
-	// Closing comes first, since a piece that is cancelled may have been the first to start.
-	start := g.close(id, now)
-	if j := &g.jobs.Items[id]; j.counts {
+// succeed tallies a job whose last reply is back.
+func (g *generalLoop) succeed(j *job, server int, start, now float64) {
+	switch {
+	case !j.counts:
+	case g.detailed():
 		g.tallyEnd(j, server, true)
-		if g.detailed() {
-			g.complete(g.part(server), Job{Arrival: j.arrival, Start: start, End: now, Size: j.size, Server: server, Class: int(j.class)})
-		} else {
-			g.tallies[g.part(server)].Finish(now-j.arrival, start-j.arrival)
-		}
+		g.complete(g.part(server), Job{Arrival: j.arrival, Start: start, End: now, Size: j.size, Server: server, Class: int(j.class)})
+	default:
+		g.pending--
+		t := &g.tallies[g.part(server)]
+		t.Arrive(true)
+		t.Attempts += int64(j.attempts)
+		t.Finish(now-j.arrival, start-j.arrival)
 	}
 }
 
@@ -130,9 +132,13 @@ func (g *generalLoop) close(id int32, now float64) (start float64) {
 		}
 		g.pieces.Release(next)
 	}
+	g.free(j, id)
+	return start
+}
+
+func (g *generalLoop) free(j *job, id int32) {
 	if j.timer != 0 {
 		g.timers.cancel(j.timer, id)
 	}
 	g.jobs.Release(id)
-	return start
 }

@@ -9,6 +9,7 @@ import (
 func (g *generalLoop) arrive(now float64) {
 	if g.pool != nil {
 		g.pool.arrive(now)
+		g.pool.readAhead(now)
 		return
 	}
 	l := label{sender: int32(g.choose(now))}
@@ -176,7 +177,13 @@ func (g *generalLoop) reply(id int32, now float64) {
 		g.all[j.sender].hear(server, now-p.sent, now)
 	}
 	j.need--
-	if j.need == 0 {
-		g.succeed(p.job, server, now)
+	switch id := p.job; {
+	case !g.m.Splits:
+		g.pieces.Release(j.first)
+		g.free(j, id)
+		g.succeed(j, server, p.started, now)
+	case j.need == 0:
+		// A piece that is cancelled may have been the first to start.
+		g.succeed(j, server, g.close(id, now), now)
 	}
 }

@@ -117,7 +117,7 @@ func TestPagesAndReadingAheadChangeNothingInTheGeneralLoop(t *testing.T) {
 
 func TestRowsAndHeapsOfSlotsGiveTheSameJobs(t *testing.T) {
 	m, err := model.New(model.System{
-		Clusters: []policy.Cluster{{Servers: 3, Slots: mostInRow}, {Servers: 2, Slots: 2, Buffer: 30}}, Policy: policy.SQ{}, Size: dist.LogNormal{Sigma: 1},
+		Clusters: []policy.Cluster{{Servers: 3, Slots: mostInRow}, {Servers: 2, Slots: 2, Buffer: 35}}, Policy: policy.SQ{}, Size: dist.LogNormal{Sigma: 1},
 		Arrivals: model.Arrivals{Load: 0.95, Batch: map[int]float64{1: 2, 7: 1}}, Transient: &model.Transient{Until: 300, At: []float64{100}, Start: 25},
 	})
 	require.NoError(t, err)

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -36,7 +37,7 @@ func (id timerID) kind() timerKind { return timerKind(id) }
 type timers struct {
 	firstAt   float64 // +Inf if there is no timer
 	firstKind timerKind
-	used      []timerKind // those that have ever been set, in order
+	used      []*lane // those that have ever had a timer, in order
 	lanes     [timerKinds]lane
 	same      instant
 }
@@ -49,6 +50,7 @@ type lane struct {
 	firstAt, firstLatest uint64
 	first                int64 // its serial number
 	firstSubject         int32
+	kind                 timerKind
 
 	// Every timer takes the place in the ring that its serial number gives. The one at
 	// head is live, unless head is next.
@@ -71,6 +73,18 @@ func newTimers(same instant) timers { return timers{firstAt: math.Inf(1), same: 
 func (l *lane) place(serial int64) int { return int(serial) & (len(l.ring) - 1) }
 
 func (q *timers) set(kind timerKind, at float64, subject int32) timerID {
+	l := &q.lanes[kind]
+	// Mostly there is room in the ring, behind timers that are due no later.
+	if serial := l.next; at >= l.lastAt && l.inRing > 0 && int(serial-l.head) < len(l.ring) {
+		place := l.place(serial)
+		l.ring[place], l.live[place], l.lastAt = timer{at, subject}, true, at
+		l.next, l.inRing = serial+1, l.inRing+1
+		return timerID(serial<<8) | timerID(kind)
+	}
+	return q.setAny(kind, at, subject)
+}
+
+func (q *timers) setAny(kind timerKind, at float64, subject int32) timerID {
 	l := &q.lanes[kind]
 	if int(l.next-l.head) == len(l.ring) {
 		q.makeRoom(kind)
@@ -101,8 +115,8 @@ func (q *timers) makeRoom(kind timerKind) {
 	l := &q.lanes[kind]
 	if l.ring == nil {
 		l.firstAt, l.firstLatest = noEvent, noEvent
-		q.used = append(q.used, kind)
-		slices.Sort(q.used)
+		l.kind, q.used = kind, append(q.used, l)
+		slices.SortFunc(q.used, func(a, b *lane) int { return cmp.Compare(a.kind, b.kind) })
 	}
 	if 8*l.inRing < len(l.ring) {
 		l.putAside(l.ring[l.place(l.head)], l.head)
@@ -174,11 +188,11 @@ func (q *timers) setFirst(l *lane, t timer, serial int64) {
 	l.first, l.firstSubject = serial, t.subject
 	l.firstAt, l.firstLatest = math.Float64bits(t.at), math.Float64bits(q.same.latest(t.at))
 	firstKind, first := uint64(noTimer), uint64(noEvent)
-	for _, kind := range q.used {
-		other := &q.lanes[kind]
-		earlier := -less(other.firstLatest, first)
-		firstKind ^= (firstKind ^ uint64(kind)) & earlier
-		first ^= (first ^ other.firstAt) & earlier
+	for _, other := range q.used {
+		kind, at := uint64(other.kind), other.firstAt
+		if other.firstLatest < first {
+			firstKind, first = kind, at
+		}
 	}
 	q.firstKind, q.firstAt = timerKind(firstKind), math.Float64frombits(first)
 }

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/lbsim/lbsim/internal/huge"
 )
@@ -39,13 +40,17 @@ func (t tournament) leaves() []booking { return t[len(t)/2:] }
 
 // set replaces a seat's event.
 func (t tournament) set(seat int, at, tag uint64) {
-	i := uint(len(t)/2 + seat)
-	if t[i] == (booking{at, tag}) {
+	leaf := len(t)/2 + seat
+	if t[leaf] == (booking{at, tag}) {
 		return
 	}
-	for ; i > 1; i >>= 1 {
-		rival := t[i^1]
-		t[i] = booking{at, tag}
+	// A leaf's path and its rivals lie within the nodes. Going by bytes spares the checks
+	// of that, which would be a third of the loop.
+	const size = unsafe.Sizeof(booking{})
+	nodes := unsafe.Pointer(&t[0])
+	for offset := uintptr(leaf) * size; offset > size; offset = offset / 2 &^ (size - 1) {
+		rival := *(*booking)(unsafe.Add(nodes, offset^size))
+		*(*booking)(unsafe.Add(nodes, offset)) = booking{at, tag}
 		if rival.at < at {
 			at, tag = rival.at, rival.tag
 		}

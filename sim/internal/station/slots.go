@@ -70,13 +70,12 @@ const endsAtHand = 8
 
 // NewSlots returns idle servers, each of the kind that kindOf gives.
 func NewSlots(servers int, preemption Preemption, kinds []Kind, kindOf func(server int) int) *Slots {
-	s := &Slots{servers: huge.Make[slotted](servers, servers), lines: make([]heap.Heap, servers)}
+	s := &Slots{kinds: newKinds(kinds), servers: huge.Make[slotted](servers, servers), lines: make([]heap.Heap, servers)}
 	if preemption != Never {
 		s.preemption, s.victims = preemption, make([]heap.Heap, servers)
 	}
 	each := 1
 	for _, k := range kinds {
-		s.kinds = append(s.kinds, kind{Kind: k, slowdown: []float64{1}})
 		each = max(each, min(k.AtOnce, endsAtHand))
 	}
 	room := huge.Make[end](servers*each, servers*each)
@@ -123,6 +122,13 @@ func (s *Slots) stopWaiting(server, place int) heap.Entry {
 	return s.lines[server].Remove(place, s.places)
 }
 
+func newKinds(stated []Kind) (kinds []kind) {
+	for _, k := range stated {
+		kinds = append(kinds, kind{Kind: k, slowdown: []float64{1}})
+	}
+	return kinds
+}
+
 func (k *kind) tabulate() {
 	jobs := len(k.slowdown)
 	k.slowdown = append(k.slowdown, float64(jobs)/k.Throughput(jobs))
@@ -139,13 +145,6 @@ func (s *Slots) Add(server int, work Work, now float64) Due {
 		s.makeRoom(work.ID)
 	}
 	at, v := &s.servers[server], &s.visits[work.ID]
-	if s.preemption == Never && len(at.serving) < s.kinds[at.kind].AtOnce { // the commonest case, in short
-		at.catchUp(now)
-		v.started, v.serving = now, true
-		at.serving = append(at.serving, end{})
-		at.serving.raise(len(at.serving)-1, end{math.Float64bits(at.virtual + work.Time), work.ID}, s.visits)
-		return s.settle(at)
-	}
 	v.time, v.rank, v.started, v.serving = work.Time, work.Rank, math.Inf(1), false
 	s.serial++
 	entry := heap.Entry{Key: work.Rank, Tie: s.serial, Item: work.ID}
@@ -153,7 +152,7 @@ func (s *Slots) Add(server int, work Work, now float64) Due {
 		entry.Key = work.Time
 	}
 	full := len(at.serving) == s.kinds[at.kind].AtOnce
-	if s.preemption != Never {
+	if !full || s.preemption != Never {
 		at.catchUp(now)
 	}
 	if full && (s.preemption == Never || !s.displace(server, entry)) {
@@ -209,16 +208,6 @@ func (s *Slots) stop(server int, id int32) {
 // Remove implements [Station].
 func (s *Slots) Remove(server int, id int32, now float64) (float64, Due) {
 	at, v := &s.servers[server], &s.visits[id]
-	if s.preemption == Never && at.waiting == 0 && at.serving[0].id == id { // the commonest case, in short
-		at.catchUp(now)
-		last := len(at.serving) - 1
-		moved := at.serving[last]
-		at.serving = at.serving[:last]
-		if last > 0 {
-			at.serving.lower(0, moved, s.visits)
-		}
-		return v.started, s.settle(at)
-	}
 	if !v.serving {
 		s.stopWaiting(server, int(s.places[id]))
 		return v.started, Due{Slot: NoChange}
