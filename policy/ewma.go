@@ -69,9 +69,16 @@ func (p *peakEWMA) Pick(view View) int {
 	if p.inUse != nil {
 		first, second = p.inUse[first], p.inUse[second]
 	}
-	now, one, other := view.Now(), &p.servers[first], &p.servers[second]
-	unknown, cost := one.load(fast.Exp((one.since-now)*p.perDecay), now, view.Len(first))
-	otherUnknown, otherCost := other.load(fast.Exp((other.since-now)*p.perDecay), now, view.Len(second))
+	var now float64
+	var outstanding, otherOutstanding int
+	if own, ok := view.(*route.View); ok { // the same, with no call
+		now, outstanding, otherOutstanding = own.Now(), own.Len(first), own.Len(second)
+	} else {
+		now, outstanding, otherOutstanding = view.Now(), view.Len(first), view.Len(second)
+	}
+	one, other := &p.servers[first], &p.servers[second]
+	unknown, cost := one.load(fast.Exp((one.since-now)*p.perDecay), now, outstanding)
+	otherUnknown, otherCost := other.load(fast.Exp((other.since-now)*p.perDecay), now, otherOutstanding)
 	if unknown != otherUnknown {
 		cost, otherCost = float64(unknown), float64(otherUnknown)
 	}

@@ -159,6 +159,14 @@ func (r *Router) refill() {
 
 // redrawRepeats makes each sample distinct. It suits samples where repeats are rare.
 func (r *Router) redrawRepeats(servers int) {
+	if block := r.block; r.width == 2 {
+		for i := 1; i < len(block); i += 2 {
+			for block[i] == block[i-1] {
+				block[i] = r.rand.IntN(servers)
+			}
+		}
+		return
+	}
 	for sample := range slices.Chunk(r.block, r.width) {
 		for i := 1; i < len(sample); i++ {
 			for slices.Contains(sample[:i], sample[i]) {

@@ -13,7 +13,7 @@ func (v *View) Len(server int) int { return int(v.Lengths[server]) }
 func (v *View) Now() float64 { return v.Time }
 
 // Foreseen is how many picks a [Foreseer] looks ahead.
-const Foreseen = 16
+const Foreseen = 32
 
 // Foreseer is a built-in picker that lets an engine read ahead in a large farm. Its
 // methods change nothing, and the sums of what they read mean nothing.
@@ -72,6 +72,15 @@ func (p *Pairs) Pick(lengths []int32) int {
 // Foresee implements [Foreseer].
 func (p *Pairs) Foresee() ([]int, uint64) {
 	return p.unread[:min(len(p.unread), Foreseen*(p.last+1))], 0
+}
+
+// Likely appends those of the foreseen candidates that would win if the lengths stayed as they are.
+func (p *Pairs) Likely(winners []int, lengths []int32) []int {
+	ahead := *p
+	for i := 0; i < Foreseen && len(ahead.unread) > 0; i++ {
+		winners = append(winners, ahead.Pick(lengths))
+	}
+	return winners
 }
 
 // Touch implements [Foreseer].

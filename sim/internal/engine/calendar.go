@@ -28,7 +28,7 @@ type calendar struct {
 }
 
 const (
-	diaryFrom = 1024 // seats
+	diaryFrom = 2048 // seats
 	inTree    = 1 << 63
 	// pageEnd is the tag of an event of the calendar's own, for which the loop calls turn.
 	pageEnd = -1

@@ -29,11 +29,11 @@ type diary struct {
 	starts        []int32
 }
 
-const sheet = 16 // lines
+const sheet = 32 // lines
 
 // newDiary returns one whose first page has no end.
 func newDiary(seats int) diary {
-	events := min(64, seats/32)
+	events := min(128, seats/32)
 	pages := 1 << bits.Len(uint(4*seats/events))
 	return diary{events: events, width: math.Inf(1), tails: make([]int32, pages), starts: make([]int32, 2*events+1)}
 }

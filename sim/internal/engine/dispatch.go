@@ -29,6 +29,7 @@ type dispatch struct {
 	labels  labeller
 
 	unwatched bool // no picker is told when its view changes
+	listening bool // some picker hears responses
 	quiet     bool // nothing follows from a change of a true length
 
 	same        instant
@@ -93,6 +94,7 @@ func newDispatch(c *core, readsAhead bool) (*dispatch, error) {
 	}
 	d.seed = seed
 	d.unwatched = m.Incidents == nil && !slices.ContainsFunc(d.all, func(one dispatcher) bool { return one.watcher != nil })
+	d.listening = slices.ContainsFunc(d.all, func(one dispatcher) bool { return one.listener != nil })
 	d.quiet = d.refresh == 0 && (d.local || d.unwatched)
 	return d, nil
 }

@@ -41,7 +41,10 @@ func (g *generalLoop) newJob(arrival float64, l label, need int) int32 {
 	if counts {
 		g.pending++
 	}
-	id := g.jobs.Take()
+	id := g.jobs.Reuse()
+	if id == 0 {
+		id = g.jobs.Take()
+	}
 	j := &g.jobs.Items[id]
 	*j = job{} // setting the fields in place spares a copy, which stalls
 	j.arrival, j.need, j.label, j.counts = arrival, int32(need), l, counts
@@ -49,16 +52,17 @@ func (g *generalLoop) newJob(arrival float64, l label, need int) int32 {
 }
 
 func (g *generalLoop) newPiece(id int32, server int, size float64) int32 {
-	j := &g.jobs.Items[id]
-	rank := 0.0
-	if g.ranked {
-		rank = g.rank(j, size)
+	first := g.pieces.Reuse()
+	if first == 0 {
+		first = g.pieces.Take()
 	}
-	first := g.pieces.Take()
-	p := &g.pieces.Items[first]
+	j, p := &g.jobs.Items[id], &g.pieces.Items[first]
 	*p = piece{}
-	p.size, p.rank, p.started, p.job, p.sibling, p.server = size, rank, math.Inf(1), id, j.first, int32(server)
+	p.size, p.started, p.job, p.sibling, p.server = size, math.Inf(1), id, j.first, int32(server)
 	j.first = first
+	if g.ranked {
+		p.rank = g.rank(j, size)
+	}
 	return first
 }
 

@@ -173,7 +173,7 @@ func (g *generalLoop) reply(id int32, now float64) {
 		g.fail(p.job, server, now)
 		return
 	}
-	if j.arrival != beforeStart {
+	if g.listening && j.arrival != beforeStart {
 		g.all[j.sender].hear(server, now-p.sent, now)
 	}
 	j.need--

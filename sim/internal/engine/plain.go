@@ -17,6 +17,7 @@ type plainLoop struct {
 	*dispatch
 	seats
 	replies bool // a dispatcher must know when its job has ended
+	quick   bool
 	coming  coming
 
 	// Servers that take one job at a time, the oldest first, need no station: see plain_lines.go.
@@ -42,7 +43,7 @@ func newPlainLoop(c *core) (*plainLoop, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &plainLoop{core: c, dispatch: d, seats: seats, replies: d.local || m.Features.Has(model.Listener)}
+	e := &plainLoop{core: c, dispatch: d, seats: seats, replies: d.local || d.listening}
 	if hasPlainLines(m) {
 		e.waiting = queue.NewFIFO[plainJob](m.Servers)
 	} else {
@@ -51,6 +52,7 @@ func newPlainLoop(c *core) (*plainLoop, error) {
 	if e.replies && e.station == nil {
 		e.serving = huge.Make[sentJob](m.Servers, m.Servers)
 	}
+	e.quick = e.isQuick()
 	for server, cluster := range c.startJobs() {
 		e.join(server, cluster, 0, plainJob{beforeStart, c.src.startSize(), noDispatcher})
 	}
@@ -58,7 +60,11 @@ func newPlainLoop(c *core) (*plainLoop, error) {
 }
 
 func (e *plainLoop) advance(until float64) {
-	e.run(until, false)
+	if e.quick {
+		e.runQuick(until)
+	} else {
+		e.run(until, false)
+	}
 	e.now = until
 }
 

@@ -21,6 +21,7 @@ type coming struct {
 	servers []int
 	ids     []int32 // of what ends at the first servers
 	others  []int32
+	likely  []int
 	touched uint64 // the sum of all that was read, or the compiler would drop the reads
 }
 
@@ -51,7 +52,11 @@ func (d *dispatcher) foresee(c *coming) []int {
 		sum += uint64(d.Lengths[server])
 	}
 	c.touched += sum
-	return candidates
+	if !d.paired {
+		return candidates
+	}
+	c.likely = d.pairs.Likely(c.likely[:0], d.Lengths)
+	return c.likely
 }
 
 // touch reads what dispatch has for each of some servers.
@@ -123,13 +128,15 @@ func (e *plainLoop) readCandidates(d *dispatcher) {
 	if candidates == nil {
 		return
 	}
-	sum := e.touch(candidates) + e.touchSeats(candidates)
+	sum := e.touch(candidates)
 	if e.station != nil {
-		sum += e.station.Touch(candidates, nil)
-	} else {
-		for _, server := range candidates {
-			sum += uint64(e.waiting.Front(server))
-		}
+		e.coming.touched += sum + e.touchSeats(candidates) + e.station.Touch(candidates, nil)
+		return
+	}
+	// An idle server would be booked, and a busy one joined. Server 0 stands in for the other.
+	for _, server := range candidates {
+		idle := server & int((e.lengths[server]-1)>>31)
+		sum += e.calendar.touch(idle) + uint64(e.waiting.Front(server^idle))
 	}
 	e.coming.touched += sum
 }

@@ -1,6 +1,10 @@
 package engine
 
-import "github.com/lbsim/lbsim/sim/internal/station"
+import (
+	"math"
+
+	"github.com/lbsim/lbsim/sim/internal/station"
+)
 
 // seats keeps a station's plans in a calendar.
 type seats struct {
@@ -16,8 +20,18 @@ func newSeats(c *core, shortcuts bool) seats {
 // book enters a change in a server's plans.
 func (s *seats) book(server int, due station.Due) {
 	if due.Slot != station.NoChange {
-		seat := server<<(s.bits%64) | int(due.Slot)
-		s.calendar.set(seat, due.At, int(due.ID)<<32|seat)
+		s.bookSeat(server, due)
+	}
+}
+
+func (s *seats) bookSeat(server int, due station.Due) {
+	seat := server<<(s.bits%64) | int(due.Slot)
+	tag := int(due.ID)<<32 | seat
+	// This is calendar.set, which is too long to be inlined.
+	if c := s.calendar; c.booked == nil {
+		c.tree.set(seat, math.Float64bits(due.At), uint64(tag))
+	} else {
+		c.setOnPage(seat, due.At, tag)
 	}
 }
 

@@ -87,7 +87,7 @@ func TestThePlainLoopIsTheGeneralOne(t *testing.T) {
 	for _, size := range []struct {
 		trials, servers int
 		until           float64
-	}{{100, 5, 10}, {5, lookAheadFrom, 2}} {
+	}{{300, 5, 10}, {5, lookAheadFrom, 2}} {
 		property.Check(t, size.trials, func(rt *rapid.T) {
 			sys := somePlainSystem(rt, size.servers)
 			sys.Transient = &model.Transient{Until: size.until, At: []float64{1, size.until}, Start: rapid.IntRange(0, 2).Draw(rt, "start")}

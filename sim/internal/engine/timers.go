@@ -159,7 +159,13 @@ func (q *timers) pop() (kind timerKind, subject int32) {
 }
 
 func (q *timers) cancel(id timerID, subject int32) {
-	q.remove(&q.lanes[id.kind()], int64(id>>8), subject)
+	l, serial := &q.lanes[id.kind()], int64(id>>8)
+	if serial > l.head && len(l.rest) == 0 { // as most timeouts are
+		l.live[l.place(serial)] = false
+		l.inRing--
+		return
+	}
+	q.remove(l, serial, subject)
 }
 
 func (q *timers) remove(l *lane, serial int64, subject int32) {

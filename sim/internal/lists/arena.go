@@ -11,18 +11,19 @@ type Arena[T any] struct {
 
 // Take returns the number of a record, which holds whatever it held when it was released.
 func (a *Arena[T]) Take() int32 {
-	last := len(a.free) - 1
-	if last < 0 {
-		return a.grow()
+	if id := a.Reuse(); id != 0 {
+		return id
 	}
-	id := a.free[last]
-	a.free = a.free[:last]
-	return id
-}
-
-func (a *Arena[T]) grow() int32 {
 	a.Items = huge.Grow(a.Items, max(1, 2-len(a.Items)))
 	return int32(len(a.Items) - 1)
+}
+
+// Reuse is Take if a record has been released, and else returns 0. Unlike Take it is inlined.
+func (a *Arena[T]) Reuse() (id int32) {
+	if last := len(a.free) - 1; last >= 0 {
+		id, a.free = a.free[last], a.free[:last]
+	}
+	return id
 }
 
 // Put takes a record and fills it.
