@@ -37,6 +37,7 @@ type generalLoop struct {
 	steerable  station.Steerable // the station, if it has to be
 	looked     []station.Work    // see heldAt
 	landed     int64             // pieces that have reached a server
+	single     bool              // see arriveSingly
 	labelled   bool              // jobs have classes or keys
 	confined   bool              // some classes keep to their own servers
 	ownServers [][]int           // by job, if so
@@ -65,6 +66,7 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 		g.delays = &draws{key: "delay", law: m.Delay, rand: c.stream(dist.Delays)}
 	}
 	g.steerable, _ = g.station.(station.Steerable)
+	g.single = shortcuts && !m.Features.Has(model.Batch, model.Pieces, model.Line, model.Spill, model.Classes, model.HasKeys, model.Incidents, model.Refresh)
 	g.labelled = m.Features.Has(model.Classes, model.HasKeys)
 	g.confined = m.Features.Has(model.OwnServers)
 	if m.Client != nil {
@@ -97,12 +99,14 @@ func (g *generalLoop) advance(until float64) {
 func (g *generalLoop) run(lastEnd, later float64, draining bool) {
 	c, calendar, src := g.core, g.calendar, g.src
 	for !draining || g.pending > 0 {
-		tag, now := calendar.first()
-		timer, arrival := g.timers.firstAt, src.arrival()
-		// Times other than −0 compare as their bits do, and so the least is found with no branch.
-		other := min(math.Float64bits(timer), math.Float64bits(arrival)&^(1<<63))
+		// Times other than −0 compare as their bits do, and those need no branch to find the least.
+		first, arrival := *calendar.top, src.arrival()
+		withArrival := math.Float64bits(c.instant.latest(arrival)) &^ (1 << 63)
+		var now float64
 		switch {
-		case now <= c.instant.latest(math.Float64frombits(other)):
+		case first.at <= min(g.timers.firstLatest, withArrival):
+			tag := int(first.tag)
+			now = math.Float64frombits(first.at)
 			switch {
 			case now > lastEnd:
 				return
@@ -115,8 +119,8 @@ func (g *generalLoop) run(lastEnd, later float64, draining bool) {
 			default:
 				g.depart(tag, now)
 			}
-		case timer <= c.instant.latest(arrival):
-			now = timer
+		case g.timers.firstAt <= withArrival:
+			now = math.Float64frombits(g.timers.firstAt)
 			if now >= later {
 				return
 			}
@@ -134,7 +138,11 @@ func (g *generalLoop) run(lastEnd, later float64, draining bool) {
 			if now >= later {
 				return
 			}
-			g.arrive(now)
+			if g.single {
+				g.arriveSingly(now)
+			} else {
+				g.arrive(now)
+			}
 			src.pop()
 		}
 		if !c.tick(now) || src.err != nil {

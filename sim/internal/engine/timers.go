@@ -35,11 +35,11 @@ func (id timerID) kind() timerKind { return timerKind(id) }
 // timers is the one queue of everything that is due at a set time. A timer is about a
 // subject, which is the number of some record. A subject has at most one of each kind.
 type timers struct {
-	firstAt   float64 // +Inf if there is no timer
-	firstKind timerKind
-	used      []*lane // those that have ever had a timer, in order
-	lanes     [timerKinds]lane
-	same      instant
+	firstAt, firstLatest uint64 // as in a lane; noEvent if there is no timer
+	firstKind            timerKind
+	used                 []*lane // those that have ever had a timer, in order
+	lanes                [timerKinds]lane
+	same                 instant
 }
 
 // lane has the timers of one kind. They mostly have one delay, and so are set in the
@@ -68,7 +68,9 @@ type timer struct {
 	subject int32
 }
 
-func newTimers(same instant) timers { return timers{firstAt: math.Inf(1), same: same} }
+func newTimers(same instant) timers {
+	return timers{firstAt: noEvent, firstLatest: noEvent, same: same}
+}
 
 func (l *lane) place(serial int64) int { return int(serial) & (len(l.ring) - 1) }
 
@@ -193,14 +195,15 @@ func (q *timers) remove(l *lane, serial int64, subject int32) {
 func (q *timers) setFirst(l *lane, t timer, serial int64) {
 	l.first, l.firstSubject = serial, t.subject
 	l.firstAt, l.firstLatest = math.Float64bits(t.at), math.Float64bits(q.same.latest(t.at))
-	firstKind, first := uint64(noTimer), uint64(noEvent)
+	firstKind, first, latest := uint64(noTimer), uint64(noEvent), uint64(noEvent)
 	for _, other := range q.used {
 		kind, at := uint64(other.kind), other.firstAt
 		if other.firstLatest < first {
 			firstKind, first = kind, at
 		}
+		latest = min(latest, other.firstLatest)
 	}
-	q.firstKind, q.firstAt = timerKind(firstKind), math.Float64frombits(first)
+	q.firstKind, q.firstAt, q.firstLatest = timerKind(firstKind), first, latest
 }
 
 // soon appends the subjects of most timers of a kind that are due before a time that is near.
