@@ -107,7 +107,15 @@ func (r *run) chooseWindow(p pilot) {
 	// it sinks into one run's noise, and it has to sink far below that of all runs.
 	warmup := max(2.5*p.transient, warmupScales*r.m.LongestScale().Time)
 	warmup = max(warmup, min(r.giants.warmup(r.opts.Precision), budget/runs/10))
-	needed := max(4*p.variance/(r.opts.Precision*r.opts.Precision), p.jobs/(r.m.Arrivals.Rate*r.m.MeanBatch))
+	jobRate := r.m.Arrivals.Rate * r.m.MeanBatch
+	needed := 4 * p.variance / (r.opts.Precision * r.opts.Precision)
+	if !r.opts.NoControls && r.opts.Replications == 0 {
+		// The pilot cannot know what control variates will gain. So a long run hopes for
+		// much, and makes up for the rest with more replications.
+		const hopedGain, longRun, warmupsInRun = 16, 1e7, 20
+		needed = min(needed, max(needed/hopedGain, longRun/jobRate, warmupsInRun*warmup*runs))
+	}
+	needed = max(needed, p.jobs/jobRate)
 	length := max(min(needed/runs, budget/runs/1.2-warmup), warmup/2)
 	warmup = max(warmup, length/10)
 	if !p.settled {

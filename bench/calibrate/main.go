@@ -113,19 +113,28 @@ func coverageWith(name string, sys sim.System, stated sim.Options, truths result
 	if !strings.Contains(name, *only) {
 		return
 	}
+	var withheld sync.Map
 	percent := tally(func(opts sim.Options) (covered []string, err error) {
 		opts.Replications, opts.Warmup, opts.Length, opts.Engine = stated.Replications, stated.Warmup, stated.Length, stated.Engine
+		opts.Precision = stated.Precision
 		res, err := sim.Run(context.Background(), sys, opts)
 		for i := 0; err == nil && i < len(truths); i++ {
-			if row, _ := res.Rows.Find(result.Simulation, truths[i].Key); row.Low.Valid && row.Low.Value <= truths[i].Value && truths[i].Value <= row.High.Value {
+			switch row, _ := res.Rows.Find(result.Simulation, truths[i].Key); {
+			case !row.Low.Valid:
+				withheld.Store(i, true)
+				covered = append(covered, "no interval for "+truths[i].Label())
+			case row.Low.Value <= truths[i].Value && truths[i].Value <= row.High.Value:
 				covered = append(covered, row.Label())
 			}
 		}
 		return covered, err
 	})
 	var shares []string
-	for _, truth := range truths {
+	for i, truth := range truths {
 		shares = append(shares, percent(truth.Label()))
+		if _, some := withheld.Load(i); some {
+			shares = append(shares, percent("no interval for "+truth.Label()))
+		}
 	}
 	fmt.Printf("%s: %s\n", name, strings.Join(shares, ", "))
 }
