@@ -1,6 +1,7 @@
 // Command compare times lbsim's engines beside a plain Go simulator and SimPy, on
 // the same work in one run, and prints their ratios. The work is SQ(2) at load 0.9
 // from empty, on one core. lbsim measures every metric, and the others only the mean queue.
+// It then prints the time that each takes to reach a narrow interval.
 package main
 
 import (
@@ -49,7 +50,7 @@ func engine(kind sim.Engine, servers int, until float64) timing {
 
 // simpy runs a shorter period, and leaves out the start of the interpreter.
 func simpy(python string, servers int) (t timing, err error) {
-	const until = 150
+	until := 150_000 / float64(servers)
 	out, err := exec.Command(python, "-c", simpyProgram, fmt.Sprint(servers), fmt.Sprint(load), fmt.Sprint(until)).Output()
 	if err == nil {
 		_, err = fmt.Sscan(string(out), &t.pace, &t.queue)
@@ -92,6 +93,7 @@ func main() {
 			}
 		}
 	}
+	timeToAnswer(*python)
 }
 
 func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
