@@ -64,8 +64,6 @@ type Options struct {
 	// Each, if set, gets the figures of each single replication, in order and one
 	// at a time. If the numbers begin at 0 again, the earlier calls are void.
 	Each func(replication int, rows result.Rows)
-	// Sharing joins the run to others. Package study fills it in.
-	Sharing Sharing
 }
 
 // Progress says how far a run has come.

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
@@ -13,7 +14,7 @@ import (
 // goes on with one worker.
 func (r *run) runEach(ctx context.Context, first, end int, take func(number int, one *estimate.Summary)) error {
 	r.progress.plan(first, end)
-	mine := r.opts.Sharing.Mine
+	mine := r.shared.Mine
 	for {
 		workers := min(r.workers, end-first)
 		err := inOrder(ctx, first, end, workers,
@@ -28,7 +29,7 @@ func (r *run) runEach(ctx context.Context, first, end int, take func(number int,
 				r.progress.finished(number)
 			})
 		if err == nil && mine != nil {
-			return ErrShareDone
+			return share.ErrDone
 		}
 		if !errors.Is(err, errBacklog) || workers == 1 {
 			return err

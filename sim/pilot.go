@@ -59,7 +59,7 @@ func (r *run) runPilot(ctx context.Context) (p pilot, err error) {
 	if err := engine.CheckDigits(m, first); err != nil {
 		return p, err
 	}
-	defer r.opts.Sharing.takeTurn()()
+	defer r.shared.TakeTurn()()
 	w, err := r.beginWatch(ctx, first)
 	if err != nil {
 		return p, err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim/internal/clock"
 	"github.com/lbsim/lbsim/sim/internal/engine"
@@ -31,6 +32,7 @@ func Run(ctx context.Context, sys System, opts Options) (*result.Result, error) 
 	if err != nil {
 		return nil, err
 	}
+	r.shared = share.From(ctx)
 	var e *estimate.Estimator
 	if r.m.Steady() {
 		e, err = r.measureSteady(ctx)
@@ -51,6 +53,7 @@ func Run(ctx context.Context, sys System, opts Options) (*result.Result, error) 
 type run struct {
 	m          *model.Model
 	opts       Options
+	shared     share.Run
 	engine     engine.Kind
 	workers    int
 	fixedBytes float64 // of each worker
@@ -156,7 +159,7 @@ func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 	}
 	take := func(number int, one *estimate.Summary) {
 		e.Add(one)
-		r.opts.Sharing.tellInputs(number, one)
+		r.tellInputs(number, one)
 		if r.opts.Each != nil {
 			single := estimate.New(r.m)
 			single.Add(one)

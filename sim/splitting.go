@@ -94,7 +94,7 @@ func splitShortfall(e *rare.Estimate) string {
 // learnWeights runs the pilot of splitting, with at most a third of the events that are left.
 func (r *run) learnWeights(ctx context.Context, effort *result.Effort) (*rare.Splitter, error) {
 	r.progress.piloting()
-	defer r.opts.Sharing.takeTurn()()
+	defer r.shared.TakeTurn()()
 	stream := r.opts.stream(pilotNumber, dist.Splitting)
 	splitter, events, err := rare.Learn(ctx, r.m, r.window.Warmup, stream, (r.opts.MaxEvents-effort.Events)/3)
 	effort.Events += events
@@ -136,7 +136,7 @@ func (r *run) splitInRounds(ctx context.Context, splitter *rare.Splitter, e *rar
 // loadOrSplit is loadOrRun for a replication by splitting.
 func (r *run) loadOrSplit(ctx context.Context, splitter *rare.Splitter, number int, most int64) (one rare.Sample, err error) {
 	defer fault.Catch(&err, "source", r.opts.Source)
-	store := r.opts.Sharing.Store
+	store := r.shared.Store
 	key := fmt.Sprintf("splitting %d seed=%d servers=%d rate=%v warmup=%v steps=%d",
 		number, r.opts.Seed, r.m.Servers, r.m.Arrivals.Rate, r.window.Warmup, splitter.Steps)
 	if store != nil {
@@ -146,7 +146,7 @@ func (r *run) loadOrSplit(ctx context.Context, splitter *rare.Splitter, number i
 			return one, err
 		}
 	}
-	defer r.opts.Sharing.takeTurn()()
+	defer r.shared.TakeTurn()()
 	one, err = splitter.Replicate(ctx, r.opts.stream(number, dist.Splitting), most)
 	if err != nil || store == nil || splitter.Events < worthStoring {
 		return one, err

@@ -53,7 +53,7 @@ func (r *run) shortfall(ctx context.Context, e *estimate.Estimator) (share, fill
 	if first <= warmup || engine.CheckDigits(m, first) != nil {
 		return 0, 0, nil // there is no room for such a run
 	}
-	defer r.opts.Sharing.takeTurn()()
+	defer r.shared.TakeTurn()()
 	w, err := r.beginWatch(ctx, first)
 	if err != nil {
 		return 0, 0, err

@@ -82,7 +82,7 @@ func (a *archive) reuseWarnings() (warnings []string) {
 	return warnings
 }
 
-// caseStore is one case's part of the journal. As a [sim.Store] it keeps replications.
+// caseStore is one case's part of the journal. As a [share.Store] it keeps replications.
 type caseStore struct {
 	*archive
 	version, scope string
@@ -124,7 +124,7 @@ func (s *caseStore) saveAnswer(key string, answer json.RawMessage) error {
 	return s.journal.Save(version, s.scope+key, answer)
 }
 
-// Load implements [sim.Store].
+// Load implements [share.Store].
 func (s *caseStore) Load(key string) (json.RawMessage, bool) {
 	stored, found := s.journal.Load(s.version, s.scope+key)
 	if found {
@@ -143,7 +143,7 @@ func (s *caseStore) Load(key string) (json.RawMessage, bool) {
 	return stored, true
 }
 
-// Save implements [sim.Store].
+// Save implements [share.Store].
 func (s *caseStore) Save(key string, replication json.RawMessage) error {
 	return s.journal.Save(s.version, s.scope+key, replication)
 }

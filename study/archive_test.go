@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/internal/simtest"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
@@ -73,7 +74,7 @@ func TestAReplicationThatLacksAFieldIsDoneAgain(t *testing.T) {
 	c := Case{System: simtest.Farm(5, 0.5, policy.SQ{D: 2})}
 	c.System.Transient = &sim.Transient{Until: 5}
 	saved := new(lastSaved)
-	_, err := sim.Run(t.Context(), c.System, sim.Options{Replications: 1, Sharing: sim.Sharing{Store: saved}})
+	_, err := sim.Run(share.With(t.Context(), share.Run{Store: saved}), c.System, sim.Options{Replications: 1})
 	require.NoError(t, err)
 	a, err := openArchive(Options{Journal: t.TempDir(), Reuse: true}, nil)
 	require.NoError(t, err)

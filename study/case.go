@@ -20,7 +20,7 @@ type Case struct {
 	// have the same values. A lone case needs none. See [Setting].
 	Settings result.Case
 	System   sim.System
-	// Options go to the simulation, but for Workers, Memory, Progress and Sharing,
+	// Options go to the simulation, but for Workers, Memory and Progress,
 	// which the study sets. Paired cases need the same Seed.
 	Options sim.Options
 	// Version is for the journal, which knows a case by every value in System and
@@ -105,7 +105,7 @@ func (c Case) key() (caseKey, error) {
 		Options sim.Options
 	}
 	system := digest.Of(replicated{c.System, sim.Options{Source: opts.Source, Paired: opts.Paired}})
-	opts.Workers, opts.Memory, opts.Progress, opts.Sharing = 0, 0, nil, sim.Sharing{}
+	opts.Workers, opts.Memory, opts.Progress = 0, 0, nil
 	key := caseKey{system: fmt.Sprintf("%s %q", system.Hex, c.Version), whole: digest.Of(opts).Hex, ownCode: system.Foreign}
 	if system.Hidden == "" {
 		return key, nil

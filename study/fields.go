@@ -7,6 +7,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -37,8 +38,8 @@ func hasEveryField(stored json.RawMessage, transient bool) bool {
 func sampleFields(transient *sim.Transient, opts sim.Options) (fieldSet, error) {
 	sys := sim.System{Clusters: []sim.Cluster{{Servers: 2}}, Arrivals: sim.Arrivals{Load: 0.5}, Policy: policy.Random{}, Transient: transient}
 	sample := new(lastSaved)
-	opts.Replications, opts.Engine, opts.Sharing.Store = 1, sim.Event, sample
-	if _, err := sim.Run(context.Background(), sys, opts); err != nil {
+	opts.Replications, opts.Engine = 1, sim.Event
+	if _, err := sim.Run(share.With(context.Background(), share.Run{Store: sample}), sys, opts); err != nil {
 		return nil, err
 	}
 	fields, err := fieldsOf(sample.value)
@@ -47,7 +48,7 @@ func sampleFields(transient *sim.Transient, opts sim.Options) (fieldSet, error) 
 	return fields, err
 }
 
-// lastSaved is a [sim.Store] that never finds anything.
+// lastSaved is a [share.Store] that never finds anything.
 type lastSaved struct{ value json.RawMessage }
 
 func (*lastSaved) Load(string) (json.RawMessage, bool) { return nil, false }

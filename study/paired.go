@@ -58,7 +58,7 @@ func (o *outcome) record(replication int, rows result.Rows) {
 	}
 }
 
-// recordInputs keeps one replication's inputs. It serves as [sim.Sharing.Inputs].
+// recordInputs keeps one replication's inputs. It serves as [share.Run.Inputs].
 func (o *outcome) recordInputs(replication int, excess map[string]float64) {
 	if replication == 0 || o.Inputs == nil {
 		o.Inputs = map[string][]float64{}

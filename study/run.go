@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/study/internal/journal"
@@ -198,7 +199,10 @@ func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
 	if err := cmp.Or(ctx.Err(), err); err != nil {
 		return err
 	}
-	sharing := sim.Sharing{Turns: r.turns}
+	sharing := share.Run{Turns: r.turns}
+	if r.paired {
+		sharing.Inputs = o.recordInputs
+	}
 	shard, shards := r.opts.Shard, r.opts.Shards
 	switch {
 	case shards == 0:
@@ -222,9 +226,9 @@ func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
 		}
 	}
 
-	o.Result, err = r.withinMemory(ctx, c, r.simOptions(c, sharing, o))
+	o.Result, err = r.withinMemory(share.With(ctx, sharing), c, r.simOptions(c, o))
 	switch {
-	case errors.Is(err, sim.ErrShareDone):
+	case errors.Is(err, share.ErrDone):
 		return nil
 	case err != nil:
 		return c.locate(err)
@@ -242,14 +246,14 @@ func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
 }
 
 // simOptions returns a case's options, with those that the study decides.
-func (r *runner) simOptions(c *member, sharing sim.Sharing, o *outcome) sim.Options {
+func (r *runner) simOptions(c *member, o *outcome) sim.Options {
 	opts := c.options
-	opts.Workers, opts.Sharing, opts.Progress = r.opts.Workers, sharing, nil
+	opts.Workers, opts.Progress = r.opts.Workers, nil
 	if len(r.outcomes) == 1 {
 		opts.Progress = r.opts.Progress
 	}
 	if r.paired {
-		opts.Paired, opts.Sharing.Inputs = true, o.recordInputs
+		opts.Paired = true
 		opts.Each = func(replication int, rows result.Rows) {
 			o.record(replication, rows)
 			if c.options.Each != nil {

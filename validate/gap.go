@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/resize"
+	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -37,7 +38,10 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 		return nil
 	}
 	o := opts.Sim
-	o.Each, o.Observe, o.Sharing.Inputs = nil, nil, nil
+	o.Each, o.Observe = nil, nil
+	shared := share.From(ctx)
+	shared.Inputs = nil
+	ctx = share.With(ctx, shared)
 	var err error
 	if opts.Against != nil {
 		o.Seed++

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/root"
+	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -141,7 +142,8 @@ func (s *search) alone(ctx context.Context, t Target, jobs jobSet) (floor float6
 	sys, trace := s.sys, apart(jobs.recordedSizes(), s.ownTime(jobsOf(s.sys, result.All), 0))
 	sys.Measure.Window, t.Time = 0, result.Optional{}
 	sys.Arrivals, sys.Transient, sys.View = sim.Arrivals{Trace: trace, Keys: sys.Arrivals.Keys}, nil, sim.View{}
-	res, err := sim.Run(ctx, sys, sim.Options{Replications: 10, Workers: s.opts.Workers, Memory: s.opts.Memory})
+	// This is another system than the case, and must share none of its stored work.
+	res, err := sim.Run(share.With(ctx, share.Run{}), sys, sim.Options{Replications: 10, Workers: s.opts.Workers, Memory: s.opts.Memory})
 	if err != nil {
 		return 0, false, err
 	}

@@ -69,24 +69,3 @@ func ScenarioFor(scenario json.RawMessage, targets []Target) (json.RawMessage, e
 	sections[place].Value = text
 	return json.Marshal(sections)
 }
-
-// storeApart keeps the replications of a changed case apart from those of the case as it was given.
-type storeApart struct {
-	store  sim.Store
-	change string
-}
-
-func keptApart(store sim.Store, change string) sim.Store {
-	if store == nil {
-		return nil
-	}
-	return storeApart{store, change}
-}
-
-func (s storeApart) Load(key string) (json.RawMessage, bool) {
-	return s.store.Load(key + s.change)
-}
-
-func (s storeApart) Save(key string, replication json.RawMessage) error {
-	return s.store.Save(key+s.change, replication)
-}

@@ -40,6 +40,8 @@ type search struct {
 	answer    int            // the fewest servers that passed, or 0
 	best      *result.Result // their simulation, unless they passed without one
 	predicted map[candidate]result.Rows
+	// change names how sys differs from the case as given, beyond its servers and its rate.
+	change string
 	// inexactFrom is the fewest servers for which theory was seen to have no exact answer.
 	inexactFrom int
 	// unreachable is wrapped by the errors about a target that is out of reach.
@@ -48,8 +50,9 @@ type search struct {
 
 func newSearch(sys sim.System, targets []Target, opts sim.Options) (*search, error) {
 	measure, lacked := measuring(sys.Measure, targets)
+	change := ""
 	if lacked {
-		opts.Sharing.Store = keptApart(opts.Sharing.Store, fmt.Sprint(measure))
+		change = fmt.Sprint(measure)
 	}
 	sys.Measure = measure
 	if sys.Arrivals.Trace != nil { // what a log measured says nothing of another farm or other traffic
@@ -59,7 +62,7 @@ func newSearch(sys sim.System, targets []Target, opts sim.Options) (*search, err
 	}
 	sys, err := sys.Resolve()
 	return &search{
-		sys: sys, opts: opts, targets: targets, tried: map[int]trial{},
+		sys: sys, opts: opts, change: change, targets: targets, tried: map[int]trial{},
 		predicted: map[candidate]result.Rows{}, inexactFrom: math.MaxInt, unreachable: ErrUnreachable,
 	}, err
 }

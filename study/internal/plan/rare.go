@@ -46,7 +46,7 @@ func (s *search) split(ctx context.Context, sys sim.System, exact result.Rows) (
 	for _, precision := range []float64{0.3, 0.1, 0.05} {
 		opts := s.opts
 		opts.Precision, opts.PrecisionOf = precision, result.Loss
-		res, err := sim.Run(ctx, sys, opts)
+		res, err := s.run(ctx, sys, opts)
 		if err != nil {
 			return splitLoss{}, err
 		}

@@ -117,7 +117,7 @@ func (s *rateSearch) at(traffic float64) *search {
 	}
 	scaled.sys.Arrivals.Trace = &trace
 	// A stored replication is known by its rate, which a trace does not have.
-	scaled.opts.Sharing.Store = keptApart(scaled.opts.Sharing.Store, fmt.Sprint(" speedup=", traffic))
+	scaled.change += fmt.Sprint(" speedup=", traffic)
 	return &scaled
 }
 

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/study/internal/storm"
@@ -46,6 +47,11 @@ func (s *search) simulate(ctx context.Context, n int) (trial, *result.Result, er
 	return s.examine(ctx, sys)
 }
 
+// run simulates, and keeps what a journal stores of it apart from the case as given.
+func (s *search) run(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
+	return sim.Run(share.Apart(ctx, s.change), sys, opts)
+}
+
 func failed(servers int, why error) trial {
 	return trial{Trial: result.Trial{Servers: servers, Verdict: result.Fail, Reason: why.Error()}}
 }
@@ -79,7 +85,7 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 	for _, factor := range coarseness {
 		opts := s.opts
 		opts.Precision = min(factor*cmp.Or(s.opts.Precision, 0.01), 0.5)
-		res, err = sim.Run(ctx, sys, opts)
+		res, err = s.run(ctx, sys, opts)
 		if errors.Is(err, sim.ErrNoSteadyState) {
 			return failed(n, err), nil, nil
 		}
@@ -103,7 +109,7 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 		if !t.thin || s.opts.Replications > 0 || !affordable {
 			break
 		}
-		res, err = sim.Run(ctx, sys, opts)
+		res, err = s.run(ctx, sys, opts)
 		if err != nil {
 			return t, nil, err
 		}
@@ -118,7 +124,7 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 func (s *search) figures(ctx context.Context, sys sim.System, res *result.Result) (*result.Result, error) {
 	if res == nil {
 		var err error
-		res, err = sim.Run(ctx, sys, s.opts)
+		res, err = s.run(ctx, sys, s.opts)
 		if err != nil {
 			return nil, err
 		}
