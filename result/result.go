@@ -97,8 +97,10 @@ type Input struct {
 type Result struct {
 	// Scenario is the question as JSON, with defaults filled in, if it came from a file.
 	Scenario json.RawMessage `json:"scenario,omitempty"`
-	Rows     Rows            `json:"rows"`
-	Warnings []string        `json:"warnings"`
+	// TimeUnit is "s" if a trace shows that times are in seconds, and else empty.
+	TimeUnit string   `json:"time_unit,omitempty"`
+	Rows     Rows     `json:"rows"`
+	Warnings []string `json:"warnings"`
 	// Notes say in words how to read the figures.
 	Notes []string `json:"notes,omitempty"`
 	// Effort has an entry for each simulated case.

@@ -1,0 +1,83 @@
+package words
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+const (
+	// mostDigits is how many significant digits a figure with no interval gets.
+	mostDigits = 5
+	// rounding is the share of a value below which a width is the noise of arithmetic.
+	rounding = 1e-10
+)
+
+// Number returns a figure that has no interval, to five significant digits.
+func Number(x float64) string { return Digits(x, mostDigits) }
+
+// Digits returns x to at most n significant digits, with an exponent only if it is tiny or huge.
+func Digits(x float64, n int) string {
+	if x == 0 {
+		return "0"
+	}
+	text := strconv.FormatFloat(x, 'g', n, 64)
+	rounded, _ := strconv.ParseFloat(text, 64)
+	if math.Abs(rounded) >= 1 && math.Abs(rounded) < 1e9 {
+		return strconv.FormatFloat(rounded, 'f', -1, 64)
+	}
+	return short(text)
+}
+
+// short drops what an exponent does not need: 1e-07 is 1e-7.
+func short(text string) string {
+	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(text)
+}
+
+// Estimate returns a value with its interval, as "2.61 ± 0.03" or, if the interval is
+// lopsided, "0.0012 (0.0004 to 0.0031)". An interval of no width is left out.
+func Estimate(value, low, high float64) string {
+	number, interval := Parts(value, low, high)
+	return strings.TrimSpace(number + " " + interval)
+}
+
+// Parts returns the two parts of an [Estimate]. The value ends at the last digit of the
+// half-width, which has two digits if it begins with 1 or 2, and else one.
+func Parts(value, low, high float64) (number, interval string) {
+	below, above := value-low, high-value
+	half := max(below, above)
+	if math.IsInf(half, 0) || !(half > rounding*math.Abs(value)) {
+		return Number(value), ""
+	}
+	if math.Abs(above-below) <= 0.2*half {
+		place := lastPlace(half)
+		return at(value, place, half), "± " + at(half, place, max(half, math.Abs(value)))
+	}
+	narrow := min(below, above)
+	if narrow <= rounding*half {
+		narrow = half
+	}
+	place := lastPlace(max(narrow, half/100))
+	return at(value, place, half), "(" + at(low, place, half) + " to " + at(high, place, half) + ")"
+}
+
+// lastPlace returns the power of ten of the last digit that a half-width supports.
+func lastPlace(half float64) int {
+	return int(math.Floor(math.Log10(half / 2.95)))
+}
+
+// at rounds x to a power of ten. It has an exponent if both it and its neighbour are tiny.
+func at(x float64, place int, neighbour float64) string {
+	step := math.Pow10(place)
+	steps := math.Round(x / step)
+	size := max(math.Abs(x), neighbour)
+	switch {
+	case steps == 0 && (place >= 0 || size < 1e-4):
+		return "0"
+	case steps == 0:
+		return strconv.FormatFloat(0, 'f', -place, 64)
+	case size < 1e-4 || size >= 1e9:
+		return short(strconv.FormatFloat(steps*step, 'e', int(math.Log10(math.Abs(steps)+0.5)), 64))
+	}
+	return strconv.FormatFloat(steps*step, 'f', max(0, -place), 64)
+}
