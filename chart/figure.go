@@ -32,6 +32,9 @@ type Figure struct {
 	// SameScales gives one range to the axes that have the same label, so that
 	// panels can be compared. An axis with a range of its own keeps it.
 	SameScales bool
+	// Width and Height are of the whole figure, in inches; zero chooses. A narrow
+	// figure has its panels stacked, and text of 8 points.
+	Width, Height float64
 }
 
 // Panel is one pair of axes.
@@ -49,7 +52,8 @@ type Axis struct {
 	Log bool
 	// Min and Max fix the range, if they differ.
 	Min, Max float64
-	// Names label the positions 0, 1, 2, … in place of numbers.
+	// Names label the positions 0, 1, 2, … in place of numbers. A panel whose
+	// names do not fit side by side is drawn on its side, with the first at the top.
 	Names []string
 }
 
@@ -105,11 +109,21 @@ func (f Figure) Write(w io.Writer, format string) error {
 	if len(f.Panels) == 0 {
 		return errors.New("there is nothing to draw")
 	}
+	if err := checkSize(f.Width, f.Height); err != nil {
+		return err
+	}
 	page := f.layOut()
+	if page.panel.Y < leastPanelHeight {
+		return fmt.Errorf("a height of %v inches is too little for %d panel(s) and their legends: choose fewer metrics, or leave the height out", f.Height, len(f.Panels))
+	}
 	var canvas vg.CanvasWriterTo
 	switch format {
 	case "png":
-		canvas = compactPNG{vgimg.NewWith(vgimg.UseWH(page.width, page.height), vgimg.UseDPI(110))}
+		dots := 110
+		if f.Width > 0 {
+			dots = max(dots, int(1000/f.Width))
+		}
+		canvas = compactPNG{vgimg.NewWith(vgimg.UseWH(page.width, page.height), vgimg.UseDPI(dots))}
 	case "svg":
 		canvas = vgsvg.New(page.width, page.height)
 	case "pdf":

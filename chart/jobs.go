@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -11,20 +12,20 @@ import (
 func ofWindow(r result.Row) bool { return r.Time.Valid && r.Metric.OfJobs() }
 
 // windowPanels draws the response window by window, of all jobs and of each group.
-func windowPanels(rows result.Rows) []Panel {
+func windowPanels(rows result.Rows, unit string) []Panel {
 	if len(rows) == 0 {
 		return nil
 	}
-	time := Axis{Label: "end of the window in which the jobs arrived"}
-	all := Panel{X: time, Y: Axis{Label: "response"}}
+	time := timeAxis(result.Response, unit)
+	all := Panel{X: time, Y: Axis{Label: words.Heading("response", unit)}}
 	all.addWindows("mean", 0, pick(rows, result.Response, result.All))
 	all.addWindows("99th percentile", 1, pick(rows, result.ResponseP99, result.All))
-	byGroup := Panel{X: time, Y: Axis{Label: "99th percentile of the response"}}
+	byGroup := Panel{X: time, Y: Axis{Label: words.Heading("p99 response", unit)}}
 	for i, name := range groups(rows, result.ResponseP99) {
 		byGroup.addWindows(name, i+1, pick(rows, result.ResponseP99, name))
 	}
 	over := Panel{X: time, Y: Axis{Label: "share of jobs"}}
-	names, byName := split(pick(rows, result.ResponseOver, result.All), func(r result.Row) string { return "slower than " + r.Threshold.String() })
+	names, byName := split(pick(rows, result.ResponseOver, result.All), func(r result.Row) string { return "slower than " + words.WithUnit(r.Threshold.String(), unit) })
 	for i, name := range names {
 		over.addWindows(name, i, byName[name])
 	}
@@ -33,25 +34,21 @@ func windowPanels(rows result.Rows) []Panel {
 }
 
 func (p *Panel) addWindows(name string, color int, rows result.Rows) {
-	first := len(p.Series)
-	p.add(name, color, rows, func(r result.Row) float64 { return r.Time.Value })
-	if len(p.Series) == first+1 && p.Series[first].Style == Marks {
-		p.Series[first].Style = Joined
-	}
+	p.addJoined(name, color, rows, func(r result.Row) float64 { return r.Time.Value })
 }
 
 // wholePanels draws the figures about the jobs of the whole period. The wait has a panel only if it has percentiles.
-func wholePanels(rows result.Rows) []Panel {
+func wholePanels(rows result.Rows, unit string) []Panel {
 	of := func(base result.Metric) result.Rows {
 		return rows.Where(func(r result.Row) bool { return r.Metric.Base() == base })
 	}
-	panels := []Panel{groupPanel("response", "time", of(result.Response), statistic)}
+	panels := []Panel{groupPanel("response", words.Heading("time", unit), of(result.Response), statistic)}
 	waits := of(result.Wait)
 	if slices.ContainsFunc(waits, func(r result.Row) bool { return r.Metric != result.Wait }) {
-		panels = append(panels, groupPanel("wait", "time", waits, statistic))
+		panels = append(panels, groupPanel("wait", words.Heading("time", unit), waits, statistic))
 	}
 	return append(panels,
-		groupPanel("response longer than", "share of jobs", of(result.ResponseOver), func(r result.Row) string { return r.Threshold.String() }),
+		groupPanel(words.Heading("response longer than", unit), "share of jobs", of(result.ResponseOver), func(r result.Row) string { return r.Threshold.String() }),
 		groupPanel("slowdown", "response over size", of(result.Slowdown), statistic))
 }
 
@@ -74,13 +71,16 @@ func groupPanel(across, up string, rows result.Rows, name func(result.Row) strin
 	}
 	names, byName := split(rows, name)
 	p := Panel{X: Axis{Label: across, Names: names}, Y: Axis{Label: up}}
-	for i, group := range append([]string{result.All}, groups(rows, rows[0].Metric)...) {
+	all := append([]string{result.All}, groups(rows, rows[0].Metric)...)
+	for i, group := range all {
 		for place, figure := range names {
 			var one Panel
 			own := byName[figure].Where(func(r result.Row) bool { return r.Group == group })
 			one.add("", i, own, func(result.Row) float64 { return float64(place) })
 			for _, s := range one.Series {
-				s.Name = group + ", " + s.Name
+				if len(all) > 1 {
+					s.Name = group + ", " + s.Name
+				}
 				if place > 0 {
 					s.Name = ""
 				}

@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -67,13 +68,15 @@ func commonEntries(panels []Panel) (all []Series, ok bool) {
 	return all, len(all) <= mostEntries
 }
 
-func newLegend(all []Series, room vg.Length) (l legend) {
+func newLegend(all []Series, room, size vg.Length) (l legend) {
 	at := vg.Point{Y: -legendLine / 2}
+	all = slices.DeleteFunc(slices.Clone(all), func(s Series) bool { return s.Name == "" || len(s.Points) == 0 })
+	if len(all) > mostEntries {
+		all = append(all[:mostEntries], Series{Name: fmt.Sprintf("and %d more", len(all)-mostEntries), Style: Line})
+	}
 	for _, s := range all {
-		if s.Name = clip(s.Name, 64); s.Name == "" || len(s.Points) == 0 || len(l) == mostEntries {
-			continue
-		}
-		width := sampleWidth + 4 + textStyle(9).Width(s.Name)
+		s.Name = shorten(clip(s.Name, 200), size, room-3*margin-sampleWidth)
+		width := sampleWidth + 4 + textStyle(size).Width(s.Name)
 		if at.X > 0 && at.X+width > room-3*margin {
 			at = vg.Point{Y: at.Y - legendLine}
 		}
@@ -90,12 +93,16 @@ func (l legend) height() vg.Length {
 	return legendLine - l[len(l)-1].offset.Y
 }
 
-func (l legend) draw(c draw.Canvas, corner vg.Point) {
-	style := textStyle(9)
+func (l legend) draw(c draw.Canvas, corner vg.Point, size vg.Length) {
+	style := textStyle(size)
 	style.YAlign = draw.YCenter
 	for _, e := range l {
 		left := corner.Add(e.offset)
 		middle, right, half := left.Add(vg.Point{X: sampleWidth / 2}), left.Add(vg.Point{X: sampleWidth}), vg.Point{Y: 4}
+		c.FillText(style, right.Add(vg.Point{X: 4, Y: 1}), e.Name)
+		if len(e.Points) == 0 {
+			continue
+		}
 		switch e.Style {
 		case Marks, Joined:
 			if e.paint(c, []placed{{at: middle}}); e.Style == Joined {
@@ -104,10 +111,9 @@ func (l legend) draw(c draw.Canvas, corner vg.Point) {
 		case shaded:
 			c.FillPolygon(gray(spanGray), []vg.Point{left.Sub(half), left.Add(half), right.Add(half), right.Sub(half)})
 		case Bars:
-			e.paint(c, []placed{{at: middle.Add(half), foot: [2]vg.Point{left.Sub(half), right.Sub(half)}}})
+			e.paint(c, []placed{{bar: []vg.Point{left.Sub(half), left.Add(half), right.Add(half), right.Sub(half)}}})
 		default:
 			e.paint(c, []placed{{at: left, low: left.Sub(half), high: left.Add(half)}, {at: right, low: right.Sub(half), high: right.Add(half)}})
 		}
-		c.FillText(style, right.Add(vg.Point{X: 4, Y: 1}), e.Name)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -18,30 +19,29 @@ func OverTime(res *result.Result, spans ...Span) Figure {
 	if len(spans) == 0 {
 		spans = incidentsOf(res)
 	}
-	rows := res.Rows.Where(func(r result.Row) bool {
-		return r.Time.Valid && r.Group == result.All && r.Method == result.Simulation
-	})
-	names, cases := split(rows, func(r result.Row) string { return short(r.Case) })
+	timed := func(r result.Row) bool { return r.Time.Valid && r.Group == result.All && r.Method == result.Simulation }
+	rows := res.Rows.Where(timed)
+	members := membersOf(res)
 	f := Figure{Title: titleOf(res)}
 	for _, figure := range []struct {
 		metric result.Metric
 		label  string
 	}{
-		{result.ResponseP99, "99th percentile of the jobs that succeeded"}, {result.Loss, "share of jobs lost"},
+		{result.ResponseP99, words.Heading("p99 response of the jobs that succeeded", res.TimeUnit)}, {result.Loss, "share of jobs lost"},
 		{result.Attempts, "mean attempts of a job"}, {result.Queue, "mean jobs per server"},
 	} {
-		p := Panel{X: Axis{Label: "time"}, Y: Axis{Label: figure.label}, Spans: spans}
+		p := Panel{Title: troubles(members), X: timeAxis(result.Queue, res.TimeUnit), Y: Axis{Label: figure.label}, Spans: spans}
 		if figure.metric.OfJobs() {
-			p.X.Label = "time of arrival (the middle of each window)"
+			p.X.Label = words.Heading("time of arrival, at the middle of each window", res.TimeUnit)
 		}
-		for i, name := range names {
-			own, width := pick(cases[name], figure.metric, result.All), 0.0
+		for i, m := range members {
+			own, width := pick(m.rows.Where(timed), figure.metric, result.All), 0.0
 			if figure.metric.OfJobs() {
-				width = windowWidth(cases[name])
+				width = windowWidth(m.rows)
 			} else if len(own) < 2 {
 				continue
 			}
-			p.addRuns(Series{Name: name, Style: Joined, Color: i}, own, width)
+			p.addRuns(Series{Name: m.name, Style: Joined, Color: i}, own, width)
 		}
 		if len(p.Series) > 0 {
 			p.X.Max = slices.MaxFunc(rows, func(a, b result.Row) int { return cmp.Compare(a.Time.Value, b.Time.Value) }).Time.Value

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -13,40 +14,81 @@ import (
 
 // draw sets the axes' labels itself: the library centres them by value, which on a
 // log axis squeezes the panel.
-func (p Panel) draw(c draw.Canvas) {
-	const room = 16
-	inner, style := draw.Crop(c, room, 0, room, 0), textStyle(10)
-	out := p.plot()
+func (p Panel) draw(c draw.Canvas, letters lettering) {
+	size, style := c.Size(), textStyle(letters.label)
+	sideways := p.liesSideways(size.X, letters)
+	below, beside := p.X.Label, p.Y.Label
+	if sideways {
+		below, beside = beside, ""
+	}
+	under, left := wrap(below, letters.label, size.X, 2), wrap(beside, letters.label, size.Y, 2)
+	room := func(lines int) vg.Length { return letters.label * (0.4 + 1.2*vg.Length(lines)) }
+	inner := draw.Crop(c, room(len(left)), 0, room(max(1, len(under))), 0)
+	out := p.plot(size.X, letters, sideways)
 	out.Draw(inner)
 	data := out.DataCanvas(inner)
-	middle := data.Center()
+	if sideways {
+		p.writeValues(data, out, letters.small)
+	}
+	// A label is centred on the data as far as the panel's edges allow.
+	centre := func(line string, middle, low, high vg.Length) vg.Length {
+		return max(low+style.Width(line)/2, min(middle, high-style.Width(line)/2))
+	}
 	style.XAlign = draw.XCenter
-	c.FillText(style, vg.Point{X: middle.X, Y: c.Min.Y + 2}, clip(p.X.Label, 70))
+	for i, line := range under {
+		y := c.Min.Y + 2 + 1.2*letters.label*vg.Length(len(under)-1-i)
+		c.FillText(style, vg.Point{X: centre(line, data.Center().X, c.Min.X, c.Max.X), Y: y}, line)
+	}
 	style.Rotation, style.YAlign = math.Pi/2, draw.YTop
-	c.FillText(style, vg.Point{X: c.Min.X, Y: middle.Y}, clip(p.Y.Label, 50))
+	for i, line := range left {
+		x := c.Min.X + 1.2*letters.label*vg.Length(i)
+		c.FillText(style, vg.Point{X: x, Y: centre(line, data.Center().Y, c.Min.Y, c.Max.Y)}, line)
+	}
 }
 
-func (p Panel) plot() *plot.Plot {
+func (p Panel) plot(width vg.Length, letters lettering, sideways bool) *plot.Plot {
 	out := plot.New()
-	out.Title.Text, out.Title.TextStyle.Font = clip(p.Title, 70), textStyle(11).Font
+	out.Title.Text = strings.Join(wrap(p.Title, letters.title, width, 2), "\n")
+	out.Title.TextStyle.Font = textStyle(letters.title).Font
 	grid := plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = gray(232), gray(232)
 	var bands, rest []plot.Plotter
 	for _, s := range p.Series {
 		s.Points = p.shown(s)
 		if s.Style == Band || s.Style == Bars {
-			bands = append(bands, drawn(s))
+			bands = append(bands, drawn{s, sideways})
 		} else {
-			rest = append(rest, drawn(s))
+			rest = append(rest, drawn{s, sideways})
 		}
 	}
 	// Bands are opaque, since PDF viewers differ on transparency, so they go first.
-	out.Add(shading(p.Spans), grid)
+	out.Add(shading{p.Spans, sideways}, grid)
 	out.Add(append(bands, rest...)...)
 	xs, ys := p.values()
-	p.X.apply(&out.X, xs)
-	p.Y.apply(&out.Y, ys)
+	if sideways {
+		grid.Horizontal.Color = nil
+		p.applySideways(out, ys, width, letters)
+	} else {
+		p.X.apply(&out.X, xs, letters.small)
+		p.Y.apply(&out.Y, ys, letters.small)
+	}
+	out.X.Tick.Marker = spaced(out.X, width*0.8)
 	return out
+}
+
+// spaced returns an axis's ticks, less the labels that would run into the one before.
+func spaced(axis plot.Axis, length vg.Length) plot.ConstantTicks {
+	ticks := axis.Tick.Marker.Ticks(axis.Min, axis.Max)
+	free := vg.Length(math.Inf(-1))
+	for i, t := range ticks {
+		middle, half := length*vg.Length(axis.Norm(t.Value)), axis.Tick.Label.Width(t.Label)/2
+		if middle-half < free {
+			ticks[i].Label = ""
+		} else {
+			free = middle + half + 2
+		}
+	}
+	return ticks
 }
 
 // shown returns the points of a series that the axes can hold.
@@ -72,15 +114,15 @@ func (p Panel) values() (xs, ys []float64) {
 
 func (a Axis) shows(x float64) bool { return !math.IsNaN(x) && !math.IsInf(x, 0) && (!a.Log || x > 0) }
 
-func (a Axis) apply(out *plot.Axis, values []float64) {
-	out.Tick.Label.Font = textStyle(9).Font
+func (a Axis) apply(out *plot.Axis, values []float64, size vg.Length) {
+	out.Tick.Label.Font = textStyle(size).Font
 	out.Min, out.Max = a.span(values)
 	out.Padding = 0
 	switch {
 	case a.Names != nil:
 		var ticks plot.ConstantTicks
 		for i, name := range a.Names {
-			ticks = append(ticks, plot.Tick{Value: float64(i), Label: clip(name, max(4, 70/len(a.Names)))})
+			ticks = append(ticks, plot.Tick{Value: float64(i), Label: clip(name, 200)})
 		}
 		out.Tick.Marker = ticks
 	case a.Log:

@@ -3,74 +3,132 @@ package chart
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/lbsim/lbsim/result"
 )
 
-// trialPanels draws each target's figure against the numbers of servers, or the traffic, that a plan tried.
-func trialPanels(res *result.Result) (panels []Panel) {
+// aim tells a plan's targets apart. The key has no time, since a target on every window
+// shows the worst of each trial. Those that differ only in time go by their order.
+type aim struct {
+	key   result.Key
+	order int
+}
+
+// aims numbers the keys of one list.
+type aims map[result.Key]int
+
+func (seen aims) next(key result.Key) aim {
+	key.Time = result.Optional{}
+	seen[key]++
+	return aim{key, seen[key]}
+}
+
+// trialPanels draws each target's figure against the numbers of servers, or the traffic, that a
+// plan tried. With a metric, it draws only the targets on that.
+func trialPanels(res *result.Result, only result.Key) (panels []Panel) {
 	title, across := fmt.Sprint(res.Servers, " servers are the fewest"), "servers"
 	if res.Servers == 0 {
 		across = trafficName(res.Speedup)
-		title = fmt.Sprintf("a %s of %v is the most", across, cmp.Or(res.Speedup, res.Rate))
+		title = fmt.Sprintf("the highest %s is %v", across, cmp.Or(res.Speedup, res.Rate))
 	}
-	var times []result.Optional // of each panel's first row
-	for _, trial := range res.Tried {
-		for i, row := range trial.Rows {
-			if i == len(panels) {
-				times = append(times, row.Time)
-				panels = append(panels, Panel{
-					Title: title, X: Axis{Label: across}, Y: Axis{Label: row.Label()},
-					Series: []Series{{Name: "meets every target", Style: Marks}, {Name: "does not", Style: Marks, Color: 1}},
-				})
+	var order []aim
+	figures := map[aim]map[int]result.Row{} // by trial
+	for i, trial := range res.Tried {
+		seen := aims{}
+		for _, row := range trial.Rows {
+			a := seen.next(row.Key)
+			if figures[a] == nil {
+				order, figures[a] = append(order, a), map[int]result.Row{}
 			}
-			if row.Time != times[i] { // the target is on every window or snapshot
-				row.Time = result.Optional{}
-				panels[i].Y.Label = row.Label() + " at its worst time"
-			}
-			series := &panels[i].Series[0]
-			if trial.Verdict != result.Pass {
-				series = &panels[i].Series[1]
-			}
-			series.Points = append(series.Points, At(cmp.Or(trial.Speedup, trial.Rate, float64(trial.Servers)), row))
+			figures[a][i] = row
 		}
 	}
+	bounds, seen := map[aim]result.Optional{}, aims{}
+	for _, target := range res.Targets {
+		bounds[seen.next(target.Key)] = result.Some(target.Bound)
+	}
+	for _, a := range order {
+		if only.Metric != "" && (a.key.Metric != only.Metric || a.key.Group != only.Group) {
+			continue
+		}
+		p := Panel{Title: title, X: Axis{Label: across}, Y: Axis{Label: trialLabel(a.key, figures[a], res.TimeUnit)}}
+		p.addTrials(res.Tried, figures[a], bounds[a])
+		panels = append(panels, p)
+	}
 	return panels
+}
+
+func trialLabel(key result.Key, rows map[int]result.Row, unit string) string {
+	times := map[result.Optional]bool{}
+	for _, row := range rows {
+		times[row.Time], key.Time = true, row.Time
+	}
+	if len(times) == 1 {
+		return labelOf(key, unit)
+	}
+	key.Time = result.Optional{}
+	return labelOf(key, unit) + " at its worst time"
+}
+
+func (p *Panel) addTrials(trials []result.Trial, rows map[int]result.Row, bound result.Optional) {
+	meets, misses := Series{Name: "meets every target", Style: Marks}, Series{Name: "does not", Style: Marks, Color: 1}
+	var all []placedMember
+	for i, trial := range trials {
+		m := placedMember{x: cmp.Or(trial.Speedup, trial.Rate, float64(trial.Servers))}
+		row, found := rows[i]
+		switch {
+		case !found:
+			m.trouble = troubleOf(trial.Reason)
+		case trial.Verdict == result.Pass:
+			meets.Points = append(meets.Points, At(m.x, row))
+		default:
+			misses.Points = append(misses.Points, At(m.x, row))
+		}
+		all = append(all, m)
+	}
+	slices.SortFunc(all, func(a, b placedMember) int { return cmp.Compare(a.x, b.x) })
+	p.Series = []Series{meets, misses}
+	p.markTroubles(all)
+	if bound.Valid {
+		line := []Point{{X: all[0].x, Y: bound.Value}, {X: all[len(all)-1].x, Y: bound.Value}}
+		p.Series = append(p.Series, Series{Name: "target", Style: Dashed, Color: 4, Points: slices.Compact(line)})
+	}
+	p.Y.Log = p.spansDecades()
 }
 
 func trafficName(speedup float64) string {
 	if speedup > 0 {
 		return "speedup"
 	}
-	return "rate"
+	return "arrival rate"
 }
 
 // answerPanels draws the answer of each case of a sweep, with a panel for each kind of answer.
 func answerPanels(plans []result.Plan) (panels []Panel) {
-	var answers result.Rows
+	var members []member
+	var kinds []result.Key
 	for _, p := range plans {
-		label := "fewest servers"
+		key := result.Key{Group: "fewest servers"}
 		if p.Servers == 0 {
-			label = "highest " + trafficName(p.Speedup)
+			key.Group = "highest " + trafficName(p.Speedup)
 		}
-		if p.Verdict == result.Pass {
-			value := cmp.Or(p.Speedup, p.Rate, float64(p.Servers))
-			answers = append(answers, result.Row{Case: p.Case, Key: result.Key{Group: label}, Method: result.Simulation, Value: value})
+		m := member{settings: p.Case}
+		switch p.Verdict {
+		case result.Pass:
+			m.rows = result.Rows{{Case: p.Case, Key: key, Method: result.Simulation, Value: cmp.Or(p.Speedup, p.Rate, float64(p.Servers))}}
+			if !slices.Contains(kinds, key) {
+				kinds = append(kinds, key)
+			}
+		case result.Fail:
+			m.trouble = "targets out of reach"
+		default:
+			m.trouble = "no answer"
 		}
+		members = append(members, m)
 	}
-	labels, byLabel := split(answers, func(r result.Row) string { return r.Group })
-	for _, label := range labels {
-		p, rows := Panel{Y: Axis{Label: label}}, byLabel[label]
-		across := numericKey(rows)
-		if across < 0 {
-			p.addBars(rows)
-		} else {
-			p.addCurves(rows, across)
-		}
-		if len(answers) < len(plans) {
-			p.Title = fmt.Sprintf("%d of %d cases have no answer", len(plans)-len(answers), len(plans))
-		}
-		panels = append(panels, p)
+	for _, key := range kinds {
+		panels = append(panels, casePanel(named(members), key, key.Group))
 	}
 	return panels
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -14,11 +15,13 @@ const mostGroups = 6
 // Of returns the picture that suits a result: figures against the swept key for a
 // sweep, against time for snapshots and windows, and else the tails and the response. Marks are
 // simulated, lines are theory or what a log measured, and the shaded band is where 95% of single runs lie.
-// Windows with incidents or a client are drawn by [OverTime].
+// Windows with incidents or a client are drawn by [OverTime]. A case with no answer is shaded, or
+// named in a panel's title. [Options.Figure] draws other metrics, scales and sizes.
 func Of(res *result.Result) Figure {
 	f := Figure{Title: titleOf(res)}
 	shots := res.Rows.Where(func(r result.Row) bool { return r.Time.Valid && !ofWindow(r) })
 	windows := res.Rows.Where(ofWindow)
+	whole, unit := res.Rows.Where(func(r result.Row) bool { return !r.Time.Valid }), res.TimeUnit
 	switch {
 	case res.Orders != nil:
 		f.Panels = []Panel{orderPanel(res)}
@@ -27,25 +30,27 @@ func Of(res *result.Result) Figure {
 	case res.Plans != nil:
 		f.Panels = answerPanels(res.Plans)
 	case res.Tried != nil:
-		f.Panels = trialPanels(res)
+		f.Panels = trialPanels(res, result.Key{})
 	case suitsOverTime(res):
 		return OverTime(res)
 	case len(res.Rows) > 0 && res.Rows[0].Case != nil:
-		f.Panels = sweepPanels(res.Rows)
+		f.Panels = sweepPanels(res)
 	case len(shots) > 0 && shots[0].Time != shots[len(shots)-1].Time:
-		f.Panels = append(timePanels(shots), windowPanels(windows)...)
+		f.Panels = append(timePanels(shots, unit), windowPanels(windows, unit)...)
 		spans := incidentsOf(res)
 		for i := range f.Panels {
 			f.Panels[i].Spans = spans
 		}
 	case len(windows) > 0:
-		f.Panels = slices.Concat(windowPanels(windows), wholePanels(res.Rows.Where(func(r result.Row) bool { return !r.Time.Valid })))
+		f.Panels = slices.Concat(windowPanels(windows, unit), []Panel{tailPanel(membersOf(res), unit)}, wholePanels(whole, unit))
 	default:
-		f.Panels = levelPanels(res.Rows.Where(func(r result.Row) bool { return !r.Time.Valid }))
+		f.Panels = slices.Concat([]Panel{tailPanel(membersOf(res), unit)}, wholePanels(whole, unit), positionPanels(whole, unit), levelPanels(whole))
 	}
-	f.Panels = slices.DeleteFunc(f.Panels, func(p Panel) bool { return len(p.Series) == 0 })
+	f.Panels = slices.DeleteFunc(f.Panels, Panel.empty)
 	return f
 }
+
+func (p Panel) empty() bool { return len(p.Series) == 0 }
 
 func titleOf(res *result.Result) string {
 	var about struct {
@@ -106,8 +111,8 @@ func groups(rows result.Rows, metric result.Metric) (names []string) {
 	return names
 }
 
-func timePanels(rows result.Rows) []Panel {
-	time, x := Axis{Label: "time"}, func(r result.Row) float64 { return r.Time.Value }
+func timePanels(rows result.Rows, unit string) []Panel {
+	time, x := timeAxis(result.Queue, unit), func(r result.Row) float64 { return r.Time.Value }
 	queue := Panel{X: time, Y: Axis{Label: "mean jobs per server"}}
 	queue.add("", 0, pick(rows, result.Queue, result.All), x)
 	tails := Panel{X: time, Y: Axis{Label: "share of servers with at least n jobs"}}
@@ -124,7 +129,7 @@ func timePanels(rows result.Rows) []Panel {
 	for i, name := range groups(rows, result.Queue) {
 		clusters.add(name, i, pick(rows, result.Queue, name), x)
 	}
-	wait := Panel{X: time, Y: Axis{Label: "virtual wait"}}
+	wait := Panel{X: time, Y: Axis{Label: words.Heading("virtual wait", unit)}}
 	wait.add("", 0, pick(rows, result.VirtualWait, result.All), x)
 	held := Panel{X: time, Y: Axis{Label: "mean jobs held at the balancer"}}
 	held.add("", 0, pick(rows, result.Held, result.All), x)
@@ -134,7 +139,7 @@ func timePanels(rows result.Rows) []Panel {
 func levelPanels(rows result.Rows) []Panel {
 	linear := Panel{X: Axis{Label: "jobs n"}, Y: Axis{Label: "share of servers with at least n jobs"}}
 	log := linear
-	log.Y = Axis{Label: "share of servers, on a log scale", Log: true, Min: 1e-7, Max: 2}
+	log.Y = Axis{Label: linear.Y.Label, Log: true, Min: 1e-7, Max: 2}
 	names := groups(rows, result.Tail)
 	if names == nil {
 		names = []string{result.All}
@@ -148,7 +153,7 @@ func levelPanels(rows result.Rows) []Panel {
 		linear.add(name, i, reaching(tails, 1e-4), level)
 		log.add(name, i, reaching(tails, 1e-7).Where(func(r result.Row) bool { return r.Method != result.CLT }), level)
 	}
-	return append([]Panel{linear, log}, wholePanels(rows)...)
+	return []Panel{linear, log}
 }
 
 // reaching keeps the levels up to the last at which some method is above floor.

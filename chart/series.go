@@ -40,17 +40,33 @@ func (s Series) pen() draw.LineStyle {
 }
 
 // drawn is a series as a [plot.Plotter].
-type drawn Series
+type drawn struct {
+	Series
+	sideways bool
+}
+
+// placer returns where a panel's values are on the canvas.
+func placer(c draw.Canvas, p *plot.Plot, sideways bool) func(x, y float64) vg.Point {
+	across, up := p.Transforms(&c)
+	values := p.Y
+	if sideways {
+		values = p.X
+	}
+	_, log := values.Scale.(plot.LogScale)
+	return func(x, y float64) vg.Point {
+		if log {
+			y = max(y, values.Min/10)
+		}
+		if sideways {
+			return vg.Point{X: across(y), Y: up(x)}
+		}
+		return vg.Point{X: across(x), Y: up(y)}
+	}
+}
 
 // Plot implements [plot.Plotter].
 func (d drawn) Plot(c draw.Canvas, p *plot.Plot) {
-	x, y := p.Transforms(&c)
-	place := func(across, up float64) vg.Point {
-		if _, log := p.Y.Scale.(plot.LogScale); log {
-			up = max(up, p.Y.Min/10)
-		}
-		return vg.Point{X: x(across), Y: y(up)}
-	}
+	place := placer(c, p, d.sideways)
 	var marks []placed
 	for _, at := range d.Points {
 		one := placed{at: place(at.X, at.Y), low: place(at.X, at.Y), high: place(at.X, at.Y)}
@@ -58,17 +74,17 @@ func (d drawn) Plot(c draw.Canvas, p *plot.Plot) {
 			one.low, one.high = place(at.X, at.Low), place(at.X, at.High)
 		}
 		if d.Style == Bars {
-			one.foot = [2]vg.Point{place(at.X-0.3, 0), place(at.X+0.3, 0)}
+			one.bar = []vg.Point{place(at.X-0.3, 0), place(at.X+0.3, 0), place(at.X+0.3, at.Y), place(at.X-0.3, at.Y)}
 		}
 		marks = append(marks, one)
 	}
-	Series(d).paint(c, marks)
+	d.paint(c, marks)
 }
 
 // placed is a point on the canvas.
 type placed struct {
 	at, low, high vg.Point
-	foot          [2]vg.Point // of a bar
+	bar           []vg.Point // its corners
 }
 
 func (s Series) paint(c draw.Canvas, points []placed) {
@@ -100,11 +116,15 @@ func (s Series) paint(c draw.Canvas, points []placed) {
 	}
 	for _, p := range points {
 		if s.Style == Bars {
-			c.FillPolygon(s.ink(0.55), c.ClipPolygonXY([]vg.Point{p.foot[0], p.foot[1], {X: p.foot[1].X, Y: p.at.Y}, {X: p.foot[0].X, Y: p.at.Y}}))
+			c.FillPolygon(s.ink(0.55), c.ClipPolygonXY(p.bar))
 		} else {
 			c.DrawGlyph(s.mark(), p.at)
 		}
-		if tip := (vg.Point{X: 2.5}); p.low != p.high {
+		tip := vg.Point{X: 2.5}
+		if p.low.X != p.high.X {
+			tip = vg.Point{Y: 2.5}
+		}
+		if p.low != p.high {
 			c.StrokeLines(s.pen(), c.ClipLinesXY(
 				[]vg.Point{p.low, p.high}, []vg.Point{p.low.Sub(tip), p.low.Add(tip)}, []vg.Point{p.high.Sub(tip), p.high.Add(tip)})...)
 		}

@@ -25,21 +25,27 @@ const shaded Style = -1
 const spanGray = 224
 
 // shading is spans as a [plot.Plotter].
-type shading []Span
+type shading struct {
+	spans    []Span
+	sideways bool
+}
 
 // Plot implements [plot.Plotter].
-func (spans shading) Plot(c draw.Canvas, p *plot.Plot) {
-	x, _ := p.Transforms(&c)
+func (sh shading) Plot(c draw.Canvas, p *plot.Plot) {
+	place, x, y := placer(c, p, sh.sideways), p.X, p.Y
+	if sh.sideways {
+		x, y = y, x
+	}
 	var edges [][]vg.Point // which tell apart spans that overlap
-	for _, s := range spans {
-		from, until := max(s.From, p.X.Min), min(s.Until, p.X.Max)
+	for _, s := range sh.spans {
+		from, until := max(s.From, x.Min), min(s.Until, x.Max)
 		if s.Until == 0 {
-			until = p.X.Max
+			until = x.Max
 		}
 		if !(from < until) {
 			continue
 		}
-		corners := []vg.Point{{X: x(from), Y: c.Min.Y}, {X: x(from), Y: c.Max.Y}, {X: x(until), Y: c.Max.Y}, {X: x(until), Y: c.Min.Y}}
+		corners := []vg.Point{place(from, y.Min), place(from, y.Max), place(until, y.Max), place(until, y.Min)}
 		c.FillPolygon(gray(spanGray), corners)
 		edges = append(edges, corners[:2], corners[2:])
 	}

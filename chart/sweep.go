@@ -2,117 +2,147 @@ package chart
 
 import (
 	"cmp"
+	"math"
 	"slices"
-	"strconv"
-	"strings"
 
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
-// sweepPanels draws the main figures of the whole farm against the swept number
-// with the most values, or as bars if no key is a number.
-func sweepPanels(rows result.Rows) (panels []Panel) {
-	rows = rows.Where(func(r result.Row) bool {
-		return r.Group == result.All && !r.Time.Valid && r.Method != result.CLT && r.Method != result.Difference
-	})
-	across := numericKey(rows)
-	for _, figure := range []struct {
-		metric result.Metric
-		label  string
-	}{
-		{result.Response, "mean response"}, {result.ResponseP99, "99th percentile of the response"},
-		{result.Queue, "mean jobs per server"}, {result.Held, "mean jobs held at the balancer"},
-		{result.Loss, "share of jobs lost"}, {result.Attempts, "mean attempts of a job"}, {result.Slowdown, "mean slowdown"},
-	} {
-		p, own := Panel{Y: Axis{Label: figure.label}}, pick(rows, figure.metric, result.All)
-		if len(own) == 0 {
-			continue
-		}
-		if across < 0 {
-			p.addBars(own)
-		} else {
-			p.addCurves(own, across)
-		}
-		panels = append(panels, p)
+// sweepPanels draws the response's tail, and the main figures of the whole farm.
+func sweepPanels(res *result.Result) []Panel {
+	members := membersOf(res)
+	panels := []Panel{tailPanel(members, res.TimeUnit)}
+	for _, metric := range []result.Metric{result.Response, result.ResponseP99, result.Queue, result.Held, result.Loss, result.Attempts, result.Slowdown} {
+		key := result.Key{Metric: metric, Group: result.All}
+		panels = append(panels, casePanel(members, key, labelOf(key, res.TimeUnit)))
 	}
 	return panels
 }
 
-func number(s result.Setting) (float64, bool) {
-	x, err := strconv.ParseFloat(string(s.Value), 64)
-	return x, err == nil
+// labelOf returns a figure in words, with its unit.
+func labelOf(key result.Key, unit string) string {
+	text := words.Figure(key.Metric, key.Level, key.Position, key.Threshold.Value, unit)
+	if key.Group != result.All && key.Group != "" {
+		text += " of " + key.Group
+	}
+	if key.Time.Valid {
+		text += " at time " + words.WithUnit(words.Number(key.Time.Value), unit)
+	}
+	return words.Heading(text, words.Unit(key.Metric, unit))
 }
 
-func numericKey(rows result.Rows) int {
-	best, most := -1, 1
-	for i := 0; len(rows) > 0 && i < len(rows[0].Case); i++ {
-		values := map[float64]bool{}
-		for _, row := range rows {
-			x, ok := number(row.Case[i])
-			if values[x] = true; !ok {
-				clear(values)
-				break
+// drawable reports whether a row is a value of its figure, and not a spread or a difference.
+func drawable(r result.Row) bool { return r.Method != result.CLT && r.Method != result.Difference }
+
+// casePanel draws one figure against the swept number with the most values, or as bars if no key is a number.
+func casePanel(members []member, key result.Key, label string) Panel {
+	members = slices.Clone(members)
+	found := false
+	for i := range members {
+		m := &members[i]
+		m.rows = m.rows.Where(func(r result.Row) bool { return r.Key == key && drawable(r) })
+		found = found || len(m.rows) > 0
+		if len(m.rows) == 0 {
+			m.trouble = cmp.Or(m.trouble, "no figure")
+		}
+	}
+	p := Panel{Y: Axis{Label: label}}
+	if !found {
+		return p
+	}
+	across := numericKey(members)
+	if across < 0 {
+		p.addBars(members)
+	} else {
+		p.addCurves(members, across)
+	}
+	return p
+}
+
+func (p *Panel) addCurves(members []member, across int) {
+	all := along(members, across)
+	first, last := all[0].x, all[len(all)-1].x
+	p.X = Axis{Label: words.Key(members[0].settings[across].Key), Log: first > 0 && last >= 50*first}
+	curves := map[int][]placedMember{}
+	for _, m := range all {
+		curves[m.curve] = append(curves[m.curve], m)
+	}
+	for color := range len(curves) {
+		var rows result.Rows
+		places := map[string]float64{}
+		for _, m := range curves[color] {
+			for _, row := range m.rows {
+				rows, places[row.Case.String()] = append(rows, row), m.x
 			}
 		}
-		if len(values) > most {
-			best, most = i, len(values)
-		}
+		p.addJoined(curves[color][0].name, color, rows, func(r result.Row) float64 { return places[r.Case.String()] })
 	}
-	return best
+	p.markTroubles(all)
+	p.Y.Log = p.spansDecades()
 }
 
-// short names a case, with none of JSON's punctuation.
-func short(c result.Case) string {
-	var parts []string
-	for _, s := range c {
-		text := strings.NewReplacer(`"kind":`, "", `"dist":`, "", `"`, "", "{", "", "}", "", ":", "=", ",", " ").Replace(s.Text())
-		if !strings.HasPrefix(string(s.Value), "{") {
-			text = s.Key[strings.LastIndex(s.Key, ".")+1:] + "=" + text
-		}
-		parts = append(parts, text)
+// addJoined is add for figures that follow each other. If they are only simulated, a line joins them.
+func (p *Panel) addJoined(name string, color int, rows result.Rows, x func(result.Row) float64) {
+	first := len(p.Series)
+	p.add(name, color, rows, x)
+	if len(p.Series) == first+1 && p.Series[first].Style == Marks {
+		p.Series[first].Style = Joined
+		p.Series[first].Name = cmp.Or(name, p.Series[first].Name)
 	}
-	return strings.Join(parts, ", ")
 }
 
-// split returns the rows under each name, and the names in order of appearance.
-func split(rows result.Rows, name func(result.Row) string) (names []string, byName map[string]result.Rows) {
-	byName = map[string]result.Rows{}
-	for _, row := range rows {
-		key := name(row)
-		if byName[key] == nil {
-			names = append(names, key)
+// markTroubles shades each X at which some case has trouble. The cases are in the order of X.
+func (p *Panel) markTroubles(all []placedMember) {
+	first, last := all[0].x, all[len(all)-1].x
+	shift := func(x, part float64) float64 {
+		if p.X.Log {
+			return x * math.Pow(last/first, part)
 		}
-		byName[key] = append(byName[key], row)
+		return x + part*cmp.Or(last-first, 1)
 	}
-	return names, byName
-}
-
-func (p *Panel) addCurves(rows result.Rows, across int) {
-	x := func(r result.Row) float64 { value, _ := number(r.Case[across]); return value }
-	slices.SortStableFunc(rows, func(a, b result.Row) int { return cmp.Compare(x(a), x(b)) })
-	p.X = Axis{Label: rows[0].Case[across].Key, Log: x(rows[0]) > 0 && x(rows[len(rows)-1]) >= 50*x(rows[0])}
-	names, curves := split(rows, func(r result.Row) string { return short(slices.Delete(slices.Clone(r.Case), across, across+1)) })
-	for i, name := range names {
-		first := len(p.Series)
-		if p.add(name, i, curves[name], x); len(p.Series) == first+1 && p.Series[first].Style == Marks {
-			p.Series[first].Style = Joined
+	byX := map[float64][]member{}
+	for _, m := range all {
+		byX[m.x] = append(byX[m.x], m.member)
+	}
+	for _, m := range all {
+		name := troubles(byX[m.x])
+		delete(byX, m.x)
+		if name != "" {
+			p.Spans = append(p.Spans, Span{Name: name, From: shift(m.x, -0.015), Until: shift(m.x, 0.015)})
+			p.X.Min, p.X.Max = shift(first, -0.04), shift(last, 0.04)
 		}
 	}
 }
 
-func (p *Panel) addBars(rows result.Rows) {
-	names, cases := split(rows, func(r result.Row) string { return short(r.Case) })
-	for i, name := range names {
-		p.X.Names = append(p.X.Names, strconv.Itoa(i+1))
+// spansDecades reports whether the values are so far apart that a linear axis would hide the small ones.
+func (p Panel) spansDecades() bool {
+	least, most := math.Inf(1), 0.0
+	for _, s := range p.Series {
+		for _, at := range s.Points {
+			least, most = min(least, at.Y), max(most, at.Y)
+		}
+	}
+	return least > 0 && most > 30*least
+}
+
+func (p *Panel) addBars(members []member) {
+	for i, m := range members {
 		x := float64(i)
-		p.Series = append(p.Series, Series{Name: strconv.Itoa(i+1) + ": " + name, Style: Bars, Color: i, Points: []Point{At(x, cases[name][0])}})
-		if theory := cases[name][1:]; len(theory) > 0 {
+		p.X.Names = append(p.X.Names, m.label())
+		if m.trouble != "" {
+			p.Spans = append(p.Spans, Span{From: x - 0.45, Until: x + 0.45})
+		}
+		if len(m.rows) == 0 {
+			continue
+		}
+		p.Series = append(p.Series, Series{Style: Bars, Color: i, Points: []Point{At(x, m.rows[0])}})
+		if theory := m.rows[1:]; len(theory) > 0 {
 			p.Series = append(p.Series, Series{Style: Dashed, Color: i, Points: []Point{{X: x - 0.4, Y: theory[0].Value}, {X: x + 0.4, Y: theory[0].Value}}})
-			p.Title = "bars: " + string(cases[name][0].Method) + "; dashes: the best other theory"
+			p.Title = "bars: " + string(m.rows[0].Method) + "; dashes: the best other theory"
 			if theory[0].Method == result.Measured {
 				p.Title = "bars: simulation; dashes: measured in the log"
 			}
 		}
 	}
-	p.X.Label = "case"
 }

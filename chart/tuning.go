@@ -2,10 +2,13 @@ package chart
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -19,15 +22,15 @@ func tuningPanels(res *result.Result) (panels []Panel) {
 	}
 	slices.SortStableFunc(candidates, func(a, b result.Candidate) int { return cmp.Compare(a.Rows[0].Value, b.Rows[0].Value) })
 	least, most := candidates[0].Rows[0].Value, candidates[len(candidates)-1].Rows[0].Value
-	up := Axis{Label: t.Minimized.Label() + " (" + string(t.Method) + ")", Log: least > 0 && most > 20*least}
+	up := Axis{Label: labelOf(t.Minimized, res.TimeUnit) + ", by " + string(t.Method), Log: least > 0 && most > 20*least}
 	given := res.Rows.Where(func(r result.Row) bool {
 		return r.Key == t.Minimized && r.Method == t.Method && len(r.Case) > 0 && r.Case[0].Text() == "given"
 	})
 	for i, setting := range t.Best {
-		p := Panel{Title: "best at " + setting.Text(), X: Axis{Label: setting.Key}, Y: up}
+		p := Panel{Title: "best at " + words.Setting(setting.Key, setting.Value), X: Axis{Label: words.Key(setting.Key)}, Y: up}
 		_, notNumber := strconv.ParseFloat(setting.Text(), 64)
 		if notNumber != nil {
-			p.Title, p.X.Label = "", "candidates for "+setting.Key+", by rank"
+			p.Title, p.X.Label = "", "candidates for "+words.Key(setting.Key)+", by rank"
 		}
 		passing, missing := Series{Name: "candidate", Style: Marks}, Series{Name: "does not meet the targets", Style: Marks, Color: 3}
 		best := Series{Name: "best", Style: Marks, Color: 1}
@@ -51,6 +54,9 @@ func tuningPanels(res *result.Result) (panels []Panel) {
 			level.Points = []Point{{X: left, Y: row.Value}, {X: right, Y: row.Value}}
 		}
 		p.Series = slices.DeleteFunc([]Series{level, passing, missing, best}, func(s Series) bool { return s.Points == nil })
+		if unanswered := len(t.Candidates) - len(candidates); unanswered > 0 {
+			p.Title = strings.TrimPrefix(fmt.Sprintf("%s. %d of %d candidates are overloaded or not valid", p.Title, unanswered, len(t.Candidates)), ". ")
+		}
 		panels = append(panels, p)
 	}
 	return panels

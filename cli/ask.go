@@ -21,6 +21,8 @@ type question struct {
 	answer func(ctx context.Context, sweep study.Sweep, opts study.Options) (*result.Result, error)
 	// theory returns the system whose curves a plot shows; nil shows none.
 	theory func(sys sim.System) sim.System
+	// seeks says that the question has targets, which add to what is measured.
+	seeks bool
 }
 
 // load reads a scenario, and makes sure that the run will not overwrite it or its files.
@@ -51,6 +53,11 @@ func (a *app) ask(ctx context.Context, path string, q question) error {
 	file, err := a.load(path, a.flags.sets)
 	if err != nil {
 		return err
+	}
+	if !q.seeks {
+		if err := a.flags.picture.checkMeasured(file); err != nil {
+			return err
+		}
 	}
 	if a.flags.printScript {
 		return a.printScript(file)

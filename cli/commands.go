@@ -118,6 +118,7 @@ func (a *app) tuneCommand() *cobra.Command {
 
 // seek is ask for a question with targets, which has a status of its own if they are not met.
 func (a *app) seek(ctx context.Context, path string, q question) error {
+	q.seeks = true
 	err := a.ask(ctx, path, q)
 	switch {
 	case errors.Is(err, study.ErrUnreachable):

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -16,6 +17,7 @@ type flags struct {
 	workers              int
 	memory               float64
 	quiet                bool
+	picture              plotFlags
 
 	journal              string
 	reuse                bool
@@ -50,6 +52,7 @@ func (a *app) command(name, short string, run func(ctx context.Context, path str
 	set.StringVar(&f.format, "format", "table", "table, json or csv")
 	set.StringVar(&f.output, "output", "", "write the result to `FILE`, not to standard output")
 	set.StringVar(&f.plot, "plot", "", "draw the result in `FILE` (.png, .svg or .pdf)")
+	f.picture.addTo(set)
 	set.IntVar(&f.workers, "workers", 0, "use `N` cores (default: all)")
 	set.Float64Var(&f.memory, "memory", 4, "the memory budget in `GB`")
 	set.StringVar(&f.journal, "journal", "", "keep finished work in the folder `DIR`, and do only what is missing there")
@@ -68,5 +71,5 @@ func (f *flags) check() error {
 	case !(f.memory >= 1e-6 && f.memory < math.MaxInt32):
 		return fmt.Errorf("--memory must be a positive number of GB, not %v", f.memory)
 	}
-	return f.checkOutputs()
+	return cmp.Or(f.picture.resolve(f.plot != ""), f.checkOutputs())
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/lbsim/lbsim/chart"
 	"github.com/lbsim/lbsim/internal/safefile"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
@@ -94,7 +93,11 @@ func (a *app) draw(ctx context.Context, res *result.Result, file *scenario.File,
 			return err
 		}
 	}
-	return chart.Of(&shown).Save(a.flags.plot)
+	figure, err := a.flags.picture.Figure(&shown)
+	if err != nil {
+		return err
+	}
+	return figure.Save(a.flags.plot)
 }
 
 // withSmoothCurves solves a transient that has few snapshots again at many, and puts

@@ -18,6 +18,12 @@ type Trial struct {
 	Rows    Rows    `json:"rows,omitempty"` // the targets' figures
 }
 
+// Target is a bound that a plan had to meet. One that holds at every time has none in its key.
+type Target struct {
+	Key
+	Bound float64 `json:"bound"`
+}
+
 // Plan is the answer of a plan for one case of a sweep.
 type Plan struct {
 	Case Case `json:"case"`

@@ -84,6 +84,8 @@ type Effort struct {
 	Controls []string `json:"controls,omitempty"`
 	// Inputs has the random inputs whose means the run can test.
 	Inputs []Input `json:"inputs,omitempty"`
+	// ResponseTail is of all measured jobs that succeeded, and ends where they are too few to show it.
+	ResponseTail TailCurve `json:"response_tail,omitempty"`
 }
 
 // Input says how far a sum of random draws, such as the work that arrived, was from its known mean.
@@ -119,6 +121,8 @@ type Result struct {
 	Tried   []Trial `json:"tried,omitempty"`
 	// Plans takes their place in a sweep, with an entry for every case.
 	Plans []Plan `json:"plans,omitempty"`
+	// Targets are those of a plan, in the order given.
+	Targets []Target `json:"targets,omitempty"`
 	// Tuning is the answer of a search for the best values of some keys.
 	Tuning *Tuning `json:"tuning,omitempty"`
 	// Skipped has the cases of a sweep that have no rows.

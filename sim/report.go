@@ -36,6 +36,7 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 		Engine: string(r.engine), Replications: e.Runs, Length: e.Span / float64(e.Runs),
 		Events: r.spent + e.Events, Stopped: r.stopped, Unsettled: r.unsettled || r.rising, Unsampled: unsampled,
 	}
+	effort.ResponseTail = e.ResponseTail()
 	var offMeans []string
 	effort.Inputs, effort.Controls, offMeans = e.Inputs()
 	r.warnings = append(r.warnings, offMeans...)

@@ -68,7 +68,13 @@ func Plan(ctx context.Context, sweep Sweep, goal Goal, opts Options) (*result.Re
 		return nil, fmt.Errorf("a plan can find %s or %s, not %q", Servers, Rate, goal.Find)
 	}
 	res, caseErr := ask(ctx, sweep, q, opts)
-	if res == nil || res.Scenario == nil {
+	if res == nil {
+		return nil, caseErr
+	}
+	for _, target := range targets {
+		res.Targets = append(res.Targets, result.Target{Key: target.Key, Bound: target.Bound})
+	}
+	if res.Scenario == nil {
 		return res, caseErr
 	}
 	var err error
