@@ -16,7 +16,7 @@ type flags struct {
 	format, output, plot string
 	workers              int
 	memory               float64
-	quiet                bool
+	quiet, all           bool
 	picture              plotFlags
 
 	journal              string
@@ -50,6 +50,7 @@ func (a *app) command(name, short string, run func(ctx context.Context, path str
 	set := cmd.Flags()
 	set.StringArrayVar(&f.sets, "set", nil, "change a key, as `key.path=value`; the value is YAML, and null removes the key")
 	set.StringVar(&f.format, "format", "table", "table, json or csv")
+	set.BoolVar(&f.all, "all", false, "show every figure in the table; JSON and CSV always have them")
 	set.StringVar(&f.output, "output", "", "write the result to `FILE`, not to standard output")
 	set.StringVar(&f.plot, "plot", "", "draw the result in `FILE` (.png, .svg or .pdf)")
 	f.picture.addTo(set)

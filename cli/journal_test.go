@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"strings"
 	"testing"
@@ -182,7 +183,10 @@ func TestReuseTakesTheReleasesJournal(t *testing.T) {
 	require.NoError(t, os.Rename(filepath.Join(w.dir, "scenario.yaml"), filepath.Join(w.dir, "my study.yaml")))
 	want, err := os.ReadFile(filepath.Join(w.dir, "rows.csv"))
 	require.NoError(t, err)
-	assert.Contains(t, w.same(string(want), "--journal=journal", "--reuse", "--format=csv"), "reused 2 case(s)")
+	got, reused := w.run(0, "--journal=journal", "--reuse", "--format=csv")
+	label := regexp.MustCompile(`(?m),("[^"\n]*"|[^,"\n]*)$`) // the release had no such column
+	assert.Equal(t, string(want), label.ReplaceAllString(got, ""))
+	assert.Contains(t, reused, "reused 2 case(s)")
 	script, _ := w.run(0, "--journal=journal", "--reuse", "--slurm=2", "--print-script")
 	assert.Contains(t, script, "--reuse")
 	_, stderr := w.run(0, "--journal=journal")

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/lbsim/lbsim/internal/safefile"
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
@@ -21,12 +22,13 @@ func (a *app) report(res *result.Result, began time.Time) error {
 	if err := a.write(res); err != nil {
 		return err
 	}
+	rename := a.renamer(res)
 	for i, warning := range res.Warnings {
 		if i == mostWarnings {
 			a.say("warning: and %d more, which are in the JSON output", len(res.Warnings)-i)
 			break
 		}
-		a.say("warning: %s", warning)
+		a.say("warning: %s", rename(warning))
 	}
 	if a.flags.format != "table" || a.flags.output != "" { // a table on the screen has these
 		for _, note := range res.Notes {
@@ -47,8 +49,25 @@ func (a *app) report(res *result.Result, began time.Time) error {
 	return nil
 }
 
+// renamer returns a function that makes a warning name its case as the table does.
+func (a *app) renamer(res *result.Result) func(string) string {
+	var cases []result.Case
+	if a.flags.format == "table" {
+		for _, effort := range res.Effort {
+			cases = append(cases, effort.Case)
+		}
+		for _, skipped := range res.Skipped {
+			cases = append(cases, skipped.Case)
+		}
+	}
+	return words.Renamer(cases)
+}
+
 func (a *app) write(res *result.Result) error {
 	write := res.WriteTable
+	if a.flags.all {
+		write = res.WriteFullTable
+	}
 	switch a.flags.format {
 	case "json":
 		write = res.WriteJSON

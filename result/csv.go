@@ -6,10 +6,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lbsim/lbsim/internal/words"
 )
 
 // WriteCSV writes the rows, with a column for each swept key and each field of a row.
-// The cases of a sweep that have no plan follow, with the reason in a last column.
+// The cases of a sweep that have no plan follow, with the reason in the column no_answer.
+// The last column, label, has the case and the figure in words.
 func (r *Result) WriteCSV(w io.Writer) error {
 	var swept Case
 	if len(r.Rows) > 0 {
@@ -31,12 +34,17 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	if r.Plans != nil {
 		record = append(record, "no_answer")
 	}
+	record = append(record, "label")
 	columns := len(record)
 	out := csv.NewWriter(w)
 	if err := out.Write(record); err != nil {
 		return err
 	}
-	for _, row := range r.Rows {
+	var names []string // of each row's case
+	for _, m := range r.members() {
+		names = append(names, slices.Repeat([]string{m.name}, len(m.rows))...)
+	}
+	for i, row := range r.Rows {
 		record = row.Case.cells(record[:len(swept)])
 		record = append(record, string(row.Metric), inert(row.Group), ordinal(row.Level), row.Time.String(), string(row.Method),
 			Some(row.Value).String(), row.StdErr.String(), row.Low.String(), row.High.String(), row.SD.String())
@@ -49,6 +57,11 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		if r.Plans != nil {
 			record = append(record, "")
 		}
+		label := r.phrase(row.Key)
+		if names[i] != "" {
+			label = names[i] + ": " + label
+		}
+		record = append(record, inert(label))
 		if err := out.Write(record); err != nil {
 			return err
 		}
@@ -57,7 +70,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		if p.Verdict == Pass {
 			continue
 		}
-		record = append(p.Case.cells(record[:columns-1]), inert(p.Reason))
+		record = append(p.Case.cells(record[:columns-2]), inert(p.Reason), inert(words.Case(p.Case)))
 		if err := out.Write(record); err != nil {
 			return err
 		}

@@ -1,11 +1,5 @@
 package result
 
-import (
-	"cmp"
-	"fmt"
-	"strings"
-)
-
 // Trial is one number of servers, or one amount of traffic, that a plan tried.
 type Trial struct {
 	Servers int `json:"servers"`
@@ -35,52 +29,4 @@ type Plan struct {
 	Rate    float64 `json:"rate,omitempty"`
 	Speedup float64 `json:"speedup,omitempty"`
 	Tried   []Trial `json:"tried,omitempty"`
-}
-
-// varied returns the name and the value of what a plan varies.
-func varied(servers int, rate, speedup float64) (name, value string) {
-	switch {
-	case speedup > 0:
-		return "speedup", fmt.Sprint(speedup)
-	case rate > 0:
-		return "rate", fmt.Sprint(rate)
-	}
-	return "servers", fmt.Sprint(servers)
-}
-
-// planLines returns what a table says of a plan: its trials and its answer, or each case's answer.
-func (r *Result) planLines() (lines []string) {
-	if r.Tried != nil {
-		name, value := varied(r.Servers, r.Rate, r.Speedup)
-		lines = append(lines, "", strings.Replace(name, "servers", "size", 1)+"s tried:")
-		for _, trial := range r.Tried {
-			lines = append(lines, trial.sentence())
-		}
-		return append(lines, "", name+": "+value)
-	}
-	width := 0
-	for _, p := range r.Plans {
-		width = max(width, len(p.Case.String()))
-	}
-	for i, p := range r.Plans {
-		if i == 0 {
-			lines = append(lines, "", "answers:")
-		}
-		name, value := varied(p.Servers, p.Rate, p.Speedup)
-		lines = append(lines, fmt.Sprintf("  %-*s  %s", width, p.Case, cmp.Or(p.Reason, name+": "+value)))
-	}
-	return lines
-}
-
-func (t Trial) sentence() string {
-	parts := []string{cmp.Or(t.Reason, "meets every target")}
-	for _, row := range t.Rows {
-		label := row.Label()
-		if row.ofWindow() {
-			label = Key{Metric: row.Metric, Group: row.Group, Threshold: row.Threshold}.Label() + " in the window to " + digits(row.Time, 6) + ":"
-		}
-		parts = append(parts, strings.TrimSpace(label+" "+digits(Some(row.Value), 5)+" "+interval(row)))
-	}
-	_, value := varied(t.Servers, t.Rate, t.Speedup)
-	return fmt.Sprintf("%8s  %s", value, strings.Join(parts, "; "))
 }

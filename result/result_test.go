@@ -34,8 +34,9 @@ func TestJSONKeepsZeroApartFromAbsent(t *testing.T) {
 func TestCSVKeepsFormulasAsText(t *testing.T) {
 	var out strings.Builder
 	require.NoError(t, sample().WriteCSV(&out))
-	assert.Equal(t, "z,name,metric,group,level,time,method,value,stderr,low,high,sd\n"+
-		"-0.5,'@me,tail,'=1+1,2,0,simulation,0.25,0,,,\n-0.5,'@me,queue,all,,,fluid,1.5,,,,\n", out.String())
+	assert.Equal(t, "z,name,metric,group,level,time,method,value,stderr,low,high,sd,label\n"+
+		"-0.5,'@me,tail,'=1+1,2,0,simulation,0.25,0,,,,\"z -0.5, @me: servers with at least 2 jobs of =1+1 at time 0\"\n"+
+		"-0.5,'@me,queue,all,,,fluid,1.5,,,,,\"z -0.5, @me: jobs per server\"\n", out.String())
 }
 
 func TestSortAndFind(t *testing.T) {
@@ -57,7 +58,7 @@ func TestTableHidesRareLevelsUnlessTheyFail(t *testing.T) {
 	res.Checks = []result.Check{{Key: res.Rows[1].Key, Verdict: result.Fail}}
 	var out strings.Builder
 	require.NoError(t, res.WriteTable(&out))
-	assert.Regexp(t, `\Ametric +fluid +check\ntail 9 +1e-09 +fail\n.*1 more line`, out.String())
+	assert.Regexp(t, `\AOther checks that fail\n +fluid +check\nservers with at least 9 jobs +1e-9 +fail\n\n.*1 more figure`, out.String())
 }
 
 // long has many rows and checks, and text that looks like the places where they go.

@@ -2,235 +2,261 @@ package result
 
 import (
 	"bufio"
-	"bytes"
 	"fmt"
 	"io"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
+
+	"github.com/lbsim/lbsim/internal/words"
 )
 
-// What a table shows of the tails, so that it stays readable.
-const (
-	rarestShown  = 1e-6
-	nearlyAll    = 0.99 // servers with many slots have a long run of such levels, which say little
-	levelsShown  = 12   // after that run, and beyond them the powers of two
-	fewSections  = 6    // cases × times; with more, only the figures of the whole farm
-	levelsOfMany = 2
-)
+// WriteTable writes the result for people to read: the answer, and then the main figures.
+// The layout may change between releases; programs should read JSON or CSV.
+func (r *Result) WriteTable(w io.Writer) error { return r.writeTable(w, false) }
 
-// line is the rows of one figure, side by side.
-type line struct {
+// WriteFullTable is [Result.WriteTable] with every row of the result.
+func (r *Result) WriteFullTable(w io.Writer) error { return r.writeTable(w, true) }
+
+// table is a result on its way to a page.
+type table struct {
+	*Result
+	page
+	members  []member
+	shown    map[*Row]bool      // the first row of each figure on the page
+	checks   map[string][]Check // by case
+	rename   func(text string) string
+	estimate func(value, low, high float64) string
+}
+
+func (r *Result) writeTable(w io.Writer, all bool) error {
+	t := &table{Result: r, page: page{out: bufio.NewWriter(w)}, members: r.members(), shown: map[*Row]bool{}}
+	settings := make([]Case, len(t.members))
+	for i := range t.members {
+		settings[i] = t.members[i].setting
+	}
+	t.rename, t.estimate = words.Renamer(settings), words.Brief
+	t.writeAnswer()
+	switch {
+	case r.Orders != nil:
+		t.writeConvergence()
+	case len(t.members) > 1:
+		t.writeComparison()
+	case len(t.members) == 1 && !all:
+		t.writeRun(&t.members[0])
+	}
+	if all {
+		t.estimate = words.Estimate
+		t.writeEverything()
+	}
+	t.writeFooter(all)
+	return t.out.Flush()
+}
+
+// member is one case of a result.
+type member struct {
 	setting Case
-	key     Key
-	rows    []Row
-	verdict Verdict
-	skipped string // why the case has no figures
+	name    string
+	rows    Rows
+	skipped string // why it has no rows
+	effort  Effort
 }
 
-// WriteTable writes the result for people to read: a line for each figure, with a
-// column for each method. It leaves out rare levels, and says so. The layout may
-// change between releases; programs should read JSON or CSV.
-func (r *Result) WriteTable(w io.Writer) error {
-	lines, hidden := r.lines()
-	out := bufio.NewWriter(w)
-	if len(lines) > 0 {
-		writeAligned(out, lines)
-	}
-	for _, text := range r.footer(hidden) {
-		_, _ = fmt.Fprintln(out, printable(text))
-	}
-	return out.Flush()
-}
-
-// writeAligned makes every cell twice, first for its width, since a tabwriter would
-// hold a long table in memory.
-func writeAligned(out *bufio.Writer, lines []line) {
-	columns := columnsOf(lines)
-	widths := make([]int, len(columns))
-	for j, c := range columns {
-		widths[j] = utf8.RuneCountInString(c.title)
-		for i := range lines {
-			widths[j] = max(widths[j], utf8.RuneCountInString(c.cell(&lines[i])))
-		}
-	}
-	var text []byte
-	write := func(cell func(column) string) {
-		text = text[:0]
-		for j, c := range columns {
-			text = fmt.Appendf(text, "%-*s", widths[j]+2, printable(cell(c)))
-		}
-		_, _ = out.Write(append(bytes.TrimRight(text, " "), '\n')) // Flush has any error
-	}
-	write(func(c column) string { return c.title })
-	for i := range lines {
-		write(func(c column) string { return c.cell(&lines[i]) })
-	}
-}
-
-// lines returns the lines to show, which share the result's rows, and how many are left out.
-func (r *Result) lines() (lines []line, hidden int) {
-	type figure struct {
-		setting string
-		key     Key
-	}
-	verdicts := map[figure]Verdict{}
-	for _, c := range r.Checks {
-		verdicts[figure{c.Case.String(), c.Key}] = c.Verdict
-	}
-	cases, skipped := 0, r.Skipped
+// members returns the cases in order, those with no answer too. They share the result's rows.
+func (r *Result) members() (members []member) {
+	skipped := r.Skipped
 	skip := func(upTo int) {
-		for ; len(skipped) > 0 && skipped[0].Number <= max(upTo, cases); skipped, cases = skipped[1:], cases+1 {
-			lines = append(lines, line{setting: skipped[0].Case, key: Key{Group: All}, skipped: skipped[0].Reason})
+		for ; len(skipped) > 0 && skipped[0].Number <= max(upTo, len(members)); skipped = skipped[1:] {
+			members = append(members, member{setting: skipped[0].Case, skipped: skipped[0].Reason})
 		}
 	}
-	many, setting := r.Rows.sections() > fewSections, ""
-	plateau := 0 // the last level of the present tail that nearly all servers reach
 	for start, end := 0, 0; start < len(r.Rows); start = end {
 		first := &r.Rows[start]
-		for end < len(r.Rows) && r.Rows[end].Key == first.Key && r.Rows[end].Case.equal(first.Case) {
-			end++
+		// A sweep may list one value twice, and then the first figure comes round again.
+		for end++; end < len(r.Rows) && r.Rows[end].Case.equal(first.Case); end++ {
+			if r.Rows[end].Key == first.Key && r.Rows[end].Method == first.Method {
+				break
+			}
 		}
-		if start == 0 || !first.Case.equal(r.Rows[start-1].Case) {
-			skip(0)
-			cases++
-			setting = first.Case.String()
-		}
-		l := line{setting: first.Case, key: first.Key, rows: r.Rows[start:end], verdict: verdicts[figure{setting, first.Key}]}
-		if r.Tuning != nil { // the values can be long, and stand below the table
-			l.setting = l.setting[:min(1, len(l.setting))]
-		}
-		if l.key.Metric != Tail || l.key.Level == 1 {
-			plateau = 0
-		} else if !slices.ContainsFunc(l.rows, func(row Row) bool { return row.Value < nearlyAll }) {
-			plateau = l.key.Level
-		}
-		if l.worthShowing(many, plateau) {
-			lines = append(lines, l)
-		} else {
-			hidden++
-		}
+		skip(0)
+		members = append(members, member{setting: first.Case, rows: r.Rows[start:end]})
 	}
 	skip(math.MaxInt)
-	return lines, hidden
-}
 
-// sections counts the stretches of rows that have one case and one time.
-func (rows Rows) sections() int {
-	count := 0
-	for i := range rows {
-		if i == 0 || rows[i].Time != rows[i-1].Time || !rows[i].Case.equal(rows[i-1].Case) {
-			count++
+	efforts := map[string]Effort{}
+	for _, e := range r.Effort {
+		efforts[e.Case.String()] = e
+	}
+	settings := make([]Case, len(members))
+	for i := range members {
+		m := &members[i]
+		if r.Plans != nil { // less the answer, which a case with no plan lacks
+			m.setting = m.setting[:min(len(m.setting), len(r.Plans[0].Case))]
+		}
+		m.effort, settings[i] = efforts[m.setting.String()], m.setting
+		if r.Tuning != nil { // the values can be long, and stand in the answer
+			settings[i] = m.setting[:min(1, len(m.setting))]
 		}
 	}
-	return count
+	for i, name := range words.Cases(settings) {
+		members[i].name = name
+	}
+	return members
 }
 
-func (l *line) worthShowing(many bool, plateau int) bool {
-	n := l.key.Level
-	switch {
-	case l.verdict == Fail:
-		return true
-	case many && (l.key.Metric == CoverageTail || n > 0 && (l.key.Group != All || n > levelsOfMany)):
-		return false
-	case l.key.Metric == CoverageTail && l.verdict == Shown, (n == plateau || n > plateau+levelsShown) && n&(n-1) != 0:
-		return false
+// figure is the rows of one key in one case: a row for each method.
+type figure []Row
+
+// figures returns the case's figures whose keys keep accepts, in order.
+func (m *member) figures(keep func(Key) bool) (figures []figure) {
+	for start, end := 0, 0; start < len(m.rows); start = end {
+		for end < len(m.rows) && m.rows[end].Key == m.rows[start].Key {
+			end++
+		}
+		if keep(m.rows[start].Key) {
+			figures = append(figures, figure(m.rows[start:end]))
+		}
 	}
-	return n == 0 || slices.ContainsFunc(l.rows, func(row Row) bool { return row.Value >= rarestShown })
+	return figures
 }
+
+// figure returns nil if the case does not have it.
+func (m *member) figure(key Key) figure {
+	found := m.figures(func(k Key) bool { return k == key })
+	if found == nil {
+		return nil
+	}
+	return found[0]
+}
+
+func (f figure) by(method Method) (Row, bool) {
+	i := slices.IndexFunc(f, func(row Row) bool { return row.Method == method })
+	if i < 0 {
+		return Row{}, false
+	}
+	return f[i], true
+}
+
+// best returns the simulation's row, or else that of the closest theory.
+func (f figure) best() (Row, bool) {
+	for _, method := range []Method{Simulation, Exact, Refined2, Refined, Fluid, Ideal} {
+		row, found := f.by(method)
+		if found {
+			return row, true
+		}
+	}
+	return Row{}, false
+}
+
+// cell returns a figure's value by one method, or "" if it has none.
+func (t *table) cell(f figure, method Method) string {
+	row, found := f.by(method)
+	if !found {
+		return ""
+	}
+	t.shown[&f[0]] = true
+	own, _ := f.by(Simulation)
+	if method == Difference && row.reach() < rounding*math.Abs(own.Value) {
+		return "0"
+	}
+	return row.text(t.estimate)
+}
+
+// rounding is the share of a figure that the noise of arithmetic can reach.
+const rounding = 1e-12
+
+// reach returns how far from 0 the row's value and interval go.
+func (r Row) reach() float64 {
+	return max(math.Abs(r.Value), math.Abs(r.Low.Value), math.Abs(r.High.Value))
+}
+
+func (r Row) text(estimate func(value, low, high float64) string) string {
+	switch {
+	case r.Method == CLT:
+		return words.Digits(r.SD.Value, 3)
+	case r.reach() < rounding/100 && slices.Contains([]Metric{Wait, VirtualWait, Bias, Remainder, RunError}, r.Metric.Base()):
+		return "0" // these are found by subtraction, whereas a chance can truly be so small
+	case r.Low.Valid && r.High.Valid:
+		return estimate(r.Value, r.Low.Value, r.High.Value)
+	case r.Method == Simulation: // with no interval, nothing vouches for more digits
+		return words.Digits(r.Value, 3)
+	}
+	return words.Number(r.Value)
+}
+
+// title returns a key's metric in words, with its unit.
+func (r *Result) title(k Key) string {
+	return words.Heading(words.Figure(k.Metric, k.Level, k.Position, k.Threshold.Value, r.TimeUnit), words.Unit(k.Metric, r.TimeUnit))
+}
+
+// phrase returns the whole of a key in words, for a sentence.
+func (r *Result) phrase(k Key) string {
+	text := words.Figure(k.Metric, k.Level, k.Position, k.Threshold.Value, r.TimeUnit)
+	if k.Group != All && k.Group != "" {
+		text += " of " + k.Group
+	}
+	switch {
+	case k.ofWindow():
+		text += " in the window to " + r.duration(k.Time.Value)
+	case k.Time.Valid:
+		text += " at time " + r.duration(k.Time.Value)
+	}
+	return text
+}
+
+func (r *Result) duration(x float64) string { return words.WithUnit(words.Digits(x, 6), r.TimeUnit) }
 
 // ofWindow reports whether the key's time is the end of a window, and not a snapshot.
 func (k Key) ofWindow() bool {
 	return k.Time.Valid && k.Metric.OfJobs()
 }
 
-type column struct {
-	title string
-	cell  func(*line) string
+func (t *table) writeFooter(all bool) {
+	var lines []string
+	if slices.ContainsFunc(t.Rows, func(row Row) bool { return row.Method == Simulation && row.Low.Valid }) {
+		lines = append(lines, "Intervals are 95%.")
+	}
+	hidden := -len(t.shown)
+	for i := range t.members {
+		hidden += len(t.members[i].figures(func(Key) bool { return true }))
+	}
+	if hidden > 0 && !all {
+		lines = append(lines, fmt.Sprintf("--all shows %s.", counted(hidden, "more figure")))
+	}
+	if len(lines) == 2 {
+		lines = []string{lines[0] + " " + lines[1]}
+	}
+	if len(t.Effort) == 1 && len(t.members) == 1 {
+		lines = append(lines, t.effortSentence(t.Effort[0]))
+	}
+	for _, note := range t.Notes {
+		if all || !strings.HasPrefix(note, string(Difference)+": ") { // about a column that only the full table has
+			lines = append(lines, t.rename(note))
+		}
+	}
+	for i, text := range lines {
+		if i == 0 {
+			t.block("")
+		}
+		t.wrap("", text)
+	}
 }
 
-// columnsOf returns the columns in which some line has something to show. It needs at least one line.
-func columnsOf(lines []line) (columns []column) {
-	// A case with no plan lacks the setting that holds the answer.
-	fullest := slices.MaxFunc(lines, func(a, b line) int { return len(a.setting) - len(b.setting) })
-	for i, s := range fullest.setting {
-		columns = append(columns, column{s.Key, func(l *line) string {
-			if i >= len(l.setting) {
-				return ""
-			}
-			return l.setting[i].Text()
-		}})
+func (r *Result) effortSentence(e Effort) string {
+	text := fmt.Sprintf("%s engine: %s of length %s", e.Engine, counted(e.Replications, "replication"), r.duration(e.Length))
+	if e.Warmup.Valid {
+		text += " after a warm-up of " + r.duration(e.Warmup.Value)
 	}
-	when := func(ofWindow bool) func(*line) string {
-		return func(l *line) string {
-			if l.key.ofWindow() != ofWindow {
-				return ""
-			}
-			return digits(l.key.Time, 6)
-		}
+	text += ", " + words.Digits(float64(e.Arrived), 3) + " jobs measured"
+	if len(e.Controls) > 0 {
+		text += ", with control variates"
 	}
-	columns = append(columns, column{"time", when(false)}, column{"window to", when(true)})
-	if slices.ContainsFunc(lines, func(l line) bool { return l.key.Group != All }) {
-		columns = append(columns, column{"group", func(l *line) string { return l.key.Group }})
-	}
-	columns = append(columns, column{"metric", func(l *line) string {
-		return Key{Metric: l.key.Metric, Level: l.key.Level, Position: l.key.Position, Threshold: l.key.Threshold}.Label()
-	}})
-	for _, method := range Methods() {
-		add := func(title string, text func(Row) string) {
-			columns = append(columns, column{title, func(l *line) string {
-				if i := slices.IndexFunc(l.rows, func(row Row) bool { return row.Method == method }); i >= 0 {
-					return text(l.rows[i])
-				}
-				return ""
-			}})
-		}
-		if method == CLT {
-			add("clt sd", func(row Row) string { return digits(row.SD, 3) })
-			continue
-		}
-		add(string(method), func(row Row) string { return digits(Some(row.Value), 5) })
-		add("95% interval", interval)
-	}
-	columns = append(columns, column{"check", func(l *line) string { return string(l.verdict) }}, column{"no answer", func(l *line) string { return l.skipped }})
-	return slices.DeleteFunc(columns, func(c column) bool {
-		for i := range lines {
-			if c.cell(&lines[i]) != "" {
-				return false
-			}
-		}
-		return true
-	})
+	return fmt.Sprintf("%s; stopped by %s", text, e.Stopped)
 }
 
-// interval writes a half-width where the interval is even enough for one.
-func interval(row Row) string {
-	below, above := row.Value-row.Low.Value, row.High.Value-row.Value
-	switch {
-	case !row.Low.Valid || !row.High.Valid:
-		return ""
-	case math.Abs(above-below) <= 0.2*above:
-		return "± " + digits(Some(max(above, below)), 2)
+func counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
 	}
-	return digits(row.Low, 4) + " to " + digits(row.High, 4)
-}
-
-func digits(x Optional, n int) string {
-	if !x.Valid {
-		return ""
-	}
-	return strconv.FormatFloat(x.Value, 'g', n, 64)
-}
-
-// printable keeps control characters in a name from breaking the table or the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
+	return fmt.Sprintf("%d %ss", n, noun)
 }

@@ -20,7 +20,7 @@ func TestTableShowsTheLevelsAtWhichATailFalls(t *testing.T) {
 	var out strings.Builder
 	require.NoError(t, res.WriteTable(&out))
 	var levels []string
-	for _, match := range regexp.MustCompile(`tail (\d+)`).FindAllStringSubmatch(out.String(), -1) {
+	for _, match := range regexp.MustCompile(`(?m)^(\d+) `).FindAllStringSubmatch(out.String(), -1) {
 		levels = append(levels, match[1])
 	}
 	assert.Equal(t, "1 2 4 8 16 18 19 20 21 22 23 24 25 26 27 28 29 32", strings.Join(levels, " "))

@@ -1,7 +1,5 @@
 package result
 
-import "fmt"
-
 // Tuning is what a search for the best values of some keys found.
 type Tuning struct {
 	// Minimized is the figure, and Method what the candidates were compared by.
@@ -28,16 +26,4 @@ type Candidate struct {
 	// Rows has the figure that is minimized, and then those of the targets. The least of many
 	// simulated figures is too low by luck, so take the winner's from the result's own rows.
 	Rows Rows `json:"rows,omitempty"`
-}
-
-// lines returns what a table says of the winner.
-func (t *Tuning) lines() []string {
-	if t == nil {
-		return nil
-	}
-	lines := []string{"", "best:"}
-	for _, s := range t.Best {
-		lines = append(lines, fmt.Sprintf("  %s: %s", s.Key, s.Text()))
-	}
-	return lines
 }

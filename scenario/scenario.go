@@ -48,6 +48,8 @@ type Case struct {
 	// Warnings and Notes are what reading its files gave to say, such as that a row of
 	// totals was left out. Package study adds them to those of the case's result.
 	Warnings, Notes []string
+	// TimeUnit is "s" if a trace shows that times are in seconds, and else empty.
+	TimeUnit string
 
 	file      *File
 	root      *tree.Node
@@ -156,6 +158,9 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 	}
 	if r.trace != nil {
 		doubtTrace(value{reading: r, node: root}, resolved)
+		if !r.trace.unitless {
+			c.TimeUnit = "s"
+		}
 	}
 	c.JSON, c.digests, c.ownPolicy = f.portable(root), r.digests, r.ownPolicy
 	c.Warnings, c.Notes = r.warnings, r.notes

@@ -5,6 +5,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -89,6 +90,9 @@ func TestAReplicationThatLacksAFieldIsDoneAgain(t *testing.T) {
 	assert.Contains(t, a.reuseWarnings()[1], "4 replication(s) that another version stored lack")
 }
 
+// lastColumn matches the label, which the release's CSV did not have.
+var lastColumn = regexp.MustCompile(`(?m),("[^"\n]*"|[^,"\n]*)$`)
+
 // The release's program wrote testdata/release, by
 // "lbsim run scenario.yaml --journal journal --format csv --output rows.csv".
 func TestTheReleasesJournalIsReused(t *testing.T) {
@@ -102,7 +106,7 @@ func TestTheReleasesJournalIsReused(t *testing.T) {
 	require.NoError(t, err)
 	var got strings.Builder
 	require.NoError(t, stored.WriteCSV(&got))
-	assert.Equal(t, string(want), got.String())
+	assert.Equal(t, string(want), lastColumn.ReplaceAllString(got.String(), ""))
 	assert.Contains(t, stored.Warnings[0], "reused 2 case(s)")
 
 	// As shards would leave it, with replications alone.

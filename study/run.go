@@ -58,6 +58,7 @@ type runner struct {
 	archive  *archive // nil if there is no journal
 
 	paired   bool
+	timeUnit string // that of every case, or empty
 	outcomes []outcome
 	rows     *rowBudget
 	turns    chan struct{} // has room for one replication for each worker
@@ -134,7 +135,7 @@ func (r *runner) run(ctx context.Context) (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	res.Scenario = scenario
+	res.Scenario, res.TimeUnit = scenario, r.timeUnit
 	if r.archive != nil { // first, since a terminal shows only so many
 		res.Warnings = append(r.archive.reuseWarnings(), res.Warnings...)
 	}
@@ -148,6 +149,11 @@ func (r *runner) survey(ctx context.Context) error {
 		c, err := r.cases.at(i)
 		if err := cmp.Or(ctx.Err(), err); err != nil {
 			return err
+		}
+		if i == 0 {
+			r.timeUnit = c.timeUnit
+		} else if c.timeUnit != r.timeUnit {
+			r.timeUnit = ""
 		}
 		if !r.question.single { // such a question labels its own rows
 			r.outcomes[i].settings = c.settings

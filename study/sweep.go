@@ -28,6 +28,7 @@ type source interface {
 
 // member is one case, wherever it came from.
 type member struct {
+	timeUnit string
 	settings result.Case
 	system   sim.System
 	options  sim.Options
@@ -109,7 +110,7 @@ func (s fileSource) at(number int) (*member, error) {
 }
 
 func memberOf(c *scenario.Case) (*member, error) {
-	m := &member{system: c.System, options: c.Options, locate: c.Locate, warnings: c.Warnings, notes: c.Notes}
+	m := &member{system: c.System, options: c.Options, locate: c.Locate, warnings: c.Warnings, notes: c.Notes, timeUnit: c.TimeUnit}
 	if c.System.Arrivals.Trace != nil {
 		var stated struct {
 			Arrivals struct{ Trace struct{ Speedup float64 } }

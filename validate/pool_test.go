@@ -63,7 +63,7 @@ func TestPositionsAreJudged(t *testing.T) {
 
 		var csv strings.Builder
 		require.NoError(t, res.WriteCSV(&csv))
-		assert.Regexp(t, `^metric,.*,position\n(?s:.*)\nresponse_at,ring,,,exact,[0-9.]+,,,,,5\n`, csv.String())
+		assert.Regexp(t, `^metric,.*,position,label\n(?s:.*)\nresponse_at,ring,,,exact,[0-9.]+,,,,,5,mean response at server 5 of ring\n`, csv.String())
 	}
 }
 

@@ -41,6 +41,16 @@ func Estimate(value, low, high float64) string {
 	return strings.TrimSpace(number + " " + interval)
 }
 
+// Brief is [Estimate] for a crowded table. A lopsided interval that is narrow beside its
+// value is given by its wider side, so the ± covers all of it.
+func Brief(value, low, high float64) string {
+	half := max(value-low, high-value)
+	if half <= 0.25*math.Abs(value) {
+		return Estimate(value, value-half, value+half)
+	}
+	return Estimate(value, low, high)
+}
+
 // Parts returns the two parts of an [Estimate]. The value ends at the last digit of the
 // half-width, which has two digits if it begins with 1 or 2, and else one.
 func Parts(value, low, high float64) (number, interval string) {

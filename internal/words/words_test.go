@@ -45,5 +45,7 @@ func TestEstimatesHaveTheDigitsThatTheirIntervalsSupport(t *testing.T) {
 	} {
 		assert.Equal(t, want, words.Estimate(x[0], x[1], x[2]))
 	}
+	assert.Equal(t, "4.18 ± 0.11", words.Brief(4.18, 4.1, 4.29))
+	assert.Equal(t, "0.0012 (0.0004 to 0.0031)", words.Brief(0.0012, 0.0004, 0.0031))
 	assert.Equal(t, "123460", words.Number(123456))
 }

@@ -24,7 +24,7 @@ func (s *search) report(best *trial, winner *scenario.Case, given, final entrant
 	for _, t := range s.trials {
 		tuning.Candidates = append(tuning.Candidates, t.Candidate)
 	}
-	res := &result.Result{Scenario: winner.JSON, Tuning: tuning}
+	res := &result.Result{Scenario: winner.JSON, TimeUnit: winner.TimeUnit, Tuning: tuning}
 	asGiven := slices.Clone(best.Case)
 	for i := range asGiven {
 		asGiven[i].Value = valueAt(s.given.JSON, asGiven[i].Key)

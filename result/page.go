@@ -1,0 +1,147 @@
+package result
+
+import (
+	"bufio"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+const (
+	pageWidth   = 100
+	gap         = 2  // between columns
+	widestLabel = 34 // a longer one gets a line of its own
+)
+
+// page lays out paragraphs and grids. Its writer's Flush has any error.
+type page struct {
+	out   *bufio.Writer
+	begun bool
+}
+
+// block begins a new part of the page, with a heading unless that is empty.
+func (p *page) block(heading string) {
+	if p.begun {
+		p.line("")
+	}
+	if heading != "" {
+		p.wrap("", heading)
+	}
+}
+
+func (p *page) line(text string) {
+	p.begun = true
+	_, _ = p.out.WriteString(strings.TrimRight(printable(text), " ") + "\n")
+}
+
+// wrap writes text after a lead, and breaks it between words.
+func (p *page) wrap(lead, text string) {
+	indent := strings.Repeat(" ", max(gap, width(lead)))
+	for i, word := range strings.Fields(text) {
+		switch {
+		case i == 0:
+			lead += word
+		case width(lead)+1+width(word) > pageWidth:
+			p.line(lead)
+			lead = indent + word
+		default:
+			lead += " " + word
+		}
+	}
+	p.line(lead)
+}
+
+// column gives its cells on demand, so that a long table is never held in memory.
+type column struct {
+	title string
+	cell  func(row int) string
+	width int
+}
+
+// grid is a table whose labels say what each row is of.
+type grid struct {
+	rows    int
+	labels  []column
+	columns []column
+	// instead, if set, may give a row a sentence in the place of its cells.
+	instead func(row int) string
+}
+
+// grid leaves out empty columns. Those that do not fit go below, with the labels again.
+func (p *page) grid(heading string, g grid) {
+	g.labels, g.columns = measured(g.labels, g.rows, widestLabel), measured(g.columns, g.rows, pageWidth)
+	for rest := g.columns; len(rest) > 0; heading = "" {
+		used, count := 0, 0
+		for _, c := range g.labels {
+			used += c.width + gap
+		}
+		for count < len(rest) && (count == 0 || used+rest[count].width <= pageWidth) {
+			used += rest[count].width + gap
+			count++
+		}
+		p.block(heading)
+		p.gridRow(g.labels, rest[:count], func(c column) string { return c.title }, "")
+		for i := range g.rows {
+			sentence := ""
+			if g.instead != nil {
+				sentence = g.instead(i)
+			}
+			if sentence == "" || len(rest) == len(g.columns) {
+				p.gridRow(g.labels, rest[:count], func(c column) string { return c.cell(i) }, sentence)
+			}
+		}
+		rest = rest[count:]
+	}
+}
+
+func (p *page) gridRow(labels, columns []column, cell func(column) string, sentence string) {
+	text := ""
+	for _, c := range labels {
+		label := cell(c)
+		if width(label) > c.width {
+			p.wrap(text, label)
+			text, label = strings.Repeat(" ", width(text)), ""
+		}
+		text += fmt.Sprintf("%-*s", c.width+gap, label)
+	}
+	if sentence != "" {
+		p.wrap(text, sentence)
+		return
+	}
+	for _, c := range columns {
+		text += fmt.Sprintf("%-*s", c.width+gap, cell(c))
+	}
+	p.line(text)
+}
+
+// measured returns the columns that have something to show, each as wide as its widest cell within a limit.
+func measured(columns []column, rows, limit int) (kept []column) {
+	for _, c := range columns {
+		filled := false
+		c.width = width(c.title)
+		for i := range rows {
+			cell := width(c.cell(i))
+			filled = filled || cell > 0
+			if cell <= limit {
+				c.width = max(c.width, cell)
+			}
+		}
+		if filled {
+			kept = append(kept, c)
+		}
+	}
+	return kept
+}
+
+func width(text string) int { return utf8.RuneCountInString(text) }
+
+// printable keeps control characters in a name from breaking the table or the terminal.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}

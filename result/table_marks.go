@@ -1,0 +1,103 @@
+package result
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"sort"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// falseMark is the most chance that a table marks any difference that is not there.
+const falseMark = 0.05
+
+// marks says which paired differences are real. A nil *marks marks nothing.
+type marks struct {
+	comparisons int  // that share the chance of a false mark
+	unjudged    bool // some difference has no mark because it has no interval
+	doubtful    bool // some base has a caution, so no difference from it is sure
+}
+
+// newMarks counts the differences among the figures that the table compares. It returns nil if there are none.
+func (t *table) newMarks(headline []Key) *marks {
+	groups := t.groups()
+	found := &marks{}
+	for i := range t.Rows {
+		row := &t.Rows[i]
+		ofGroup := slices.Contains(groups, row.Group) && slices.Contains(groupMetrics, row.Metric)
+		if row.Method == Difference && (ofGroup || slices.Contains(headline, row.Key)) {
+			found.comparisons++
+		}
+	}
+	if found.comparisons == 0 {
+		return nil
+	}
+	for i := range t.members {
+		m := &t.members[i]
+		found.doubtful = found.doubtful || m.caution() != "" && found.base(m) != ""
+	}
+	return found
+}
+
+// base returns the mark of a case that others are compared with.
+func (k *marks) base(m *member) string {
+	if k == nil || m.rows == nil || slices.ContainsFunc(m.rows, func(row Row) bool { return row.Method == Difference }) {
+		return ""
+	}
+	return " *"
+}
+
+// of returns the mark of a figure.
+func (k *marks) of(m *member, f figure) string {
+	difference, found := f.by(Difference)
+	if k == nil || !found {
+		return ""
+	}
+	resolution := 1e-9
+	_, percentile := difference.Metric.Quantile()
+	if percentile {
+		resolution = 0.004 // that of the histogram
+	}
+	own, _ := f.by(Simulation)
+	switch {
+	case math.Abs(difference.Value) <= resolution*math.Abs(own.Value):
+		return ""
+	case !difference.High.Valid || m.caution() != "" || k.doubtful:
+		k.unjudged = true
+		return " ?"
+	case chanceOf(difference) > falseMark/float64(k.comparisons): // Bonferroni's bound
+		return ""
+	case difference.Value < 0:
+		return " ▼"
+	}
+	return " ▲"
+}
+
+// chanceOf returns the chance that luck alone gives so large a difference. The degrees
+// of freedom are those at which Student's t gives the row's 95% interval.
+func chanceOf(difference Row) float64 {
+	stdErr := difference.StdErr.Value
+	if stdErr == 0 {
+		return 0
+	}
+	beyond := func(x float64, freedom int) float64 {
+		return 2 * distuv.StudentsT{Sigma: stdErr, Nu: float64(freedom)}.Survival(math.Abs(x))
+	}
+	half := difference.High.Value - difference.Value
+	freedom := 1 + sort.Search(1000, func(i int) bool { return beyond(half, i+1) <= 0.05+1e-6 })
+	return beyond(difference.Value, freedom)
+}
+
+// legend says what the marks mean. It is for after the last of them is made.
+func (k *marks) legend() []string {
+	if k == nil {
+		return nil
+	}
+	lines := []string{fmt.Sprintf("▼ lower or ▲ higher than the case marked * on the same jobs, with 95%% confidence in %s", counted(k.comparisons, "comparison")) +
+		" taken together. No mark: no difference was shown. Utilization is not compared."}
+	if k.unjudged {
+		lines = append(lines, "? not judged, for want of an interval that can be trusted.")
+	}
+	return lines
+}
