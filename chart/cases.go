@@ -91,7 +91,7 @@ func troubles(members []member) string {
 	for _, kind := range kinds {
 		list := strings.Join(names[kind], "; ")
 		switch {
-		case list == "":
+		case strings.Trim(list, "; ") == "":
 			parts = append(parts, kind)
 		case len(names[kind]) > 3:
 			parts = append(parts, fmt.Sprintf("%s: %d of %d cases", kind, len(names[kind]), len(members)))

@@ -13,6 +13,7 @@ const (
 	panelHeight      = 3.6 * vg.Inch
 	leastPanelWidth  = 3 * vg.Inch // beside another
 	leastPanelHeight = 1.1 * vg.Inch
+	mostPanelHeight  = 20 * vg.Inch
 	margin           = vg.Length(10)
 )
 
@@ -57,7 +58,7 @@ func (f Figure) layOut() layout {
 		l.titleHeight = l.letters.heading * (0.8 + 1.2*vg.Length(len(l.title)))
 	}
 	for _, p := range f.Panels {
-		l.panel.Y = max(l.panel.Y, p.heightForNames(l.panel.X-2*margin, l.letters))
+		l.panel.Y = max(l.panel.Y, min(mostPanelHeight, p.heightForNames(l.panel.X-2*margin, l.letters)))
 	}
 	l.placeLegends()
 	l.height = l.titleHeight + l.common.height()
@@ -75,7 +76,10 @@ func (f Figure) layOut() layout {
 func (l *layout) placeLegends() {
 	l.own = make([]legend, len(l.panels))
 	l.legendHeights = make([]vg.Length, (len(l.panels)+l.columns-1)/l.columns)
-	if entries, ok := commonEntries(l.panels); ok {
+	entries, common := commonEntries(l.panels)
+	last, _ := commonEntries(l.panels[len(l.panels)-1:])
+	// In a stack, a legend at the foot would seem to be that of the last panel.
+	if common && (l.columns > 1 || len(last) > 0) {
 		l.common = newLegend(entries, l.width, l.letters.small)
 		return
 	}

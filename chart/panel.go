@@ -24,10 +24,10 @@ func (p Panel) draw(c draw.Canvas, letters lettering) {
 	under, left := wrap(below, letters.label, size.X, 2), wrap(beside, letters.label, size.Y, 2)
 	room := func(lines int) vg.Length { return letters.label * (0.4 + 1.2*vg.Length(lines)) }
 	inner := draw.Crop(c, room(len(left)), 0, room(max(1, len(under))), 0)
-	out := p.plot(size.X, letters, sideways)
+	out := p.plot(size, letters, sideways)
 	out.Draw(inner)
 	data := out.DataCanvas(inner)
-	if sideways {
+	if sideways && p.nameStep(size, letters) == 1 {
 		p.writeValues(data, out, letters.small)
 	}
 	// A label is centred on the data as far as the panel's edges allow.
@@ -46,8 +46,8 @@ func (p Panel) draw(c draw.Canvas, letters lettering) {
 	}
 }
 
-func (p Panel) plot(width vg.Length, letters lettering, sideways bool) *plot.Plot {
-	out := plot.New()
+func (p Panel) plot(size vg.Point, letters lettering, sideways bool) *plot.Plot {
+	out, width := plot.New(), size.X
 	out.Title.Text = strings.Join(wrap(p.Title, letters.title, width, 2), "\n")
 	out.Title.TextStyle.Font = textStyle(letters.title).Font
 	grid := plotter.NewGrid()
@@ -67,13 +67,22 @@ func (p Panel) plot(width vg.Length, letters lettering, sideways bool) *plot.Plo
 	xs, ys := p.values()
 	if sideways {
 		grid.Horizontal.Color = nil
-		p.applySideways(out, ys, width, letters)
+		p.applySideways(out, ys, size, letters)
 	} else {
 		p.X.apply(&out.X, xs, letters.small)
 		p.Y.apply(&out.Y, ys, letters.small)
+		if counts(xs) {
+			ticks := out.X.Tick.Marker.Ticks(out.X.Min, out.X.Max)
+			out.X.Tick.Marker = plot.ConstantTicks(slices.DeleteFunc(ticks, func(t plot.Tick) bool { return math.Abs(t.Value-math.Round(t.Value)) > 1e-6 }))
+		}
 	}
 	out.X.Tick.Marker = spaced(out.X, width*0.8)
 	return out
+}
+
+// counts reports whether the values are all whole and positive, as numbers of servers are.
+func counts(values []float64) bool {
+	return len(values) > 0 && !slices.ContainsFunc(values, func(x float64) bool { return x < 1 || x != math.Round(x) })
 }
 
 // spaced returns an axis's ticks, less the labels that would run into the one before.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lbsim/lbsim/result"
 )
@@ -73,22 +74,25 @@ func trialLabel(key result.Key, rows map[int]result.Row, unit string) string {
 
 func (p *Panel) addTrials(trials []result.Trial, rows map[int]result.Row, bound result.Optional) {
 	meets, misses := Series{Name: "meets every target", Style: Marks}, Series{Name: "does not", Style: Marks, Color: 1}
+	unsure := Series{Name: "is not shown to", Style: Marks, Color: 3}
 	var all []placedMember
 	for i, trial := range trials {
 		m := placedMember{x: cmp.Or(trial.Speedup, trial.Rate, float64(trial.Servers))}
 		row, found := rows[i]
 		switch {
 		case !found:
-			m.trouble = troubleOf(trial.Reason)
+			m.trouble = strings.Replace(troubleOf(trial.Reason), "no answer", "no figure", 1)
 		case trial.Verdict == result.Pass:
 			meets.Points = append(meets.Points, At(m.x, row))
+		case trial.Verdict == result.Inconclusive:
+			unsure.Points = append(unsure.Points, At(m.x, row))
 		default:
 			misses.Points = append(misses.Points, At(m.x, row))
 		}
 		all = append(all, m)
 	}
 	slices.SortFunc(all, func(a, b placedMember) int { return cmp.Compare(a.x, b.x) })
-	p.Series = []Series{meets, misses}
+	p.Series = []Series{meets, misses, unsure}
 	p.markTroubles(all)
 	if bound.Valid {
 		line := []Point{{X: all[0].x, Y: bound.Value}, {X: all[len(all)-1].x, Y: bound.Value}}

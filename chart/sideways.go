@@ -11,8 +11,12 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-// namesPart is the most of a panel's width that the names beside it take.
-const namesPart = 0.45
+const (
+	// namesPart is the most of a panel's width that the names beside it take.
+	namesPart = 0.45
+	// besideNames is the height that a panel's title, margins and lower axis take.
+	besideNames = vg.Length(70)
+)
 
 // liesSideways reports whether some name on the X axis is wider than its place.
 func (p Panel) liesSideways(width vg.Length, letters lettering) bool {
@@ -30,7 +34,13 @@ func (p Panel) heightForNames(width vg.Length, letters lettering) vg.Length {
 	for _, name := range p.X.Names {
 		lines = max(lines, len(wrapName(name, width, letters)))
 	}
-	return min(40*vg.Inch, 70+vg.Length(len(p.X.Names))*letters.small*(0.3+1.15*vg.Length(lines)))
+	return besideNames + vg.Length(len(p.X.Names))*letters.small*(0.3+1.15*vg.Length(lines))
+}
+
+// nameStep returns 1 if a panel of some size has room for every name, 2 if for every other, and so on.
+func (p Panel) nameStep(size vg.Point, letters lettering) int {
+	needed := p.heightForNames(size.X, letters) - besideNames
+	return max(1, int(math.Ceil(float64(needed/max(1, size.Y-besideNames/2)))))
 }
 
 func wrapName(name string, width vg.Length, letters lettering) []string {
@@ -38,11 +48,11 @@ func wrapName(name string, width vg.Length, letters lettering) []string {
 }
 
 // applySideways puts the names down the left, and the values across with room for writeValues.
-func (p Panel) applySideways(out *plot.Plot, values []float64, width vg.Length, letters lettering) {
+func (p Panel) applySideways(out *plot.Plot, values []float64, size vg.Point, letters lettering) {
 	p.X.apply(&out.Y, nil, letters.small)
 	var ticks plot.ConstantTicks
-	for i, name := range p.X.Names {
-		ticks = append(ticks, plot.Tick{Value: float64(i), Label: strings.Join(wrapName(name, width, letters), "\n")})
+	for i, every := 0, p.nameStep(size, letters); i < len(p.X.Names); i += every {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: strings.Join(wrapName(p.X.Names[i], size.X, letters), "\n")})
 	}
 	out.Y.Tick.Marker, out.Y.Scale = ticks, plot.InvertedScale{Normalizer: plot.LinearScale{}}
 	p.Y.apply(&out.X, values, letters.small)

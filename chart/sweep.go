@@ -2,6 +2,8 @@ package chart
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -105,14 +107,37 @@ func (p *Panel) markTroubles(all []placedMember) {
 	for _, m := range all {
 		byX[m.x] = append(byX[m.x], m.member)
 	}
-	for _, m := range all {
-		name := troubles(byX[m.x])
-		delete(byX, m.x)
-		if name != "" {
-			p.Spans = append(p.Spans, Span{Name: name, From: shift(m.x, -0.015), Until: shift(m.x, 0.015)})
-			p.X.Min, p.X.Max = shift(first, -0.04), shift(last, 0.04)
+	places := map[string][]float64{} // of each kind of trouble, which has one entry in the legend
+	var kinds []string
+	for _, x := range slices.Sorted(maps.Keys(byX)) {
+		kind := troubles(byX[x])
+		if kind == "" {
+			continue
 		}
+		if places[kind] == nil {
+			kinds = append(kinds, kind)
+		}
+		places[kind] = append(places[kind], x)
 	}
+	for _, kind := range kinds {
+		name := "at " + listed(places[kind]) + ", " + kind
+		for _, x := range places[kind] {
+			p.Spans = append(p.Spans, Span{Name: name, From: shift(x, -0.015), Until: shift(x, 0.015)})
+		}
+		p.X.Min, p.X.Max = shift(first, -0.04), shift(last, 0.04)
+	}
+}
+
+// listed returns some rising numbers in words.
+func listed(xs []float64) string {
+	first, last := words.Number(xs[0]), words.Number(xs[len(xs)-1])
+	switch len(xs) {
+	case 1:
+		return first
+	case 2:
+		return first + " and " + last
+	}
+	return fmt.Sprintf("%d places from %s to %s", len(xs), first, last)
 }
 
 // spansDecades reports whether the values are so far apart that a linear axis would hide the small ones.
