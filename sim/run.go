@@ -17,12 +17,13 @@ import (
 // What a run that chooses its own size does at least. A narrow interval from
 // less may only mean that the rare long job, or the rare loss, has not come yet.
 const (
-	fewestRuns       = 20
-	fewestJobs       = 1e5
-	fewestSteadyJobs = 1e6
-	fewestLosses     = 400 // unless there are none in mostJobsForLoss
-	mostJobsForLoss  = 2e7
-	mostRunsForJobs  = 1000 // the minimums of jobs never ask for more replications
+	fewestRuns              = 20
+	fewestRunsNearPrecision = 40
+	fewestJobs              = 1e5
+	fewestSteadyJobs        = 1e6
+	fewestLosses            = 400 // unless there are none in mostJobsForLoss
+	mostJobsForLoss         = 2e7
+	mostRunsForJobs         = 1000 // the minimums of jobs never ask for more replications
 )
 
 // Run simulates the system and returns its estimates. A steady state that does
@@ -219,8 +220,14 @@ func (r *run) runsWanted(e *estimate.Estimator) int {
 	r.stopped = result.StopNoJobs
 	if finished > 0 {
 		r.stopped = result.StopPrecision
-		if short := width(e) / r.opts.Precision; short > 1 {
+		short := width(e) / r.opts.Precision
+		if short > 1 {
 			wanted = max(wanted, 1.1*runs*short*short)
+		}
+		// An interval from few runs that is just narrow enough is often so by luck, and
+		// more so once control variates have taken their degrees of freedom.
+		if short > 0.6 && !r.opts.NoControls {
+			wanted = max(wanted, fewestRunsNearPrecision)
 		}
 		wanted = max(wanted, r.runsForGiants(e))
 	}

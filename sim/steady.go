@@ -105,7 +105,11 @@ func (r *run) chooseWindow(p pilot) {
 	budget := r.timeFor(float64(r.opts.MaxEvents - r.spent))
 	// What is left of the start decays about exponentially. The pilot found where
 	// it sinks into one run's noise, and it has to sink far below that of all runs.
-	warmup := max(2.5*p.transient, warmupScales*r.m.LongestScale().Time)
+	transients := 2.5
+	if !r.opts.NoControls { // which shrink the noise, and not the bias
+		transients = 3.25
+	}
+	warmup := max(transients*p.transient, warmupScales*r.m.LongestScale().Time)
 	warmup = max(warmup, min(r.giants.warmup(r.opts.Precision), budget/runs/10))
 	jobRate := r.m.Arrivals.Rate * r.m.MeanBatch
 	needed := 4 * p.variance / (r.opts.Precision * r.opts.Precision)
