@@ -63,6 +63,8 @@ type Series struct {
 	Style  Style
 	Color  int // the number of a colour and of a mark, from 0
 	Points []Point
+
+	fullName string // where the legend leaves some of it to the reader
 }
 
 // Point is a value, with an interval if Low and High differ.

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
@@ -87,9 +88,10 @@ func (p *Panel) add(name string, color int, rows result.Rows, x func(result.Row)
 		if s.Name = string(method); method == result.CLT {
 			s.Name = "95% band of one run"
 		}
+		s.fullName = strings.TrimPrefix(name+", "+s.Name, ", ")
 		switch {
 		case name != "" && !named:
-			s.Name = name + ", " + s.Name
+			s.Name = s.fullName
 		case !first:
 			s.Name = ""
 		}

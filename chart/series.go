@@ -79,6 +79,7 @@ func (d drawn) Plot(c draw.Canvas, p *plot.Plot) {
 		marks = append(marks, one)
 	}
 	d.paint(c, marks)
+	annotate(c, d.Series, marks)
 }
 
 // placed is a point on the canvas.

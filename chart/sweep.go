@@ -163,7 +163,7 @@ func (p *Panel) addBars(members []member) {
 		}
 		p.Series = append(p.Series, Series{Style: Bars, Color: i, Points: []Point{At(x, m.rows[0])}})
 		if theory := m.rows[1:]; len(theory) > 0 {
-			p.Series = append(p.Series, Series{Style: Dashed, Color: i, Points: []Point{{X: x - 0.4, Y: theory[0].Value}, {X: x + 0.4, Y: theory[0].Value}}})
+			p.Series = append(p.Series, Series{Style: Dashed, Color: i, fullName: string(theory[0].Method), Points: []Point{{X: x - 0.4, Y: theory[0].Value}, {X: x + 0.4, Y: theory[0].Value}}})
 			p.Title = "bars: " + string(m.rows[0].Method) + "; dashes: the best other theory"
 			if theory[0].Method == result.Measured {
 				p.Title = "bars: simulation; dashes: measured in the log"

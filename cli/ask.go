@@ -80,7 +80,7 @@ func (a *app) ask(ctx context.Context, path string, q question) error {
 	}
 
 	// A sweep in which one case went wrong still has the others to show.
-	err = errors.Join(a.report(res, began), a.draw(ctx, res, file, q), caseErr)
+	err = errors.Join(a.report(res, began), a.draw(ctx, res, source{path, file}, q), caseErr)
 	if err != nil {
 		a.status = exitBadInput
 	}

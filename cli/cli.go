@@ -41,6 +41,8 @@ type app struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
 
+	invoked  *cobra.Command
+	against  source // the scenario of --against
 	flags    flags
 	status   int
 	input    strings.Builder // what was read from stdin, which Slurm's tasks need again

@@ -40,6 +40,7 @@ func TestScripts(t *testing.T) {
 
 func scriptCommands() map[string]func(*testscript.TestScript, bool, []string) {
 	return map[string]func(*testscript.TestScript, bool, []string){
+		"follow": followReport,
 		"status": func(ts *testscript.TestScript, _ bool, args []string) {
 			got := "exit status 0"
 			if err := ts.Exec("lbsim", args[1:]...); err != nil {

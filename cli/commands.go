@@ -74,6 +74,7 @@ func (a *app) loadAgainst(path string) (study.Sweep, sim.System, error) {
 	if err != nil {
 		return study.Sweep{}, sim.System{}, err
 	}
+	a.against = source{path, file}
 	return study.FromFile(file), c.System, nil
 }
 

@@ -14,6 +14,7 @@ import (
 type flags struct {
 	sets                 []string
 	format, output, plot string
+	report               string
 	workers              int
 	memory               float64
 	quiet, all           bool
@@ -44,6 +45,7 @@ func (a *app) command(name, short string, run func(ctx context.Context, path str
 			if err := f.check(); err != nil {
 				return err
 			}
+			a.invoked = cmd
 			return run(cmd.Context(), args[0])
 		},
 	}
@@ -54,6 +56,7 @@ func (a *app) command(name, short string, run func(ctx context.Context, path str
 	set.StringVar(&f.output, "output", "", "write the result to `FILE`, not to standard output")
 	set.StringVar(&f.plot, "plot", "", "draw the result in `FILE` (.png, .svg or .pdf)")
 	f.picture.addTo(set)
+	set.StringVar(&f.report, "report", "", "write a page to forward, with the answer, charts and tables, to `FILE` (.html)")
 	set.IntVar(&f.workers, "workers", 0, "use `N` cores (default: all)")
 	set.Float64Var(&f.memory, "memory", 4, "the memory budget in `GB`")
 	set.StringVar(&f.journal, "journal", "", "keep finished work in the folder `DIR`, and do only what is missing there")
@@ -72,5 +75,5 @@ func (f *flags) check() error {
 	case !(f.memory >= 1e-6 && f.memory < math.MaxInt32):
 		return fmt.Errorf("--memory must be a positive number of GB, not %v", f.memory)
 	}
-	return cmp.Or(f.picture.resolve(f.plot != ""), f.checkOutputs())
+	return cmp.Or(f.picture.resolve(f.plot != "" || f.report != ""), f.checkOutputs())
 }

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"os"
 	"slices"
 	"time"
@@ -9,7 +10,6 @@ import (
 	"github.com/lbsim/lbsim/internal/safefile"
 	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/validate"
 )
@@ -96,12 +96,12 @@ func (a *app) noteTime(res *result.Result, seconds float64) {
 // curvePoints is how many times the theory is solved at for a plot.
 const curvePoints = 200
 
-// draw plots the result if that was asked for.
-func (a *app) draw(ctx context.Context, res *result.Result, file *scenario.File, q question) error {
-	if a.flags.plot == "" {
+// draw writes the plot and the report, if they were asked for.
+func (a *app) draw(ctx context.Context, res *result.Result, from source, q question) error {
+	if a.flags.plot == "" && a.flags.report == "" {
 		return nil
 	}
-	c, err := file.Case(0)
+	c, err := from.file.Case(0)
 	if err != nil {
 		return err
 	}
@@ -116,7 +116,14 @@ func (a *app) draw(ctx context.Context, res *result.Result, file *scenario.File,
 	if err != nil {
 		return err
 	}
-	return figure.Save(a.flags.plot)
+	var noPlot, noReport error
+	if a.flags.plot != "" {
+		noPlot = figure.Save(a.flags.plot)
+	}
+	if a.flags.report != "" {
+		noReport = a.saveReport(res, figure, from)
+	}
+	return errors.Join(noPlot, noReport)
 }
 
 // withSmoothCurves solves a transient that has few snapshots again at many, and puts

@@ -34,7 +34,7 @@ func (p *plotFlags) addTo(set *pflag.FlagSet) {
 // resolve reads the size, and checks the flags. Drawn says whether anything is to be drawn.
 func (p *plotFlags) resolve(drawn bool) error {
 	if !drawn && (p.Metrics != nil || p.XScale+p.YScale+p.size != "") {
-		return errors.New("--plot-metrics, --plot-x, --plot-y and --plot-size need --plot FILE")
+		return errors.New("--plot-metrics, --plot-x, --plot-y and --plot-size need --plot FILE or --report FILE")
 	}
 	switch p.size {
 	case "":

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/lbsim/lbsim/internal/outline"
 )
 
 const (
@@ -18,6 +20,8 @@ const (
 type page struct {
 	out   *bufio.Writer
 	begun bool
+	// outline, if set, gets the paragraphs and grids as they are, and out gets nothing.
+	outline *outline.Outline
 }
 
 // block begins a new part of the page, with a heading unless that is empty.
@@ -31,12 +35,20 @@ func (p *page) block(heading string) {
 }
 
 func (p *page) line(text string) {
+	if p.outline != nil {
+		p.outline.Add(strings.TrimSpace(text), nil)
+		return
+	}
 	p.begun = true
 	_, _ = p.out.WriteString(strings.TrimRight(printable(text), " ") + "\n")
 }
 
 // wrap writes text after a lead, and breaks it between words.
 func (p *page) wrap(lead, text string) {
+	if p.outline != nil {
+		p.line(lead + text)
+		return
+	}
 	indent := strings.Repeat(" ", max(gap, width(lead)))
 	for i, word := range strings.Fields(text) {
 		switch {
@@ -71,6 +83,10 @@ type grid struct {
 // grid leaves out empty columns. Those that do not fit go below, with the labels again.
 func (p *page) grid(heading string, g grid) {
 	g.labels, g.columns = measured(g.labels, g.rows, widestLabel), measured(g.columns, g.rows, pageWidth)
+	if p.outline != nil && g.columns != nil {
+		p.outline.Add(heading, g.outline())
+		return
+	}
 	for rest := g.columns; len(rest) > 0; heading = "" {
 		used, count := 0, 0
 		for _, c := range g.labels {

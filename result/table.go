@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lbsim/lbsim/internal/outline"
 	"github.com/lbsim/lbsim/internal/words"
 )
 
@@ -36,7 +37,9 @@ func (r *Result) writeTable(w io.Writer, all bool) error {
 		settings[i] = t.members[i].setting
 	}
 	t.rename, t.estimate = words.Renamer(settings), words.Brief
+	t.outline, _ = w.(*outline.Outline)
 	t.writeAnswer()
+	t.section(outline.Figures)
 	switch {
 	case r.Orders != nil:
 		t.writeConvergence()
@@ -47,8 +50,10 @@ func (r *Result) writeTable(w io.Writer, all bool) error {
 	}
 	if all {
 		t.estimate = words.Estimate
+		t.section(outline.Everything)
 		t.writeEverything()
 	}
+	t.section(outline.Notes)
 	t.writeFooter(all)
 	return t.out.Flush()
 }
@@ -220,7 +225,7 @@ func (t *table) writeFooter(all bool) {
 	for i := range t.members {
 		hidden += len(t.members[i].figures(func(Key) bool { return true }))
 	}
-	if hidden > 0 && !all {
+	if hidden > 0 && !all && t.outline == nil {
 		lines = append(lines, fmt.Sprintf("--all shows %s.", counted(hidden, "more figure")))
 	}
 	if len(lines) == 2 {

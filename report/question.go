@@ -1,0 +1,194 @@
+package report
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/result"
+)
+
+// mostLetters cuts short one value of a scenario, such as a list of a thousand clusters.
+const mostLetters = 160
+
+// object is a part of a scenario, with its keys in order. Any other value is an empty one.
+type object result.Case
+
+func objectOf(value json.RawMessage) object {
+	var c result.Case
+	if json.Unmarshal(value, &c) != nil {
+		return nil
+	}
+	return object(c)
+}
+
+func (o object) get(key string) json.RawMessage {
+	for _, s := range o {
+		if s.Key == key {
+			return s.Value
+		}
+	}
+	return nil
+}
+
+func inWords(value json.RawMessage) string {
+	letters := []rune(words.Value(value))
+	if len(letters) > mostLetters {
+		return string(letters[:mostLetters]) + "…"
+	}
+	return string(letters)
+}
+
+// listed joins items as "a, b and c".
+func listed(items []string) string {
+	last := len(items) - 1
+	if last < 1 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:last], ", ") + " and " + items[last]
+}
+
+func titleOf(scenario object) string {
+	var name string
+	_ = json.Unmarshal(scenario.get("name"), &name) // it may have none
+	return cmp.Or(name, "Load balancing report")
+}
+
+// questionOf says what a result answers.
+func questionOf(res *result.Result, scenario object) string {
+	goal := goalOf(res)
+	isRate := func(p result.Plan) bool { return p.Rate > 0 || p.Speedup > 0 }
+	switch {
+	case res.Tuning != nil:
+		return tuningQuestion(res)
+	case res.Rate > 0 || res.Speedup > 0 || slices.ContainsFunc(res.Plans, isRate):
+		return "How much traffic can these servers take, and still " + goal + "?"
+	case res.Tried != nil || res.Plans != nil:
+		return "How few servers are enough to " + goal + "?"
+	case res.Orders != nil:
+		return "How fast does this farm approach its fluid limit as it grows?"
+	case res.Verdict != "":
+		return "Do simulation and theory agree on " + farmOf(scenario) + "?"
+	}
+	question := "How does " + farmOf(scenario) + " perform"
+	switch {
+	case scenario.get("incidents") != nil:
+		question += " through an incident"
+	case scenario.get("transient") != nil:
+		question += " over time"
+	}
+	if len(res.Rows) > 0 && len(res.Rows[0].Case) > 0 {
+		question += " for each choice of " + keysOf(res.Rows[0].Case)
+	}
+	if !slices.ContainsFunc(res.Rows, func(r result.Row) bool { return r.Method == result.Simulation }) {
+		question += ", in theory"
+	}
+	return question + "?"
+}
+
+// farmOf names the farm by its size and its load, where those are plain numbers that no sweep varies.
+func farmOf(scenario object) string {
+	sweep, text := objectOf(scenario.get("sweep")), "this farm"
+	var count int
+	if json.Unmarshal(scenario.get("servers"), &count) == nil && sweep.get("servers") == nil {
+		text = "a farm of " + words.Setting("servers", scenario.get("servers"))
+	}
+	load := objectOf(scenario.get("arrivals")).get("load")
+	if load != nil && sweep.get("arrivals.load") == nil && sweep.get("arrivals") == nil {
+		text += " at load " + words.Value(load)
+	}
+	return text
+}
+
+// goalOf returns a plan's targets, as in "keep the p99 response at or below 5".
+func goalOf(res *result.Result) string {
+	var bounds []string
+	for _, target := range res.Targets {
+		side := "below"
+		if slices.Contains([]result.Metric{result.ServiceRate, result.ServiceRateAt, result.LogEmpty}, target.Metric) {
+			side = "above"
+		}
+		bound := words.WithUnit(fmt.Sprint(target.Bound), words.Unit(target.Metric, res.TimeUnit))
+		bounds = append(bounds, fmt.Sprintf("the %s at or %s %s", figureName(target.Key, res.TimeUnit), side, bound))
+	}
+	if bounds == nil {
+		return "meet every target"
+	}
+	return "keep " + listed(bounds)
+}
+
+func tuningQuestion(res *result.Result) string {
+	question := fmt.Sprintf("Which choice of %s gives the lowest %s", keysOf(res.Tuning.Best), figureName(res.Tuning.Minimized, res.TimeUnit))
+	if slices.ContainsFunc(res.Tuning.Candidates, func(c result.Candidate) bool { return len(c.Rows) > 1 }) {
+		question += ", and meets the targets"
+	}
+	return question + "?"
+}
+
+func keysOf(c result.Case) string {
+	var keys []string
+	for _, s := range c {
+		keys = append(keys, words.Key(s.Key))
+	}
+	return listed(keys)
+}
+
+// figureName returns a key in words, such as "p99 response of video at time 10".
+func figureName(k result.Key, timeUnit string) string {
+	name := words.Figure(k.Metric, k.Level, k.Position, k.Threshold.Value, timeUnit)
+	if k.Group != result.All && k.Group != "" {
+		name += " of " + k.Group
+	}
+	if k.Time.Valid {
+		name += " at time " + words.WithUnit(words.Digits(k.Time.Value, 6), timeUnit)
+	}
+	return name
+}
+
+// fact is one part of the system, such as its policy.
+type fact struct{ Name, Value string }
+
+// factsOf describes the system. What a sweep varies shows its values, and not the one that they replace.
+func factsOf(scenario object) (facts []fact) {
+	sweep := objectOf(scenario.get("sweep"))
+	for _, section := range scenario {
+		plain := section.Key == "discipline" && words.Value(section.Value) == "fifo"
+		if plain || slices.Contains([]string{"name", "version", "$schema", "run", "measure", "sweep"}, section.Key) {
+			continue
+		}
+		value, varied := withSwept(section, sweep)
+		if !varied {
+			facts = append(facts, fact{words.Key(section.Key), value})
+		}
+	}
+	for _, s := range sweep {
+		facts = append(facts, fact{words.Key(s.Key) + ", in turn", listInWords(s.Value)})
+	}
+	return facts
+}
+
+// withSwept returns a section in words without its swept keys, and whether the sweep leaves nothing of it.
+func withSwept(section result.Setting, sweep object) (text string, varied bool) {
+	if sweep.get(section.Key) != nil {
+		return "", true
+	}
+	keys := objectOf(section.Value)
+	if keys == nil {
+		return listInWords(section.Value), false
+	}
+	keys = slices.DeleteFunc(keys, func(s result.Setting) bool { return sweep.get(section.Key+"."+s.Key) != nil })
+	rest, err := json.Marshal(result.Case(keys))
+	return inWords(rest), len(keys) == 0 || err != nil
+}
+
+// listInWords leaves out the brackets round a list.
+func listInWords(value json.RawMessage) string {
+	text := inWords(value)
+	if value[0] == '[' {
+		return strings.TrimSuffix(text[1:], "]")
+	}
+	return text
+}
