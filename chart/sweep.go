@@ -109,7 +109,8 @@ func (p *Panel) markTroubles(all []placedMember) {
 	}
 	places := map[string][]float64{} // of each kind of trouble, which has one entry in the legend
 	var kinds []string
-	for _, x := range slices.Sorted(maps.Keys(byX)) {
+	xs := slices.Sorted(maps.Keys(byX))
+	for _, x := range xs {
 		kind := troubles(byX[x])
 		if kind == "" {
 			continue
@@ -122,7 +123,15 @@ func (p *Panel) markTroubles(all []placedMember) {
 	for _, kind := range kinds {
 		name := "at " + listed(places[kind]) + ", " + kind
 		for _, x := range places[kind] {
-			p.Spans = append(p.Spans, Span{Name: name, From: shift(x, -0.015), Until: shift(x, 0.015)})
+			span := Span{Name: name, From: shift(x, -0.015), Until: shift(x, 0.015)}
+			i, _ := slices.BinarySearch(xs, x)
+			if i > 0 { // the shade must not reach a neighbour that is well
+				span.From = max(span.From, (xs[i-1]+x)/2)
+			}
+			if i+1 < len(xs) {
+				span.Until = min(span.Until, (x+xs[i+1])/2)
+			}
+			p.Spans = append(p.Spans, span)
 		}
 		p.X.Min, p.X.Max = shift(first, -0.04), shift(last, 0.04)
 	}
