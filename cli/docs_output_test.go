@@ -12,7 +12,10 @@ import (
 // leftOut stands in an output block for any number of lines.
 const leftOut = "..."
 
-var decimal = regexp.MustCompile(`[-+]?\d+(\.\d+(e[-+]\d+)?|e[-+]\d+)`)
+var (
+	decimal = regexp.MustCompile(`[-+]?\d+(\.\d+(e[-+]\d+)?|e[-+]\d+)`)
+	number  = regexp.MustCompile(`[-+]?\b\d[\d.]*(e[-+]\d+)?`)
+)
 
 // trimmedLines drops the spaces that end a line, since editors do.
 func trimmedLines(text string) []string {
@@ -36,9 +39,17 @@ func shows(block, printed string) bool {
 	return regexp.MustCompile(pattern + `\z`).MatchString(printed)
 }
 
-// wording is what stays of a line when its figures change.
-func wording(line string) string {
-	return strings.Join(strings.Fields(decimal.ReplaceAllString(line, "#")), " ")
+// indexAlike finds the line that is the old one but for its figures, or returns -1.
+// Whole numbers often label a line, so one that keeps them comes first.
+func indexAlike(lines []string, old string) int {
+	for _, figure := range []*regexp.Regexp{decimal, number} {
+		words := func(line string) []string { return strings.Fields(figure.ReplaceAllString(line, "#")) }
+		at := slices.IndexFunc(lines, func(line string) bool { return slices.Equal(words(line), words(old)) })
+		if at >= 0 {
+			return at
+		}
+	}
+	return -1
 }
 
 // refreshed returns the printed lines that are worded as the block's are.
@@ -51,7 +62,7 @@ func refreshed(block, printed string) string {
 		if old == leftOut {
 			continue
 		}
-		at := slices.IndexFunc(rest, func(line string) bool { return wording(line) == wording(old) })
+		at := indexAlike(rest, old)
 		if at < 0 {
 			kept = nil
 			break
@@ -79,6 +90,7 @@ func TestOutputBlocks(t *testing.T) {
 		{"whole", "metric  value\nwait    0.25\nloss    1e-05\ndone\n", ""},
 		{"cut", "...\nwait    0.25\n...\ndone\n", ""},
 		{"stale figure", "...\nloss 0.5\n...\n", "...\nloss    1e-05\n...\n"},
+		{"stale whole number", "...\nloss 0\n...\n", "...\nloss    1e-05\n...\n"},
 		{"part of a line", "...\nwait    0.2\n...\n", "...\nwait    0.25\n...\n"},
 		{"unmarked gaps", "wait    0.25\ndone\n", "...\nwait    0.25\n...\ndone\n"},
 		{"unmarked end", "metric  value\n", "metric  value\n...\n"},
