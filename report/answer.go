@@ -25,7 +25,7 @@ func answerOf(res *result.Result, lines []string) answer {
 	a := answer{Verdict: res.Verdict}
 	switch {
 	case res.Tuning != nil:
-		a.Headline, a.Details = tuningAnswer(res), res.Reasons
+		a.Headline, a.Details = tuningAnswer(res), slices.Concat(bestValues(res.Tuning), res.Reasons)
 	case res.Verdict != "" && res.Orders == nil:
 		a.Headline, a.Details = verdictAnswer(res.Verdict), lines[1:]
 	case res.Orders != nil:
@@ -59,14 +59,21 @@ func verdictAnswer(v result.Verdict) string {
 }
 
 func tuningAnswer(res *result.Result) string {
-	text := "The best that was found is " + words.Case(res.Tuning.Best)
 	switch {
 	case res.Verdict != "":
-		return text + ", but fresh runs did not confirm that it meets the targets."
+		return "Fresh runs did not confirm that the best choice found meets the targets."
 	case !res.Tuning.Better:
-		return text + ", but it was not shown to beat the scenario as given."
+		return "The best choice found was not shown to beat the scenario as given."
 	}
-	return text + ", which beats the scenario as given."
+	return "The best choice found beats the scenario as given."
+}
+
+// bestValues returns the winner's keys as a scenario takes them.
+func bestValues(t *result.Tuning) (lines []string) {
+	for _, s := range t.Best {
+		lines = append(lines, s.Key+": "+s.Text())
+	}
+	return lines
 }
 
 // varied returns the name and the value of what a plan varies.
@@ -122,12 +129,13 @@ func best(rows result.Rows, metric result.Metric) (result.Row, bool) {
 
 // parts returns a row's value with its unit, and its interval or the theory that it is from.
 func parts(row result.Row, timeUnit string) (value, aside string) {
-	value = words.Number(row.Value)
-	if row.Low.Valid && row.High.Valid {
+	switch {
+	case row.Method != result.Simulation:
+		value, aside = words.Number(row.Value), "("+string(row.Method)+")"
+	case row.Low.Valid && row.High.Valid:
 		value, aside, _ = strings.Cut(words.Brief(row.Value, row.Low.Value, row.High.Value), " ")
-	}
-	if row.Method != result.Simulation {
-		aside = "(" + string(row.Method) + ")"
+	default: // with no interval, nothing vouches for more digits
+		value = words.Digits(row.Value, 3)
 	}
 	return words.WithUnit(value, words.Unit(row.Metric, timeUnit)), aside
 }

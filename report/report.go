@@ -41,7 +41,7 @@ type File struct {
 const (
 	mostLines         = 50   // of a list, such as the warnings
 	mostRows          = 1000 // of a table
-	mostFigures       = 3000 // rows of a result whose every figure is listed
+	mostFigures       = 5000 // rows of a result whose every figure is listed
 	mostPanels        = 12
 	mostSeries        = 200  // of a panel
 	mostPoints        = 5000 // of a panel
