@@ -216,10 +216,16 @@ func (k Key) ofWindow() bool {
 	return k.Time.Valid && k.Metric.OfJobs()
 }
 
+// tellingLoss is the share of lost jobs from which they could flatter a p99.
+const tellingLoss = 0.001
+
 func (t *table) writeFooter(all bool) {
 	var lines []string
 	if slices.ContainsFunc(t.Rows, func(row Row) bool { return row.Method == Simulation && row.Low.Valid }) {
 		lines = append(lines, "Intervals are 95%.")
+	}
+	if slices.ContainsFunc(t.Rows, func(row Row) bool { return row.Metric == Loss && row.Value >= tellingLoss }) {
+		lines = append(lines, "Responses leave out the jobs that were lost.")
 	}
 	hidden := -len(t.shown)
 	for i := range t.members {
@@ -228,8 +234,8 @@ func (t *table) writeFooter(all bool) {
 	if hidden > 0 && !all && t.outline == nil {
 		lines = append(lines, fmt.Sprintf("--all shows %s.", counted(hidden, "more figure")))
 	}
-	if len(lines) == 2 {
-		lines = []string{lines[0] + " " + lines[1]}
+	if lines != nil {
+		lines = []string{strings.Join(lines, " ")}
 	}
 	if len(t.Effort) == 1 && len(t.members) == 1 {
 		lines = append(lines, t.effortSentence(t.Effort[0]))

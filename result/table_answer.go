@@ -16,7 +16,7 @@ func (t *table) writeAnswer() {
 		t.line("verdict: " + string(t.Verdict))
 		t.writeWorstCheck()
 		for _, reason := range t.Reasons {
-			t.wrap("  ", t.rename(reason))
+			t.wrap("  ", t.rename(t.inWords(reason)))
 		}
 	}
 	for i, o := range t.Orders {
@@ -47,6 +47,24 @@ func (t *table) writeAnswer() {
 		}}},
 		instead: func(i int) string { return t.Plans[i].Reason },
 	})
+}
+
+// inWords names the figure of a failed check, with which a reason may begin, as the table does.
+func (t *table) inWords(reason string) string {
+	for _, c := range t.Checks {
+		if c.Verdict != Fail {
+			continue
+		}
+		lead := ""
+		if c.Case != nil {
+			lead = c.Case.String() + ": "
+		}
+		rest, found := strings.CutPrefix(reason, lead+c.Label()+" is ")
+		if found {
+			return lead + t.phrase(c.Key) + " is " + rest
+		}
+	}
+	return reason
 }
 
 // strain returns how much of what it is allowed a check uses, or -1 if it is not judged.

@@ -35,6 +35,9 @@ func (t *table) writeTimes() {
 			curves := t.curves(&t.members[i], metric)
 			if curves != nil {
 				curves[0].title = t.members[i].name
+				if curves[0].method != Simulation {
+					curves[0].title += ", " + string(curves[0].method)
+				}
 				all = append(all, curves[0])
 			}
 		}
