@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/words"
@@ -83,6 +84,8 @@ func figuresOf(cases []result.Rows, metric result.Metric) (figures result.Rows) 
 	for _, rows := range cases {
 		row, found := best(rows, metric)
 		if found {
+			// The noise of arithmetic must not decide a tie.
+			row.Value, _ = strconv.ParseFloat(strconv.FormatFloat(row.Value, 'g', 10, 64), 64)
 			figures = append(figures, row)
 		}
 	}

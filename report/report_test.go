@@ -85,6 +85,8 @@ func TestALeadIsClaimedOnlyBeyondTheIntervals(t *testing.T) {
 	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), "p b has the lowest mean response")
 	res.Rows[4] = response(res.Rows[4].Case, 10)
 	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), "overlaps that of p c")
+	res.Rows[4] = response(res.Rows[4].Case, 9.5-1e-14)
+	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), "as has p c")
 }
 
 func TestAPolicyDoesNotLeadByDroppingJobs(t *testing.T) {
