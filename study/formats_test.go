@@ -6,6 +6,7 @@ import (
 	"errors"
 	"math/rand/v2"
 	"os"
+	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -82,6 +83,33 @@ func TestFormatVersion1(t *testing.T) {
 		assert.InDelta(t, 1, shares[i].Value+shares[i+1].Value, 1e-9)
 	}
 	assert.Len(t, replications.Rows, len(simulated)+len(busy)+len(shares))
+}
+
+// So must the keys and fields that were added to version 1 after the first release.
+func TestWhatWasAddedToVersion1(t *testing.T) {
+	scenarios, err := filepath.Glob("testdata/v1-added/*.yaml")
+	require.NoError(t, err)
+	require.Len(t, scenarios, 6)
+	for _, path := range scenarios {
+		file, err := scenario.Load(path)
+		require.NoError(t, err)
+		for i := range file.Len() {
+			_, err := file.Case(i)
+			assert.NoError(t, err, path)
+		}
+	}
+	results, err := filepath.Glob("testdata/v1-added/*.json")
+	require.NoError(t, err)
+	require.Len(t, results, 7)
+	for _, path := range results {
+		stored, err := os.ReadFile(path)
+		require.NoError(t, err)
+		res, err := result.ReadJSON(bytes.NewReader(stored))
+		require.NoError(t, err, path)
+		var written bytes.Buffer
+		require.NoError(t, res.WriteJSON(&written))
+		assert.JSONEq(t, string(stored), written.String(), "no field of %s is lost", path)
+	}
 }
 
 func valueOf(t *testing.T, rows result.Rows, settings result.Case, key result.Key) float64 {
