@@ -80,7 +80,7 @@ func (t *table) headline() []Key {
 	}
 	for _, key := range present {
 		ownPercentile := key.Metric.Base() == Response && !slices.Contains(Metrics(), key.Metric)
-		if ownPercentile || slices.Contains([]Metric{ResponseOver, Slowdown, Relaxation}, key.Metric) {
+		if ownPercentile || slices.Contains([]Metric{ResponseOver, Slowdown, Attempts, Relaxation}, key.Metric) {
 			add(key)
 		}
 	}

@@ -56,7 +56,7 @@ func failures(failed []result.Check) (reasons []string) {
 			c.Label(), c.Simulated, c.Against, c.Predicted, c.Simulated-c.Predicted, c.Allowance.Value+c.Noise.Value))
 	}
 	if more := len(failed) - worstShown; more > 0 {
-		reasons = append(reasons, fmt.Sprintf("and %d more figures", more))
+		reasons = append(reasons, fmt.Sprintf("and %d more", more))
 	}
 	return reasons
 }
