@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"log"
-	"math"
 	"time"
 
 	"github.com/lbsim/lbsim/policy"
@@ -28,8 +27,8 @@ func answer(controls bool) (seconds, needed float64) {
 	}
 	seconds = time.Since(began).Seconds()
 	row, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response})
-	reached := (row.High.Value - row.Value) / row.Value
-	return seconds, float64(res.Effort[0].Arrived) / (load * answerServers) * math.Pow(reached/precision, 2)
+	spare := (row.High.Value - row.Value) / row.Value / precision
+	return seconds, float64(res.Effort[0].Arrived) / (load * answerServers) * spare * spare
 }
 
 // timeToAnswer prints how long each simulator takes for a narrow interval on the mean response. The

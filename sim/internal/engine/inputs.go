@@ -92,7 +92,7 @@ type sizeLaw struct {
 
 func newSizeLaw(law dist.Distribution, unit float64) *sizeLaw {
 	l := &sizeLaw{unit: unit, size: oneDrawOf("size", law, unit)}
-	second, fourth := law.Moment(2)/math.Pow(unit, 2), law.Moment(4)/math.Pow(unit, 4)
+	second, fourth := law.Moment(2)/(unit*unit), law.Moment(4)/math.Pow(unit, 4)
 	if l.size.Variance > 0 && fourth < hugeMoment {
 		// No law gives the eighth moment, so Fourth stays 0. That of the sizes decides for both.
 		l.square = estimate.Input{Expected: second, Variance: fourth - second*second, Claimed: l.size.Claimed}
