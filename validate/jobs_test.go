@@ -16,7 +16,7 @@ import (
 
 func validated(t *testing.T, sys sim.System, against *sim.System) *result.Result {
 	t.Helper()
-	res, err := Run(t.Context(), sys, Options{Against: against, Tolerance: 0.1, Sim: sim.Options{Replications: 20, Warmup: 200, Length: 8000}})
+	res, err := Run(t.Context(), sys, Options{Against: against, Tolerance: 0.1, Sim: sim.Options{Replications: 40, Warmup: 200, Length: 8000}})
 	require.NoError(t, err)
 	return res
 }
