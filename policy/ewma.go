@@ -92,14 +92,16 @@ func (p *peakEWMA) Foresee() (servers []int, sum uint64) {
 		return nil, 0
 	}
 	servers = p.router.Coming()
-	for _, server := range servers {
-		sum += p.Touch(server)
-	}
-	return servers, sum
+	return servers, p.Touch(servers)
 }
 
 // Touch implements [route.Foreseer].
-func (p *peakEWMA) Touch(server int) uint64 { return math.Float64bits(p.servers[server].cost) }
+func (p *peakEWMA) Touch(servers []int) (sum uint64) {
+	for _, server := range servers {
+		sum += math.Float64bits(p.servers[server].cost)
+	}
+	return sum
+}
 
 // Use implements [Excluder].
 func (p *peakEWMA) Use(_ View, servers []int) {

@@ -43,7 +43,7 @@ func (p *soonestDrawn) ReadWork(clearAt func(server int) float64) { p.clearAt = 
 func (p *soonestDrawn) Foresee() ([]int, uint64) { return p.router.Coming(), 0 }
 
 // Touch implements [route.Foreseer].
-func (*soonestDrawn) Touch(int) uint64 { return 0 }
+func (*soonestDrawn) Touch([]int) uint64 { return 0 }
 
 func (p *soonestDrawn) Pick(view View) int {
 	candidates, now := p.router.Draw(), view.Now()

@@ -160,7 +160,7 @@ func (s *sampler) Pairs() (route.Pairs, bool) { return s.router.Pairs() }
 func (s *sampler) Foresee() ([]int, uint64) { return s.router.Coming(), 0 }
 
 // Touch implements [route.Foreseer].
-func (*sampler) Touch(int) uint64 { return 0 }
+func (*sampler) Touch([]int) uint64 { return 0 }
 
 func (s *sampler) Pick(view View) int {
 	candidates := s.look(view)

@@ -20,8 +20,8 @@ const Foreseen = 32
 type Foreseer interface {
 	// Foresee returns servers that its next picks will look at, and reads what it has on them.
 	Foresee() (servers []int, sum uint64)
-	// Touch reads what it has on a server.
-	Touch(server int) (sum uint64)
+	// Touch reads what it has on some servers.
+	Touch(servers []int) (sum uint64)
 }
 
 // Coming returns the candidates of the next arrivals that are drawn already, unless each has many.
@@ -84,4 +84,4 @@ func (p *Pairs) Likely(winners []int, lengths []int32) []int {
 }
 
 // Touch implements [Foreseer].
-func (*Pairs) Touch(int) uint64 { return 0 }
+func (*Pairs) Touch([]int) uint64 { return 0 }

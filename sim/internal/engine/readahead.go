@@ -72,13 +72,17 @@ func (d *dispatch) touch(servers []int) (sum uint64) {
 	return sum
 }
 
-// touchReply reads what a reply from a server changes at its dispatcher.
+// touchReply reads the length that a reply from a server changes at its dispatcher.
 func (d *dispatch) touchReply(server int, sender int32) uint64 {
-	own := &d.all[max(0, sender)]
-	if own.listener != nil && own.foreseer != nil {
-		return uint64(own.Lengths[server]) + own.foreseer.Touch(server)
+	return uint64(d.all[max(0, sender)].Lengths[server])
+}
+
+// touchListener reads what a lone picker has on servers that are about to reply.
+func (d *dispatch) touchListener(servers []int) uint64 {
+	if len(d.all) > 1 || !d.listening || d.all[0].foreseer == nil {
+		return 0
 	}
-	return uint64(own.Lengths[server])
+	return d.all[0].foreseer.Touch(servers)
 }
 
 func (g *generalLoop) readCandidates(d *dispatcher) {
@@ -102,7 +106,7 @@ func (g *generalLoop) turnPage() {
 	}
 	c.others = g.timers.soon(c.others[:0], replyDue, before)
 	c.touched += g.touch(c.servers) + g.touchSeats(c.servers[len(c.ids):]) + g.station.Touch(c.servers, c.ids)
-	c.touched += g.touchPieces(c.ids, g.delays == nil) + g.touchPieces(c.others, true)
+	c.touched += g.touchListener(c.servers[:len(c.ids)]) + g.touchPieces(c.ids, g.delays == nil) + g.touchPieces(c.others, true)
 }
 
 func (g *generalLoop) touchPieces(ids []int32, replying bool) (sum uint64) {
@@ -148,7 +152,7 @@ func (e *plainLoop) turnPage() {
 		return
 	}
 	c.list(&e.seats, events)
-	c.touched += e.touch(c.servers)
+	c.touched += e.touch(c.servers) + e.touchListener(c.servers)
 	if e.station != nil {
 		c.touched += e.station.Touch(c.servers, c.ids) + e.touchEnding(c.servers, c.ids)
 	} else {
@@ -179,8 +183,8 @@ func (e *plainLoop) touchLines(servers []int) (sum uint64) {
 	for _, server := range servers {
 		sum += uint64(e.serving[server].sender)
 	}
-	for _, server := range servers {
-		sum += e.touchReply(server, e.serving[server].sender)
+	for i := 0; e.local && i < len(servers); i++ {
+		sum += e.touchReply(servers[i], e.serving[servers[i]].sender)
 	}
 	return sum
 }
