@@ -144,7 +144,10 @@ func (l LogNormal) Check() error { return within("sigma", l.Sigma, 1e-6, 10) }
 func (l LogNormal) Sample(s *Stream) float64 { return l.at(s.normal()) }
 
 // at returns the draw whose logarithm is z standard deviations above its mean.
-func (l LogNormal) at(z float64) float64 { return orOne(l.Mean) * fast.Exp(l.Sigma*(z-l.Sigma/2)) }
+func (l LogNormal) at(z float64) float64 { return orOne(l.Mean) * fast.Exp(l.logAt(z)) }
+
+// logAt is the logarithm of that draw over the mean.
+func (l LogNormal) logAt(z float64) float64 { return l.Sigma * (z - l.Sigma/2) }
 
 // Survival implements [Distribution]. Gonum's takes 1 − erf, which loses the far tail.
 func (l LogNormal) Survival(x float64) float64 {

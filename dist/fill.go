@@ -43,19 +43,16 @@ func Fill(dst []float64, d Distribution, s *Stream) {
 }
 
 func (l LogNormal) fill(dst []float64, s *Stream) {
-	mean, sigma := orOne(l.Mean), l.Sigma
 	s.fillNormal(dst)
 	for i, z := range dst {
-		dst[i] = mean * fast.Exp(sigma*(z-sigma/2))
+		dst[i] = l.logAt(z)
 	}
+	fast.ExpAll(dst, orOne(l.Mean))
 }
 
 func (p Pareto) fill(dst []float64, s *Stream) {
 	s.fillExp(dst, 1/p.Shape)
-	minimum := p.law().Xm
-	for i, x := range dst {
-		dst[i] = minimum * fast.Exp(x)
-	}
+	fast.ExpAll(dst, p.law().Xm)
 }
 
 func (l Lomax) fill(dst []float64, s *Stream) {

@@ -18,6 +18,8 @@ var normalLayers = func() (table [256]layer) {
 	return table
 }()
 
+var normalHeights = tops(&normalLayers, bell)
+
 // normal returns a normal number of mean 0 and variance 1. A word's low byte is
 // the layer, and its top 54 bits are the sign and the place in the layer.
 func (s *Stream) normal() float64 {
@@ -35,8 +37,7 @@ func (s *Stream) normalAtEdge(i uint8, x float64) float64 {
 	if i == 0 {
 		return math.Copysign(s.normalInTail(), x)
 	}
-	floor := bell(normalLayers[i].scale * 0x1p53)
-	if floor+s.Float64()*(bell(normalLayers[i].inner)-floor) < bell(x) {
+	if normalHeights[i-1]+s.Float64()*(normalHeights[i]-normalHeights[i-1]) < bell(x) {
 		return x
 	}
 	return s.normal()
@@ -55,22 +56,28 @@ func (s *Stream) normalInTail() float64 {
 
 // fillNormal fills dst with the numbers that calls of normal would give.
 func (s *Stream) fillNormal(dst []float64) {
-	unread := s.unread
-	for i := range dst {
-		if unread == 0 {
-			s.refill()
-			unread = s.unread
+	for len(dst) > 0 {
+		n := normalsInside(dst, s.block[:s.unread])
+		dst, s.unread = dst[n:], s.unread-n
+		if len(dst) > 0 {
+			dst[0], dst = s.normal(), dst[1:]
 		}
-		unread--
-		word := s.block[unread&(len(s.block)-1)]
+	}
+}
+
+// normalsInside is expsInside for normal numbers.
+//
+//go:noinline
+func normalsInside(dst []float64, words []uint64) int {
+	dst = dst[:min(len(dst), len(words))]
+	for i := range dst {
+		word := words[len(words)-1-i]
 		l := &normalLayers[uint8(word)]
 		x := float64(int64(word)>>10) * l.scale
 		if math.Abs(x) >= l.inner {
-			s.unread = unread
-			x = s.normalAtEdge(uint8(word), x)
-			unread = s.unread
+			return i
 		}
 		dst[i] = x
 	}
-	s.unread = unread
+	return len(dst)
 }

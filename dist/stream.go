@@ -134,17 +134,17 @@ func (s *Stream) FillIntN(dst []int, n int) {
 			if s.unread == 0 {
 				s.refill()
 			}
-			words := s.block[:s.unread]
-			for len(words) > 0 && len(dst) >= 2 {
-				word := words[len(words)-1]
-				words = words[:len(words)-1]
+			filled, unread := 0, s.unread
+			for unread > 0 && filled < len(dst)-1 {
+				unread--
+				word := s.block[unread&(len(s.block)-1)]
 				x, y := word>>32*bound, word&(1<<32-1)*bound
 				if uint32(x) >= reject && uint32(y) >= reject {
-					dst[0], dst[1] = int(x>>32), int(y>>32)
-					dst = dst[2:]
+					dst[filled], dst[filled+1] = int(x>>32), int(y>>32)
+					filled += 2
 				}
 			}
-			s.unread = len(words)
+			dst, s.unread = dst[filled:], unread
 		}
 	}
 	for i := range dst {

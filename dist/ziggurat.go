@@ -1,6 +1,10 @@
 package dist
 
-import "math"
+import (
+	"math"
+
+	"github.com/lbsim/lbsim/internal/fast"
+)
 
 // The ziggurat (Marsaglia and Tsang, "The Ziggurat Method for Generating Random
 // Variables") covers exp(-x) with 256 layers of equal area. Nearly every draw
@@ -27,6 +31,16 @@ var layers = func() (table [256]layer) {
 	return table
 }()
 
+var heights = tops(&layers, func(x float64) float64 { return math.Exp(-x) })
+
+// tops returns the height at which each layer under a curve ends.
+func tops(table *[256]layer, curve func(float64) float64) (heights [256]float64) {
+	for i, l := range table {
+		heights[i] = curve(l.inner)
+	}
+	return heights
+}
+
 // ExpFloat64 returns an exponential number of mean 1.
 func (s *Stream) ExpFloat64() float64 {
 	word := s.Uint64()
@@ -43,30 +57,37 @@ func (s *Stream) expAtEdge(i uint8, x float64) float64 {
 	if i == 0 {
 		return zigguratTail + s.ExpFloat64()
 	}
-	floor := math.Exp(-layers[i].scale * 0x1p53)
-	if floor+s.Float64()*(math.Exp(-layers[i].inner)-floor) < math.Exp(-x) {
+	if heights[i-1]+s.Float64()*(heights[i]-heights[i-1]) < fast.Exp(-x) {
 		return x
 	}
 	return s.ExpFloat64()
 }
 
+// fillExp fills dst with the numbers that calls of ExpFloat64 would give, times a mean.
 func (s *Stream) fillExp(dst []float64, mean float64) {
-	unread := s.unread
-	for i := range dst {
-		if unread == 0 {
-			s.refill()
-			unread = s.unread
+	for len(dst) > 0 {
+		n := expsInside(dst, s.block[:s.unread], mean)
+		dst, s.unread = dst[n:], s.unread-n
+		if len(dst) > 0 {
+			dst[0], dst = s.ExpFloat64()*mean, dst[1:]
 		}
-		unread--
-		word := s.block[unread&(len(s.block)-1)]
+	}
+}
+
+// expsInside makes draws from words, the last first, until one is at an edge. It returns how many.
+// With no call in it, its loop keeps all in registers.
+//
+//go:noinline
+func expsInside(dst []float64, words []uint64, mean float64) int {
+	dst = dst[:min(len(dst), len(words))]
+	for i := range dst {
+		word := words[len(words)-1-i]
 		l := &layers[uint8(word)]
 		x := float64(int64(word>>11)) * l.scale
 		if x >= l.inner {
-			s.unread = unread
-			x = s.expAtEdge(uint8(word), x)
-			unread = s.unread
+			return i
 		}
 		dst[i] = x * mean
 	}
-	s.unread = unread
+	return len(dst)
 }

@@ -27,15 +27,19 @@ func mostSlots(m *model.Model) (most int) {
 type rowsLoop struct {
 	*core    // its levels begin above width
 	router   *route.Router
-	width    int      // of a row; one less than a multiple of 16, for the search
+	width    int      // of a row: 15 or 31, for the search
 	rows     []uint64 // by server: its latest ends as bits, the latest first, and then a zero
 	twoDraws bool     // the loop of advanceTwo applies
-	// stays[c][n] sums the time for which cluster c's servers have over n jobs, from
-	// the window's start until the jobs that have come so far are gone. The last one is never read.
-	stays   [][]float64
+	// Place n of a row says until when the server has, or last had, over n jobs. So its time
+	// with that many is how far the place has moved on, less the breaks. These are sums
+	// over the window, by cluster and place. The last of the breaks is never read.
+	breaks, reachedAtOpen [][]float64
+
 	older   *queue.FIFO[float64] // the ends that a row has no room for
 	extra   []int32              // by server: how many those are
 	seen    []int
+	places  [block]int // see findPlaces
+	responses [block]float64
 	touched uint64
 }
 
@@ -50,7 +54,7 @@ func newRowsLoop(c *core) *rowsLoop {
 	}
 	e.seen = make([]int, e.router.Width())
 	for range m.Clusters {
-		e.stays = append(e.stays, make([]float64, width+1))
+		e.breaks, e.reachedAtOpen = append(e.breaks, make([]float64, width+1)), append(e.reachedAtOpen, make([]float64, width))
 	}
 	for server, cluster := range c.startJobs() {
 		e.join(server, cluster, e.length(server, 0), 0, c.src.startSize())
@@ -91,42 +95,6 @@ func (e *rowsLoop) lookAhead() int {
 
 func (e *rowsLoop) policyErr() error { return fault.Under("policy", e.router.Err()) }
 
-// advanceTwo is arrive for one or two draws in one cluster, over as many arrivals as have
-// been drawn. It stops at one that finds long or full queues, and leaves that to arrive.
-func (e *rowsLoop) advanceTwo(until float64) {
-	times, sizes := e.src.ahead(e.lookAhead())
-	candidates, draws, stays, jobs := e.router.Ahead(), len(e.seen), e.stays[0], &e.tallies[0]
-	timePerSize, lastSlot, long := e.m.TimePerSize[0], e.m.Clusters[0].Slots-1, min(e.width, e.m.Room[0])
-	rows, stride, done := e.rows, e.width+1, 0
-	for i, now := range times {
-		latest := math.Float64bits(e.instant.latest(now))
-		server, other := candidates[i*draws], candidates[i*draws+draws-1]
-		length, otherLength := present(rows[server*stride:], latest), present(rows[other*stride:], latest)
-		server ^= (server ^ other) & ((otherLength - length) >> 63)
-		length = min(length, otherLength)
-		if now >= until || length >= long {
-			break
-		}
-		row := rows[server*stride:]
-		start := startAfter(row[lastSlot], math.Float64bits(now), latest)
-		end := start + float64(sizes[i]*timePerSize)
-		insert(row, stays, length, end, now)
-		jobs.Response += end - now
-		jobs.Wait += start - now
-		if !jobs.Times.TryAdd(end - now) {
-			jobs.Times.Add(end - now)
-		}
-		done++
-	}
-	jobs.Arrived, jobs.Finished, e.events = jobs.Arrived+int64(done), jobs.Finished+int64(done), e.events+2*int64(done)
-	e.router.Skip(done)
-	e.src.skip(done)
-	if done < len(times) && e.src.arrival() < until {
-		e.arrive(e.src.arrival())
-		e.src.pop()
-	}
-}
-
 func (e *rowsLoop) arrive(now float64) {
 	e.events++
 	candidates := e.router.Draw()
@@ -162,16 +130,14 @@ func present(row []uint64, latest uint64) int {
 	return before + int(n)
 }
 
-// insert sorts an end into a row that has n present, and adds to the stay at each level that it moves.
-func insert(row []uint64, stays []float64, n int, end, from float64) {
-	for ; n > 0 && row[n-1] < math.Float64bits(end); n-- {
+// insert sorts an end into a row that has n present, and returns the past end that it drops.
+func insert(row []uint64, n int, end float64) (dropped float64) {
+	dropped, own := math.Float64frombits(row[n]), math.Float64bits(end)
+	for ; n > 0 && row[n-1] < own; n-- {
 		row[n] = row[n-1]
-		moved := math.Float64frombits(row[n])
-		stays[n] += moved - from
-		from = moved
 	}
-	row[n] = math.Float64bits(end)
-	stays[n] += end - from
+	row[n] = own
+	return dropped
 }
 
 func (e *rowsLoop) length(server int, now float64) int {
@@ -196,7 +162,8 @@ func (e *rowsLoop) join(server, cluster, length int, now, size float64) (start, 
 	row, lastSlot := e.row(server), e.m.Clusters[cluster].Slots-1
 	start = startAfter(row[lastSlot], math.Float64bits(now), math.Float64bits(e.instant.latest(now)))
 	end = start + float64(size*e.m.TimePerSize[cluster])
-	insert(row, e.stays[cluster], min(length, e.width), end, now)
+	n := min(length, e.width)
+	e.breaks[cluster][n] += now - insert(row, n, end)
 	if length >= e.width {
 		e.older.Push(server, math.Float64frombits(row[e.width]))
 		row[e.width] = 0
@@ -208,34 +175,37 @@ func (e *rowsLoop) join(server, cluster, length int, now, size float64) (start, 
 }
 
 // survey brings every server up to now. By cluster and level, it returns the servers
-// that are there, and the time that they have left there.
-func (e *rowsLoop) survey() (count [][]int, left [][]float64) {
+// that are there, and the sum of the last times at which each server was.
+func (e *rowsLoop) survey() (count [][]int, reached [][]float64) {
 	at, latest := math.Float64bits(e.now), math.Float64bits(e.instant.latest(e.now))
-	for c := range e.stays {
-		count, left = append(count, make([]int, e.width)), append(left, make([]float64, e.width+1))
+	for c := range e.breaks {
+		count, reached = append(count, make([]int, e.width)), append(reached, make([]float64, e.width))
 		for server := e.m.First[c]; server < e.m.First[c+1]; server++ {
 			e.expire(server, e.now)
 			for n, end := range e.row(server)[:e.width] {
 				count[c][n] += int(less(latest, end))
-				left[c][n] += after(end, at) - e.now
+				reached[c][n] += math.Float64frombits(min(end, at))
 			}
 		}
 	}
-	return count, left
+	return count, reached
 }
 
 func (e *rowsLoop) open() {
-	_, e.stays = e.survey()
+	_, e.reachedAtOpen = e.survey()
+	for _, breaks := range e.breaks {
+		clear(breaks)
+	}
 	e.core.open()
 }
 
 func (e *rowsLoop) census() ([][]int, [][]float64) {
-	low, left := e.survey()
+	low, reached := e.survey()
 	count, area := e.core.census()
-	for c, stays := range e.stays {
+	for c, breaks := range e.breaks {
 		lowArea := make([]float64, e.width)
 		for n := range lowArea {
-			lowArea[n] = max(0, stays[n]-left[c][n])
+			lowArea[n] = max(0, reached[c][n]-e.reachedAtOpen[c][n]-breaks[n])
 		}
 		count[c], area[c] = slices.Concat(low[c], count[c]), append(lowArea, area[c]...)
 	}

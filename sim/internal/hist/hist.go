@@ -29,6 +29,15 @@ func (h *Histogram) Add(x float64) {
 	}
 }
 
+// AddAll counts some times.
+func (h *Histogram) AddAll(times []float64) {
+	for _, x := range times {
+		if !h.TryAdd(x) {
+			h.addOutside(x)
+		}
+	}
+}
+
 // TryAdd counts x if it has a bin already, and reports whether it did. Unlike
 // Add it is inlined, so an inner loop calls it first.
 func (h *Histogram) TryAdd(x float64) bool {
