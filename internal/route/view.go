@@ -29,14 +29,19 @@ func (r *Router) Coming() []int {
 	if r.width > 8 {
 		return nil
 	}
-	return r.unread[:min(len(r.unread), Foreseen*r.width)]
+	return foreseen(r.unread, r.width)
+}
+
+func foreseen(candidates []int, width int) []int {
+	return candidates[:min(len(candidates), Foreseen*width)]
 }
 
 // Pairs stands in for a router that has at most two candidates, of which the first of the
 // shortest wins. It takes them a block at a time, and its picks are inlined.
 type Pairs struct {
-	unread []int
-	last   int // the place of an arrival's last candidate
+	block  []int
+	next   int // the place in block of the coming arrival's first candidate
+	last   int // how far its last one is from there
 	router *Router
 }
 
@@ -52,32 +57,30 @@ func (r *Router) Pairs() (Pairs, bool) {
 
 // Ready must come before each pick.
 func (p *Pairs) Ready() {
-	if len(p.unread) == 0 {
+	if p.next == len(p.block) {
 		p.refill()
 	}
 }
 
 func (p *Pairs) refill() {
 	p.router.refill()
-	p.unread = p.router.unread
+	p.block, p.next = p.router.unread, 0
 }
 
 // Pick is the router's Draw and Choose.
 func (p *Pairs) Pick(lengths []int32) int {
-	first, second := p.unread[0], p.unread[p.last]
-	p.unread = p.unread[p.last+1:]
+	first, second := p.block[p.next], p.block[p.next+p.last]
+	p.next += p.last + 1
 	return first ^ (first^second)&int((lengths[second]-lengths[first])>>31)
 }
 
 // Foresee implements [Foreseer].
-func (p *Pairs) Foresee() ([]int, uint64) {
-	return p.unread[:min(len(p.unread), Foreseen*(p.last+1))], 0
-}
+func (p *Pairs) Foresee() ([]int, uint64) { return foreseen(p.block[p.next:], p.last+1), 0 }
 
 // Likely appends those of the foreseen candidates that would win if the lengths stayed as they are.
 func (p *Pairs) Likely(winners []int, lengths []int32) []int {
 	ahead := *p
-	for i := 0; i < Foreseen && len(ahead.unread) > 0; i++ {
+	for i := 0; i < Foreseen && ahead.next < len(ahead.block); i++ {
 		winners = append(winners, ahead.Pick(lengths))
 	}
 	return winners

@@ -35,12 +35,12 @@ type rowsLoop struct {
 	// over the window, by cluster and place. The last of the breaks is never read.
 	breaks, reachedAtOpen [][]float64
 
-	older   *queue.FIFO[float64] // the ends that a row has no room for
-	extra   []int32              // by server: how many those are
-	seen    []int
-	places  [block]int // see findPlaces
+	older     *queue.FIFO[float64] // the ends that a row has no room for
+	extra     []int32              // by server: how many those are
+	seen      []int
+	places    [block]int // see findPlaces
 	responses [block]float64
-	touched uint64
+	touched   uint64
 }
 
 func newRowsLoop(c *core) *rowsLoop {

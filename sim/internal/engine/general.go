@@ -37,7 +37,7 @@ type generalLoop struct {
 	steerable  station.Steerable // the station, if it has to be
 	looked     []station.Work    // see heldAt
 	landed     int64             // pieces that have reached a server
-	single     bool              // see arriveSingly
+	quick      bool              // see runQuick
 	labelled   bool              // jobs have classes or keys
 	confined   bool              // some classes keep to their own servers
 	ownServers [][]int           // by job, if so
@@ -66,7 +66,7 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 		g.delays = &draws{key: "delay", law: m.Delay, rand: c.stream(dist.Delays)}
 	}
 	g.steerable, _ = g.station.(station.Steerable)
-	g.single = shortcuts && !m.Features.Has(model.Batch, model.Pieces, model.Line, model.Spill, model.Classes, model.HasKeys, model.Incidents, model.Refresh)
+	g.quick = shortcuts && g.isQuick()
 	g.labelled = m.Features.Has(model.Classes, model.HasKeys)
 	g.confined = m.Features.Has(model.OwnServers)
 	if m.Client != nil {
@@ -90,7 +90,11 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 
 func (g *generalLoop) advance(until float64) {
 	lastEnd, later := g.instant.limits(until)
-	g.run(lastEnd, later, false)
+	if g.quick {
+		g.runQuick(lastEnd, later)
+	} else {
+		g.run(lastEnd, later, false)
+	}
 	g.now = until
 }
 
@@ -104,7 +108,7 @@ func (g *generalLoop) run(lastEnd, later float64, draining bool) {
 		withArrival := math.Float64bits(c.instant.latest(arrival)) &^ (1 << 63)
 		var now float64
 		switch {
-		case first.at <= min(g.timers.firstLatest, withArrival):
+		case first.at <= min(g.timers.first.latest, withArrival):
 			tag := int(first.tag)
 			now = math.Float64frombits(first.at)
 			switch {
@@ -119,8 +123,8 @@ func (g *generalLoop) run(lastEnd, later float64, draining bool) {
 			default:
 				g.depart(tag, now)
 			}
-		case g.timers.firstAt <= withArrival:
-			now = math.Float64frombits(g.timers.firstAt)
+		case g.timers.first.at <= withArrival:
+			now = math.Float64frombits(g.timers.first.at)
 			if now >= later {
 				return
 			}
@@ -138,11 +142,7 @@ func (g *generalLoop) run(lastEnd, later float64, draining bool) {
 			if now >= later {
 				return
 			}
-			if g.single {
-				g.arriveSingly(now)
-			} else {
-				g.arrive(now)
-			}
+			g.arrive(now)
 			src.pop()
 		}
 		if !c.tick(now) || src.err != nil {

@@ -51,40 +51,6 @@ func (g *generalLoop) arrive(now float64) {
 	}
 }
 
-// arriveSingly is arrive for a whole job with no labels, which goes straight to the server
-// that is picked. It has that job's steps in one body, since the calls take much of the time.
-func (g *generalLoop) arriveSingly(now float64) {
-	sender := 0
-	if len(g.all) > 1 {
-		sender = g.rand.IntN(len(g.all))
-	}
-	id := g.newJob(now, label{sender: int32(sender)}, 1)
-	j, d := &g.jobs.Items[id], &g.all[sender]
-	j.size = g.src.size()
-	var server int
-	if d.paired {
-		d.pairs.Ready()
-		server = d.pairs.Pick(d.Lengths)
-	} else {
-		server = g.ask(d, j, now)
-	}
-	if d.foreseer != nil {
-		g.readCandidates(d)
-	}
-	if c := g.client; c != nil {
-		c.earn(j.sender)
-		g.beginAttempt(id, now)
-	}
-	if g.delays == nil {
-		g.send(id, server, 0, now)
-		return
-	}
-	sent := g.newPiece(id, server, j.size)
-	p := &g.pieces.Items[sent]
-	p.sent, p.message = now, g.timers.set(landingDue, now+g.delays.next(), sent)
-	g.changeOwn(server, j.sender, +1)
-}
-
 // sendAlone routes a job that is no part of a batch.
 func (g *generalLoop) sendAlone(id int32, now float64) {
 	server := g.pick(id, now)

@@ -1,9 +1,7 @@
 package engine
 
 import (
-	"cmp"
 	"math"
-	"slices"
 
 	"github.com/lbsim/lbsim/internal/heap"
 	"github.com/lbsim/lbsim/internal/huge"
@@ -27,6 +25,9 @@ const (
 	timerKinds
 )
 
+// messages has a bit for each kind that every job has, where there is a network.
+const messages uint = 1<<replyDue | 1<<landingDue
+
 // timerID names a timer that is set, by its serial number in its lane and its kind. Zero names none.
 type timerID int64
 
@@ -35,22 +36,35 @@ func (id timerID) kind() timerKind { return timerKind(id) }
 // timers is the one queue of everything that is due at a set time. A timer is about a
 // subject, which is the number of some record. A subject has at most one of each kind.
 type timers struct {
-	firstAt, firstLatest uint64 // as in a lane; noEvent if there is no timer
-	firstKind            timerKind
-	used                 []*lane // those that have ever had a timer, in order
-	lanes                [timerKinds]lane
-	same                 instant
+	first   due
+	between due // the first of the kinds between replies and landings, which seldom changes
+	lanes   [timerKinds]lane
+	same    instant
+}
+
+// due is the first timer of some lanes. Its times are bits, which compare with no branch.
+type due struct {
+	at     uint64 // noEvent if there is no timer
+	latest uint64 // the earliest end of a first timer's instant
+	kind   uint64
+}
+
+// or returns the first of two. A later kind goes before another only if it is due at an earlier instant.
+func (d due) or(later due) due {
+	if later.latest < d.at {
+		d.at, d.kind = later.at, later.kind
+	}
+	d.latest = min(d.latest, later.latest)
+	return d
 }
 
 // lane has the timers of one kind. They mostly have one delay, and so are set in the
 // order in which they are due. Those wait in a ring, where setting and cancelling take
 // constant time. Only the rest pay for the heap.
 type lane struct {
-	// The first timer's time and the last of that instant, as bits, which compare with no branch.
-	firstAt, firstLatest uint64
-	first                int64 // its serial number
-	firstSubject         int32
-	kind                 timerKind
+	due
+	first        int64 // its serial number
+	firstSubject int32
 
 	// Every timer takes the place in the ring that its serial number gives. The one at
 	// head is live, unless head is next.
@@ -69,13 +83,18 @@ type timer struct {
 }
 
 func newTimers(same instant) timers {
-	return timers{firstAt: noEvent, firstLatest: noEvent, same: same}
+	none := due{at: noEvent, latest: noEvent}
+	q := timers{first: none, between: none, same: same}
+	for kind := range q.lanes {
+		q.lanes[kind].due = due{noEvent, noEvent, uint64(kind)}
+	}
+	return q
 }
 
 func (l *lane) place(serial int64) int { return int(serial) & (len(l.ring) - 1) }
 
 func (q *timers) set(kind timerKind, at float64, subject int32) timerID {
-	l := &q.lanes[kind]
+	l := &q.lanes[kind%timerKinds]
 	// Mostly there is room in the ring, behind timers that are due no later.
 	if serial := l.next; at >= l.lastAt && l.inRing > 0 && int(serial-l.head) < len(l.ring) {
 		place := l.place(serial)
@@ -89,7 +108,7 @@ func (q *timers) set(kind timerKind, at float64, subject int32) timerID {
 func (q *timers) setAny(kind timerKind, at float64, subject int32) timerID {
 	l := &q.lanes[kind]
 	if int(l.next-l.head) == len(l.ring) {
-		q.makeRoom(kind)
+		l.makeRoom()
 	}
 	serial, place := l.next, l.place(l.next)
 	l.next++
@@ -100,7 +119,7 @@ func (q *timers) setAny(kind timerKind, at float64, subject int32) timerID {
 		l.live[place] = false
 		l.putAside(timer{at, subject}, serial)
 	}
-	if math.Float64bits(at) < l.firstAt {
+	if math.Float64bits(at) < l.at {
 		q.setFirst(l, timer{at, subject}, serial)
 	}
 	return timerID(serial<<8) | timerID(kind)
@@ -113,13 +132,7 @@ func (l *lane) putAside(t timer, serial int64) {
 
 // makeRoom frees places in a ring that is full. If few of its timers are live, the oldest go
 // to the heap, so that one which stays for long does not make the ring grow with time.
-func (q *timers) makeRoom(kind timerKind) {
-	l := &q.lanes[kind]
-	if l.ring == nil {
-		l.firstAt, l.firstLatest = noEvent, noEvent
-		l.kind, q.used = kind, append(q.used, l)
-		slices.SortFunc(q.used, func(a, b *lane) int { return cmp.Compare(a.kind, b.kind) })
-	}
+func (l *lane) makeRoom() {
 	if 8*l.inRing < len(l.ring) {
 		l.putAside(l.ring[l.place(l.head)], l.head)
 		l.leaveRing(l.head)
@@ -146,14 +159,16 @@ func (l *lane) leaveRing(serial int64) {
 
 // pop takes the first timer out.
 func (q *timers) pop() (kind timerKind, subject int32) {
-	kind = q.firstKind
-	l := &q.lanes[kind]
+	kind = timerKind(q.first.kind)
+	l := &q.lanes[kind%timerKinds]
 	subject = l.firstSubject
-	// Mostly no timer is aside, and the next in the ring is live.
-	if next := l.head + 1; len(l.rest) == 0 && next < l.next && l.live[l.place(next)] {
+	// Mostly it is a message, no timer is aside, and the next in the ring is live.
+	next := l.head + 1
+	if place := l.place(next); messages>>(kind%timerKinds)&1 != 0 && len(l.rest) == 0 && next < l.next && l.live[place] {
 		l.head = next
 		l.inRing--
-		q.setFirst(l, l.ring[l.place(next)], next)
+		l.setFirst(l.ring[place], next, q.same)
+		q.findFirst()
 	} else {
 		q.remove(l, l.first, subject)
 	}
@@ -190,21 +205,23 @@ func (q *timers) remove(l *lane, serial int64, subject int32) {
 	q.setFirst(l, timer{first.Key, first.Item}, first.Tie)
 }
 
-// setFirst records a lane's first timer. A later kind goes before another only if it
-// is due at an earlier instant.
+// setFirst records a lane's first timer.
 func (q *timers) setFirst(l *lane, t timer, serial int64) {
-	l.first, l.firstSubject = serial, t.subject
-	l.firstAt, l.firstLatest = math.Float64bits(t.at), math.Float64bits(q.same.latest(t.at))
-	firstKind, first, latest := uint64(noTimer), uint64(noEvent), uint64(noEvent)
-	for _, other := range q.used {
-		kind, at := uint64(other.kind), other.firstAt
-		if other.firstLatest < first {
-			firstKind, first = kind, at
+	l.setFirst(t, serial, q.same)
+	if messages>>l.kind&1 == 0 {
+		q.between = q.lanes[replyDue+1].due
+		for kind := replyDue + 2; kind < landingDue; kind++ {
+			q.between = q.between.or(q.lanes[kind].due)
 		}
-		latest = min(latest, other.firstLatest)
 	}
-	q.firstKind, q.firstAt, q.firstLatest = timerKind(firstKind), first, latest
+	q.findFirst()
 }
+
+func (l *lane) setFirst(t timer, serial int64, same instant) {
+	l.first, l.firstSubject, l.at, l.latest = serial, t.subject, math.Float64bits(t.at), math.Float64bits(same.latest(t.at))
+}
+
+func (q *timers) findFirst() { q.first = q.lanes[replyDue].or(q.between).or(q.lanes[landingDue].due) }
 
 // soon appends the subjects of most timers of a kind that are due before a time that is near.
 func (q *timers) soon(subjects []int32, kind timerKind, before float64) []int32 {

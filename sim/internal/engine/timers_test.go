@@ -36,12 +36,12 @@ func TestTimersFireInOrderOfTimeKindAndSetting(t *testing.T) {
 				q.cancel(want[i].id, want[i].subject)
 				want = slices.Delete(want, i, i+1)
 			default:
-				require.Equal(rt, want[0].at, math.Float64frombits(q.firstAt))
+				require.Equal(rt, want[0].at, math.Float64frombits(q.first.at))
 				_, subject := q.pop()
 				require.Equal(rt, want[0].subject, subject)
 				want = want[1:]
 			}
-			require.Equal(rt, len(want) == 0, math.IsInf(math.Float64frombits(q.firstAt), 1))
+			require.Equal(rt, len(want) == 0, math.IsInf(math.Float64frombits(q.first.at), 1))
 		}
 	})
 }
@@ -58,7 +58,7 @@ func TestATimerThatStaysDoesNotMakeTheRingGrow(t *testing.T) {
 		_, subject := q.pop()
 		require.Equal(t, want, subject)
 	}
-	require.Equal(t, math.Inf(1), math.Float64frombits(q.firstAt))
+	require.Equal(t, math.Inf(1), math.Float64frombits(q.first.at))
 }
 
 // BenchmarkTimers keeps some timers waiting, with one delay or with random ones.
@@ -71,7 +71,7 @@ func BenchmarkTimers(b *testing.B) {
 					q.set(hedgeDue, float64(i)/float64(waiting), int32(i))
 				}
 				for b.Loop() {
-					now := math.Float64frombits(q.firstAt)
+					now := math.Float64frombits(q.first.at)
 					_, subject := q.pop()
 					q.set(hedgeDue, now+1+spread*rand.ExpFloat64(), subject)
 				}

@@ -49,9 +49,9 @@ func (t tournament) set(seat int, at, tag uint64) {
 	const size = unsafe.Sizeof(booking{})
 	nodes := unsafe.Pointer(&t[0])
 	for offset := uintptr(leaf) * size; offset > size; offset = offset / 2 &^ (size - 1) {
-		rival := *(*booking)(unsafe.Add(nodes, offset^size))
 		*(*booking)(unsafe.Add(nodes, offset)) = booking{at, tag}
-		if rival.at < at {
+		offset ^= size // the rival has the same parent
+		if rival := *(*booking)(unsafe.Add(nodes, offset)); rival.at < at {
 			at, tag = rival.at, rival.tag
 		}
 	}
