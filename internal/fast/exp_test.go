@@ -3,6 +3,7 @@ package fast
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -19,4 +20,13 @@ func TestExpIsTheLibrarysButForRounding(t *testing.T) {
 		assert.Equal(t, math.Exp(x), Exp(x))
 	}
 	assert.True(t, math.IsNaN(Exp(math.NaN())))
+}
+
+func TestExpAllIsExpForEach(t *testing.T) {
+	powers := []float64{0, 1.5, -699, 720, -2, math.Inf(-1), 3}
+	values := slices.Clone(powers)
+	ExpAll(values, 0.5)
+	for i, x := range powers {
+		assert.Equal(t, 0.5*Exp(x), values[i], x)
+	}
 }

@@ -18,7 +18,7 @@ type calendar struct {
 
 	booked []booking // by seat, with inTree set in its time; nil with few seats
 	busy   int       // the seats that have an event
-	diary  diary
+	diary  diary[uint64]
 	open   []booking // what is left of the open page
 	next   booking   // what top points to
 
@@ -41,7 +41,8 @@ func newCalendar(seats int, pages bool) *calendar {
 	if pages && seats >= diaryFrom {
 		c.booked = huge.Make[booking](seats, seats)
 		copy(c.booked, c.tree.leaves())
-		c.diary, c.credit = newDiary(seats), seats
+		c.diary.resize(seats, min(mostOnPage, seats/32))
+		c.diary.width, c.credit = math.Inf(1), seats // the first page has no end
 		c.next.at, c.top = noEvent, &c.next
 	}
 	return c
@@ -122,7 +123,6 @@ func (c *calendar) findNext() {
 
 // turn opens the next page, and returns its events. They are good until the next call.
 func (c *calendar) turn() []booking {
-	const turnCost = 8 // in events
 	c.clock = max(c.clock, c.diary.pageEnd())
 	events := c.diary.turn()
 	c.credit -= turnCost + len(events)
@@ -140,11 +140,10 @@ func (c *calendar) turn() []booking {
 // review files all events anew if the pages are far too wide or too narrow. That takes
 // a step for each seat, and so is done only after as much other work.
 func (c *calendar) review() {
-	elapsed, passed := c.clock-c.reviewed, max(1, c.passed)
+	elapsed := c.clock - c.reviewed
+	width := c.diary.widthFor(c.passed, elapsed, c.clock)
 	c.credit, c.passed, c.reviewed = len(c.booked), 0, c.clock
-	// A page must be far wider than the rounding of its times.
-	width := max(float64(c.diary.events)*elapsed/float64(passed), 1e-9*c.clock, 1e-200)
-	if elapsed <= 0 || width > c.diary.width/2 && width < 2*c.diary.width {
+	if elapsed <= 0 || c.diary.suits(width) {
 		return
 	}
 	c.diary.restart(c.clock, width)

@@ -133,7 +133,20 @@ func occupancyLacks(m *model.Model, wish Wish) string {
 
 // isPlain reports whether the event engine can take the plain loop.
 func isPlain(m *model.Model, observed bool) bool {
-	return !observed && m.Features.Beyond(model.Basics, plainSupports) == nil
+	return !observed && m.Features.Beyond(model.Basics, plainSupports) == nil && (!hasPlainLines(m) || !tiesMatter(m))
+}
+
+// tiesMatter reports whether services may end together, under a picker that can tell in which order.
+// An agenda's order is not a calendar's, so an observer would change the figures of a seed.
+func tiesMatter(m *model.Model) bool {
+	if m.Features.Has(model.Draws, model.Offers, model.RoundRobin) && !m.Features.Has(model.Claimed) {
+		return false
+	}
+	switch m.Size.(type) {
+	case dist.Deterministic, *dist.Empirical:
+		return true
+	}
+	return m.Features.Has(model.Replay)
 }
 
 func newLoop(s Setup, c *core) (loop, error) {

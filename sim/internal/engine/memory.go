@@ -6,6 +6,7 @@ import "github.com/lbsim/lbsim/internal/model"
 // twice over, for the moment at which it is copied.
 const (
 	BytesPerWaitingJob = 2 * 32
+	bytesPerBookedJob  = 2*32 + 24 // in an agenda, and in the list from which it is filed anew
 	BytesPerPiece      = 2 * 168
 	bytesPerSeat       = 48 + 2*20 // in a calendar
 	BytesPerFigure     = 400       // one level at one time: in a summary, an estimate and a row
@@ -21,7 +22,7 @@ func Footprint(m *model.Model, kind Kind, observed bool) (perServer, perJob floa
 	case kind == Direct:
 		return 50, BytesPerWaitingJob
 	case isPlain(m, observed) && hasPlainLines(m):
-		return 50 + bytesPerSeat, BytesPerWaitingJob
+		return 50, bytesPerBookedJob
 	case m.Pool != nil:
 		return 200, BytesPerPiece
 	case hasFixedSlots(m):

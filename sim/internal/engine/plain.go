@@ -4,7 +4,6 @@ import (
 	"github.com/lbsim/lbsim/internal/huge"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
-	"github.com/lbsim/lbsim/queue"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 	"github.com/lbsim/lbsim/sim/internal/station"
 )
@@ -15,19 +14,19 @@ import (
 type plainLoop struct {
 	*core
 	*dispatch
-	seats
-	replies bool // a dispatcher must know when its job has ended
-	quick   bool
-	coming  coming
+	replies    bool // a dispatcher must know when its job has ended
+	quick      bool
+	readsAhead bool
+	coming     coming
 
 	// Servers that take one job at a time, the oldest first, need no station: see plain_lines.go.
-	waiting *queue.FIFO[plainJob]
-	serving []sentJob // by server, if there are replies
+	agenda *agenda
+	free   []float64 // by server: the end of its newest job
 
+	seats
 	station station.Station
 	jobs    lists.Arena[plainJob]
-	bySize  bool // it ranks jobs by their size
-	pending int  // measured jobs at the station
+	pending int // measured jobs at the station
 }
 
 type plainJob struct {
@@ -35,24 +34,19 @@ type plainJob struct {
 	sender        int32
 }
 
-func newPlainLoop(c *core) (*plainLoop, error) {
+func newPlainLoop(c *core) (e *plainLoop, err error) {
 	m := c.m
 	c.clusterOf = m.ClusterTable()
-	seats := newSeats(c, true)
-	d, err := newDispatch(c, seats.large())
-	if err != nil {
+	e = &plainLoop{core: c, readsAhead: m.Servers<<seatBits(m) >= lookAheadFrom}
+	if e.dispatch, err = newDispatch(c, e.readsAhead); err != nil {
 		return nil, err
 	}
-	e := &plainLoop{core: c, dispatch: d, seats: seats, replies: d.local || d.listening}
 	if hasPlainLines(m) {
-		e.waiting = queue.NewFIFO[plainJob](m.Servers)
+		e.agenda, e.free = newAgenda(m.Servers, m.FastestService()), huge.Make[float64](m.Servers, m.Servers)
 	} else {
-		e.station, e.bySize = newStation(c), m.Discipline == model.SJF
+		e.seats, e.station = newSeats(c, true), newStation(c)
 	}
-	if e.replies && e.station == nil {
-		e.serving = huge.Make[sentJob](m.Servers, m.Servers)
-	}
-	e.quick = e.isQuick()
+	e.replies, e.quick = e.local || e.listening, e.isQuick()
 	for server, cluster := range c.startJobs() {
 		e.join(server, cluster, 0, plainJob{beforeStart, c.src.startSize(), noDispatcher})
 	}
@@ -60,9 +54,12 @@ func newPlainLoop(c *core) (*plainLoop, error) {
 }
 
 func (e *plainLoop) advance(until float64) {
-	if e.quick {
+	switch {
+	case e.quick:
 		e.runQuick(until)
-	} else {
+	case e.agenda != nil:
+		e.runLines(until)
+	default:
 		e.run(until, false)
 	}
 	e.now = until
@@ -85,8 +82,6 @@ func (e *plainLoop) run(until float64, draining bool) {
 			e.turnPage()
 		case !e.tick(end):
 			return
-		case e.station == nil:
-			e.leaveLine(tag, end)
 		default:
 			e.leaveStation(tag, end)
 		}
@@ -146,14 +141,23 @@ func (e *plainLoop) join(server, cluster int, now float64, job plainJob) {
 	n := e.lengths[server] + 1
 	e.change(server, +1, now)
 	e.levels[cluster].Rise(int(n), now)
-	switch {
-	case e.station != nil:
+	if e.station != nil {
 		e.enterStation(server, cluster, now, job)
-	case n == 1:
-		e.serve(server, cluster, now, job)
-	default:
-		e.waiting.Push(server, job)
+	} else {
+		e.enterLine(server, cluster, now, job)
 	}
+}
+
+// leave records that a job has ended, and tells its dispatcher.
+func (e *plainLoop) leave(job sentJob, now float64) {
+	server := int(job.server)
+	e.levels[e.cluster(server)].Fall(int(e.lengths[server]), now)
+	e.change(server, -1, now)
+	if e.replies && job.sender != noDispatcher {
+		e.changeOwn(server, job.sender, -1)
+		e.all[job.sender].hear(server, now-job.arrival, now)
+	}
+	e.lastEnd = now
 }
 
 func (e *plainLoop) enterStation(server, cluster int, now float64, job plainJob) {
@@ -164,7 +168,7 @@ func (e *plainLoop) enterStation(server, cluster int, now float64, job plainJob)
 		e.pending++
 	}
 	work := station.Work{ID: id, Time: job.size * e.m.TimePerSize[cluster]}
-	if e.bySize {
+	if e.m.Discipline == model.SJF {
 		work.Rank = job.size
 	}
 	e.book(server, e.station.Add(server, work, now))
@@ -176,16 +180,10 @@ func (e *plainLoop) leaveStation(tag int, now float64) {
 		e.book(server, e.station.Turn(server, now))
 		return
 	}
-	job, n, cluster := &e.jobs.Items[id], e.lengths[server], e.cluster(server)
+	job, cluster := &e.jobs.Items[id], e.cluster(server)
 	started, next := e.station.Remove(server, id, now)
 	e.book(server, next)
-	e.change(server, -1, now)
-	if e.replies && job.sender != noDispatcher {
-		e.changeOwn(server, job.sender, -1)
-		e.all[job.sender].hear(server, now-job.arrival, now)
-	}
-	e.levels[cluster].Fall(int(n), now)
-	e.lastEnd = now
+	e.leave(sentJob{job.arrival, int32(server), job.sender}, now)
 	e.jobs.Release(id)
 	if e.measured(job.arrival) {
 		e.pending--
@@ -197,8 +195,7 @@ func (e *plainLoop) leaveStation(tag int, now float64) {
 }
 
 func (e *plainLoop) finish() {
-	if e.station == nil {
-		e.finishLines()
+	if e.station == nil { // every job was tallied when it arrived
 		return
 	}
 	e.to = e.instant.earliest(e.now)
@@ -210,7 +207,7 @@ func (e *plainLoop) finish() {
 
 func (e *plainLoop) backlog() int64 {
 	if e.station == nil {
-		return int64(e.waiting.Peak()) * BytesPerWaitingJob
+		return int64(max(e.agenda.peak, e.agenda.count)) * bytesPerBookedJob
 	}
 	return int64(len(e.jobs.Items)) * BytesPerPiece
 }

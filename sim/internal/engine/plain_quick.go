@@ -13,27 +13,25 @@ func (e *plainLoop) isQuick() bool {
 		!m.Features.Has(model.Batch, model.Refresh, model.WorkReader, model.JobReader)
 }
 
-// runQuick is run for plain lines in one cluster, whose jobs come singly. It has arrive,
-// join, leaveLine and serve in one body, since the calls would be a fifth of its time.
+// runQuick is runLines for one cluster, whose jobs come singly. It has the steps of a job's
+// arrival and of its end in one body, since the calls would be a third of its time.
 func (e *plainLoop) runQuick(until float64) {
 	lastEnd, later := e.instant.limits(until)
-	c, src, calendar, lengths, waiting := e.core, e.src, e.calendar, e.lengths, e.waiting
+	c, src, agenda, lengths := e.core, e.src, e.agenda, e.lengths
 	levels, jobs, timePerSize, room := &e.levels[0], &e.tallies[0], e.m.TimePerSize[0], e.m.Room[0]
 	all, local, watcher := e.all, e.local, e.all[0].watcher
 	for {
-		var job plainJob
-		server, now := calendar.first()
-		switch arrival := src.arrival(); {
-		case c.instant.latest(arrival) < now:
-			if arrival >= later {
+		switch now, end := src.arrival(), math.Float64frombits(agenda.next.at); {
+		case c.instant.latest(now) < end:
+			if now >= later {
 				return
 			}
 			c.events++
-			now, job = arrival, plainJob{arrival: arrival, size: src.size()}
+			sender, server, size := 0, 0, src.size()
 			if len(all) > 1 {
-				job.sender = int32(e.rand.IntN(len(all)))
+				sender = e.rand.IntN(len(all))
 			}
-			d := &all[job.sender]
+			d := &all[sender]
 			if d.paired {
 				d.pairs.Ready()
 				server = d.pairs.Pick(d.Lengths)
@@ -48,67 +46,51 @@ func (e *plainLoop) runQuick(until float64) {
 				e.readCandidates(d)
 			}
 			src.pop()
-			n := int(lengths[server]) + 1
-			jobs.Arrive(n <= room)
-			if n > room {
+			ahead := int(lengths[server])
+			jobs.Arrive(ahead < room)
+			if ahead >= room {
 				continue
 			}
 			lengths[server]++
 			if local {
 				d.Lengths[server]++
 			}
-			levels.Rise(n, now)
+			levels.Rise(ahead+1, now)
+			start := startAfter(math.Float64bits(e.free[server]), math.Float64bits(now), math.Float64bits(c.instant.latest(now)))
+			end = start + float64(size*timePerSize)
+			e.free[server] = end
+			jobs.Finished, jobs.Response, jobs.Wait = jobs.Finished+1, jobs.Response+(end-now), jobs.Wait+(start-now)
+			if !jobs.Times.TryAdd(end - now) {
+				jobs.Times.Add(end - now)
+			}
+			agenda.add(end, now, sentJob{now, int32(server), int32(sender)})
 			if watcher != nil {
-				watcher.Changed(server, n-1, n)
+				watcher.Changed(server, ahead, ahead+1)
 			}
-			if n > 1 {
-				waiting.Push(server, job)
-				continue
-			}
-		case now > lastEnd:
+		case end > lastEnd:
 			return
-		case server == pageEnd:
-			e.turnPage()
-			continue
-		case !c.tick(now):
+		case agenda.next.tag.server == pageEnd:
+			e.turnAgenda()
+		case !c.tick(end):
 			return
 		default:
-			n := int(lengths[server])
+			job := agenda.next.tag
+			agenda.pop()
+			server, n := int(job.server), int(lengths[job.server])
 			lengths[server]--
-			levels.Fall(n, now)
+			levels.Fall(n, end)
+			c.lastEnd = end
 			if watcher != nil {
 				watcher.Changed(server, n, n-1)
 			}
-			if e.replies && e.serving[server].sender != noDispatcher {
-				ended := e.serving[server]
-				d := &all[ended.sender]
+			if e.replies && job.sender != noDispatcher {
+				d := &all[job.sender]
 				if local {
 					d.Lengths[server]--
 				}
 				if d.listener != nil {
-					d.listener.Finished(server, now-ended.arrival, now)
+					d.listener.Finished(server, end-job.arrival, end)
 				}
-			}
-			if n == 1 {
-				calendar.set(server, math.Inf(1), server)
-				c.lastEnd = now
-				continue
-			}
-			job = waiting.Pop(server)
-		}
-		end := now + float64(job.size*timePerSize)
-		if calendar.booked == nil {
-			calendar.tree.set(server, math.Float64bits(end), uint64(server))
-		} else {
-			calendar.setOnPage(server, end, server)
-		}
-		if e.replies {
-			e.serving[server] = sentJob{job.arrival, job.sender}
-		}
-		if job.arrival >= c.from {
-			jobs.Finished, jobs.Response, jobs.Wait = jobs.Finished+1, jobs.Response+(end-job.arrival), jobs.Wait+(now-job.arrival)
-			if !jobs.Times.TryAdd(end - job.arrival) {
-				jobs.Times.Add(end - job.arrival)
 			}
 		}
 	}

@@ -137,10 +137,8 @@ func (e *plainLoop) readCandidates(d *dispatcher) {
 		e.coming.touched += sum + e.touchSeats(candidates) + e.station.Touch(candidates, nil)
 		return
 	}
-	// An idle server would be booked, and a busy one joined. Server 0 stands in for the other.
 	for _, server := range candidates {
-		idle := server & int((e.lengths[server]-1)>>31)
-		sum += e.calendar.touch(idle) + uint64(e.waiting.Front(server^idle))
+		sum += math.Float64bits(e.free[server])
 	}
 	e.coming.touched += sum
 }
@@ -148,16 +146,11 @@ func (e *plainLoop) readCandidates(d *dispatcher) {
 // turnPage opens the calendar's next page, and reads ahead to its end.
 func (e *plainLoop) turnPage() {
 	c, events := &e.coming, e.calendar.turn()
-	if !e.large() {
+	if !e.readsAhead {
 		return
 	}
 	c.list(&e.seats, events)
-	c.touched += e.touch(c.servers) + e.touchListener(c.servers)
-	if e.station != nil {
-		c.touched += e.station.Touch(c.servers, c.ids) + e.touchEnding(c.servers, c.ids)
-	} else {
-		c.touched += e.touchLines(c.servers)
-	}
+	c.touched += e.touch(c.servers) + e.touchListener(c.servers) + e.station.Touch(c.servers, c.ids) + e.touchEnding(c.servers, c.ids)
 }
 
 func (e *plainLoop) touchEnding(servers []int, ids []int32) (sum uint64) {
@@ -170,21 +163,19 @@ func (e *plainLoop) touchEnding(servers []int, ids []int32) (sum uint64) {
 	return sum
 }
 
-func (e *plainLoop) touchLines(servers []int) (sum uint64) {
-	for _, server := range servers {
-		sum += uint64(e.waiting.Front(server))
+// turnAgenda opens the agenda's next page, and reads ahead to its end.
+func (e *plainLoop) turnAgenda() {
+	c, events := &e.coming, e.agenda.turn()
+	if !e.readsAhead {
+		return
 	}
-	for _, server := range servers {
-		sum += math.Float64bits(e.waiting.At(e.waiting.Front(server)).size)
+	c.servers = c.servers[:0]
+	for _, event := range events {
+		c.servers = append(c.servers, int(event.tag.server))
 	}
-	if !e.replies {
-		return sum
+	sum := e.touch(c.servers) + e.touchListener(c.servers)
+	for i := 0; e.local && i < len(events); i++ {
+		sum += e.touchReply(c.servers[i], events[i].tag.sender)
 	}
-	for _, server := range servers {
-		sum += uint64(e.serving[server].sender)
-	}
-	for i := 0; e.local && i < len(servers); i++ {
-		sum += e.touchReply(servers[i], e.serving[servers[i]].sender)
-	}
-	return sum
+	c.touched += sum
 }

@@ -29,13 +29,18 @@ func farm(tb testing.TB, servers int, until float64, p policy.Policy) *model.Mod
 
 func measure(tb testing.TB, m *model.Model, kind Kind, noShortcuts bool) (*Replication, *estimate.Summary) {
 	tb.Helper()
+	return measureOver(tb, m, kind, noShortcuts, Window{Length: m.Transient.Until})
+}
+
+func measureOver(tb testing.TB, m *model.Model, kind Kind, noShortcuts bool, window Window) (*Replication, *estimate.Summary) {
+	tb.Helper()
 	r, err := New(Setup{
 		Model: m, Kind: kind, NoShortcuts: noShortcuts,
 		Stream: func(purpose dist.Purpose) *dist.Stream { return dist.NewStream(1, 0, purpose) },
 		Poll:   func(float64, int64, int64) error { return nil },
 	})
 	require.NoError(tb, err)
-	summary, err := r.Measure(Window{Length: m.Transient.Until})
+	summary, err := r.Measure(window)
 	require.NoError(tb, err)
 	return r, summary
 }
@@ -51,18 +56,27 @@ func TestReadingAheadInAPoolChangesNothing(t *testing.T) {
 	}
 }
 
-// sameSummaries allows only for sums that were taken in another order.
+// sameSummaries allows only for sums that were taken in another order, and for queue levels that were never reached.
 func sameSummaries(t require.TestingT, want, got *estimate.Summary) {
 	sameBins := func(a, b hist.Histogram) bool {
 		return a.Zero == b.Zero && a.First == b.First && slices.Equal(a.Bins, b.Bins)
 	}
-	require.Empty(t, cmp.Diff(want, got, cmp.Comparer(sameBins), cmpopts.EquateApprox(1e-9, 1e-9), cmpopts.IgnoreFields(estimate.Summary{}, "Events")))
+	withoutEmptyLevels := cmpopts.AcyclicTransformer("levels", func(clusters [][]float64) (out [][]float64) {
+		for _, levels := range clusters {
+			for len(levels) > 0 && levels[len(levels)-1] < 1e-9 {
+				levels = levels[:len(levels)-1]
+			}
+			out = append(out, levels)
+		}
+		return out
+	})
+	require.Empty(t, cmp.Diff(want, got, cmp.Comparer(sameBins), withoutEmptyLevels, cmpopts.EquateApprox(1e-9, 1e-9), cmpopts.IgnoreFields(estimate.Summary{}, "Events")))
 }
 
 func somePlainSystem(t *rapid.T, servers int) model.System {
 	sys := model.System{
 		Arrivals:   model.Arrivals{Load: rapid.Float64Range(0.6, 1.1).Draw(t, "load"), Batch: rapid.SampledFrom([]map[int]float64{nil, {1: 2, 3: 1}}).Draw(t, "batch")},
-		Size:       dist.LogNormal{Sigma: 1},
+		Size:       rapid.SampledFrom([]dist.Distribution{dist.LogNormal{Sigma: 1}, dist.LogNormal{Sigma: 3}, dist.Deterministic{}}).Draw(t, "size"),
 		Discipline: rapid.SampledFrom([]model.Discipline{model.FIFO, model.FIFO, model.FIFO, model.PS, model.SJF, model.SRPT}).Draw(t, "discipline"),
 		Measure:    rapid.SampledFrom([]model.Measure{{}, {Over: []float64{2}, Slowdown: true, Window: 1}}).Draw(t, "measure"),
 		Policy: rapid.SampledFrom([]policy.Policy{
@@ -90,15 +104,56 @@ func TestThePlainLoopIsTheGeneralOne(t *testing.T) {
 	}{{300, 5, 10}, {5, lookAheadFrom, 2}} {
 		property.Check(t, size.trials, func(rt *rapid.T) {
 			sys := somePlainSystem(rt, size.servers)
+			if size.servers >= diaryFrom {
+				sys.Size = dist.LogNormal{Sigma: 1} // pages and a tournament put equal times in different orders
+			}
 			sys.Transient = &model.Transient{Until: size.until, At: []float64{1, size.until}, Start: rapid.IntRange(0, 2).Draw(rt, "start")}
 			m, err := model.New(sys)
 			require.NoError(rt, err)
 			r, got := measure(t, m, Event, false)
 			_, want := measure(t, m, Event, true)
-			require.IsType(rt, new(plainLoop), r.loop)
+			if !tiesMatter(m) {
+				require.IsType(rt, new(plainLoop), r.loop)
+			}
 			sameSummaries(rt, want, got)
 		})
 	}
+}
+
+func someQuickSystem(t *rapid.T) model.System {
+	sys := somePlainSystem(t, 4)
+	sys.Arrivals.Batch, sys.Measure = nil, model.Measure{}
+	sys.Arrivals.Keys.Count, sys.View.Refresh = 0, 0
+	switch sys.Policy.(type) {
+	case policy.Hash, policy.LeastWork:
+		sys.Policy = policy.Random{}
+	}
+	if sys.Discipline == model.SJF {
+		sys.Discipline = model.PS
+	}
+	sys.Delay = rapid.SampledFrom([]dist.Distribution{nil, dist.Deterministic{Mean: 0.25}, dist.Exponential{Mean: 0.2}}).Draw(t, "delay")
+	sys.Client = &model.Client{
+		Timeout: rapid.SampledFrom([]dist.Distribution{dist.Deterministic{Mean: 2}, dist.Exponential{Mean: 3}}).Draw(t, "timeout"),
+		Cancel:  rapid.Bool().Draw(t, "cancel"), Retries: rapid.IntRange(0, 2).Draw(t, "retries"),
+	}
+	if sys.Delay != nil && rapid.Bool().Draw(t, "patient") {
+		sys.Client = nil
+	}
+	return sys
+}
+
+func TestTheQuickStepsAreTheGeneralOnes(t *testing.T) {
+	property.Check(t, 300, func(rt *rapid.T) {
+		sys := someQuickSystem(rt)
+		sys.Transient = &model.Transient{Until: 15, At: []float64{1, 15}, Start: rapid.IntRange(0, 2).Draw(rt, "start")}
+		m, err := model.New(sys)
+		require.NoError(rt, err)
+		r, got := measure(t, m, Event, false)
+		_, want := measure(t, m, Event, true)
+		require.True(rt, r.loop.(*generalLoop).quick)
+		sameSummaries(rt, want, got)
+		require.Equal(rt, want.Events, got.Events)
+	})
 }
 
 func TestPagesAndReadingAheadChangeNothingInTheGeneralLoop(t *testing.T) {
@@ -127,11 +182,35 @@ func TestRowsAndHeapsOfSlotsGiveTheSameJobs(t *testing.T) {
 	assert.Equal(t, want.Events, got.Events)
 }
 
+func TestSearchingRowsBeforehandGivesTheSameJobs(t *testing.T) {
+	property.Check(t, 100, func(rt *rapid.T) {
+		slots := rapid.IntRange(2, mostInRow).Draw(rt, "slots")
+		m, err := model.New(model.System{
+			Clusters: []policy.Cluster{{Servers: rapid.IntRange(2, 40).Draw(rt, "servers"), Slots: slots, Buffer: slots * rapid.IntRange(0, 2).Draw(rt, "buffer")}},
+			Policy:   rapid.SampledFrom([]policy.Policy{policy.SQ{}, policy.Random{}}).Draw(rt, "policy"),
+			Size:     rapid.SampledFrom([]dist.Distribution{dist.LogNormal{Sigma: 2}, dist.Deterministic{}}).Draw(rt, "size"),
+			Arrivals: model.Arrivals{Load: rapid.Float64Range(0.5, 0.99).Draw(rt, "load")},
+		})
+		require.NoError(rt, err)
+		window := Window{Warmup: 3, Length: 7}
+		r, got := measureOver(t, m, Direct, false, window)
+		_, want := measureOver(t, m, Direct, true, window)
+		require.True(rt, r.loop.(*rowsLoop).twoDraws)
+		sameSummaries(rt, want, got)
+		require.Equal(rt, want.Events, got.Events)
+	})
+}
+
 // BenchmarkShortcuts shows what each shortcut buys over the code that it stands in for.
 func BenchmarkShortcuts(b *testing.B) {
 	small, large := farm(b, 1000, 1000, policy.SQ{}), farm(b, 200_000, 5, policy.Pool{Classes: []policy.Class{{Random: 2}}})
 	slots, err := model.New(model.System{
 		Clusters: []policy.Cluster{{Servers: 125, Slots: 8}}, Arrivals: model.Arrivals{Load: 0.9}, Policy: policy.SQ{}, Transient: &model.Transient{Until: 1000},
+	})
+	require.NoError(b, err)
+	clients, err := model.New(model.System{
+		Clusters: slots.Clusters, Arrivals: slots.Arrivals, Policy: policy.SQ{}, Transient: slots.Transient,
+		Delay: dist.Deterministic{Mean: 0.01}, Client: &model.Client{Timeout: dist.Deterministic{Mean: 10}},
 	})
 	require.NoError(b, err)
 	for _, c := range []struct {
@@ -142,6 +221,8 @@ func BenchmarkShortcuts(b *testing.B) {
 	}{
 		{"general", small, Event, true},
 		{"plain", small, Event, false},
+		{"clients", clients, Event, true},
+		{"clients-quick", clients, Event, false},
 		{"direct", small, Direct, true},
 		{"direct-two-draws", small, Direct, false},
 		{"direct-slots", slots, Direct, true},

@@ -7,11 +7,8 @@ import (
 	"github.com/lbsim/lbsim/internal/huge"
 )
 
-// booking is an event. Times are not negative, so they are kept as bits, which compare as they do.
-type booking struct {
-	at  uint64
-	tag uint64
-}
+// booking is the event of a seat.
+type booking = dated[uint64]
 
 // noEvent is +Inf as bits.
 const noEvent = 0x7ff << 52
