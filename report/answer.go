@@ -76,19 +76,8 @@ func bestValues(t *result.Tuning) (lines []string) {
 	return lines
 }
 
-// varied returns the name and the value of what a plan varies.
-func varied(servers int, rate, speedup float64) (name, value string) {
-	switch {
-	case speedup > 0:
-		return "speedup", fmt.Sprint(speedup)
-	case rate > 0:
-		return "rate", fmt.Sprint(rate)
-	}
-	return "servers", fmt.Sprint(servers)
-}
-
 func planAnswer(servers int, rate, speedup float64) string {
-	name, value := varied(servers, rate, speedup)
+	name, value := words.Varied(servers, rate, speedup)
 	switch {
 	case name != "servers":
 		return fmt.Sprintf("A %s of %s is the most that was shown to meet every target", name, value)
@@ -101,7 +90,7 @@ func planAnswer(servers int, rate, speedup float64) string {
 func plansAnswer(plans []result.Plan) (headline string, details []string) {
 	answered := 0
 	for _, p := range plans {
-		name, value := varied(p.Servers, p.Rate, p.Speedup)
+		name, value := words.Varied(p.Servers, p.Rate, p.Speedup)
 		text := words.Setting(name, []byte(value))
 		if p.Verdict == result.Pass {
 			answered++

@@ -130,9 +130,9 @@ func isNumber(text string) bool {
 // trials returns a row for each size, or amount of traffic, that a plan tried.
 func trials(res *result.Result) *outline.Grid {
 	tried := res.Tried
-	name, _ := varied(res.Servers, res.Rate, res.Speedup)
+	name, _ := words.Varied(res.Servers, res.Rate, res.Speedup)
 	g := &outline.Grid{Rows: len(tried), Labels: []outline.Column{{Title: name, Cell: func(i int) string {
-		_, value := varied(tried[i].Servers, tried[i].Rate, tried[i].Speedup)
+		_, value := words.Varied(tried[i].Servers, tried[i].Rate, tried[i].Speedup)
 		return value
 	}}}}
 	fullest := slices.MaxFunc(tried, func(a, b result.Trial) int { return len(a.Rows) - len(b.Rows) })

@@ -42,7 +42,7 @@ func (t *table) writeAnswer() {
 			if t.Plans[i].Reason != "" {
 				return "none"
 			}
-			name, value := varied(t.Plans[i].Servers, t.Plans[i].Rate, t.Plans[i].Speedup)
+			name, value := words.Varied(t.Plans[i].Servers, t.Plans[i].Rate, t.Plans[i].Speedup)
 			return name + ": " + value
 		}}},
 		instead: func(i int) string { return t.Plans[i].Reason },
@@ -114,19 +114,8 @@ func (t *table) writeTuning() {
 	}
 }
 
-// varied returns the name and the value of what a plan varies.
-func varied(servers int, rate, speedup float64) (name, value string) {
-	switch {
-	case speedup > 0:
-		return "speedup", fmt.Sprint(speedup)
-	case rate > 0:
-		return "rate", fmt.Sprint(rate)
-	}
-	return "servers", fmt.Sprint(servers)
-}
-
 func (t *table) writePlan() {
-	name, value := varied(t.Servers, t.Rate, t.Speedup)
+	name, value := words.Varied(t.Servers, t.Rate, t.Speedup)
 	t.block(name + ": " + value)
 	t.block(strings.Replace(name, "servers", "size", 1) + "s tried:")
 	for _, trial := range t.Tried {
@@ -134,7 +123,7 @@ func (t *table) writePlan() {
 		for _, row := range trial.Rows {
 			parts = append(parts, t.phrase(row.Key)+" "+words.WithUnit(row.text(words.Brief), words.Unit(row.Metric, t.TimeUnit)))
 		}
-		_, tried := varied(trial.Servers, trial.Rate, trial.Speedup)
+		_, tried := words.Varied(trial.Servers, trial.Rate, trial.Speedup)
 		t.wrap(fmt.Sprintf("%8s  ", tried), strings.Join(parts, "; "))
 	}
 }

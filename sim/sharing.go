@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 
+	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
@@ -32,21 +33,29 @@ func (r *run) loadOrRun(ctx context.Context, number, workers int) (*estimate.Sum
 	}
 	key := fmt.Sprintf("replication %d seed=%d engine=%s servers=%d rate=%v warmup=%v length=%v",
 		number, r.opts.Seed, r.engine, r.m.Servers, r.m.Arrivals.Rate, r.window.Warmup, r.window.Length)
+	return loadOrDo(shared, key, func() (*estimate.Summary, bool, error) {
+		one, err := r.replicate(ctx, number, workers)
+		return one, err == nil && (r.opts.Replications > 0 || one.Events >= worthStoring), err
+	})
+}
+
+// loadOrDo returns what the store has under a key. Otherwise it waits for a turn
+// and does the work, which says whether it is worth keeping.
+func loadOrDo[T any](shared share.Run, key string, work func() (done T, keep bool, err error)) (done T, err error) {
 	if shared.Store != nil {
-		stored, found := shared.Store.Load(key)
-		if found {
-			one := new(estimate.Summary)
-			return one, json.Unmarshal(stored, one)
+		if stored, found := shared.Store.Load(key); found {
+			err = json.Unmarshal(stored, &done)
+			return done, err
 		}
 	}
 	defer shared.TakeTurn()()
-	one, err := r.replicate(ctx, number, workers)
-	if err != nil || shared.Store == nil || r.opts.Replications == 0 && one.Events < worthStoring {
-		return one, err
+	done, keep, err := work()
+	if err != nil || !keep || shared.Store == nil {
+		return done, err
 	}
-	data, err := json.Marshal(one)
+	data, err := json.Marshal(done)
 	if err != nil {
-		return nil, err
+		return done, err
 	}
-	return one, shared.Store.Save(key, data)
+	return done, shared.Store.Save(key, data)
 }

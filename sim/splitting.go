@@ -2,7 +2,6 @@ package sim
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -136,24 +135,10 @@ func (r *run) splitInRounds(ctx context.Context, splitter *rare.Splitter, e *rar
 // loadOrSplit is loadOrRun for a replication by splitting.
 func (r *run) loadOrSplit(ctx context.Context, splitter *rare.Splitter, number int, most int64) (one rare.Sample, err error) {
 	defer fault.Catch(&err, "source", r.opts.Source)
-	store := r.shared.Store
 	key := fmt.Sprintf("splitting %d seed=%d servers=%d rate=%v warmup=%v steps=%d",
 		number, r.opts.Seed, r.m.Servers, r.m.Arrivals.Rate, r.window.Warmup, splitter.Steps)
-	if store != nil {
-		stored, found := store.Load(key)
-		if found {
-			err = json.Unmarshal(stored, &one)
-			return one, err
-		}
-	}
-	defer r.shared.TakeTurn()()
-	one, err = splitter.Replicate(ctx, r.opts.stream(number, dist.Splitting), most)
-	if err != nil || store == nil || splitter.Events < worthStoring {
-		return one, err
-	}
-	data, err := json.Marshal(one)
-	if err != nil {
-		return one, err
-	}
-	return one, store.Save(key, data)
+	return loadOrDo(r.shared, key, func() (rare.Sample, bool, error) {
+		one, err := splitter.Replicate(ctx, r.opts.stream(number, dist.Splitting), most)
+		return one, splitter.Events >= worthStoring, err
+	})
 }

@@ -93,6 +93,17 @@ func Setting(key string, value json.RawMessage) string {
 	return Key(key) + " " + text
 }
 
+// Varied returns the name and the value of what a plan varies.
+func Varied(servers int, rate, speedup float64) (name, value string) {
+	switch {
+	case speedup > 0:
+		return "speedup", fmt.Sprint(speedup)
+	case rate > 0:
+		return "rate", fmt.Sprint(rate)
+	}
+	return "servers", fmt.Sprint(servers)
+}
+
 // Key returns a key path in words: "arrivals.load" is "load", and "client.timeout" is "client timeout".
 func Key(path string) string {
 	for _, prefix := range []string{"arrivals.trace.", "arrivals.", "policy.", "params.", "run.", "plan."} {

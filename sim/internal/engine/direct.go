@@ -7,7 +7,6 @@ import (
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/huge"
 	"github.com/lbsim/lbsim/internal/route"
-	"github.com/lbsim/lbsim/queue"
 	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
@@ -45,8 +44,7 @@ func (e *directLoop) instantOf(now float64) uint64 { return math.Float64bits(e.i
 
 // directLoop handles arrivals only. A server has at least n jobs until its nth
 // newest job ends, so an arrival adds a known stretch to each level: the time
-// between two neighbouring ends. Older ends, of queues longer than recent, wait in
-// a list, and leave it when somebody next looks.
+// between two neighbouring ends. Older ends, of queues longer than recent, overflow.
 type directLoop struct {
 	*core  // its levels begin above recent
 	router *route.Router
@@ -54,9 +52,8 @@ type directLoop struct {
 	// stays[c][n] sums, over cluster c's arrivals, the time until the end of the nth
 	// job ahead, counting from the arrival itself. At the window's start it takes in
 	// the jobs that are there.
-	stays    [][recent + 1]float64
-	older    *queue.FIFO[float64]
-	extra    []int32 // by server: the length of its list
+	stays [][recent + 1]float64
+	overflow
 	seen     []int
 	sizes    []float64
 	twoDraws bool // the loop of advanceTwo applies
@@ -69,7 +66,7 @@ func newDirectLoop(c *core, shortcuts bool) *directLoop {
 	c.clusterOf = m.ClusterTable()
 	e := &directLoop{
 		core: c, router: m.Router(c.routing), ends: huge.Make[ends](m.Servers, m.Servers), stays: make([][recent + 1]float64, len(m.Clusters)),
-		older: queue.NewFIFO[float64](m.Servers), extra: make([]int32, m.Servers), sizes: make([]float64, s.Pieces),
+		overflow: newOverflow(c), sizes: make([]float64, s.Pieces),
 		twoDraws: shortcuts && drawsTwo(c),
 	}
 	e.seen = make([]int, e.router.Width())
@@ -208,16 +205,6 @@ func (e *directLoop) exactLengths(now float64, candidates []int) {
 	}
 }
 
-// expire drops a server's older jobs that have ended, and returns how many are left.
-func (e *directLoop) expire(server int, now float64) int {
-	n := int(e.extra[server])
-	for ; n > 0 && *e.older.At(e.older.Front(server)) <= e.instant.latest(now); n-- {
-		e.levels[e.cluster(server)].Fall(n, e.older.Pop(server))
-	}
-	e.extra[server] = int32(n)
-	return n
-}
-
 // offer gives a whole job to a server of some length, which may be full.
 func (e *directLoop) offer(now float64, server, length int, size float64) {
 	cluster := e.cluster(server)
@@ -239,9 +226,7 @@ func (e *directLoop) join(server, cluster int, now, size float64) (start, end fl
 	if own[3] > latest {
 		oldest := math.Float64frombits(own[3])
 		stays[4] += oldest - now
-		e.older.Push(server, oldest)
-		e.extra[server]++
-		e.levels[cluster].Rise(int(e.extra[server]), now)
+		e.spill(server, cluster, oldest, now)
 	}
 	own[0], own[1], own[2], own[3] = math.Float64bits(end), own[0], own[1], own[2]
 	e.events++

@@ -90,5 +90,3 @@ func (e *directLoop) finish() {
 	}
 	e.lastEnd = math.Float64frombits(last)
 }
-
-func (e *directLoop) backlog() int64 { return int64(e.older.Peak()) * BytesPerWaitingJob }

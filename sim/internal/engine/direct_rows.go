@@ -8,7 +8,6 @@ import (
 	"github.com/lbsim/lbsim/internal/huge"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/route"
-	"github.com/lbsim/lbsim/queue"
 )
 
 // mostInRow is the most slots for which a sorted row beats a heap.
@@ -35,8 +34,7 @@ type rowsLoop struct {
 	// over the window, by cluster and place. The last of the breaks is never read.
 	breaks, reachedAtOpen [][]float64
 
-	older     *queue.FIFO[float64] // the ends that a row has no room for
-	extra     []int32              // by server: how many those are
+	overflow
 	seen      []int
 	places    [block]int // see findPlaces
 	responses [block]float64
@@ -50,7 +48,7 @@ func newRowsLoop(c *core) *rowsLoop {
 	e := &rowsLoop{
 		core: c, router: m.Router(c.routing), width: width, rows: huge.Make[uint64](m.Servers*(width+1), m.Servers*(width+1)),
 		twoDraws: drawsTwo(c),
-		older:    queue.NewFIFO[float64](m.Servers), extra: make([]int32, m.Servers),
+		overflow: newOverflow(c),
 	}
 	e.seen = make([]int, e.router.Width())
 	for range m.Clusters {
@@ -147,16 +145,6 @@ func (e *rowsLoop) length(server int, now float64) int {
 	return e.width + e.expire(server, now)
 }
 
-// expire drops a server's older jobs that have ended, and returns how many are left.
-func (e *rowsLoop) expire(server int, now float64) int {
-	n := int(e.extra[server])
-	for ; n > 0 && *e.older.At(e.older.Front(server)) <= e.instant.latest(now); n-- {
-		e.levels[e.cluster(server)].Fall(n, e.older.Pop(server))
-	}
-	e.extra[server] = int32(n)
-	return n
-}
-
 // join gives a job to a server whose length has just been read.
 func (e *rowsLoop) join(server, cluster, length int, now, size float64) (start, end float64) {
 	row, lastSlot := e.row(server), e.m.Clusters[cluster].Slots-1
@@ -165,10 +153,8 @@ func (e *rowsLoop) join(server, cluster, length int, now, size float64) (start, 
 	n := min(length, e.width)
 	e.breaks[cluster][n] += now - insert(row, n, end)
 	if length >= e.width {
-		e.older.Push(server, math.Float64frombits(row[e.width]))
+		e.spill(server, cluster, math.Float64frombits(row[e.width]), now)
 		row[e.width] = 0
-		e.extra[server]++
-		e.levels[cluster].Rise(int(e.extra[server]), now)
 	}
 	e.events++
 	return start, end
@@ -221,5 +207,3 @@ func (e *rowsLoop) finish() {
 		e.events -= int64(e.length(server, e.now))
 	}
 }
-
-func (e *rowsLoop) backlog() int64 { return int64(e.older.Peak()) * BytesPerWaitingJob }
