@@ -90,3 +90,19 @@ func TestControlsNeedSoundInputs(t *testing.T) {
 	require.NotEmpty(t, off.Warnings)
 	assert.Contains(t, off.Warnings[0], `the input "work" is +`)
 }
+
+func TestAFineRunCountsOnItsControls(t *testing.T) {
+	sys := simtest.Farm(100, 0.9, policy.SQ{})
+	res := simtest.Run(t, sys, sim.Options{Precision: 0.001})
+	response, effort := simtest.Row(t, res, result.Simulation, result.Key{Metric: result.Response}), res.Effort[0]
+	assert.LessOrEqual(t, response.High.Value, 1.001*response.Value)
+	assert.Equal(t, result.StopPrecision, effort.Stopped)
+	if response.High.Value > 1.0006*response.Value {
+		assert.GreaterOrEqual(t, effort.Replications, 40)
+	}
+
+	// The same replications without controls are far from that precision, so a plain run would be far longer.
+	plain := simtest.Run(t, sys, sim.Options{Replications: effort.Replications, Warmup: effort.Warmup.Value, Length: effort.Length, NoControls: true})
+	without := simtest.Row(t, plain, result.Simulation, result.Key{Metric: result.Response})
+	assert.Greater(t, without.High.Value, 1.002*without.Value)
+}

@@ -46,6 +46,7 @@ func main() {
 	window()
 	rareLosses()
 	controls()
+	fine()
 	randomSystems()
 
 	for _, alpha := range []float64{0.05, 0.001} {
