@@ -74,6 +74,20 @@ func BenchmarkSystems(b *testing.B) {
 	}
 }
 
+// BenchmarkSmallFarms is the steady state of 50 servers with log-normal sizes, in many replications.
+func BenchmarkSmallFarms(b *testing.B) {
+	for _, p := range []policy.Policy{policy.JSQ{}, policy.PeakEWMA{}} {
+		b.Run(fmt.Sprintf("%T", p), func(b *testing.B) {
+			sys, jobs := simtest.Farm(50, 0.8, p), int64(0)
+			sys.Size = dist.LogNormal{Sigma: 1}
+			for b.Loop() {
+				jobs += simtest.Run(b, sys, sim.Options{Replications: 100, Warmup: 200, Length: 2000, Workers: 1}).Effort[0].Arrived
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(jobs), "ns/job")
+		})
+	}
+}
+
 // BenchmarkMemory shows, as bytes per run, what longer runs and larger farms allocate in all.
 func BenchmarkMemory(b *testing.B) {
 	for _, engine := range []sim.Engine{sim.Event, sim.Direct, sim.Occupancy} {

@@ -28,39 +28,60 @@ func (p PeakEWMA) New(farm Farm) (Picker, error) {
 		return nil, err
 	}
 	draws := Sampling{Draws: min(2, farm.Servers()), Distinct: true, Pieces: 1}
-	return &peakEWMA{decay: decay, perDecay: 1 / decay, rand: farm.Rand, router: draws.router(farm), servers: huge.Make[latency](farm.Servers(), farm.Servers())}, nil
+	return &peakEWMA{decay: decay, perDecay: min(1/decay, 1e100), rand: farm.Rand, router: draws.router(farm), servers: huge.Make[latency](farm.Servers(), farm.Servers())}, nil
 }
 
+// peakEWMA counts time in decays. All latencies decay at one rate, so it keeps each as it
+// would have been at an origin, and can compare two without an exponential.
 type peakEWMA struct {
 	route.BuiltIn
 	decay, perDecay float64
+	origin          float64 // the start of the present era
 	router          *route.Router
 	servers         []latency
 	rand            *dist.Stream
 	inUse           []int // nil until some are left out
 }
 
+// era is the decays after which the origin moves on, long before a cost could overflow.
+const era = 32
+
+func originOf(t float64) float64 { return era * math.Floor(t/era) }
+
+// latency is a server's cost at the origin of the era in which it was last updated.
 type latency struct{ cost, since float64 }
 
 func (p *peakEWMA) Describe() Description {
 	return Description{Rule: RulePeakEWMA, Draws: min(2, len(p.servers)), Distinct: true, Memory: p.decay}
 }
 
-// Finished implements [Listener].
-func (p *peakEWMA) Finished(server int, response, now float64) {
-	l := &p.servers[server]
-	peak := math.Float64frombits(max(math.Float64bits(l.cost), math.Float64bits(response)))
-	l.cost, l.since = response+(peak-response)*fast.Exp((l.since-now)*p.perDecay), now
+// clock returns a time in decays, and moves the origin up to it.
+func (p *peakEWMA) clock(now float64) float64 {
+	t := now * p.perDecay
+	if t >= p.origin+era {
+		p.origin = originOf(t)
+	}
+	return t
 }
 
-// load returns a server's rank: first its outstanding jobs if it has no history, and then its cost.
-// As in Finagle, a look counts as a response of no time.
-func (l *latency) load(weight, now float64, outstanding int) (unknown int, cost float64) {
-	l.cost, l.since = l.cost*weight, now
-	if l.cost == 0 {
-		return outstanding, 0
+// costOf returns a server's cost at the present origin.
+func (p *peakEWMA) costOf(l *latency) float64 {
+	if l.since < p.origin {
+		return p.fromEarlierEra(l)
 	}
-	return 0, l.cost * float64(outstanding+1)
+	return l.cost
+}
+
+func (p *peakEWMA) fromEarlierEra(l *latency) float64 {
+	return l.cost * math.Exp(originOf(l.since)-p.origin)
+}
+
+// Finished implements [Listener]. The new latency is the response, and what has not decayed of the old one's excess over that.
+func (p *peakEWMA) Finished(server int, response, now float64) {
+	l, t := &p.servers[server], p.clock(now)
+	cost, level := p.costOf(l), response*fast.Exp(l.since-p.origin)
+	excess := math.Float64frombits(max(math.Float64bits(cost), math.Float64bits(level))) - level
+	l.cost, l.since = float64(response*fast.Exp(t-p.origin))+excess, t
 }
 
 func (p *peakEWMA) Pick(view View) int {
@@ -76,14 +97,25 @@ func (p *peakEWMA) Pick(view View) int {
 	} else {
 		now, outstanding, otherOutstanding = view.Now(), view.Len(first), view.Len(second)
 	}
-	one, other := &p.servers[first], &p.servers[second]
-	unknown, cost := one.load(fast.Exp((one.since-now)*p.perDecay), now, outstanding)
-	otherUnknown, otherCost := other.load(fast.Exp((other.since-now)*p.perDecay), now, otherOutstanding)
+	one, other, t := &p.servers[first], &p.servers[second], p.clock(now)
+	// As in Finagle, a look counts as a response of no time.
+	*one = latency{p.costOf(one), t}
+	*other = latency{p.costOf(other), t}
+	unknown, cost := one.load(outstanding)
+	otherUnknown, otherCost := other.load(otherOutstanding)
 	if unknown != otherUnknown {
 		cost, otherCost = float64(unknown), float64(otherUnknown)
 	}
 	// Costs are not negative, so their bits compare as they do, and with no branch.
 	return first ^ (first^second)&int(int64(math.Float64bits(otherCost)-math.Float64bits(cost))>>63)
+}
+
+// load returns a server's rank: first its outstanding jobs if it has no history, and then its cost.
+func (l *latency) load(outstanding int) (unknown int, cost float64) {
+	if l.cost == 0 {
+		return outstanding, 0
+	}
+	return 0, l.cost * float64(outstanding+1)
 }
 
 // Foresee implements [route.Foreseer].
