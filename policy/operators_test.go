@@ -2,6 +2,7 @@ package policy_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -65,4 +66,37 @@ func TestPeakEWMA(t *testing.T) {
 			assert.Equal(t, c.want, picker.Pick(c.view), name)
 		}
 	}
+}
+
+// The picker keeps latencies at an origin that moves on. Here they are kept as Finagle does.
+func TestPeakEWMAOverLongTimes(t *testing.T) {
+	const decay = 0.5
+	picker, err := policy.PeakEWMA{Decay: decay}.New(equal(2))
+	require.NoError(t, err)
+	var cost, since [2]float64
+	observe := func(server int, response, now float64) {
+		weight := math.Exp((since[server] - now) / decay)
+		if response > cost[server] {
+			weight = 0
+		}
+		cost[server], since[server] = cost[server]*weight+response*(1-weight), now
+	}
+	random, now, seconds := rand.New(rand.NewPCG(1, 2)), 0.0, 0
+	for step := range 20_000 {
+		now += decay * math.Exp(random.NormFloat64()*1.5-1) // now and then, many decays
+		if step < 2 || random.IntN(2) == 0 {
+			response := random.ExpFloat64()
+			picker.(policy.Listener).Finished(step%2, response, now)
+			observe(step%2, response, now)
+			continue
+		}
+		view, want := moment{lengths{random.IntN(3), random.IntN(3)}, now}, 0
+		observe(0, 0, now)
+		observe(1, 0, now)
+		if cost[1]*float64(view.Len(1)+1) < cost[0]*float64(view.Len(0)+1) {
+			want, seconds = 1, seconds+1
+		}
+		require.Equal(t, want, picker.Pick(view), "step %d", step)
+	}
+	assert.Greater(t, seconds, 1000)
 }

@@ -44,11 +44,12 @@ func newAgenda(jobs int, stay float64) *agenda {
 
 const (
 	fewestPlanned = 256 // jobs
+	fewestOnPage  = 32  // events that a page is made for
 	mostShifted   = 64  // events of the open page, to make room for one
 )
 
 func (a *agenda) resize(jobs int) {
-	a.diary.resize(max(fewestPlanned, jobs), min(mostOnPage, max(mostShifted, jobs/8)))
+	a.diary.resize(max(fewestPlanned, jobs), min(mostOnPage, max(fewestOnPage, jobs/8)))
 }
 
 // add books the end of a job that arrives now.
