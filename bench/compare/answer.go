@@ -16,19 +16,23 @@ const (
 	precision     = 0.001
 )
 
-// answer returns the seconds that one core takes to reach the precision, and the
-// simulated time, without warm-ups, that would just have reached it.
+// answer returns the seconds that one core takes to reach the precision, and the simulated
+// time, without warm-ups, that would just have reached it. Each is the median of five seeds.
 func answer(controls bool) (seconds, needed float64) {
 	sys := sim.System{Clusters: []sim.Cluster{{Servers: answerServers}}, Arrivals: sim.Arrivals{Load: load}, Policy: policy.SQ{}}
-	began := time.Now()
-	res, err := sim.Run(context.Background(), sys, sim.Options{Precision: precision, Workers: 1, NoControls: !controls})
-	if err != nil {
-		log.Fatal(err)
+	var took, times []float64
+	for seed := range uint64(5) {
+		began := time.Now()
+		res, err := sim.Run(context.Background(), sys, sim.Options{Seed: seed + 1, Precision: precision, Workers: 1, NoControls: !controls})
+		if err != nil {
+			log.Fatal(err)
+		}
+		took = append(took, time.Since(began).Seconds())
+		row, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response})
+		spare := (row.High.Value - row.Value) / row.Value / precision
+		times = append(times, float64(res.Effort[0].Arrived)/(load*answerServers)*spare*spare)
 	}
-	seconds = time.Since(began).Seconds()
-	row, _ := res.Rows.Find(result.Simulation, result.Key{Metric: result.Response})
-	spare := (row.High.Value - row.Value) / row.Value / precision
-	return seconds, float64(res.Effort[0].Arrived) / (load * answerServers) * spare * spare
+	return median(took), median(times)
 }
 
 // timeToAnswer prints how long each simulator takes for a narrow interval on the mean response. The
