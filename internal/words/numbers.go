@@ -10,7 +10,8 @@ const (
 	// mostDigits is how many significant digits a figure with no interval gets.
 	mostDigits = 5
 	// rounding is the share of a value below which a width is the noise of arithmetic.
-	rounding = 1e-10
+	// A width is the root of a variance, so it has only half the digits of a float64.
+	rounding = 1e-6
 )
 
 // Number returns a figure that has no interval, to five significant digits.
