@@ -194,6 +194,11 @@ func (r *Result) title(k Key) string {
 	return words.Heading(words.Figure(k.Metric, k.Level, k.Position, k.Threshold.Value, r.TimeUnit), words.Unit(k.Metric, r.TimeUnit))
 }
 
+// longTitle is title with the key's group and time.
+func (r *Result) longTitle(k Key) string {
+	return words.Heading(r.phrase(k), words.Unit(k.Metric, r.TimeUnit))
+}
+
 // phrase returns the whole of a key in words, for a sentence.
 func (r *Result) phrase(k Key) string {
 	text := words.Figure(k.Metric, k.Level, k.Position, k.Threshold.Value, r.TimeUnit)
@@ -240,7 +245,7 @@ func (t *table) writeFooter(all bool) {
 	if len(t.Effort) == 1 && len(t.members) == 1 {
 		lines = append(lines, t.effortSentence(t.Effort[0]))
 	}
-	for _, note := range t.Notes {
+	for _, note := range withOneTailNote(t.Notes) {
 		if all || !strings.HasPrefix(note, string(Difference)+": ") { // about a column that only the full table has
 			lines = append(lines, t.rename(note))
 		}
@@ -253,12 +258,25 @@ func (t *table) writeFooter(all bool) {
 	}
 }
 
+// withOneTailNote keeps, of the cases' notes on how small a tail the limit can show, the one that covers the rest.
+func withOneTailNote(notes []string) []string {
+	bound := func(note string) (x float64) {
+		_, _ = fmt.Sscanf(note, "fluid and refined tails below %g", &x) // any other note leaves 0
+		return x
+	}
+	widest := 0.0
+	for _, note := range notes {
+		widest = max(widest, bound(note))
+	}
+	return slices.DeleteFunc(slices.Clone(notes), func(note string) bool { return bound(note) > 0 && bound(note) < widest })
+}
+
 func (r *Result) effortSentence(e Effort) string {
 	text := fmt.Sprintf("%s engine: %s of length %s", e.Engine, counted(e.Replications, "replication"), r.duration(e.Length))
 	if e.Warmup.Valid {
 		text += " after a warm-up of " + r.duration(e.Warmup.Value)
 	}
-	text += ", " + words.Digits(float64(e.Arrived), 3) + " jobs measured"
+	text += fmt.Sprintf(", %d jobs measured", e.Arrived)
 	if len(e.Controls) > 0 {
 		text += ", with control variates"
 	}

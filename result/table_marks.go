@@ -15,6 +15,7 @@ const falseMark = 0.05
 // marks says which paired differences are real. A nil *marks marks nothing.
 type marks struct {
 	comparisons int  // that share the chance of a false mark
+	clusters    bool // the table has them, and they have no differences
 	unjudged    bool // some difference has no mark because it has no interval
 	doubtful    bool // some base has a caution, so no difference from it is sure
 }
@@ -29,6 +30,7 @@ func (t *table) newMarks(headline []Key) *marks {
 		if row.Method == Difference && (ofGroup || slices.Contains(headline, row.Key)) {
 			found.comparisons++
 		}
+		found.clusters = found.clusters || ofGroup && row.Metric == Utilization
 	}
 	if found.comparisons == 0 {
 		return nil
@@ -94,8 +96,12 @@ func (k *marks) legend() []string {
 	if k == nil {
 		return nil
 	}
+	uncompared := "Utilization is"
+	if k.clusters {
+		uncompared = "Utilization and clusters are"
+	}
 	lines := []string{fmt.Sprintf("▼ lower or ▲ higher than the case marked * on the same jobs, with 95%% confidence in %s", counted(k.comparisons, "comparison")) +
-		" taken together. No mark: no difference was shown. Utilization is not compared."}
+		" taken together. No mark: no difference was shown. " + uncompared + " not compared."}
 	if k.unjudged {
 		lines = append(lines, "? not judged, for want of an interval that can be trusted.")
 	}

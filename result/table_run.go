@@ -26,7 +26,7 @@ func (t *table) writeRun(m *member) {
 
 	placed := m.figures(func(k Key) bool { return k.Position > 0 && !k.Time.Valid })
 	if len(placed) <= mostLines {
-		t.grid("By server", t.byMethod(m, placed, column{cell: func(i int) string { return t.phrase(placed[i][0].Key) }}))
+		t.grid("By server", t.byMethod(m, placed, column{cell: func(i int) string { return t.longTitle(placed[i][0].Key) }}))
 	}
 	t.writeTimes()
 	t.writeLevels(m)
@@ -47,7 +47,7 @@ func (t *table) writeFailures(m *member) {
 		heading += fmt.Sprintf(" (the first %d of %d)", levelsShown, len(figures))
 		figures = figures[:levelsShown]
 	}
-	t.grid(heading, t.byMethod(m, figures, column{cell: func(i int) string { return t.phrase(figures[i][0].Key) }}))
+	t.grid(heading, t.byMethod(m, figures, column{cell: func(i int) string { return t.longTitle(figures[i][0].Key) }}))
 }
 
 func (t *table) writeLevels(m *member) {

@@ -18,7 +18,7 @@ func (t *table) writeComparison() {
 	for _, key := range keys {
 		title := t.title(key)
 		if key.Group != All || key.Time.Valid {
-			title = t.phrase(key)
+			title = t.longTitle(key)
 		}
 		g.columns = append(g.columns, t.bestOf(title, g.rows, marks, func(i int) (*member, Key) { return &t.members[i], key }))
 	}
@@ -101,7 +101,7 @@ func (t *table) bestOf(title string, rows int, marks *marks, at func(row int) (*
 	var methods []Method
 	for i := range rows {
 		m, key := at(i)
-		row, found := m.figure(key).best()
+		row, found := t.leading(m.figure(key))
 		if found && !slices.Contains(methods, row.Method) {
 			methods = append(methods, row.Method)
 		}
@@ -112,13 +112,29 @@ func (t *table) bestOf(title string, rows int, marks *marks, at func(row int) (*
 	return column{title: title, cell: func(i int) string {
 		m, key := at(i)
 		f := m.figure(key)
-		row, found := f.best()
+		row, found := t.leading(f)
 		text := t.cell(f, row.Method)
 		if found && len(methods) > 1 && row.Method != Simulation {
 			text += " " + string(row.Method)
 		}
 		return text + marks.of(m, f)
 	}}
+}
+
+// leading returns a figure's best row or, if a tuning judged by the figure, the row that it went by.
+func (t *table) leading(f figure) (Row, bool) {
+	if t.Tuning == nil || f == nil {
+		return f.best()
+	}
+	for _, c := range t.Tuning.Candidates {
+		for _, judged := range c.Rows {
+			row, found := f.by(judged.Method)
+			if found && judged.Key == row.Key {
+				return row, true
+			}
+		}
+	}
+	return f.best()
 }
 
 // writeMeasured says what a trace's jobs really took, if that is the same in every case.

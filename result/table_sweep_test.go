@@ -119,3 +119,41 @@ func TestAValidationLeadsWithItsWorstCheck(t *testing.T) {
 	}}
 	assert.Equal(t, "verdict: pass\n  worst of 2 checks: mean response\n    simulation 1.09, exact 1: 0.09 apart, where 0.1 is allowed\n", tableOf(t, res))
 }
+
+func TestEachThresholdHasItsOwnWindows(t *testing.T) {
+	windows := func(c result.Case) (rows result.Rows) {
+		for _, threshold := range []float64{1, 2} {
+			key := result.Key{Metric: result.ResponseOver, Group: result.All, Threshold: result.Some(threshold), Time: result.Some(10)}
+			rows = append(rows, result.Row{Case: c, Key: key, Method: result.Simulation, Value: 0.5 / threshold})
+		}
+		return rows
+	}
+	assert.Regexp(t, `jobs slower than 1 +jobs slower than 2\n10 +0.5 +0.25\n`, tableOf(t, &result.Result{Rows: windows(nil)}))
+	sweep := &result.Result{Rows: append(windows(sq(1)), windows(sq(2))...)}
+	assert.Regexp(t, `jobs slower than 2\nwindow to +sq d=1 +sq d=2\n10 +0.25 +0.25\n`, tableOf(t, sweep))
+}
+
+func TestATuningShowsTheFigureThatItWentBy(t *testing.T) {
+	key := result.Key{Metric: result.Response, Group: "gold"}
+	res := &result.Result{TimeUnit: "s", Tuning: &result.Tuning{
+		Minimized: key, Method: result.Fluid, Candidates: []result.Candidate{{Rows: result.Rows{{Key: key, Method: result.Fluid}}}},
+	}}
+	for d := 1; d <= 2; d++ {
+		res.Rows = append(res.Rows,
+			result.Row{Case: sq(d), Key: key, Method: result.Refined2, Value: 7},
+			result.Row{Case: sq(d), Key: key, Method: result.Fluid, Value: 5})
+	}
+	assert.Regexp(t, `mean response of gold \(s\), fluid\nsq d=1 +5\n`, tableOf(t, res))
+}
+
+func TestOneNoteOnSmallTailsCoversAllCases(t *testing.T) {
+	res := &result.Result{Notes: []string{"fluid and refined tails below 1e-07 can", "other", "fluid and refined tails below 5e-05 can"}}
+	assert.Equal(t, "other\nfluid and refined tails below 5e-05 can\n", tableOf(t, res))
+}
+
+func TestTheLegendSaysThatClustersAreNotCompared(t *testing.T) {
+	res := comparison(50)
+	assert.Contains(t, tableOf(t, res), "Utilization is not")
+	res.Rows = append(res.Rows, result.Row{Case: sq(2), Key: result.Key{Metric: result.Utilization, Group: "fast"}, Method: result.Simulation})
+	assert.Contains(t, tableOf(t, res), "Utilization and clusters are not")
+}

@@ -20,19 +20,18 @@ type curve struct {
 
 // writeTimes writes the windows and the snapshots, with a line for each time.
 func (t *table) writeTimes() {
-	windows := []Metric{Response, ResponseP99, Loss, Attempts}
 	if len(t.members) == 1 {
 		m := &t.members[0]
-		t.writeCurves("Jobs by the window in which they arrived", "window to", t.curves(m, windows...))
-		t.writeCurves("Servers over time", "time", t.curves(m, Queue, Held, Utilization, VirtualWait))
+		t.writeCurves("Jobs by the window in which they arrived", "window to", t.curves(m, t.timed(Response, ResponseP99, ResponseOver, Loss, Attempts)...))
+		t.writeCurves("Servers over time", "time", t.curves(m, t.timed(Queue, Held, Utilization, VirtualWait)...))
 		return
 	}
 	if len(t.members) > mostCurves {
 		return
 	}
-	byCase := func(metric Metric) (all []curve) {
+	byCase := func(key Key) (all []curve) {
 		for i := range t.members {
-			curves := t.curves(&t.members[i], metric)
+			curves := t.curves(&t.members[i], key)
 			if curves != nil {
 				curves[0].title = t.members[i].name
 				if curves[0].method != Simulation {
@@ -43,29 +42,45 @@ func (t *table) writeTimes() {
 		}
 		return all
 	}
-	windowed := false
-	for _, metric := range []Metric{ResponseP99, Loss} {
-		curves := byCase(metric)
-		windowed = windowed || curves != nil
-		t.writeCurves("By the window in which jobs arrived: "+t.title(Key{Metric: metric}), "window to", curves)
+	windowed := t.timed(ResponseP99, ResponseOver, Loss)
+	for _, key := range windowed {
+		t.writeCurves("By the window in which jobs arrived: "+t.title(key), "window to", byCase(key))
 	}
-	if !windowed {
-		t.writeCurves("Over time: "+words.Metric(Queue), "time", byCase(Queue))
+	if windowed == nil {
+		t.writeCurves("Over time: "+words.Metric(Queue), "time", byCase(Key{Metric: Queue, Group: All}))
 	}
 }
 
-// curves returns the whole farm's curve of each metric. A simulated one is followed by
-// that of the closest theory, or of the log.
-func (t *table) curves(m *member, metrics ...Metric) (curves []curve) {
+// timed returns the keys, less their times, of the whole farm's curves of some metrics.
+// A metric has one for each threshold.
+func (t *table) timed(metrics ...Metric) (keys []Key) {
 	for _, metric := range metrics {
+		for _, key := range t.keys(func(k Key) bool { return k.Metric == metric && k.Group == All && k.Time.Valid }) {
+			if !slices.Contains(keys, key.timeless()) {
+				keys = append(keys, key.timeless())
+			}
+		}
+	}
+	return keys
+}
+
+func (k Key) timeless() Key {
+	k.Time = Optional{}
+	return k
+}
+
+// curves returns a case's curve of each key. A simulated one is followed by
+// that of the closest theory, or of the log.
+func (t *table) curves(m *member, keys ...Key) (curves []curve) {
+	for _, key := range keys {
 		at, methods := map[float64]figure{}, map[Method]bool{}
-		for _, f := range m.figures(func(k Key) bool { return k.Metric == metric && k.Group == All && k.Time.Valid }) {
+		for _, f := range m.figures(func(k Key) bool { return k.Time.Valid && k.timeless() == key }) {
 			at[f[0].Time.Value] = f
 			for _, row := range f {
 				methods[row.Method] = true
 			}
 		}
-		title := t.title(Key{Metric: metric})
+		title := t.title(key)
 		if methods[Simulation] {
 			curves = append(curves, curve{title, Simulation, at})
 			title = ""
