@@ -55,6 +55,7 @@ func conditionsOf(c result.Case) string {
 
 // comparison answers a sweep. Policies are held against each other only under the same conditions.
 func comparison(cases []result.Rows, res *result.Result) (headline string, details []string) {
+	j := newJudge(res)
 	var conditions []string
 	rivals := map[string][]result.Rows{}
 	for _, rows := range cases {
@@ -68,12 +69,12 @@ func comparison(cases []result.Rows, res *result.Result) (headline string, detai
 	case len(conditions) == len(cases) || len(conditions) > mostDetails || len(figuresOf(cases, result.Response)) < len(cases):
 		headline, details = ranges(cases, res.TimeUnit)
 	case len(conditions) == 1:
-		details = leaders(cases, res.TimeUnit)
+		details = j.leaders(cases)
 		headline, details = details[0], details[1:]
 	default:
-		headline = overallLeader(conditions, rivals)
+		headline = j.overallLeader(conditions, rivals)
 		for _, name := range conditions {
-			details = append(details, "With "+name+": "+strings.Join(leaders(rivals[name], res.TimeUnit), " "))
+			details = append(details, "With "+name+": "+strings.Join(j.leaders(rivals[name]), " "))
 		}
 	}
 	return headline, append(details, unanswered(res.Skipped)...)
@@ -83,6 +84,10 @@ func comparison(cases []result.Rows, res *result.Result) (headline string, detai
 func figuresOf(cases []result.Rows, metric result.Metric) (figures result.Rows) {
 	for _, rows := range cases {
 		row, found := best(rows, metric)
+		if !found && metric == result.Loss { // a case that cannot lose a job has a response, and no row for its loss
+			row, found = best(rows, result.Response)
+			row = result.Row{Case: row.Case, Key: result.Key{Metric: metric, Group: result.All}, Method: result.Exact}
+		}
 		if found {
 			// The noise of arithmetic must not decide a tie.
 			row.Value, _ = strconv.ParseFloat(strconv.FormatFloat(row.Value, 'g', 10, 64), 64)
@@ -120,21 +125,43 @@ func capital(text string) string {
 	return strings.ToUpper(text[:1]) + text[1:]
 }
 
+// judge holds the figures of policies against each other.
+type judge struct {
+	timeUnit string
+	efforts  map[string]result.Effort // by case
+}
+
+func newJudge(res *result.Result) judge {
+	j := judge{res.TimeUnit, map[string]result.Effort{}}
+	for _, effort := range res.Effort {
+		j.efforts[effort.Case.String()] = effort
+	}
+	return j
+}
+
 // deciding returns the figure to judge policies by first. Where their losses differ it
 // is the loss, since a policy that drops jobs is quick with the rest.
-func deciding(rivals []result.Rows) result.Metric {
+func (j judge) deciding(rivals []result.Rows) result.Metric {
 	losses := figuresOf(rivals, result.Loss)
-	if len(losses) > 1 && !overlap(losses[0], losses[len(losses)-1]) {
+	if len(losses) > 1 && !j.overlap(losses[0], losses[len(losses)-1]) {
 		return result.Loss
 	}
 	return result.Response
 }
 
-// overlap reports whether the intervals fail to show that one figure is below another.
-func overlap(lower, higher result.Row) bool {
+// bound returns the upper end of a row's interval, or what stands for it if a loss was hardly seen.
+func (j judge) bound(row result.Row) result.Optional {
+	if !row.High.Valid && row.Method == result.Simulation && row.Metric == result.Loss {
+		return j.efforts[row.Case.String()].LossBound
+	}
+	return row.High
+}
+
+// overlap reports whether one figure's interval reaches the next one's. A figure with none is a point.
+func (j judge) overlap(lower, higher result.Row) bool {
 	high, low := lower.Value, higher.Value
-	if lower.High.Valid {
-		high = lower.High.Value
+	if bound := j.bound(lower); bound.Valid {
+		high = bound.Value
 	}
 	if higher.Low.Valid {
 		low = higher.Low.Value
@@ -142,25 +169,43 @@ func overlap(lower, higher result.Row) bool {
 	return high >= low
 }
 
+// trusted reports whether a row is from theory, or has this end of an interval and no caution.
+func (j judge) trusted(row result.Row, end result.Optional) bool {
+	effort := j.efforts[row.Case.String()]
+	return row.Method != result.Simulation || end.Valid && !effort.Unsettled && !effort.Unsampled
+}
+
+// leads reports whether the first of some sorted figures is shown to be below all the others.
+func (j judge) leads(figures result.Rows) bool {
+	first := figures[0]
+	return !slices.ContainsFunc(figures[1:], func(rival result.Row) bool {
+		return j.overlap(first, rival) || !j.trusted(first, j.bound(first)) || !j.trusted(rival, rival.Low)
+	})
+}
+
 // leaders says which policy has the least of each main figure. Every rival must have a mean response.
-func leaders(rivals []result.Rows, timeUnit string) (sentences []string) {
+func (j judge) leaders(rivals []result.Rows) (sentences []string) {
 	if len(rivals) == 1 {
 		return []string{"only " + policyOf(rivals[0][0].Case) + " has an answer."}
 	}
-	for _, metric := range slices.Compact([]result.Metric{deciding(rivals), result.Response, result.ResponseP99}) {
+	for _, metric := range slices.Compact([]result.Metric{j.deciding(rivals), result.Response, result.ResponseP99}) {
 		figures := figuresOf(rivals, metric)
 		if len(figures) < len(rivals) {
 			continue
 		}
 		first, second := figures[0], figures[1]
-		text := fmt.Sprintf("%s has the lowest %s, %s", policyOf(first.Case), words.Metric(metric), estimate(first, timeUnit))
+		text := fmt.Sprintf("%s has the lowest %s, %s", policyOf(first.Case), words.Metric(metric), estimate(first, j.timeUnit))
+		against := fmt.Sprintf(", against %s for %s", estimate(second, j.timeUnit), policyOf(second.Case))
+		near := slices.IndexFunc(figures[1:], func(rival result.Row) bool { return first.High.Valid && rival.Low.Valid && j.overlap(first, rival) })
 		switch {
 		case first.Value == second.Value:
 			text += ", as has " + policyOf(second.Case)
-		case overlap(first, second):
-			text += ", though its interval overlaps that of " + policyOf(second.Case)
+		case near >= 0:
+			text += ", though its interval overlaps that of " + policyOf(figures[1+near].Case)
+		case !j.leads(figures[:2]):
+			text += against + ", but that is not judged, for want of an interval that can be trusted"
 		default:
-			text += fmt.Sprintf(", against %s for %s", estimate(second, timeUnit), policyOf(second.Case))
+			text += against
 		}
 		sentences = append(sentences, text+".")
 	}
@@ -168,13 +213,13 @@ func leaders(rivals []result.Rows, timeUnit string) (sentences []string) {
 }
 
 // overallLeader names a policy only if it clearly leads under all conditions.
-func overallLeader(conditions []string, rivals map[string][]result.Rows) string {
+func (j judge) overallLeader(conditions []string, rivals map[string][]result.Rows) string {
 	var claims []string
 	for _, name := range conditions {
-		metric := deciding(rivals[name])
+		metric := j.deciding(rivals[name])
 		figures := figuresOf(rivals[name], metric)
 		claim := fmt.Sprintf("%s has the lowest %s", policyOf(figures[0].Case), words.Metric(metric))
-		if len(figures) > 1 && overlap(figures[0], figures[1]) {
+		if !j.leads(figures) {
 			claim = ""
 		}
 		claims = append(claims, claim)

@@ -172,16 +172,44 @@ func factsOf(scenario object) (facts []fact) {
 
 // withSwept returns a section in words without its swept keys, and whether the sweep leaves nothing of it.
 func withSwept(section result.Setting, sweep object) (text string, varied bool) {
-	if sweep.get(section.Key) != nil {
+	rest := unswept(section.Key, section.Value, sweep)
+	if rest == nil {
 		return "", true
 	}
-	keys := objectOf(section.Value)
-	if keys == nil {
-		return listInWords(section.Value), false
+	return listInWords(rest), false
+}
+
+// unswept returns the value at a path less what a sweep replaces, at any depth, or nil if nothing is left.
+func unswept(path string, value json.RawMessage, sweep object) json.RawMessage {
+	if sweep.get(path) != nil {
+		return nil
 	}
-	keys = slices.DeleteFunc(keys, func(s result.Setting) bool { return sweep.get(section.Key+"."+s.Key) != nil })
-	rest, err := json.Marshal(result.Case(keys))
-	return inWords(rest), len(keys) == 0 || err != nil
+	if !slices.ContainsFunc(sweep, func(s result.Setting) bool { return strings.HasPrefix(s.Key, path+".") }) {
+		return value
+	}
+	var items []json.RawMessage
+	if json.Unmarshal(value, &items) == nil {
+		for i := range items {
+			items[i] = unswept(fmt.Sprint(path, ".", i), items[i], sweep)
+			if items[i] == nil { // it keeps its place, since the others go by number
+				items[i] = json.RawMessage(`"…"`)
+			}
+		}
+		rest, _ := json.Marshal(items) // each came from JSON
+		return rest
+	}
+	var kept result.Case
+	for _, s := range objectOf(value) {
+		s.Value = unswept(path+"."+s.Key, s.Value, sweep)
+		if s.Value != nil {
+			kept = append(kept, s)
+		}
+	}
+	if kept == nil {
+		return nil
+	}
+	rest, _ := json.Marshal(kept) // likewise
+	return rest
 }
 
 // listInWords leaves out the brackets round a list.

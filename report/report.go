@@ -108,7 +108,7 @@ func newPage(res *result.Result, opts Options) (*page, error) {
 	switch {
 	case res.Tuning != nil:
 		p.SystemIs = "With the best choice"
-	case res.Tried != nil || res.Plans != nil:
+	case res.Tried != nil || res.Plans != nil || res.Orders != nil:
 		p.SystemIs = "Starting from"
 	}
 	p.Question = questionOf(res, scenario)

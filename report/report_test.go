@@ -102,6 +102,41 @@ func TestAPolicyDoesNotLeadByDroppingJobs(t *testing.T) {
 	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), `"headline">careful has the lowest loss`)
 }
 
+func TestAPolicyThatCannotLoseJobsHasTheLeastLoss(t *testing.T) {
+	res := threeCases("p")
+	loss := result.Row{Case: res.Rows[2].Case, Key: result.Key{Metric: result.Loss, Group: result.All}, Method: result.Simulation, Value: 0.2}
+	res.Rows = append(res.Rows[:4], loss)
+	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), `"headline">p a has the lowest loss, 0 (exact), against 0.2 for p b`)
+}
+
+func TestALeadNeedsIntervalsThatCanBeTrusted(t *testing.T) {
+	answer := func(change func(res *result.Result)) string {
+		res := threeCases("p")
+		change(res)
+		return part(t, pageOf(t, res, report.Options{Figure: chart.Figure{Panels: []chart.Panel{{}}}}), "answer")
+	}
+	assert.NotContains(t, answer(func(*result.Result) {}), "not judged")
+	assert.Contains(t, answer(func(res *result.Result) { res.Rows[4].Low, res.Rows[4].High = result.Optional{}, result.Optional{} }), "not judged")
+	assert.Contains(t, answer(func(res *result.Result) { res.Effort = []result.Effort{{Case: res.Rows[2].Case, Unsettled: true}} }), "not judged")
+	assert.Contains(t, answer(func(res *result.Result) { res.Rows[0].Low = result.Some(9) }), "overlaps that of p a")
+	assert.Contains(t, answer(func(res *result.Result) { // a few lost jobs do not decide
+		for i, loss := range []float64{1e-5, 9e-5, 5e-5} {
+			c := res.Rows[2*i].Case
+			res.Rows[2*i+1] = result.Row{Case: c, Key: result.Key{Metric: result.Loss, Group: result.All}, Method: result.Simulation, Value: loss}
+			res.Effort = append(res.Effort, result.Effort{Case: c, LossBound: result.Some(5e-4)})
+		}
+	}), `"headline">p b has the lowest mean response`)
+}
+
+func TestTheSystemLacksValuesThatASweepReplaces(t *testing.T) {
+	res := &result.Result{Scenario: []byte(`{"servers":[{"name":"fast","count":77,"speed":2}],"arrivals":{"trace":{"file":"a.csv","speedup":77}},
+		"sweep":{"servers.0.count":[1,2],"arrivals.trace.speedup":[3,4]}}`)}
+	system := part(t, pageOf(t, res, report.Options{}), "system")
+	assert.NotContains(t, system, "77")
+	assert.Contains(t, system, ">fast speed=2<")
+	assert.Contains(t, system, ">trace=(file=a.csv)<")
+}
+
 func TestAHugeSweepIsCutShortAndSaysSo(t *testing.T) {
 	res := new(result.Result)
 	curve := chart.Series{Name: "long"}

@@ -28,6 +28,7 @@ type cell struct {
 	Aside  string // an interval
 	Mark   string // of a difference that is real
 	Number string // to sort by
+	IsName bool   // of a case or a figure, which needs room on a phone
 	Span   int    // the columns of a sentence that stands for them
 }
 
@@ -96,10 +97,12 @@ func (p *page) tableOf(title string, g *outline.Grid, most int) table {
 }
 
 func rowOf(g *outline.Grid, i int) (row []cell) {
-	for _, c := range g.Labels {
+	for j, c := range g.Labels {
 		label := cell{Text: c.Cell(i)}
 		if isNumber(label.Text) {
 			label.Number = label.Text
+		} else {
+			label.IsName = j == len(g.Labels)-1 // the others are short
 		}
 		row = append(row, label)
 	}
