@@ -64,7 +64,8 @@ type Series struct {
 	Color  int // the number of a colour and of a mark, from 0
 	Points []Point
 
-	fullName string // where the legend leaves some of it to the reader
+	fullName   string // where the legend leaves some of it to the reader
+	longDashes bool   // tell it from another Dashed series of its colour
 }
 
 // Point is a value, with an interval if Low and High differ.

@@ -76,7 +76,7 @@ func (p *Panel) add(name string, color int, rows result.Rows, x func(result.Row)
 	}
 	first, named := len(p.Series) == 0, false
 	for _, method := range result.Methods() {
-		s := Series{Style: styles[method], Color: color}
+		s := Series{Style: styles[method], Color: color, longDashes: method == result.Refined2}
 		for _, row := range rows {
 			if row.Method == method {
 				s.Points = append(s.Points, At(x(row), row))

@@ -30,6 +30,9 @@ func (s Series) pen() draw.LineStyle {
 	switch s.Style {
 	case Dashed:
 		pen.Dashes = []vg.Length{5, 3}
+		if s.longDashes {
+			pen.Dashes = []vg.Length{9, 2, 1.3, 2}
+		}
 	case Dotted:
 		pen.Dashes = []vg.Length{1.3, 2.2}
 	case Marks, Joined, Bars, Steps:

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
@@ -161,6 +162,7 @@ func (p Panel) spansDecades() bool {
 }
 
 func (p *Panel) addBars(members []member) {
+	p.Title = barsTitle(members)
 	for i, m := range members {
 		x := float64(i)
 		p.X.Names = append(p.X.Names, m.label())
@@ -173,10 +175,29 @@ func (p *Panel) addBars(members []member) {
 		p.Series = append(p.Series, Series{Style: Bars, Color: i, Points: []Point{At(x, m.rows[0])}})
 		if theory := m.rows[1:]; len(theory) > 0 {
 			p.Series = append(p.Series, Series{Style: Dashed, Color: i, fullName: string(theory[0].Method), Points: []Point{{X: x - 0.4, Y: theory[0].Value}, {X: x + 0.4, Y: theory[0].Value}}})
-			p.Title = "bars: " + string(m.rows[0].Method) + "; dashes: the best other theory"
-			if theory[0].Method == result.Measured {
-				p.Title = "bars: simulation; dashes: measured in the log"
-			}
 		}
 	}
+}
+
+// barsTitle says which methods the bars and the dashes over them are by. Simulated bars alone need no title.
+func barsTitle(members []member) string {
+	var methods []string
+	dashes := ""
+	for _, m := range members {
+		if len(m.rows) > 0 && !slices.Contains(methods, string(m.rows[0].Method)) {
+			methods = append(methods, string(m.rows[0].Method))
+		}
+		switch {
+		case len(m.rows) < 2:
+		case m.rows[1].Method == result.Measured:
+			dashes = "; dashes: measured in the log"
+		default:
+			dashes = "; dashes: the best other theory"
+		}
+	}
+	title := strings.Join(methods, " or ") + dashes
+	if title == string(result.Simulation) {
+		return ""
+	}
+	return "bars: " + title
 }

@@ -111,3 +111,12 @@ func TestManyBarsFitOnAPage(t *testing.T) {
 	assert.Contains(t, svg, ">case 0<")
 	assert.Less(t, strings.Count(svg, ">case "), 150)
 }
+
+func TestBarsNameEveryTheoryThatTheyAreBy(t *testing.T) {
+	res := policies()
+	assert.Empty(t, chart.Of(res).Panels[1].Title)
+	res.Rows[0].Method, res.Rows[1].Method = result.Exact, result.Refined
+	res.Rows = append(res.Rows, res.Rows[1])
+	res.Rows[2].Method = result.Fluid
+	assert.Equal(t, "bars: exact or refined; dashes: the best other theory", chart.Of(res).Panels[1].Title)
+}
