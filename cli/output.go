@@ -56,6 +56,11 @@ func (a *app) renamer(res *result.Result) func(string) string {
 		for _, effort := range res.Effort {
 			cases = append(cases, effort.Case)
 		}
+		for _, row := range res.Rows {
+			if res.Effort == nil && row.Key == res.Rows[0].Key { // theory takes no effort
+				cases = append(cases, row.Case)
+			}
+		}
 		for _, skipped := range res.Skipped {
 			cases = append(cases, skipped.Case)
 		}
