@@ -16,7 +16,8 @@ import (
 //
 // A server's latency jumps to any slower response, and otherwise moves toward it with
 // the weight 1 − exp(−Δt/Decay). It decays toward 0 while nothing is heard. A server
-// with outstanding jobs and no history ranks last.
+// with outstanding jobs and no history ranks last. So does one whose latency has
+// decayed to nothing, after some 750 times Decay.
 type PeakEWMA struct {
 	Decay float64 // zero means 10 mean sizes
 }

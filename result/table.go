@@ -245,17 +245,27 @@ func (t *table) writeFooter(all bool) {
 	if len(t.Effort) == 1 && len(t.members) == 1 {
 		lines = append(lines, t.effortSentence(t.Effort[0]))
 	}
-	for _, note := range withOneTailNote(t.Notes) {
-		if all || !strings.HasPrefix(note, string(Difference)+": ") { // about a column that only the full table has
-			lines = append(lines, t.rename(note))
-		}
-	}
-	for i, text := range lines {
+	for i, text := range append(lines, t.notes(all)...) {
 		if i == 0 {
 			t.block("")
 		}
 		t.wrap("", text)
 	}
+}
+
+// mostNotes keeps a sweep whose cases each have notes of their own readable.
+const mostNotes = 12
+
+func (t *table) notes(all bool) (lines []string) {
+	for _, note := range withOneTailNote(t.Notes) {
+		if all || !strings.HasPrefix(note, string(Difference)+": ") { // about a column that only the full table has
+			lines = append(lines, t.rename(note))
+		}
+	}
+	if len(lines) > mostNotes && !all && t.outline == nil {
+		return append(lines[:mostNotes], fmt.Sprintf("--all shows %s.", counted(len(lines)-mostNotes, "more note")))
+	}
+	return lines
 }
 
 // withOneTailNote keeps, of the cases' notes on how small a tail the limit can show, the one that covers the rest.

@@ -151,6 +151,14 @@ func TestOneNoteOnSmallTailsCoversAllCases(t *testing.T) {
 	assert.Equal(t, "other\nfluid and refined tails below 5e-05 can\n", tableOf(t, res))
 }
 
+func TestNotesThatAreLeftOutAreCounted(t *testing.T) {
+	res := new(result.Result)
+	for i := range 15 {
+		res.Notes = append(res.Notes, fmt.Sprint("note ", i+1))
+	}
+	assert.Regexp(t, `note 12\n--all shows 3 more notes.\n$`, tableOf(t, res))
+}
+
 func TestTheLegendSaysThatClustersAreNotCompared(t *testing.T) {
 	res := comparison(50)
 	assert.Contains(t, tableOf(t, res), "Utilization is not")

@@ -7,9 +7,6 @@ import (
 	"github.com/lbsim/lbsim/result"
 )
 
-// mostNotes keeps a sweep whose cases each have notes of their own readable.
-const mostNotes = 12
-
 // join puts the cases' answers together, in order. The error is the first that is a
 // fault, or the first of all if no case has an answer.
 func join(outcomes []outcome) (*result.Result, error) {
@@ -45,6 +42,7 @@ func join(outcomes []outcome) (*result.Result, error) {
 	if len(all.Skipped) == len(outcomes) {
 		return nil, fmt.Errorf("no case has an answer; the first, %s: %w", first.settings, first.err)
 	}
+	all.Notes = eachOnce(all.Notes)
 	if len(baselines) > 0 {
 		all.Notes = append(all.Notes, "difference: from the first policy that has an answer, on the same arrivals and sizes, with a paired interval")
 	}
@@ -52,6 +50,15 @@ func join(outcomes []outcome) (*result.Result, error) {
 		all.Reasons = append(all.Reasons, fmt.Sprintf("%d of %d cases have no answer, and are not judged", len(all.Skipped), len(outcomes)))
 	}
 	return all, fault
+}
+
+func eachOnce(notes []string) []string {
+	seen := map[string]bool{}
+	return slices.DeleteFunc(notes, func(note string) bool {
+		again := seen[note]
+		seen[note] = true
+		return again
+	})
 }
 
 // withRoomFor returns an empty result whose long lists will not be copied as they grow.
@@ -92,10 +99,9 @@ func (o *outcome) addTo(all *result.Result, rows result.Rows) {
 	}
 	for _, note := range res.Notes {
 		if planned { // its notes are about its own answer
-			all.Notes = append(all.Notes, o.label(note))
-		} else if len(all.Notes) < mostNotes && !slices.Contains(all.Notes, note) {
-			all.Notes = append(all.Notes, note)
+			note = o.label(note)
 		}
+		all.Notes = append(all.Notes, note)
 	}
 	if res.Verdict != result.Pass {
 		for _, reason := range res.Reasons {
