@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
@@ -48,10 +49,10 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 		effort.Warmup = result.Some(r.window.Warmup)
 	}
 	if r.m.Steady() && r.m.MayStormInPart() {
-		r.warn("this farm may be metastable: once the queues of some servers are longer than the timeout, their jobs make up to %.3g attempts, "+
+		r.warn(fault.StormGuess+"once the queues of some servers are longer than the timeout, their jobs make up to %.3g attempts, "+
 			"which they may never catch up with, and a run from empty may never show that", r.m.StormAttempts())
 	} else if r.m.Steady() && r.m.MayStorm() && r.m.Load() < 1 {
-		r.warn("this farm may be metastable: once its queues are longer than the timeout, every job makes %.3g attempts, which at a load of %.3g it cannot serve, "+
+		r.warn(fault.StormGuess+"once its queues are longer than the timeout, every job makes %.3g attempts, which at a load of %.3g it cannot serve, "+
 			"and a run from empty may never show that; it always recovers below a load of %.3g", r.m.StormAttempts(), r.m.Load(), 1/r.m.StormAttempts())
 	}
 	r.warnings = append(r.warnings, r.m.Unused()...)

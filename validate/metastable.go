@@ -3,8 +3,6 @@ package validate
 import (
 	"context"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/lbsim/lbsim/fluid"
 	"github.com/lbsim/lbsim/internal/traits"
@@ -40,22 +38,8 @@ func Metastable(ctx context.Context, sys sim.System) (Storms, error) {
 	return Storms{Range: loads, Load: sys.Arrivals.Rate * sys.Sizes().Moment(1) / traits.Capacity(sys)}, nil
 }
 
-// Revise returns a simulation's warnings with the theory's, if it has one, in place of
-// the simulator's guess that the farm may be metastable.
-func (s Storms) Revise(warnings []string) []string {
-	own := s.warning()
-	warnings = slices.DeleteFunc(slices.Clone(warnings), func(w string) bool { return w == own || guessesStorm(w) })
-	if own != "" {
-		warnings = append(warnings, own)
-	}
-	return warnings
-}
-
-// guessesStorm reports whether a warning is the simulator's general one.
-func guessesStorm(warning string) bool { return strings.Contains(warning, "may be metastable") }
-
-// warning is empty for a farm that always recovers.
-func (s Storms) warning() string {
+// Warning says in words what the range means at the system's load. It is empty for a farm that always recovers.
+func (s Storms) Warning() string {
 	switch {
 	case s.Load <= s.Recovers:
 		return ""

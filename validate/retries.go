@@ -59,7 +59,7 @@ func (p *prediction) addRetries(ctx context.Context) error {
 	calm, err := farm.Retried(ctx, client)
 	switch {
 	case err != nil && !bounded && p.storms != nil && storms.Load > storms.Tips:
-		return fmt.Errorf("%w: %s", sim.ErrNoSteadyState, storms.warning())
+		return fmt.Errorf("%w: %s", sim.ErrNoSteadyState, storms.Warning())
 	case errors.Is(err, fluid.ErrNoFixedPoint) && !bounded:
 		return fmt.Errorf("%w: failures bring retries, and those more failures, until the servers cannot keep up (%w)", sim.ErrNoSteadyState, err)
 	case beyondLimit(err):
@@ -96,8 +96,8 @@ func (p *prediction) tellOfStorms() {
 	case s == nil && c.Timeout != nil && c.Retries > 0:
 		p.warnings = append(p.warnings, noRange)
 	case s == nil:
-	case s.warning() != "":
-		p.warnings = append(p.warnings, s.warning())
+	case s.Warning() != "":
+		p.warnings = append(p.warnings, s.Warning())
 	case s.Recovers < s.Tips:
 		p.notes = append(p.notes, fmt.Sprintf("at a load of %.3g this farm always recovers from a backlog; it is metastable at loads from %.3g to %.3g",
 			s.Load, s.Recovers, s.Tips))

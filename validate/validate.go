@@ -120,10 +120,10 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	res.Rows.Sort()
 	res.Notes = slices.Concat(res.Notes, p.notes, p.whyRelaxationIsShown(res))
 	if p.storms != nil && opts.Against == nil {
-		res.Warnings = p.storms.Revise(res.Warnings)
+		res.Warnings = fault.ReplaceStormGuess(res.Warnings, p.storms.Warning())
 	}
 	for _, warning := range p.warnings {
-		said := slices.Contains(res.Warnings, warning) || warning == noRange && slices.ContainsFunc(res.Warnings, guessesStorm)
+		said := slices.Contains(res.Warnings, warning) || warning == noRange && slices.ContainsFunc(res.Warnings, fault.GuessesStorm)
 		if !said {
 			res.Warnings = append(res.Warnings, warning)
 		}

@@ -4,6 +4,7 @@ package storm
 import (
 	"context"
 
+	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/validate"
@@ -17,6 +18,6 @@ func Warn(ctx context.Context, sys sim.System, res *result.Result) {
 	}
 	storms, err := validate.Metastable(ctx, sys)
 	if err == nil {
-		res.Warnings = storms.Revise(res.Warnings)
+		res.Warnings = fault.ReplaceStormGuess(res.Warnings, storms.Warning())
 	}
 }
