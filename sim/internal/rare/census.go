@@ -13,11 +13,23 @@ type entry struct {
 	// In this round: the weight of the steps from states with the value, the jobs that
 	// they lost, and how many they were.
 	mass, lost, steps float64
+	// Likewise: the weight of the steps from just this value, and of those that raise it.
+	stood, rose float64
 	// Over all rounds: the logarithm of the chance of at least this value, given at least
 	// the one before, as a sum that is weighted by the steps that showed it.
 	fall, evidence float64
 	// Likewise: the sightings of the loss that came with at least this value.
 	sightings float64
+}
+
+// leastFall returns a lower bound on the chance of a higher value, given at least this one: a
+// rise is followed by a step from there. A value that only light walkers have reached seems far
+// rarer than that, and the first heavy one to come would be copied a million times.
+func (e *entry) leastFall() float64 {
+	if e.stood == 0 {
+		return 0
+	}
+	return e.rose / (e.stood + e.rose)
 }
 
 const (
@@ -51,15 +63,21 @@ func (c *census) add(l *lister, s state, weight float64) {
 		e.mass += weight
 		e.lost += flow * l.lost
 		e.steps++
+		e.stood += weight
 	}
 	for _, g := range l.clusters {
 		for cell := g.first + 1; s[cell] > 0; cell++ {
 			note(&c.lists[cell][s[cell]])
 		}
 	}
-	note(&c.lists[l.cells][l.jobs(s)])
+	jobs := &c.lists[l.cells][l.jobs(s)]
+	note(jobs)
 	for _, m := range l.moves {
+		if m.change > 0 {
+			jobs.rose += flow * m.rate
+		}
 		for cell := m.cell + 1; cell <= m.cell+m.change; cell++ {
+			c.lists[cell][s[cell]].rose += flow * m.rate
 			e := &c.lists[cell][s[cell]+1]
 			e.mass += flow * m.rate
 			e.steps++
@@ -93,7 +111,7 @@ func (c *census) learn(w weights, steps float64, round Sample, floor float64) (l
 				e.fall, e.evidence = memory*e.fall, memory*e.evidence
 			}
 			if e.mass > 0 {
-				e.fall += e.steps * math.Log(e.mass/list[v-1].mass)
+				e.fall += e.steps * math.Log(max(e.mass/list[v-1].mass, list[v-1].leastFall()))
 				e.evidence += e.steps
 			}
 			if e.lost > 0 {
@@ -109,7 +127,8 @@ func (c *census) learn(w weights, steps float64, round Sample, floor float64) (l
 			w[k][v] = min(w[k][v], weightOf(max(floor, math.Exp(logChance)/share), v, k < len(c.lists)-1))
 		}
 		for v := range list {
-			list[v].mass, list[v].lost, list[v].steps = 0, 0, 0
+			e := &list[v]
+			e.mass, e.lost, e.steps, e.stood, e.rose = 0, 0, 0, 0, 0
 		}
 		least = min(least, w[k][len(list)-1])
 	}

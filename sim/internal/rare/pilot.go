@@ -38,7 +38,7 @@ const (
 
 // Bytes returns about the memory of the pilot's tables, of which replications share a part.
 func Bytes(m *model.Model) float64 {
-	const perEntry, perCell = 48, 1000
+	const perEntry, perCell = 64, 1000
 	bytes := 0.0
 	for _, c := range m.Clusters {
 		if m.Independent() {

@@ -104,9 +104,8 @@ func (w *walker) step(ctx context.Context) error {
 		w.sample.Arrived += w.rate * w.meanBatch / w.total
 		w.stretch.time += 1 / w.total
 	}
-	lost := 0.0
 	if w.weigh(w.path) == 1 {
-		lost = w.branch(w.path, 1)
+		w.branch(w.path, 1)
 	}
 	w.apply(w.path, w.draw())
 	for len(w.copies) > 0 {
@@ -119,9 +118,8 @@ func (w *walker) step(ctx context.Context) error {
 		if err := w.look(ctx, w.current); err != nil {
 			return err
 		}
-		lost += w.branch(w.current, w.weigh(w.current))
+		w.branch(w.current, w.weigh(w.current))
 	}
-	w.stretch.lost += lost
 	if w.stretch.time >= w.stretchTime {
 		w.endStretch()
 	}
@@ -176,9 +174,11 @@ const mostCopies = 1 << 53
 
 // branch sends walkers along each move that does not end in a common state: on average so
 // many that their weights are what flows there. One draw rounds all the numbers, so that
-// their sum varies least. It returns the weighted jobs that the step is expected to lose.
-func (w *walker) branch(s state, weight float64) (lost float64) {
+// their sum varies least. It adds the weighted jobs that the step is expected to lose to the
+// stretch and the census at once, so that the two agree even in a round that is given up.
+func (w *walker) branch(s state, weight float64) {
 	flow := weight / w.total
+	w.stretch.lost += flow * w.lost
 	if w.census != nil {
 		w.census.add(w.lister, s, weight)
 	}
@@ -196,5 +196,4 @@ func (w *walker) branch(s state, weight float64) (lost float64) {
 			w.apply(w.waiting[at:], &w.moves[i])
 		}
 	}
-	return flow * w.lost
 }
