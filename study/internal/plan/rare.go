@@ -58,6 +58,14 @@ func (s *search) split(ctx context.Context, sys sim.System, exact result.Rows) (
 	return last, nil
 }
 
+// explain tells a trial that could not be judged if splitting ran out of events, which no more jobs would cure.
+func (l splitLoss) explain(t trial) trial {
+	if t.blind && l.finding.blind && l.res.Effort[0].Stopped == result.StopMaxEvents {
+		t.Reason += "; splitting needs a higher run.max_events"
+	}
+	return t
+}
+
 // servesAll reports whether the run's other figures are as precise as those of a run with these options.
 func (l splitLoss) servesAll(opts sim.Options) bool {
 	if l.res == nil || cmp.Or(opts.PrecisionOf, result.Response) != result.Response {

@@ -29,4 +29,9 @@ func TestSplittingJudgesWhatNoExactAnswerDoes(t *testing.T) {
 	row, _ := res.Rows.Find(result.Simulation, farmLoss)
 	require.InDelta(t, 4.757e-10, row.Value, 4*row.StdErr.Value)
 	require.Empty(t, res.Warnings)
+
+	s.opts.MaxEvents = 1e5
+	cutShort, _, err := s.simulate(t.Context(), 19)
+	require.NoError(t, err)
+	require.Contains(t, cutShort.Reason, "run.max_events")
 }

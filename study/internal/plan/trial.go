@@ -75,7 +75,7 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 	if loss.servesAll(s.opts) {
 		t = s.judge(n, loss.res, exact)
 		if t.Verdict != result.Inconclusive || len(s.targets) == 1 {
-			return t, loss.res, nil
+			return loss.explain(t), loss.res, nil
 		}
 	}
 	coarseness := []float64{5, 1, 0.25} // times the precision asked for
@@ -116,7 +116,7 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 		loss.putIn(res)
 		t = s.judge(n, res, exact)
 	}
-	return t, res, ctx.Err()
+	return loss.explain(t), res, ctx.Err()
 }
 
 // figures returns the simulation of the answer. One that was found without any is
