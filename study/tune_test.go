@@ -191,3 +191,31 @@ func TestTuneRefuses(t *testing.T) {
 	stop()
 	assert.ErrorIs(t, refusal(stopped, tuning, lightQueues), context.Canceled)
 }
+
+// The limit of this farm loses 1e-12 of the jobs, and the farm itself 1e-7.
+const rareLosses = `
+servers: 100
+buffer: 4
+arrivals: {load: 0.4}
+policy: {kind: sq, d: 2}
+run: {replications: 2, warmup: 30, length: 100}`
+
+func TestTuneLeavesNoRareLossToTheLimit(t *testing.T) {
+	tuning := study.Tuning{Minimize: "response", Vary: []string{"policy.d=1..2"}, Targets: []string{"loss<=1e-9"}}
+	_, err := study.Tune(t.Context(), sweepToTune(t, rareLosses), tuning, study.Options{})
+	require.ErrorIs(t, err, study.ErrInconclusive)
+	assert.ErrorContains(t, err, "run.precision_of")
+
+	tuning.Targets = []string{"loss<=1e-3"}
+	assert.Equal(t, result.Refined, tuned(t, tuning, rareLosses).Tuning.Method)
+
+	tuning.Minimize, tuning.Targets = "loss", nil
+	res := tuned(t, tuning, rareLosses, "run.precision_of=loss", "run.max_events=1e5")
+	assert.Equal(t, result.Simulation, res.Tuning.Method)
+	assert.Contains(t, strings.Join(res.Warnings, "\n"), "cannot rank candidates so rare")
+}
+
+func TestTuneWarnsOfAnExactLossThatMayBeRounding(t *testing.T) {
+	res := tuned(t, study.Tuning{Minimize: "loss", Vary: []string{"policy.d=2..3"}}, rareLosses, "servers=3", "arrivals.load=0.001")
+	assert.Contains(t, strings.Join(res.Warnings, "\n"), "rounding may be most of it")
+}

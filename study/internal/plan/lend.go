@@ -54,6 +54,11 @@ func Judge(sys sim.System, targets []Target, res *result.Result) result.Trial {
 	return s.judge(0, res, nil).Trial
 }
 
+// Splits reports whether splitting could estimate a figure of a resolved system.
+func Splits(sys sim.System, figure Target) bool {
+	return figure.Key == farmLoss && whyNoSplitting(sys) == ""
+}
+
 // Excess returns by what share of its bound a value misses the target, or 0 if it meets it.
 func (t Target) Excess(value float64) float64 {
 	if t.allows(value) {

@@ -82,6 +82,10 @@ func (s *search) explain(best *trial, res *result.Result) {
 	if s.cutShort {
 		res.Warnings = append(res.Warnings, fmt.Sprintf("the search stopped at its limit of %d candidates: tune the winner again, or vary less", s.effort.most))
 	}
+	if row := best.Rows[0]; row.Method == result.Simulation && isRare(row.Metric) && !row.Low.Valid && (row.Value == 0 || row.StdErr.Valid) {
+		res.Warnings = append(res.Warnings, fmt.Sprintf("the search hardly saw the winner's %s, and cannot rank candidates so rare: another may be far better; %s",
+			row.Label(), s.cure(best, s.figure)))
+	}
 	for _, t := range s.trials {
 		if t.Verdict == result.Inconclusive && t.Rows != nil && t.value() < best.value() {
 			res.Notes = append(res.Notes, fmt.Sprintf("a longer run may allow a better candidate, such as %s (%s)", t.Case, t.Reason))
@@ -120,13 +124,12 @@ func compare(res *result.Result, given, best entrant) {
 
 // doubt returns the gain that chance, or the error of a theory, could explain.
 func doubt(before, now result.Row, differences result.Rows) float64 {
-	const rarest = 1e-12 // that a theory tells from zero
 	paired, found := differences.Find(result.Difference, now.Key)
 	switch {
 	case now.Method == result.Exact:
-		return 1e-9*math.Abs(before.Value) + rarest
+		return 1e-9*math.Abs(before.Value) + rarestExact
 	case now.Method != result.Simulation:
-		return 1e-3*math.Abs(before.Value) + rarest
+		return 1e-3*math.Abs(before.Value) + rarestExact
 	case found && paired.High.Valid:
 		return paired.High.Value - paired.Value
 	case before.Low.Valid && now.High.Valid:

@@ -201,6 +201,19 @@ type noAnswer struct {
 
 func (e noAnswer) Unwrap() error { return e.kind }
 
+// cure says how to learn more about some figures of a trial.
+func (s *search) cure(t *trial, figures ...plan.Target) string {
+	c, err := s.caseOf(t.Case)
+	unseen := func(figure plan.Target) bool {
+		row, _ := t.Rows.Find(result.Simulation, figure.Key)
+		return !row.Low.Valid && plan.Splits(resolved(c), figure)
+	}
+	if err == nil && s.given.Options.PrecisionOf != result.Loss && slices.ContainsFunc(figures, unseen) {
+		return "set run.precision_of to loss and run.precision to 0.1, which estimates it by splitting"
+	}
+	return "raise run.replications or the length of the run"
+}
+
 // whyNone explains a search that has no winner, or returns nil.
 func (s *search) whyNone() error {
 	if s.best.Verdict == result.Pass {
@@ -211,7 +224,7 @@ func (s *search) whyNone() error {
 	if unsure >= 0 {
 		t := s.trials[unsure]
 		return noAnswer{fmt.Errorf("none of the %d candidates could be shown to do, though %s may (%s): "+
-			"loosen any target, or raise run.replications or the length of the run", count, t.Case, t.Reason), plan.ErrInconclusive}
+			"loosen any target, or %s", count, t.Case, t.Reason, s.cure(t, s.targets...)), plan.ErrInconclusive}
 	}
 	if s.best.Rows != nil {
 		return noAnswer{fmt.Errorf("none of the %d candidates meets every target: the nearest, %s, %s", count, s.best.Case, s.best.Reason), plan.ErrUnreachable}

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/model"
@@ -25,6 +27,9 @@ var errStepDown = errors.New("a candidate lacks the method")
 
 // fewestForLimit is the smallest farm that is tuned by its limit alone.
 const fewestForLimit = 100
+
+// rarestExact is the least figure that a theory tells from zero.
+const rarestExact = 1e-12
 
 // theorist judges by theory. Each figure has one method for all candidates, or one
 // could win by the difference between two theories.
@@ -92,8 +97,11 @@ func (th *theorist) search(ctx context.Context) (*result.Result, error) {
 		}
 		pair[i] = entrant{t, outcomes[i]}
 	}
+	if err := th.checkRare(resolved(winner), pair[1]); err != nil {
+		return nil, err
+	}
 	res := s.report(s.best, winner, pair[0], pair[1])
-	th.warnOfMethods(res)
+	th.warnOfMethods(res, s.best)
 	return res, nil
 }
 
@@ -186,8 +194,44 @@ func trusted(method result.Method, sys sim.System, solved *result.Result) bool {
 	return true
 }
 
+// ownError returns the share below which a solution says that its limit can be wrong by
+// orders of magnitude. It is 0 unless some share is so small.
+func ownError(solved *result.Result) float64 {
+	said := strings.Join(slices.Concat(solved.Warnings, solved.Notes), "\n")
+	found := regexp.MustCompile(`below ([-+.e\d]+).* wrong by orders of magnitude`).FindStringSubmatch(said)
+	if found == nil {
+		return 0
+	}
+	share, _ := strconv.ParseFloat(found[1], 64)
+	return share
+}
+
+// checkRare refuses a winner that the limit chose by a share below its own error. The limit
+// meets nearly any bound so small. A least loss stands, with a warning, unless splitting was asked for.
+func (th *theorist) checkRare(sys sim.System, winner entrant) error {
+	if winner.Rows == nil {
+		return nil
+	}
+	least := ownError(winner.outcome.Result)
+	splits := th.given.Options.PrecisionOf == result.Loss && plan.Splits(sys, th.figure)
+	for i, figure := range th.figures() {
+		if th.methods[i][0] != result.Fluid || !isRare(figure.Metric) {
+			continue
+		}
+		if i > 0 && figure.Bound < least || i == 0 && splits && winner.value() < least {
+			return noTheory(fmt.Sprintf("the limit cannot tell a %s below %g from zero", figure.Label(), least))
+		}
+	}
+	return nil
+}
+
 // warnOfMethods says where an approximation could mislead.
-func (th *theorist) warnOfMethods(res *result.Result) {
+func (th *theorist) warnOfMethods(res *result.Result, best *trial) {
+	for i, figure := range th.figures() {
+		if th.methods[i][0] == result.Exact && isRare(figure.Metric) && max(figure.Bound, best.Rows[i].Value) < rarestExact {
+			res.Warnings = append(res.Warnings, fmt.Sprintf("the choice rests on an exact %s below %g, where rounding may be most of it", figure.Label(), rarestExact))
+		}
+	}
 	if th.methods[0][0] == result.Fluid && isRare(th.figure.Metric) {
 		res.Notes = append(res.Notes, fmt.Sprintf("the fluid %s is that of a farm without end: this farm's can be several times as much", th.figure.Label()))
 	}
