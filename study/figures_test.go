@@ -101,6 +101,9 @@ func todaysFigures(t *testing.T) figures {
 	f.of("validate")(Validate(ctx, FromCases(c), Validation{}, opts))
 	f.of("converge")(Converge(ctx, FromCases(c), []int{4, 8, 16}, opts))
 	f.of("plan")(Plan(ctx, FromCases(c), Goal{Targets: []string{"response<=1.3"}}, opts))
+	c.System.Clusters[0].Buffer, c.Options.PrecisionOf = 8, result.Loss
+	c.System.Arrivals.Load = 0.2
+	f.of("splitting")(Run(ctx, FromCases(c), opts))
 	for _, sample := range []func() (fieldSet, error){steadyFields, transientFields} {
 		fields, err := sample()
 		require.NoError(t, err)
