@@ -13,6 +13,8 @@ const (
 	mostSweepWork = 1.5e10 // transitions × sweeps: about a minute
 	// leastChance keeps every level's states comparable where the level's own chance would underflow.
 	leastChance = 1e-200
+	// leastSettled is the chance down to which each state must settle by itself, so that rare figures have their digits.
+	leastSettled = 1e-36
 )
 
 // generator is a chain's transitions, by state. Each leads at most one level down.
@@ -45,13 +47,54 @@ func (g *generator) reversed() *generator {
 	return r
 }
 
-// stationary returns the chance of each state. Gauss-Seidel sweeps settle the
-// states within each level; between them, the levels' own chain is solved exactly,
-// which removes the slow drift of the backlog (Takahashi's aggregation).
+// dropUnreached cuts the chain down to the states that the first, an empty farm, can lead
+// to, and returns their old numbers. Sweeps would leave the others a chance that only fades.
+func (g *generator) dropUnreached() (kept []int32) {
+	reached := make([]bool, len(g.level))
+	reached[0], kept = true, []int32{0}
+	for i := 0; i < len(kept); i++ {
+		for _, to := range g.other[g.first[kept[i]]:g.first[kept[i]+1]] {
+			if !reached[to] {
+				reached[to], kept = true, append(kept, to)
+			}
+		}
+	}
+	slices.Sort(kept)
+	numbers := make([]int32, len(g.level))
+	for number, state := range kept {
+		numbers[state] = int32(number)
+	}
+	// The transitions are moved up within their own lists.
+	left := generator{first: []int32{0}, other: g.other[:0], rate: g.rate[:0]}
+	for _, state := range kept {
+		for t := g.first[state]; t < g.first[state+1]; t++ {
+			left.other, left.rate = append(left.other, numbers[g.other[t]]), append(left.rate, g.rate[t])
+		}
+		left.first, left.level = append(left.first, int32(len(left.other))), append(left.level, g.level[state])
+	}
+	*g = left
+	return kept
+}
+
+// stationary returns the chance of each state. It uses the generator up.
 func (g *generator) stationary(ctx context.Context, mostWork float64) ([]float64, error) {
+	all, kept := make([]float64, len(g.level)), g.dropUnreached()
+	chances, err := g.sweep(ctx, mostWork)
+	for i, chance := range chances {
+		all[kept[i]] = chance
+	}
+	return all, err
+}
+
+// sweep solves a chain whose states all lead to each other. Gauss-Seidel sweeps
+// settle the states within each level; between them, the levels' own chain is solved exactly,
+// which removes the slow drift of the backlog (Takahashi's aggregation).
+func (g *generator) sweep(ctx context.Context, mostWork float64) ([]float64, error) {
 	into, levels := g.reversed(), newLevels(g)
 	chances := slices.Repeat([]float64{1 / float64(len(g.level))}, len(g.level))
-	before, changes := slices.Clone(chances), []float64{}
+	before := slices.Clone(chances)
+	var total, relative changes
+	solved := false // though perhaps not to the digits of the rarest states
 	update := func(state int) {
 		sum := 0.0
 		for t := into.first[state]; t < into.first[state+1]; t++ {
@@ -71,18 +114,40 @@ func (g *generator) stationary(ctx context.Context, mostWork float64) ([]float64
 			update(state)
 		}
 		floats.Scale(1/floats.Sum(chances), chances)
-		change := floats.Distance(chances, before, 1)
+		total, relative = append(total, floats.Distance(chances, before, 1)), append(relative, mostRelativeChange(chances, before))
 		copy(before, chances)
-		// What is left is the rest of a geometric series, whose ratio the last rounds show.
-		changes = append(changes, change)
-		if len(changes) > 10 {
-			ratio := math.Pow(change/changes[len(changes)-11], 0.1)
-			if change < 1e-14 || ratio < 1 && change/(1-ratio) < 1e-11 {
-				return chances, nil
-			}
+		solved = solved || total.leave(1e-11)
+		if solved && relative.leave(1e-6) {
+			break
 		}
 	}
-	return nil, fmt.Errorf("%w: the chain mixes too slowly to be solved", ErrTooLarge)
+	if !solved {
+		return nil, fmt.Errorf("%w: the chain mixes too slowly to be solved", ErrTooLarge)
+	}
+	return chances, nil
+}
+
+func mostRelativeChange(now, before []float64) (most float64) {
+	for state, chance := range now {
+		if chance > leastSettled {
+			most = max(most, math.Abs(chance-before[state])/chance)
+		}
+	}
+	return most
+}
+
+// changes are how far each round of sweeps moved the chances.
+type changes []float64
+
+// leave reports whether less than some error is left. That is the rest of a geometric
+// series, whose ratio the last rounds show, unless the changes are only rounding.
+func (c changes) leave(most float64) bool {
+	if len(c) <= 10 {
+		return false
+	}
+	last := c[len(c)-1]
+	ratio := math.Pow(last/c[len(c)-11], 0.1)
+	return last < most/1000 || ratio < 1 && last/(1-ratio) < most
 }
 
 // levels is the chain of the number of jobs.

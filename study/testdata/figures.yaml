@@ -62,3 +62,8 @@ arrivals: {load: 0.5}
 policy: {kind: pool}
 classes: [{line: 2}]
 measure: {positions: true}
+---
+servers: 6
+buffer: 5
+arrivals: {load: 0.05}
+policy: {kind: sq, d: 5}
