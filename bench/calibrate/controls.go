@@ -38,13 +38,16 @@ func controls() {
 
 // fine asks for ±0.1%, where a warm-up's bias would show most against the interval.
 func fine() {
-	buffered := farm(12, 0.85, policy.SQ{})
-	buffered.Clusters[0].Buffer = 6
-	for name, sys := range map[string]sim.System{"200 M/M/1 queues at load 0.5": farm(200, 0.5, policy.Random{}), "SQ(2), 12 servers with buffers of 6": buffered} {
-		if name = "fine runs of " + name; strings.Contains(name, *only) {
+	try := func(name string, sys sim.System) {
+		name = "fine runs of " + name
+		if strings.Contains(name, *only) {
 			coverageWith(name, sys, sim.Options{Precision: 0.001}, truthsOf(sys))
 		}
 	}
+	try("200 M/M/1 queues at load 0.5", farm(200, 0.5, policy.Random{}))
+	buffered := farm(12, 0.85, policy.SQ{})
+	buffered.Clusters[0].Buffer = 6
+	try("SQ(2), 12 servers with buffers of 6", buffered)
 }
 
 // filling takes the truth from the chain of a server that holds one job, whose chance of being busy is (1 − e^−2t)/2.
