@@ -19,6 +19,11 @@ const (
 	// pilotNoise is the relative standard error of the mean backlog below which the
 	// pilot has seen enough independent swings to judge its start.
 	pilotNoise = 0.03
+	// pilotMemories is how many times a pilot should outlast the backlog's memory. Within
+	// one slow swing, a backlog looks both calmer and higher than it is.
+	pilotMemories = 25
+	// transientMemories is the shortest start, in those memories: a swing can hide a start, but not shorten it.
+	transientMemories = 1.5
 	// Backlog that grows in a straight line over this many doublings of the
 	// horizon, to at least this many jobs, grows without end.
 	growthDoublings = 4
@@ -32,6 +37,7 @@ const (
 // pilot is what one long run from empty shows.
 type pilot struct {
 	settled   bool
+	brief     bool // it has seen few swings, and should go on if it can
 	horizon   float64
 	transient float64 // how long the start shows above the noise
 	jobs      float64 // how many to measure, for the losses that it met
@@ -75,10 +81,10 @@ func (r *run) runPilot(ctx context.Context) (p pilot, err error) {
 		p = judge(w)
 		p.settled = p.settled && w.horizon >= pilotScales/4*scale
 		p.jobs = r.jobsWanted(int64(w.horizon*m.Arrivals.Rate*m.MeanBatch), w.Lost())
-		if p.settled {
+		last := 2*w.horizon > longest || engine.CheckDigits(m, 2*w.horizon) != nil
+		if p.settled && (!p.brief || last) {
 			return p, nil
 		}
-		last := 2*w.horizon > longest || engine.CheckDigits(m, 2*w.horizon) != nil
 		if err := r.checkGrowth(w, last); err != nil || last {
 			return p, err
 		}
@@ -123,6 +129,8 @@ func judge(w *watch) pilot {
 		noise = math.Sqrt(variance/batches) / mean
 	}
 	p := pilot{horizon: w.horizon, variance: noise * noise * (w.horizon - float64(cut)*w.width())}
+	memory := stats.Memory(all.slices[cut:])
+	p.brief = pilotMemories*memory > float64(pilotSlices-cut)
 	// MSER stops where the start is about as large as the noise, and a lucky swing
 	// stops it sooner. So the backlog must also have been up to its mean.
 	cut = max(cut, all.reaches(mean))
@@ -132,7 +140,7 @@ func judge(w *watch) pilot {
 			cut = max(cut, cluster.reaches(own))
 		}
 	}
-	p.transient = float64(cut+1) * w.width()
+	p.transient = max(float64(cut+1), transientMemories*memory) * w.width()
 	p.settled = cut <= pilotSlices/3 && noise <= pilotNoise
 	return p
 }

@@ -104,3 +104,13 @@ func TestWarmupIsDoubledWhileTheBacklogRises(t *testing.T) {
 	assert.Greater(t, res.Effort[0].Warmup.Value, 100.0)
 	assert.False(t, res.Effort[0].Unsettled)
 }
+
+// On these seeds the backlog of 100 slow queues swings high early, and then looks calm for a while.
+func TestOneSlowSwingIsNotTakenForTheSteadyState(t *testing.T) {
+	const load = 0.8827
+	relaxation := 1 / ((1 - math.Sqrt(load)) * (1 - math.Sqrt(load))) // of M/M/1
+	for _, seed := range []uint64{17, 27, 74, 106, 132, 199} {
+		res := simtest.Run(t, simtest.Farm(100, load, policy.Random{}), sim.Options{Seed: seed, Replications: 2, Length: 10})
+		assert.Greater(t, res.Effort[0].Warmup.Value, 2*relaxation, "seed %d", seed)
+	}
+}

@@ -37,6 +37,7 @@ func main() {
 	}
 	pool := farm(3, 0.6, policy.Pool{Classes: []policy.Class{{Servers: []int{0, 2}}, {Servers: []int{1, 2}}}})
 	coverage("M/M/1 at load 0.9", farm(1, 0.9, policy.Random{}))
+	coverage("100 M/M/1 queues at load 0.88", farm(100, 0.88, policy.Random{}))
 	coverage("SQ(2), 2,000 servers at load 0.95", farm(2000, 0.95, policy.SQ{}))
 	coverage("CBS, 10 servers with buffers of 3", lossy)
 	coverage("pool of 3 servers at load 0.6", pool)

@@ -29,3 +29,17 @@ func BatchMeans(series []float64, n int) []float64 {
 	}
 	return means
 }
+
+// Memory returns in how many steps a series forgets, if its correlation falls
+// exponentially from that of neighbours. It is 0 if they are not correlated.
+func Memory(series []float64) float64 {
+	mean, variance := stat.PopMeanVariance(series, nil)
+	together := 0.0
+	for i := 1; i < len(series); i++ {
+		together += (series[i-1] - mean) * (series[i] - mean)
+	}
+	if together <= 0 {
+		return 0
+	}
+	return -1 / math.Log(together/(variance*float64(len(series))))
+}
