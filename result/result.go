@@ -57,6 +57,9 @@ const (
 	StopPrecision    Stop = "precision"    // the interval was narrow enough
 	StopMaxEvents    Stop = "max_events"   // the budget ran out first
 	StopNoJobs       Stop = "no_jobs"      // there was no response time to be precise about
+	StopUnsettled    Stop = "unsettled"    // more replications would not give the figure an interval, since the warm-up is too short
+	StopHeavyTail    Stop = "heavy_tail"   // nor would those that the budget allows, since rare huge values decide it
+	StopTooRare      Stop = "too_rare"     // splitting found no loss
 )
 
 // Effort says how much a simulation did, and why it stopped.
@@ -100,11 +103,12 @@ type Result struct {
 	// Scenario is the question as JSON, with defaults filled in, if it came from a file.
 	Scenario json.RawMessage `json:"scenario,omitempty"`
 	// TimeUnit is "s" if a trace shows that times are in seconds, and else empty.
-	TimeUnit string   `json:"time_unit,omitempty"`
-	Rows     Rows     `json:"rows"`
+	TimeUnit string `json:"time_unit,omitempty"`
+	Rows     Rows   `json:"rows"`
+	// Warnings and Notes have the words of the Notices of each level. [Result.Tell] adds to all three.
 	Warnings []string `json:"warnings"`
-	// Notes say in words how to read the figures.
-	Notes []string `json:"notes,omitempty"`
+	Notes    []string `json:"notes,omitempty"`
+	Notices  Notices  `json:"notices,omitempty"`
 	// Effort has an entry for each simulated case.
 	Effort []Effort `json:"effort,omitempty"`
 	// Verdict, its Reasons and the Checks come from a validation.

@@ -161,9 +161,14 @@ type Row struct {
 	// StdErr is the standard error of a simulated value.
 	StdErr Optional `json:"stderr,omitzero"`
 	// Low and High are the 95% interval of a simulated value, or the 95% band of
-	// one run under the method CLT.
+	// one run under the method CLT. A share that was hardly seen has only High, its upper bound.
 	Low  Optional `json:"low,omitzero"`
 	High Optional `json:"high,omitzero"`
 	// SD is the standard deviation of one run at one instant.
 	SD Optional `json:"sd,omitzero"`
+	// Error estimates how far this farm's figure may be from that of an approximate theory.
+	Error Optional `json:"error,omitzero"`
+	// Far marks a limit whose Error is a fifth of it or more, or is not known. It is
+	// not this farm's figure, and nothing should be ranked or decided by it.
+	Far bool `json:"far,omitempty"`
 }
