@@ -10,6 +10,7 @@ import (
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/suggest"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -75,7 +76,7 @@ func sharedSize(root value) dist.Distribution {
 		return distribution(size.or("{}"))
 	}
 	if size.present() { // no error, since another case of a sweep may use it
-		root.warnings = append(root.warnings, "the top-level size changes nothing here: every class has a size of its own")
+		root.tell(result.Unused.Warning("the top-level size changes nothing here: every class has a size of its own"))
 	}
 	return optional(size, distribution)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -36,7 +37,7 @@ func TestSchedulersBurstsAndMeasuresAreRead(t *testing.T) {
 }
 
 func TestASizeThatNoClassUsesGetsAWarning(t *testing.T) {
-	assert.Contains(t, strings.Join(mustRead(t, farm, "size.mean=3", "classes=[{size: {mean: 2}}]").Warnings, ""), "size changes nothing")
+	assert.True(t, mustRead(t, farm, "size.mean=3", "classes=[{size: {mean: 2}}]").Notices.Has(result.Unused))
 	assert.Empty(t, mustRead(t, farm, "size.mean=3", "classes=[{size: {mean: 2}}, {name: b}]").Warnings)
 
 	// A stored scenario must not gain a default that it would then be warned of.

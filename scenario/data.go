@@ -9,16 +9,17 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 )
 
 // data is the columns read from a file that a scenario names.
 type data struct {
-	times, sizes    []float64
-	law             dist.Distribution
-	rows            int
-	digest          string // of the file's content
-	warnings, notes []string
+	times, sizes []float64
+	law          dist.Distribution
+	rows         int
+	digest       string // of the file's content
+	notices      result.Notices
 
 	// The rest is for traces.
 	latencies, held        []float64
@@ -29,12 +30,12 @@ type data struct {
 	unitless               bool    // the times are numbers whose unit nothing shows
 }
 
-func (d *data) warnf(format string, args ...any) {
-	d.warnings = append(d.warnings, fmt.Sprintf(format, args...))
-}
+func (d *data) tell(n result.Notice) { d.notices = append(d.notices, n) }
 
-func (d *data) notef(format string, args ...any) {
-	d.notes = append(d.notes, fmt.Sprintf(format, args...))
+// tellOfFile passes on a notice about the file that v names.
+func (v value) tellOfFile(n result.Notice) {
+	n.Text = v.path + ": " + v.key("file").text() + ": " + n.Text
+	v.tell(n)
 }
 
 // opener finds the columns of a file.
@@ -43,8 +44,8 @@ type opener func(io.Reader) (*table.Scanner, error)
 // load reads the file that v names under its key "file", once for all the cases
 // that read it in the same way.
 func load(v value, open opener, read func(*table.Scanner, *data) error) *data {
-	f, file := v.file, v.key("file")
-	path := f.resolve(file.text())
+	f := v.file
+	path := f.resolve(v.key("file").text())
 	if v.err != nil {
 		return new(data)
 	}
@@ -68,11 +69,8 @@ func load(v value, open opener, read func(*table.Scanner, *data) error) *data {
 		f.loaded[how] = d
 	}
 	v.digests = append(v.digests, f.loaded[how].digest)
-	for _, warning := range f.loaded[how].warnings {
-		v.warnings = append(v.warnings, v.path+": "+file.text()+": "+warning)
-	}
-	for _, note := range f.loaded[how].notes {
-		v.notes = append(v.notes, v.path+": "+file.text()+": "+note)
+	for _, n := range f.loaded[how].notices {
+		v.tellOfFile(n)
 	}
 	return f.loaded[how]
 }
@@ -91,9 +89,9 @@ func readFile(path string, open opener, read func(*table.Scanner, *data) error) 
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	d.warnings = append(rows.Warnings, d.warnings...)
+	d.notices = append(rows.Warnings, d.notices...)
 	for _, warning := range rows.Warnings {
-		_, _ = io.WriteString(hash, warning) // rows that are left out make other data of the same bytes
+		_, _ = io.WriteString(hash, warning.Text) // rows that are left out make other data of the same bytes
 	}
 	d.digest = hex.EncodeToString(hash.Sum(nil))
 	return d, nil

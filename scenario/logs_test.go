@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 )
 
@@ -113,7 +114,7 @@ func TestEveryLogGivesTheSameJobs(t *testing.T) {
 		c = mustReadLog(t, log.keys, log.content, "arrivals.trace.speedup=2")
 		assert.Equal(t, []float64{0, 0.05, 0.1}, c.System.Arrivals.Trace.Times)
 		assert.Equal(t, trace.Sizes, c.System.Arrivals.Trace.Sizes)
-		assert.Contains(t, strings.Join(c.Notes, "\n"), "of the logged rate")
+		assert.True(t, c.Notices.Has(result.FileRead))
 
 		trace = mustReadLog(t, log.keys, log.content, "arrivals.trace.slots=2").System.Arrivals.Trace
 		assert.Equal(t, trace.Latencies, trace.Sizes, log.keys)

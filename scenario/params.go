@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/formula"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
@@ -40,7 +41,7 @@ func (r *reading) paramNames() []string { return slices.Sorted(maps.Keys(r.param
 func (r *reading) warnOfUnusedParams() {
 	for _, name := range r.paramNames() {
 		if !slices.Contains(r.usedParams, name) {
-			r.warnings = append(r.warnings, "params."+name+": no expression uses it, so it changes nothing")
+			r.tell(result.Unused.Warning("params.%s: no expression uses it, so it changes nothing", name))
 		}
 	}
 }

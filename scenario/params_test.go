@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 )
 
@@ -22,7 +23,9 @@ func TestParamsReachCostsAndThroughput(t *testing.T) {
 	assert.InDelta(t, 3, (*throughput)(9), 1e-12)
 	assert.Empty(t, c.Warnings)
 	assert.NotEqual(t, c.Fingerprint(), mustRead(t, text, "params.a=1").Fingerprint())
-	assert.Equal(t, []string{"params.b: no expression uses it, so it changes nothing"}, mustRead(t, text, "params.b=1").Warnings)
+	unused := mustRead(t, text, "params.b=1")
+	require.True(t, unused.Notices.Has(result.Unused))
+	assert.Equal(t, []string{unused.Notices[0].Text}, unused.Warnings)
 }
 
 func TestBadParamsAreNamed(t *testing.T) {

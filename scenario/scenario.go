@@ -20,6 +20,7 @@ import (
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
@@ -45,8 +46,10 @@ type Case struct {
 	Settings []Setting
 	// JSON is the case as a scenario of its own, with defaults filled in.
 	JSON json.RawMessage
-	// Warnings and Notes are what reading its files gave to say, such as that a row of
+	// Notices are what reading it and its files gave to say, such as that a row of
 	// totals was left out. Package study adds them to those of the case's result.
+	Notices result.Notices
+	// Warnings and Notes are the words of the Notices.
 	Warnings, Notes []string
 	// TimeUnit is "s" if a trace shows that times are in seconds, and else empty.
 	TimeUnit string
@@ -163,7 +166,9 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 		}
 	}
 	c.JSON, c.digests, c.ownPolicy = f.portable(root), r.digests, r.ownPolicy
-	c.Warnings, c.Notes = r.warnings, r.notes
+	var told result.Result
+	told.Tell(r.notices...)
+	c.Notices, c.Warnings, c.Notes = told.Notices, told.Warnings, told.Notes
 	return c, nil
 }
 

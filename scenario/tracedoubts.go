@@ -2,10 +2,10 @@ package scenario
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -21,8 +21,8 @@ func mean(values []float64) float64 {
 // judgeRecovery says how the sizes were found, and warns if the log does not bear that out.
 func (d *data) judgeRecovery(slots int) {
 	size, latency := mean(d.sizes), mean(d.latencies)
-	d.notef("sizes are the latencies less the queueing at %d logged server(s) with %d slot(s) each: a mean of %.4g s, of a latency of %.4g s",
-		slices.Max(d.servers)+1, slots, size, latency)
+	d.tell(result.FileRead.Note("sizes are the latencies less the queueing at %d logged server(s) with %d slot(s) each: a mean of %.4g s, of a latency of %.4g s",
+		slices.Max(d.servers)+1, slots, size, latency))
 	overtaking := 0
 	for i := range d.sizes {
 		if d.sizes[i] == 0 && d.latencies[i] > 0 {
@@ -32,20 +32,20 @@ func (d *data) judgeRecovery(slots int) {
 	waited := size < 0.99*latency
 	switch {
 	case waited && d.tick > size/4:
-		d.warnf("its stamps are in steps of %g s, too coarse to take the queueing out, so the sizes are too small even with spread: log finer times, such as NGINX's $msec, or give size", d.tick)
+		d.tell(result.FileDoubted.Warning("its stamps are in steps of %g s, too coarse to take the queueing out, so the sizes are too small even with spread: log finer times, such as NGINX's $msec, or give size", d.tick))
 	case overtaking > d.rows/20:
-		d.warnf("%d of %d requests ended before a slot was free for them, so the logged servers did more than %d at once and the sizes are too small: raise the trace's slots",
-			overtaking, d.rows, slots)
+		d.tell(result.FileDoubted.Warning("%d of %d requests ended before a slot was free for them, so the logged servers did more than %d at once and the sizes are too small: raise the trace's slots",
+			overtaking, d.rows, slots))
 	}
 }
 
 // doubtColumns warns of NGINX's variables, in a table or in JSON, that are taken for what they are not.
 func (d *data) doubtColumns(k traceKeys) {
 	if k.size == "request_time" || k.size == "upstream_response_time" {
-		d.warnf("%s includes any wait at the server, which as a size is counted twice: give it as latency, with server: upstream_addr, and the queueing is taken out", k.size)
+		d.tell(result.FileDoubted.Warning("%s includes any wait at the server, which as a size is counted twice: give it as latency, with server: upstream_addr, and the queueing is taken out", k.size))
 	}
 	if !k.stamped && !k.ends && d.sizes != nil && slices.Contains(table.NginxEnds(), k.time) {
-		d.warnf("NGINX's %s tells when a request ended, but is read as its arrival: add stamp: end", k.time)
+		d.tell(result.FileDoubted.Warning("NGINX's %s tells when a request ended, but is read as its arrival: add stamp: end", k.time))
 	}
 }
 
@@ -72,7 +72,7 @@ func scaleOf(sys sim.System) (size, capacity float64) {
 func doubtTrace(root value, sys sim.System) {
 	v, d := root.key("arrivals").key("trace"), root.trace
 	warnf := func(format string, args ...any) {
-		v.warnings = append(v.warnings, v.path+": "+v.key("file").text()+": "+fmt.Sprintf(format, args...))
+		v.tellOfFile(result.FileDoubted.Warning(format, args...))
 	}
 	size, capacity := scaleOf(sys)
 	if d.sizes == nil && v.key("format").present() {

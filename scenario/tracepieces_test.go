@@ -13,13 +13,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 )
 
 // outcome is all that comes of a file.
 type outcome struct {
 	data
-	rowWarnings []string
+	rowWarnings result.Notices
 	err         string
 }
 
@@ -133,6 +134,7 @@ func TestAKeyThatOnlyALatePieceHasIsSeen(t *testing.T) {
 	plain := strings.Repeat(`{"time": 1, "note": "`+strings.Repeat("x", 1000)+`"}`+"\n", 1100)
 	k := traceKeys{time: "time", where: "late == nil"}
 	got := readInPieces([]byte(plain+`{"time": 2, "late": 1}`+"\n"+plain[:len(plain)/10]), k, 10_000)
-	assert.Equal(t, []string{"read 1210 job(s), and left out 1 row(s) for which where does not hold (first on line 1101)"}, got.notes)
+	assert.Equal(t, 1210, got.rows)
+	assert.True(t, got.notices.Has(result.RowsLeftOut))
 	assert.Contains(t, readInPieces([]byte(plain), k, 10_000).err, `there is no column "late"`)
 }

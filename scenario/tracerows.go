@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/formula"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 )
@@ -91,10 +92,10 @@ func (d *data) readJobs(rows *table.Scanner, k traceKeys) error {
 	case d.rows == 0:
 		return errors.New("no job is left: it has only " + omissions)
 	case omissions != "":
-		d.notef("read %d job(s), and left out %s", d.rows, omissions)
+		d.tell(result.RowsLeftOut.Note("read %d job(s), and left out %s", d.rows, omissions))
 	}
 	if rows.Unmatched.Count > d.rows {
-		d.warnf("most lines do not match, and are left out: see whether line %d is a request that the format or pattern should fit", rows.Unmatched.First)
+		d.tell(result.RowsLeftOut.Warning("most lines do not match, and are left out: see whether line %d is a request that the format or pattern should fit", rows.Unmatched.First))
 	}
 	return r.clock.Settle(d.times)
 }

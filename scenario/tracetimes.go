@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
 
@@ -43,7 +44,7 @@ func (d *data) prepare(k traceKeys) error {
 		d.servers, d.held = nil, nil
 	case d.sizes == nil && d.latencies != nil:
 		d.sizes = d.latencies
-		d.warnf("each latency is used as a size, so any wait in it is counted twice: name the column of the server too, and the queueing is taken out")
+		d.tell(result.FileDoubted.Warning("each latency is used as a size, so any wait in it is counted twice: name the column of the server too, and the queueing is taken out"))
 	}
 	d.doubtColumns(k)
 	if k.speedup == 1 {
@@ -54,7 +55,7 @@ func (d *data) prepare(k traceKeys) error {
 	}
 	d.tick /= k.speedup
 	if d.latencies != nil {
-		d.notef("the measured figures are of the logged rate, and the simulated ones of %g times that", k.speedup)
+		d.tell(result.FileRead.Note("the measured figures are of the logged rate, and the simulated ones of %g times that", k.speedup))
 	}
 	return nil
 }
@@ -101,7 +102,7 @@ func (d *data) spread() {
 		d.times[i] += random.Float64() * d.tick * 1e9
 	}
 	d.tied = 0
-	d.notef("each arrival is moved to a random point of its tick of %g s", d.tick)
+	d.tell(result.FileRead.Note("each arrival is moved to a random point of its tick of %g s", d.tick))
 }
 
 func (d *data) goBackToStarts() {

@@ -9,6 +9,7 @@ import (
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/suggest"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/formula"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 )
@@ -16,15 +17,17 @@ import (
 // reading is the decoding of one case. After the first error every value reads as
 // zero, so that decoders need no checks of their own.
 type reading struct {
-	file            *File
-	digests         []string
-	warnings, notes []string      // for the case's result
-	ownPolicy       policy.Policy // set if the policy is of a user's kind
-	trace           *data         // set if the arrivals are a trace
-	params          formula.Params
-	usedParams      []string
-	err             error
+	file       *File
+	digests    []string
+	notices    result.Notices // for the case's result
+	ownPolicy  policy.Policy  // set if the policy is of a user's kind
+	trace      *data          // set if the arrivals are a trace
+	params     formula.Params
+	usedParams []string
+	err        error
 }
+
+func (r *reading) tell(n result.Notice) { r.notices = append(r.notices, n) }
 
 // value is a place in the scenario, which may be absent.
 type value struct {

@@ -8,6 +8,8 @@ import (
 	"io"
 	"slices"
 	"strings"
+
+	"github.com/lbsim/lbsim/result"
 )
 
 func newCSV(r io.Reader, separator rune) *csv.Reader {
@@ -105,7 +107,7 @@ func (s *Scanner) csvReader(in io.Reader) func() ([]string, error) {
 		s.consumed = above + lastCellLine + strings.Count(record[len(record)-1], "\n")
 		if s.consumed > s.Line && !s.warnedOfQuote && s.hidesRows(record) {
 			s.warnedOfQuote = true
-			s.warn("line %d: a quoted cell runs over lines that look like rows, and they are read as one row; is a quote left open?", s.Line)
+			s.warn(result.FileDoubted, "line %d: a quoted cell runs over lines that look like rows, and they are read as one row; is a quote left open?", s.Line)
 		}
 		return record, nil
 	}

@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"github.com/lbsim/lbsim/internal/suggest"
+	"github.com/lbsim/lbsim/result"
 )
 
 // mostTitleLines is how many lines may stand above the header.
@@ -21,7 +22,7 @@ type Scanner struct {
 	// Line is that of the current row.
 	Line int
 	// Warnings say which rows were left out or are in doubt, once Each has returned.
-	Warnings []string
+	Warnings result.Notices
 	// Unmatched are the lines that a pattern did not fit.
 	Unmatched Omitted
 
@@ -176,8 +177,8 @@ func (v *sieve) end() error {
 	return s.marks.check(s.separator)
 }
 
-func (s *Scanner) warn(format string, args ...any) {
-	s.Warnings = append(s.Warnings, fmt.Sprintf(format, args...))
+func (s *Scanner) warn(code result.Code, format string, args ...any) {
+	s.Warnings = append(s.Warnings, code.Warning(format, args...))
 }
 
 // Errorf returns a complaint about a cell of the current row.

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/lbsim/lbsim/result"
 )
 
 // summaryKind is how surely a label marks its row as a summary of others.
@@ -156,10 +158,10 @@ func (v *sieve) finish() error {
 	belowData := v.anyData
 	err := v.release(func(r labelledRow) bool { return belowData && !v.names[r.text] })
 	if v.leftOut.count > 0 {
-		v.scanner.warn("left out as a summary of other rows: %s; if that is data, change the label", v.leftOut)
+		v.scanner.warn(result.RowsLeftOut, "left out as a summary of other rows: %s; if that is data, change the label", v.leftOut)
 	}
 	if v.kept.count > 0 {
-		v.scanner.warn("read as data, though labelled like a summary: %s; if that is one, remove the row", v.kept)
+		v.scanner.warn(result.FileDoubted, "read as data, though labelled like a summary: %s; if that is one, remove the row", v.kept)
 	}
 	return err
 }
