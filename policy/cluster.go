@@ -41,6 +41,16 @@ func (c Cluster) Capacity() float64 {
 // weight is the Weight with its default, for a farm that was not made by the simulator.
 func (c Cluster) weight() float64 { return cmp.Or(c.Weight, c.Capacity()) }
 
+// meanService returns the mean time that a job holds a slot, when all are in use.
+func (f Farm) meanService() float64 {
+	slots, capacity := 0.0, 0.0
+	for _, c := range f.Clusters {
+		slots += float64(c.Servers) * float64(max(c.Slots, 1))
+		capacity += float64(c.Servers) * c.Capacity()
+	}
+	return f.MeanSize * (slots / capacity)
+}
+
 func (f Farm) equalWeights() bool {
 	return !slices.ContainsFunc(f.Clusters, func(c Cluster) bool { return c.weight() != f.Clusters[0].weight() })
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/lbsim/lbsim/internal/fast"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/huge"
+	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/internal/route"
 )
 
@@ -19,12 +20,15 @@ import (
 // with outstanding jobs and no history ranks last. So does one whose latency has
 // decayed to nothing, after some 750 times Decay.
 type PeakEWMA struct {
-	Decay float64 // zero means 10 mean sizes
+	Decay float64 // zero means 10 mean service times
 }
 
 // New implements [Policy].
 func (p PeakEWMA) New(farm Farm) (Picker, error) {
-	decay := cmp.Or(p.Decay, 10*farm.MeanSize)
+	if p.Decay != 0 && !(p.Decay >= 1/limit.Scale && p.Decay <= limit.Scale) {
+		return nil, fault.At("decay", "must be a positive number from %g to %g, not %v", 1/limit.Scale, limit.Scale, p.Decay)
+	}
+	decay := cmp.Or(p.Decay, 10*farm.meanService())
 	if err := fault.Positive("decay", decay); err != nil {
 		return nil, err
 	}

@@ -11,6 +11,9 @@ import (
 // Hash sends the jobs of one key to one server. Each key has its own random order of
 // the servers, drawn for each replication and the same at every dispatcher. It needs
 // jobs that have keys.
+//
+// With no Balance, an order can bring a server more work than it can do. A steady state
+// is refused if over 1% of the orders would, and otherwise leaves those out.
 type Hash struct {
 	// Balance, if set, is at least 1, and bounds the load: a job takes the first server in its
 	// key's order whose length is below ⌈Balance × (all lengths + 1) / servers⌉ (Mirrokni,

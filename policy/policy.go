@@ -3,7 +3,8 @@
 // A [Policy] is plain configuration and is safe to share. Each dispatcher of each
 // replication calls its New method for a [Picker] of its own, which may keep
 // state. Write your own by implementing those two; a picker gains more abilities
-// by also implementing the optional interfaces of this package.
+// by also implementing the optional interfaces of this package. One that has a
+// method of such a name, and does not implement the interface, is refused.
 //
 // Servers are numbered from 0, through the clusters in order. A queue's length
 // counts the job in service. The built-in policies break ties uniformly.
@@ -59,7 +60,10 @@ func (f Farm) ClusterOf(server int) int {
 }
 
 // View is what a dispatcher sees when a job arrives. Its lengths are the true
-// ones, unless the system makes them stale or local to the dispatcher.
+// ones, unless the system makes them stale or local to the dispatcher, as a delay does.
+//
+// A picker may keep its view. In any later call to the picker, Now is the time of the
+// event that caused the call: an arrival, an end, a reply, a refresh or a health check.
 type View interface {
 	Len(server int) int
 	Now() float64

@@ -101,7 +101,7 @@ func TestLineKeepsToItsLimitFromABacklog(t *testing.T) {
 }
 
 func TestDelayIsInTheTimesAndInADispatchersOwnCount(t *testing.T) {
-	for dispatchers, want := range [][]int{{0, 0, 1, 0, 0}, {0, 1, 2, 1, 2}} {
+	for dispatchers, want := range map[int][]int{sim.TrueLengths: {0, 0, 1, 0, 0}, 0: {0, 1, 2, 1, 2}, 1: {0, 1, 2, 1, 2}} {
 		var seen []int
 		sys := simtest.Farm(1, 0, spy{&seen})
 		sys.Delay, sys.View.Dispatchers, sys.Clusters[0].Buffer = dist.Deterministic{Mean: 1}, dispatchers, 1

@@ -165,13 +165,17 @@ type Trace struct {
 	Latencies []float64
 }
 
-// View limits what the policy knows. The zero value shows it the true lengths.
+// TrueLengths is the [View.Dispatchers] that shows one balancer the true lengths even across a Delay.
+const TrueLengths = -1
+
+// View limits what the policy knows. The zero value shows it the true lengths, or
+// with a Delay its own outstanding jobs, as one dispatcher would see them.
 type View struct {
 	// Refresh shows the lengths as they were at the last multiple of this time.
 	Refresh float64
 	// Dispatchers sends each arrival through a random one of that many
 	// dispatchers, each with its own picker. Without Refresh, each counts only
-	// its own outstanding jobs.
+	// its own outstanding jobs. See also [TrueLengths].
 	Dispatchers int
 }
 

@@ -63,6 +63,14 @@ func inScale(key string, x float64) error {
 	return nil
 }
 
+// zeroOrInScale is inScale for a time that may be 0.
+func zeroOrInScale(key string, x float64) error {
+	if x != 0 && inScale(key, x) != nil {
+		return fault.At(key, "must be 0, or from %g to %g, not %v", 1/limit.Scale, limit.Scale, x)
+	}
+	return nil
+}
+
 func checkLaw(key string, law dist.Distribution) error {
 	defer fault.Blame(key, law)
 	if err := dist.Check(law); err != nil {
@@ -71,7 +79,7 @@ func checkLaw(key string, law dist.Distribution) error {
 	return inScale(key+".mean", law.Moment(1))
 }
 
-// resolveService checks the sizes, the discipline and the view.
+// resolveService checks the sizes, the delay and the discipline.
 func (s *System) resolveService() error {
 	if s.Size == nil {
 		s.Size = dist.Exponential{Mean: 1}
@@ -91,10 +99,41 @@ func (s *System) resolveService() error {
 	case s.Order != nil && (s.Order.Rank == nil || s.Discipline != FIFO):
 		return fault.At("discipline", "an Order needs a Rank, and goes with no other discipline")
 	}
-	return cmp.Or(
-		fault.NotNegative("view.refresh", s.View.Refresh),
-		fault.Between("view.dispatchers", s.View.Dispatchers, 0, limit.Dispatchers),
-	)
+	return nil
+}
+
+// checkTimes keeps in scale the times that the parts of a system only check for their sign.
+// Beyond it, a clock that is divided by one overflows.
+func (m *Model) checkTimes() error {
+	err := zeroOrInScale("policy.hedge", m.Description.Hedge)
+	if m.Pool != nil {
+		err = cmp.Or(err, zeroOrInScale("policy.overhead", m.Pool.Overhead))
+	}
+	if m.Health != nil {
+		err = cmp.Or(err, zeroOrInScale("health", *m.Health))
+	}
+	for i, incident := range m.Incidents {
+		key := fmt.Sprintf("incidents.%d", i)
+		err = cmp.Or(err, zeroOrInScale(key+".from", incident.From), zeroOrInScale(key+".until", incident.Until))
+	}
+	return cmp.Or(err, zeroOrInScale("measure.window", m.Measure.Window), fault.Under("arrivals.profile", checkProfileTimes(m.Arrivals.Profile)))
+}
+
+func checkProfileTimes(profile dist.Profile) error {
+	switch p := profile.(type) {
+	case dist.Sine:
+		return inScale("period", p.Period)
+	case dist.Curve:
+		return inScale("width", p.Width)
+	case dist.Steps:
+		for i, step := range p.Steps {
+			if err := zeroOrInScale(fmt.Sprintf("steps.%d", i), step.Time); err != nil {
+				return err
+			}
+		}
+		return zeroOrInScale("period", p.Period)
+	}
+	return nil
 }
 
 func (a Arrivals) check() error {

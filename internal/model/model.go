@@ -53,6 +53,8 @@ type Model struct {
 
 	Changes []Change // in order of time
 
+	trueLengths bool // the view asks for them
+
 	Routing
 }
 
@@ -72,7 +74,8 @@ func New(sys System) (m *Model, err error) {
 	}
 	// A picker is told the mean size, which depends on the classes, and a pool's classes come from its picker.
 	for _, step := range []func() error{
-		m.deriveSizes, m.resolveClasses, m.deriveClassSizes, m.deriveRouting, m.deriveArrivals, m.checkMeasure, m.checkClient, m.deriveIncidents,
+		m.resolveView, m.deriveSizes, m.resolveClasses, m.deriveClassSizes, m.deriveRouting, m.deriveArrivals,
+		m.checkMeasure, m.checkClient, m.deriveIncidents, m.checkTimes,
 	} {
 		if err := step(); err != nil {
 			return nil, err

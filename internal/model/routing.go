@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -9,6 +10,7 @@ import (
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/optional"
 	"github.com/lbsim/lbsim/internal/route"
 	"github.com/lbsim/lbsim/policy"
 )
@@ -39,7 +41,11 @@ func (m *Model) deriveRouting() error {
 		return err
 	}
 	m.Need, m.Pieces = 1, 1
-	_, m.BuiltIn = picker.(route.Marked)
+	if _, m.BuiltIn = picker.(route.Marked); !m.BuiltIn {
+		if err := checkAbilities(picker); err != nil {
+			return fault.Under("policy", err)
+		}
+	}
 	if assigner, ok := picker.(policy.Assigner); ok {
 		m.derivePool(assigner.Pool())
 		return m.deriveClassSizes()
@@ -62,7 +68,20 @@ func (m *Model) deriveRouting() error {
 	if holder, ok := picker.(policy.Holder); ok {
 		m.Holds, m.LineRoom = true, holder.Room()
 	}
+	if m.Holds && m.trueLengths {
+		return fault.At("view.dispatchers", "the true lengths are not for a balancer with one line, which counts its own outstanding jobs")
+	}
 	return nil
+}
+
+// checkAbilities refuses a picker that just misses one of the optional interfaces.
+func checkAbilities(p policy.Picker) error {
+	return cmp.Or(
+		optional.Check[policy.Watcher](p), optional.Check[policy.Listener](p), optional.Check[policy.WorkReader](p),
+		optional.Check[policy.Splitter](p), optional.Check[policy.Holder](p), optional.Check[policy.Excluder](p),
+		optional.Check[policy.Sampler](p), optional.Check[policy.Describer](p), optional.Check[policy.Failer](p),
+		optional.Check[policy.JobReader](p), optional.Check[policy.Confiner](p), optional.Check[policy.Assigner](p),
+	)
 }
 
 // deriveDraws checks the draws that the picker has described, and counts a job's pieces.

@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/internal/route"
 )
 
 // ErrNoSteadyState is wrapped by the errors about a system whose backlog grows without end.
@@ -46,6 +45,9 @@ func (m *Model) Stability() (known bool, err error) {
 		return false, nil
 	}
 	if err := m.checkLoad(); err != nil {
+		return false, err
+	}
+	if err := m.checkHashing(); err != nil {
 		return false, err
 	}
 	if m.Features.Has(OwnServers) {
@@ -105,27 +107,6 @@ func (m *Model) lineStability() (known bool, err error) {
 			ErrNoSteadyState, load)
 	}
 	return m.BuiltIn && !m.Features.Has(Delay, Throughput), nil
-}
-
-// CheckHashing returns an error if the keys of some server, in the orders that a
-// seed draws, bring more work than it can do. That can be so at any load.
-func (m *Model) CheckHashing(seed uint64) error {
-	if !m.Steady() || !m.BuiltIn || !m.Features.Has(Hash) || m.Description.Balance != 0 {
-		return nil
-	}
-	shares, before := make([]float64, m.Servers), 0.0
-	for key, upTo := range m.KeysUpTo() {
-		shares[route.Hashed(seed, key, 0, m.Servers)] += upTo - before
-		before = upTo
-	}
-	for i, c := range m.Clusters {
-		load := slices.Max(shares[m.First[i]:m.First[i+1]]) * m.work() / m.backloggedCapacity(i)
-		if c.Buffer == 0 && load >= critical {
-			return fmt.Errorf("%w: in one replication the keys that hash to one server bring %.4g times the work that it can do; "+
-				"give the policy a balance, or the servers a buffer", ErrNoSteadyState, load)
-		}
-	}
-	return nil
 }
 
 // testsSuffice reports whether a system that has passed the tests for overload is sure to keep up.

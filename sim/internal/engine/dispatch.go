@@ -47,7 +47,7 @@ func newDispatch(c *core, readsAhead bool) (*dispatch, error) {
 	m, rand := c.m, c.routing
 	d := &dispatch{
 		same: c.instant, policy: m.Policy, all: make([]dispatcher, max(1, m.View.Dispatchers)), rand: rand,
-		local: m.View.Dispatchers > 0 && m.View.Refresh == 0 || m.Holds, refresh: m.View.Refresh, nextRefresh: math.Inf(1),
+		local: m.CountsOwnJobs(), refresh: m.View.Refresh, nextRefresh: math.Inf(1),
 	}
 	views := 1
 	if d.local {
@@ -62,8 +62,8 @@ func newDispatch(c *core, readsAhead bool) (*dispatch, error) {
 	var seed uint64
 	d.labels = newLabeller(c)
 	if d.labels.keyRand != nil {
-		seed = d.labels.keyRand.Uint64()
-		if err := m.CheckHashing(seed); err != nil {
+		var err error
+		if seed, err = m.HashSeed(d.labels.keyRand.Uint64()); err != nil {
 			return nil, err
 		}
 	}
@@ -108,7 +108,7 @@ func (d *dispatch) refreshView(now float64) {
 
 func (d *dispatch) refreshIfDue(now float64) {
 	if latest := d.same.latest(now); latest >= d.nextRefresh {
-		d.publish(math.Nextafter(latest, math.Inf(1)))
+		d.publish(math.Nextafter(latest, math.Inf(1)), now)
 	}
 }
 
@@ -134,7 +134,7 @@ func (d *dispatch) change(server int, by int32, now float64) {
 
 func (d *dispatch) changeAndTell(server int, by int32, now float64) {
 	if now > d.same.latest(d.nextRefresh) {
-		d.publish(d.same.earliest(now))
+		d.publish(d.same.earliest(now), now)
 	}
 	d.lengths[server] += by
 	switch {
@@ -144,37 +144,38 @@ func (d *dispatch) changeAndTell(server int, by int32, now float64) {
 			d.dirty = append(d.dirty, int32(server))
 		}
 	case !d.local:
-		d.all[0].tell(server, d.lengths[server]-by)
+		d.all[0].tell(server, d.lengths[server]-by, now)
 	}
 }
 
 // changeOwn records that a dispatcher sent a job to a server (+1), or has it back (-1).
-func (d *dispatch) changeOwn(server int, sender, by int32) {
+func (d *dispatch) changeOwn(server int, sender, by int32, now float64) {
 	if d.local {
-		d.changeView(server, sender, by)
+		d.changeView(server, sender, by, now)
 	}
 }
 
-func (d *dispatch) changeView(server int, sender, by int32) {
+func (d *dispatch) changeView(server int, sender, by int32, now float64) {
 	if sender == noDispatcher {
 		return
 	}
 	own := &d.views[int(sender)*len(d.lengths)+server]
 	*own += by
 	if !d.unwatched {
-		d.all[sender].tellPickers(server, *own-by)
+		d.all[sender].tellPickers(server, *own-by, now)
 	}
 }
 
 // publish does a refresh that is overdue. Nothing has changed since it was due,
 // so doing it late shows the same lengths, and idle refreshes cost nothing.
-func (d *dispatch) publish(notBefore float64) {
+func (d *dispatch) publish(notBefore, now float64) {
+	due := min(d.nextRefresh, now)
 	for _, server := range d.dirty {
 		from := d.published[server]
 		d.published[server], d.isDirty[server] = d.lengths[server], false
 		if from != d.lengths[server] && (d.all[0].watcher != nil || d.all[0].standIn != nil) {
 			for i := range d.all {
-				d.all[i].tell(int(server), from)
+				d.all[i].tell(int(server), from, due)
 			}
 		}
 	}

@@ -53,19 +53,20 @@ func (d *dispatcher) usePairs(picker route.Paired) {
 }
 
 // tell passes on that a server's length in the view has changed.
-func (d *dispatcher) tell(server int, from int32) {
+func (d *dispatcher) tell(server int, from int32, now float64) {
 	if d.watcher != nil || d.standIn != nil {
-		d.tellPickers(server, from)
+		d.tellPickers(server, from, now)
 	}
 }
 
-func (d *dispatcher) tellPickers(server int, from int32) {
+func (d *dispatcher) tellPickers(server int, from int32, now float64) {
+	d.Time = now
 	if d.watcher != nil {
 		d.watcher.Changed(server, int(from), int(d.Lengths[server]))
 	}
 	if d.standIn != nil && d.numbers[server] >= 0 {
 		d.standIn.Lengths[d.numbers[server]] = d.Lengths[server]
-		d.standIn.tellPickers(int(d.numbers[server]), from)
+		d.standIn.tellPickers(int(d.numbers[server]), from, now)
 	}
 }
 
@@ -77,13 +78,19 @@ func (d *dispatcher) hear(server int, response, now float64) {
 }
 
 func (d *dispatcher) tellResponse(server int, response, now float64) {
+	d.Time = now
 	d.listener.Finished(server, response, now)
 	if d.standIn != nil && d.standIn.listener != nil && d.numbers[server] >= 0 {
+		d.standIn.Time = now
 		d.standIn.listener.Finished(int(d.numbers[server]), response, now)
 	}
 }
 
-func (d *dispatcher) hasPlace() bool { return cmp.Or(d.standIn, d).holder.HasPlace() }
+func (d *dispatcher) hasPlace(now float64) bool {
+	asked := cmp.Or(d.standIn, d)
+	asked.Time = now
+	return asked.holder.HasPlace()
+}
 
 func (d *dispatcher) err() error {
 	if d.failer == nil {
@@ -96,7 +103,7 @@ func (d *dispatcher) err() error {
 }
 
 // use has every dispatcher pick among some servers only.
-func (d *dispatch) use(c *core, servers []int) {
+func (d *dispatch) use(c *core, servers []int, now float64) {
 	numbers, byCluster := slices.Repeat([]int32{-1}, c.m.Servers), make([]int, len(c.m.Clusters))
 	for number, server := range servers {
 		numbers[server] = int32(number)
@@ -107,7 +114,7 @@ func (d *dispatch) use(c *core, servers []int) {
 	}
 	for i := range d.all {
 		whole := &d.all[i]
-		whole.standIn, whole.inUse, whole.numbers = nil, servers, numbers
+		whole.standIn, whole.inUse, whole.numbers, whole.Time = nil, servers, numbers, now
 		if excluder, ok := whole.picker.(policy.Excluder); ok {
 			excluder.Use(&whole.View, servers)
 		} else if len(servers) < c.m.Servers {
@@ -130,7 +137,7 @@ func (d *dispatch) newStandIn(m *model.Model, whole *dispatcher, byCluster []int
 		// A picker may expect lengths to change by one job at a time.
 		for length := range whole.Lengths[server] {
 			standIn.Lengths[number]++
-			standIn.tell(number, length)
+			standIn.tell(number, length, whole.Time)
 		}
 	}
 	return &standIn

@@ -82,7 +82,7 @@ func newGeneralLoop(c *core, shortcuts bool) (*generalLoop, error) {
 	}
 	for server := range c.startJobs() {
 		id := g.newPiece(g.newJob(beforeStart, label{sender: sender}, 1), server, c.src.startSize())
-		g.changeOwn(server, sender, +1)
+		g.changeOwn(server, sender, +1, 0)
 		g.place(id, 0)
 	}
 	return g, nil

@@ -113,7 +113,7 @@ func (g *generalLoop) timeOut(id int32, now float64) {
 	p := &g.pieces.Items[attempt]
 	server := int(p.server)
 	p.job, j.first = 0, 0
-	g.changeOwn(server, j.sender, -1)
+	g.changeOwn(server, j.sender, -1, now)
 	g.all[j.sender].hear(server, now-j.began, now)
 	if g.line != nil {
 		g.wakeLine(now)

@@ -73,7 +73,7 @@ func (g *generalLoop) useHealthy(now float64) {
 	for server := range all {
 		all[server] = server
 	}
-	g.use(g.core, slices.Clone(g.usable(all)))
+	g.use(g.core, slices.Clone(g.usable(all)), now)
 	if g.line != nil {
 		g.wakeLine(now)
 	}

@@ -129,7 +129,7 @@ func (g *generalLoop) close(id int32, now float64) (start float64) {
 		p := &g.pieces.Items[next]
 		if p.present {
 			g.withdraw(int(p.server), next, now)
-			g.changeOwn(int(p.server), j.sender, -1)
+			g.changeOwn(int(p.server), j.sender, -1, now)
 		}
 		if p.started < start {
 			start = p.started

@@ -17,7 +17,7 @@ type line struct {
 func (g *generalLoop) offerToLine(id int32, now float64) {
 	l, j := g.line, &g.jobs.Items[id]
 	switch {
-	case len(l.jobs) == 0 && g.all[0].hasPlace():
+	case len(l.jobs) == 0 && g.all[0].hasPlace(now):
 		g.send(id, g.pick(id, now), g.way(), now)
 	case len(l.jobs) < g.m.LineRoom:
 		l.serial++
@@ -40,7 +40,7 @@ func (g *generalLoop) wakeLine(now float64) {
 
 func (g *generalLoop) moveLine(now float64) {
 	l := g.line
-	for len(l.jobs) > 0 && g.all[0].hasPlace() {
+	for len(l.jobs) > 0 && g.all[0].hasPlace(now) {
 		id := l.jobs[0].Item
 		g.leaveLine(id, now)
 		g.send(id, g.pick(id, now), g.way(), now)

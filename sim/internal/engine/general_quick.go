@@ -93,7 +93,7 @@ func (g *generalLoop) arriveQuickly(now float64) {
 	}
 	if g.local {
 		d.Lengths[p.server]++
-		d.tell(int(p.server), d.Lengths[p.server]-1)
+		d.tell(int(p.server), d.Lengths[p.server]-1, now)
 	}
 	if c := g.client; c != nil {
 		c.earn(j.sender)
@@ -167,7 +167,7 @@ func (g *generalLoop) replyQuickly(id int32, now float64) {
 	d := &g.all[j.sender]
 	if g.local {
 		d.Lengths[server]--
-		d.tell(server, d.Lengths[server]+1)
+		d.tell(server, d.Lengths[server]+1, now)
 	}
 	d.hear(server, now-p.sent, now)
 	if j.timer != 0 {

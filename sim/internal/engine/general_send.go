@@ -130,7 +130,7 @@ func (g *generalLoop) send(id int32, server int, way, now float64) {
 	sent := g.newPiece(id, server, j.size)
 	p := &g.pieces.Items[sent]
 	p.sent = now
-	g.changeOwn(server, j.sender, +1)
+	g.changeOwn(server, j.sender, +1, now)
 	if g.delays == nil {
 		g.land(sent, now)
 	} else {
@@ -163,7 +163,7 @@ func (g *generalLoop) sendBack(id int32, now float64) {
 func (g *generalLoop) reply(id int32, now float64) {
 	p := &g.pieces.Items[id]
 	j, server := &g.jobs.Items[p.job], int(p.server)
-	g.changeOwn(server, j.sender, -1)
+	g.changeOwn(server, j.sender, -1, now)
 	if g.line != nil {
 		g.wakeLine(now)
 	}

@@ -68,5 +68,5 @@ func (g *generalLoop) reviseWork(server int, now float64) {
 	for _, work := range g.heldAt(server, now) {
 		g.ahead.add(server, work.Time/g.speed(server), now)
 	}
-	g.all[0].tell(server, g.all[0].Lengths[server])
+	g.all[0].tell(server, g.all[0].Lengths[server], now)
 }

@@ -54,7 +54,7 @@ func (g *generalLoop) sendPiece(id int32, now float64) bool {
 	}
 	p := &g.pieces.Items[id]
 	p.sent = now
-	g.changeOwn(int(p.server), g.jobs.Items[p.job].sender, +1)
+	g.changeOwn(int(p.server), g.jobs.Items[p.job].sender, +1, now)
 	return true
 }
 

@@ -120,11 +120,11 @@ func (e *plainLoop) arrive(now float64) {
 				e.admitApart(cluster, 0, now, found)
 			}
 		}
-		e.changeOwn(server, int32(sender), +1)
+		e.changeOwn(server, int32(sender), +1, now)
 		if found {
 			e.join(server, cluster, now, plainJob{now, size, int32(sender)})
 		} else {
-			e.changeOwn(server, int32(sender), -1)
+			e.changeOwn(server, int32(sender), -1, now)
 		}
 		if left == 1 {
 			break
@@ -154,7 +154,7 @@ func (e *plainLoop) leave(job sentJob, now float64) {
 	e.levels[e.cluster(server)].Fall(int(e.lengths[server]), now)
 	e.change(server, -1, now)
 	if e.replies && job.sender != noDispatcher {
-		e.changeOwn(server, job.sender, -1)
+		e.changeOwn(server, job.sender, -1, now)
 		e.all[job.sender].hear(server, now-job.arrival, now)
 	}
 	e.lastEnd = now

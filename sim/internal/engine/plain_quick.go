@@ -81,6 +81,7 @@ func (e *plainLoop) runQuick(until float64) {
 			levels.Fall(n, end)
 			c.lastEnd = end
 			if watcher != nil {
+				all[0].Time = end
 				watcher.Changed(server, n, n-1)
 			}
 			if e.replies && job.sender != noDispatcher {
@@ -89,6 +90,7 @@ func (e *plainLoop) runQuick(until float64) {
 					d.Lengths[server]--
 				}
 				if d.listener != nil {
+					d.Time = end
 					d.listener.Finished(server, end-job.arrival, end)
 				}
 			}

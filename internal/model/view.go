@@ -1,0 +1,29 @@
+package model
+
+import (
+	"cmp"
+
+	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/limit"
+)
+
+// TrueLengths is sim.TrueLengths.
+const TrueLengths = -1
+
+// resolveView checks the view, and leaves in it a plain count of dispatchers.
+func (m *Model) resolveView() error {
+	if m.View.Dispatchers == TrueLengths {
+		m.View.Dispatchers, m.trueLengths = 0, true
+	}
+	return cmp.Or(
+		zeroOrInScale("view.refresh", m.View.Refresh),
+		fault.Between("view.dispatchers", m.View.Dispatchers, 0, limit.Dispatchers),
+	)
+}
+
+// CountsOwnJobs reports whether a dispatcher's lengths are its own outstanding jobs. Across
+// a network that is all a balancer can know, so it is the default wherever a view can be had.
+func (m *Model) CountsOwnJobs() bool {
+	byDefault := m.Delay != nil && !m.trueLengths && !m.readsWork
+	return m.Holds || m.View.Refresh == 0 && (m.View.Dispatchers > 0 || byDefault)
+}
