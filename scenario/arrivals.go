@@ -27,7 +27,7 @@ func arrivals(v value, servers int) sim.Arrivals {
 
 func bursts(v value) *sim.Bursts {
 	v.only("factors", "stays")
-	return &sim.Bursts{Factors: each(v.key("factors"), value.notNegative), Stays: each(v.key("stays"), value.positive)}
+	return &sim.Bursts{Factors: each(v.key("factors"), value.notNegative), Stays: each(v.key("stays"), value.duration)}
 }
 
 func keys(v value) sim.Keys {
@@ -57,15 +57,15 @@ func weights(v value, what string, least int) map[int]float64 {
 func profile(v value) dist.Profile {
 	v.only("steps", "amplitude", "period")
 	if v.oneOf("steps", "amplitude") == "amplitude" {
-		return dist.Sine{Amplitude: v.key("amplitude").number(), Period: v.key("period").positive()}
+		return dist.Sine{Amplitude: v.key("amplitude").number(), Period: v.key("period").duration()}
 	}
 	steps := each(v.key("steps"), func(step value) dist.Step {
-		pair := each(step, value.notNegative)
+		pair := each(step, func(v value) value { return v })
 		if len(pair) != 2 {
 			step.fail("must be a pair [time, factor]")
 			return dist.Step{}
 		}
-		return dist.Step{Time: pair[0], Factor: pair[1]}
+		return dist.Step{Time: pair[0].time(), Factor: pair[1].notNegative()}
 	})
-	return dist.Steps{Steps: steps, Period: optional(v.key("period"), value.positive)}
+	return dist.Steps{Steps: steps, Period: optional(v.key("period"), value.duration)}
 }

@@ -2,6 +2,8 @@ package scenario
 
 import (
 	"cmp"
+	"slices"
+	"strings"
 
 	"github.com/lbsim/lbsim/internal/suggest"
 	"github.com/lbsim/lbsim/policy"
@@ -16,6 +18,23 @@ func reservedKinds() []string {
 	return []string{"random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool"}
 }
 
+// otherNames are what balancers call the built-in kinds.
+var otherNames = map[string]string{
+	"least-conn": "jsq", "leastconn": "jsq", "least-request": "sq", "p2c": "sq", "random-two": "sq", "roundrobin": "round-robin",
+}
+
+// kindMeant returns the kind that goes by another name or spelling, a user's own first. An unknown name stays as it is.
+func kindMeant(name string, own []ownKind, all []string) string {
+	dashed := func(name string) string { return strings.ReplaceAll(name, "_", "-") }
+	if i := slices.IndexFunc(own, func(k ownKind) bool { return dashed(k.Name) == dashed(name) }); i >= 0 {
+		return own[i].Name
+	}
+	if slices.Contains(all, dashed(name)) {
+		return dashed(name)
+	}
+	return cmp.Or(otherNames[dashed(name)], name)
+}
+
 func policyOf(v, classList value, clusters []sim.Cluster) policy.Policy {
 	if !v.want("a map such as {kind: sq, d: 2}", tree.Map) {
 		return nil
@@ -28,6 +47,9 @@ func policyOf(v, classList value, clusters []sim.Cluster) policy.Policy {
 	}
 	if !v.key("kind").present() {
 		v.only(keys...) // a misspelt "kind" is the likelier fault
+	}
+	if given := v.key("kind"); given.present() && !slices.Contains(kinds, given.node.Value) {
+		given.node.Value = kindMeant(given.node.Value, v.file.kinds, kinds)
 	}
 	kind := v.key("kind").choice(kinds...)
 	for _, own := range v.file.kinds {
@@ -75,7 +97,7 @@ func builtInPolicy(kind string, v, classList value, clusters []sim.Cluster) poli
 		return policy.LeastWork{D: v.key("d").count(), Distinct: !v.key("replace").or("true").flag()}
 	case "peak-ewma":
 		v.only("kind", "decay")
-		return policy.PeakEWMA{Decay: optional(v.key("decay"), value.positive)}
+		return policy.PeakEWMA{Decay: optional(v.key("decay"), value.duration)}
 	case "cbs":
 		v.only("kind", "samples", "cost")
 		return policy.CBS{Samples: oneOrEach(v.key("samples").or("2"), value.count), Costs: oneOrEach(v.key("cost").or("x"), cost)}
@@ -84,13 +106,13 @@ func builtInPolicy(kind string, v, classList value, clusters []sim.Cluster) poli
 		return policy.MDS{L: v.key("l").count(), K: v.key("k").count()}
 	case "rrk":
 		v.only("kind", "l", "k", "hedge")
-		return policy.RRK{L: v.key("l").count(), K: v.key("k").count(), Hedge: v.key("hedge").or("0").notNegative()}
+		return policy.RRK{L: v.key("l").count(), K: v.key("k").count(), Hedge: v.key("hedge").or("0").time()}
 	case "pool":
 		v.only("kind", "sharing", "interruptions", "overhead")
 		return policy.Pool{
 			Redundant:     v.key("sharing").or("parallel").choice("parallel", "redundant") == "redundant",
 			Interruptions: v.key("interruptions").or("0").notNegative(),
-			Overhead:      optional(v.key("overhead"), value.notNegative),
+			Overhead:      optional(v.key("overhead"), value.time),
 			Classes:       classes(classList, clusters, true),
 		}
 	}

@@ -32,6 +32,8 @@ type File struct {
 	root  *tree.Node // without the sweep
 	axes  []axis
 	kinds []ownKind
+	// setInSweep says which changes were made inside swept values, for the errors that come of them.
+	setInSweep []string
 
 	mu     sync.Mutex
 	loaded map[string]*data // files that cases name, by how they were read
@@ -51,7 +53,7 @@ type Case struct {
 	Notices result.Notices
 	// Warnings and Notes are the words of the Notices.
 	Warnings, Notes []string
-	// TimeUnit is "s" if a trace shows that times are in seconds, and else empty.
+	// TimeUnit is "s" if a unit or a trace shows that times are in seconds, and else empty.
 	TimeUnit string
 
 	file      *File
@@ -67,7 +69,8 @@ type Setting struct {
 }
 
 // Load reads a scenario file. Each of sets, such as "policy.d=3", changes one key;
-// the value is YAML, and null removes the key.
+// the value is YAML, and null removes the key. That ends any sweep of the key, and a
+// key inside a swept one is changed in each of its values.
 func Load(path string, sets ...string) (*File, error) { return Reader{}.Load(path, sets...) }
 
 // Read is [Load] for a stream. The name goes into messages, and files that the
@@ -116,36 +119,14 @@ func (r Reader) Read(in io.Reader, name string, sets ...string) (*File, error) {
 	if root.Kind != tree.Map {
 		return nil, fmt.Errorf("%s: a scenario is a map with the keys servers, arrivals and policy", name)
 	}
-	for _, set := range sets {
-		if err := apply(root, set, "--set "+set); err != nil {
-			return nil, fmt.Errorf("--set %s: %w", set, err)
-		}
-	}
 	f := &File{name: name, root: root, kinds: kinds, loaded: map[string]*data{}}
+	if err := f.applySets(sets); err != nil {
+		return nil, err
+	}
 	if err := f.readSweep(); err != nil {
 		return nil, locate(name, root, err)
 	}
 	return f, nil
-}
-
-// apply changes one key. Errors about its value will name the origin.
-func apply(root *tree.Node, set, origin string) error {
-	key, text, found := strings.Cut(set, "=")
-	key = strings.TrimSpace(key)
-	if !found || key == "" {
-		return errors.New("write it as key.path=value")
-	}
-	value, err := tree.Parse([]byte(text))
-	if err != nil {
-		return err
-	}
-	path := strings.Split(key, ".")
-	if path[0] == "sweep" { // its keys are paths themselves
-		path = strings.SplitN(key, ".", 2)
-	} else if sweep := root.Child("sweep"); sweep != nil && sweep.Kind == tree.Map {
-		sweep.Put(key, nil) // or the sweep would undo the change
-	}
-	return root.Set(path, value.From(origin))
 }
 
 func (f *File) decode(root *tree.Node) (*Case, error) {
@@ -161,9 +142,9 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 	}
 	if r.trace != nil {
 		doubtTrace(value{reading: r, node: root}, resolved)
-		if !r.trace.unitless {
-			c.TimeUnit = "s"
-		}
+	}
+	if r.inSeconds || r.trace != nil && !r.trace.unitless {
+		c.TimeUnit = "s"
 	}
 	c.JSON, c.digests, c.ownPolicy = f.portable(root), r.digests, r.ownPolicy
 	var told result.Result
@@ -202,7 +183,11 @@ func (c *Case) With(sets ...string) (*Case, error) {
 	}
 	root := c.root.Clone()
 	for _, set := range sets {
-		if err := apply(root, set, c.file.name); err != nil {
+		one, err := parseChange(set, c.file.name)
+		if err == nil {
+			err = one.applyTo(root)
+		}
+		if err != nil {
 			return nil, fmt.Errorf("%s: %w", set, err)
 		}
 	}

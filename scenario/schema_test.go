@@ -26,16 +26,24 @@ func samples(t testing.TB) []string {
 	return texts
 }
 
-func TestSchemaAndReaderHaveTheSameKeys(t *testing.T) {
+// inSchema returns a check of a scenario against the schema.
+func inSchema(t *testing.T) func(text []byte) error {
+	t.Helper()
 	var schema jsonschema.Schema
 	require.NoError(t, json.Unmarshal([]byte(scenario.Schema()), &schema))
 	resolved, err := schema.Resolve(nil)
 	require.NoError(t, err)
-	valid := func(text []byte) error {
+	return func(text []byte) error {
 		var document map[string]any
 		require.NoError(t, json.Unmarshal(text, &document))
 		return resolved.Validate(document)
 	}
+}
+
+func TestSchemaAndReaderHaveTheSameKeys(t *testing.T) {
+	var schema jsonschema.Schema
+	require.NoError(t, json.Unmarshal([]byte(scenario.Schema()), &schema))
+	valid := inSchema(t)
 	var all bytes.Buffer
 	for _, text := range samples(t) {
 		file, err := scenario.Read(strings.NewReader(text), "testdata/f.yaml")

@@ -15,7 +15,7 @@ func distribution(v value) dist.Distribution {
 	}
 	mean := func(keys ...string) float64 {
 		v.only(append(keys, "mean", "dist")...)
-		return v.key("mean").or("1").positive()
+		return v.key("mean").or("1").duration()
 	}
 	shape := v.key("shape").positive
 	switch v.key("dist").or("exponential").choice("exponential", "deterministic", "uniform", "erlang", "gamma", "weibull",
@@ -26,7 +26,7 @@ func distribution(v value) dist.Distribution {
 		return dist.Deterministic{Mean: mean()}
 	case "uniform":
 		v.only("dist", "min", "max")
-		return dist.Uniform{Min: v.key("min").notNegative(), Max: v.key("max").positive()}
+		return dist.Uniform{Min: v.key("min").time(), Max: v.key("max").duration()}
 	case "erlang":
 		return dist.Erlang{Mean: mean("phases"), Phases: v.key("phases").count()}
 	case "gamma":
@@ -42,15 +42,15 @@ func distribution(v value) dist.Distribution {
 		return dist.Pareto{Mean: mean("shape"), Shape: shape()}
 	case "bounded-pareto":
 		v.only("dist", "shape", "min", "max")
-		return dist.BoundedPareto{Shape: shape(), Min: v.key("min").positive(), Max: v.key("max").positive()}
+		return dist.BoundedPareto{Shape: shape(), Min: v.key("min").duration(), Max: v.key("max").duration()}
 	case "lomax":
 		return dist.Lomax{Mean: mean("shape"), Shape: shape()}
 	case "hyperexponential":
 		v.only("dist", "means", "weights")
-		return dist.HyperExponential{Means: each(v.key("means"), value.positive), Weights: each(v.key("weights"), value.notNegative)}
+		return dist.HyperExponential{Means: each(v.key("means"), value.duration), Weights: each(v.key("weights"), value.notNegative)}
 	case "stages":
 		v.only("dist", "means")
-		return dist.Stages{Means: each(v.key("means"), value.positive)}
+		return dist.Stages{Means: each(v.key("means"), value.duration)}
 	case "phases":
 		return phases(v)
 	case "empirical":
@@ -66,7 +66,7 @@ func logNormalByPercentiles(v value) dist.Distribution {
 		}
 	}
 	v.only("dist", "p50", "p99")
-	d, err := dist.NewLogNormal(v.key("p50").positive(), v.key("p99").positive())
+	d, err := dist.NewLogNormal(v.key("p50").duration(), v.key("p99").duration())
 	if v.err == nil {
 		v.err = fault.Under(v.path, err)
 	}
@@ -76,7 +76,7 @@ func logNormalByPercentiles(v value) dist.Distribution {
 func phases(v value) (d dist.Distribution) {
 	var err error
 	v.only("dist", "phase_mean", "counts", "weights", "zipf")
-	mean := v.key("phase_mean").positive()
+	mean := v.key("phase_mean").duration()
 	if v.oneOf("counts", "zipf") == "zipf" {
 		v.oneOf("zipf", "weights")
 		zipf := v.key("zipf")

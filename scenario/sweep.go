@@ -69,6 +69,9 @@ func (f *File) Case(number int) (*Case, error) {
 		settings = append(settings, Setting{a.key, chosen.JSON()})
 	}
 	c, err := f.decode(root)
+	if err != nil && f.setInSweep != nil {
+		return nil, fmt.Errorf("%w (%s)", err, strings.Join(f.setInSweep, "; "))
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -57,7 +58,7 @@ func delay(v value) dist.Distribution {
 	if v.is(tree.Map) {
 		return distribution(v)
 	}
-	if time := v.notNegative(); time > 0 {
+	if time := v.time(); time > 0 {
 		return dist.Deterministic{Mean: time}
 	}
 	return nil
@@ -73,12 +74,14 @@ func name(v value) string {
 
 func view(v value) sim.View {
 	v.only("refresh", "dispatchers")
-	return sim.View{Refresh: optional(v.key("refresh"), value.positive), Dispatchers: optional(v.key("dispatchers"), value.count)}
+	return sim.View{Refresh: optional(v.key("refresh"), value.duration), Dispatchers: optional(v.key("dispatchers"), dispatchers)}
 }
+
+func dispatchers(v value) int { return cmp.Or(v.whole(0), sim.TrueLengths) }
 
 func transient(v value) *sim.Transient {
 	v.only("until", "at", "every", "start")
-	t := &sim.Transient{Until: v.key("until").positive()}
+	t := &sim.Transient{Until: v.key("until").duration()}
 	if start := v.key("start").or("0"); start.is(tree.Map) || start.is(tree.List) {
 		t.Starts = oneOrEach(start, lengths)
 	} else {
@@ -89,9 +92,9 @@ func transient(v value) *sim.Transient {
 	case at.present() && every.present():
 		v.oneOf("at", "every")
 	case at.present():
-		t.At = oneOrEach(at, value.notNegative)
+		t.At = oneOrEach(at, value.time)
 	case every.present():
-		step := every.positive()
+		step := every.duration()
 		steps := math.Floor(t.Until/step + 1e-9)
 		if steps >= limit.Snapshots {
 			every.fail("gives %.3g snapshots, over the limit of %d", steps+1, limit.Snapshots)
@@ -117,11 +120,12 @@ func lengths(v value) map[int]float64 {
 func measure(v value) sim.Measure {
 	v.only("percentiles", "over", "slowdown", "window", "relaxation", "positions")
 	numbers := func(v value) []float64 { return oneOrEach(v, value.number) }
+	times := func(v value) []float64 { return oneOrEach(v, value.time) }
 	return sim.Measure{
 		Percentiles: optional(v.key("percentiles"), numbers),
-		Over:        optional(v.key("over"), numbers),
+		Over:        optional(v.key("over"), times),
 		Slowdown:    optional(v.key("slowdown"), value.flag),
-		Window:      optional(v.key("window"), value.positive),
+		Window:      optional(v.key("window"), value.duration),
 		Relaxation:  optional(v.key("relaxation"), value.flag),
 		Positions:   optional(v.key("positions"), value.flag),
 	}
@@ -134,8 +138,8 @@ func options(v value) sim.Options {
 		Replications: optional(v.key("replications"), value.count),
 		Precision:    optional(v.key("precision"), value.positive),
 		PrecisionOf:  result.Metric(optional(v.key("precision_of"), value.text)),
-		Warmup:       optional(v.key("warmup"), value.notNegative),
-		Length:       optional(v.key("length"), value.positive),
+		Warmup:       optional(v.key("warmup"), value.time),
+		Length:       optional(v.key("length"), value.duration),
 		MaxEvents:    int64(v.key("max_events").or("2e9").count()),
 		Engine:       sim.Engine(v.key("engine").or("auto").choice("auto", "event", "direct", "occupancy")),
 		NoControls:   v.key("controls").present() && !v.key("controls").flag(),

@@ -13,7 +13,7 @@ func client(v value) *sim.Client {
 		Timeout: optional(v.key("timeout"), timeout),
 		Cancel:  optional(v.key("cancel"), value.flag),
 		Retries: optional(v.key("retries"), func(v value) int { return v.whole(0) }),
-		Backoff: optional(v.key("backoff"), value.notNegative),
+		Backoff: optional(v.key("backoff"), value.time),
 		Budget:  optional(v.key("budget"), retryBudget),
 	}
 }
@@ -26,7 +26,7 @@ func timeout(v value) dist.Distribution {
 	if v.is(tree.Map) {
 		return distribution(v)
 	}
-	return dist.Deterministic{Mean: v.numberThat("a number above 0 (leave it out for no timeout)", isPositive)}
+	return dist.Deterministic{Mean: v.timeThat("a number above 0 (leave it out for no timeout)", isPositive)}
 }
 
 // retryBudget refuses 0, which reads as "no retries" but to a [sim.Client] means no limit on them.
@@ -45,8 +45,8 @@ func incident(v value) sim.Incident {
 	v.only("from", "until", "servers", "cluster", "down", "speed")
 	fromZero := func(v value) int { return v.count() - 1 }
 	return sim.Incident{
-		From:    optional(v.key("from"), value.notNegative),
-		Until:   optional(v.key("until"), value.positive),
+		From:    optional(v.key("from"), value.time),
+		Until:   optional(v.key("until"), value.duration),
 		Servers: optional(v.key("servers"), func(v value) []int { return oneOrEach(v, fromZero) }),
 		Cluster: optional(v.key("cluster"), name),
 		Down:    optional(v.key("down"), value.flag),
@@ -58,4 +58,4 @@ func speedFactor(v value) float64 {
 	return v.numberThat("a number above 0 (a server that stops has down: true)", isPositive)
 }
 
-func health(v value) *float64 { return new(v.notNegative()) }
+func health(v value) *float64 { return new(v.time()) }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/suggest"
+	"github.com/lbsim/lbsim/internal/units"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/formula"
@@ -23,6 +24,7 @@ type reading struct {
 	ownPolicy  policy.Policy  // set if the policy is of a user's kind
 	trace      *data          // set if the arrivals are a trace
 	params     formula.Params
+	inSeconds  bool // some time has a unit
 	usedParams []string
 	err        error
 }
@@ -178,6 +180,11 @@ func (v value) numberThat(what string, holds func(float64) bool) float64 {
 	}
 	x, ok := v.node.Number()
 	v.node.Kind = tree.Plain
+	if !ok {
+		if _, hasUnit := units.Seconds(v.node.Value); hasUnit {
+			v.fail("must be %s, not %.60s: %w", what, v.node.JSON(), units.ErrNoTime)
+		}
+	}
 	if !ok || !holds(x) {
 		v.mistyped(what)
 		return 0
@@ -191,9 +198,9 @@ func isPositive(x float64) bool { return x > 0 }
 
 func (v value) positive() float64 { return v.numberThat("a number above 0", isPositive) }
 
-func (v value) notNegative() float64 {
-	return v.numberThat("a number, 0 or more", func(x float64) bool { return x >= 0 })
-}
+func isNotNegative(x float64) bool { return x >= 0 }
+
+func (v value) notNegative() float64 { return v.numberThat("a number, 0 or more", isNotNegative) }
 
 func (v value) whole(least int) int {
 	x := v.numberThat("a whole number, "+strconv.Itoa(least)+" or more", func(x float64) bool { return x == math.Trunc(x) && x >= float64(least) })

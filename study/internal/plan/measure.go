@@ -1,11 +1,13 @@
 package plan
 
 import (
+	"cmp"
 	"encoding/json"
 	"reflect"
 	"slices"
 	"strconv"
 
+	"github.com/lbsim/lbsim/internal/units"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -34,14 +36,44 @@ func measuring(asked sim.Measure, targets []Target) (m sim.Measure, lacked bool)
 	return m, !reflect.DeepEqual(m, asked)
 }
 
+// numbers is a scenario's list of numbers, as they are written: a time may have a unit, and a lone one needs no list.
+type numbers []json.RawMessage
+
+func (list *numbers) UnmarshalJSON(text []byte) error {
+	if text[0] != '[' {
+		text = slices.Concat([]byte("["), text, []byte("]"))
+	}
+	return json.Unmarshal(text, (*[]json.RawMessage)(list))
+}
+
+func (list numbers) values() ([]float64, error) {
+	var values []float64
+	for _, text := range list {
+		var n units.Number
+		if err := json.Unmarshal(text, &n); err != nil {
+			return nil, err
+		}
+		values = append(values, n.Value)
+	}
+	return values, nil
+}
+
+// extendedTo returns the list with those of the values that lie beyond its end.
+func (list numbers) extendedTo(values []float64) numbers {
+	for _, x := range values[len(list):] {
+		list = append(list, strconv.AppendFloat(nil, x, 'g', -1, 64))
+	}
+	return list
+}
+
 // measureKeys is a [sim.Measure] as a scenario has it.
 type measureKeys struct {
-	Percentiles []float64 `json:"percentiles,omitempty"`
-	Over        []float64 `json:"over,omitempty"`
-	Slowdown    bool      `json:"slowdown,omitempty"`
-	Window      float64   `json:"window,omitempty"`
-	Relaxation  bool      `json:"relaxation,omitempty"`
-	Positions   bool      `json:"positions,omitempty"`
+	Percentiles numbers         `json:"percentiles,omitempty"`
+	Over        numbers         `json:"over,omitempty"`
+	Slowdown    bool            `json:"slowdown,omitempty"`
+	Window      json.RawMessage `json:"window,omitempty"`
+	Relaxation  bool            `json:"relaxation,omitempty"`
+	Positions   bool            `json:"positions,omitempty"`
 }
 
 // ScenarioFor returns a scenario whose measure has the figures that the targets need.
@@ -58,11 +90,17 @@ func ScenarioFor(scenario json.RawMessage, targets []Target) (json.RawMessage, e
 	if err := json.Unmarshal(sections[place].Value, &asked); err != nil {
 		return nil, err
 	}
-	m, lacked := measuring(sim.Measure(asked), targets)
+	percentiles, badPercentile := asked.Percentiles.values()
+	over, badThreshold := asked.Over.values()
+	if err := cmp.Or(badPercentile, badThreshold); err != nil {
+		return nil, err
+	}
+	m, lacked := measuring(sim.Measure{Percentiles: percentiles, Over: over, Slowdown: asked.Slowdown}, targets)
 	if !lacked {
 		return scenario, nil
 	}
-	text, err := json.Marshal(measureKeys(m))
+	asked.Percentiles, asked.Over, asked.Slowdown = asked.Percentiles.extendedTo(m.Percentiles), asked.Over.extendedTo(m.Over), m.Slowdown
+	text, err := json.Marshal(asked)
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,8 @@ import (
 	"strconv"
 
 	"github.com/lbsim/lbsim/internal/suggest"
+	"github.com/lbsim/lbsim/internal/units"
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -20,10 +22,10 @@ type Target struct {
 	Text  string // as it was written
 }
 
-var targetForm = regexp.MustCompile(`^\s*(?:(.+):)?\s*([a-z_0-9]+)(?:\.(\d+))?(?:\(([^()]+)\))?(?:@([^<>\s]+))?\s*([<>])=?\s*(\S+)\s*$`)
+var targetForm = regexp.MustCompile(`^\s*(?:(.+):)?\s*([a-z_0-9]+)(?:\.(\d+))?(?:\(([^()]+)\))?(?:@([^<>]+?))?\s*([<>])=?\s*(\S.*?)\s*$`)
 
 // ParseTarget reads [GROUP:]METRIC[.LEVEL][@TIME]<=BOUND, such as "response_p99<=5" or "slow:tail.3@10<=0.01".
-// The time may be *, and response_over has its threshold in brackets.
+// The time may be *, and response_over has its threshold in brackets. Any time may have a unit, as in 500ms.
 func ParseTarget(text string) (Target, error) {
 	parts := targetForm.FindStringSubmatch(text)
 	if parts == nil {
@@ -34,21 +36,23 @@ func ParseTarget(text string) (Target, error) {
 	if every {
 		when = ""
 	}
-	threshold, badThreshold := strconv.ParseFloat(cmp.Or(over, "0"), 64)
-	bound, badBound := strconv.ParseFloat(number, 64)
-	time, badTime := strconv.ParseFloat(cmp.Or(when, "0"), 64)
-	t := Target{Key: result.Key{Group: cmp.Or(group, result.All), Metric: result.Metric(metric)}, Every: every, Bound: bound, Text: text}
+	threshold, badThreshold := units.Parse(cmp.Or(over, "0"))
+	bound, badBound := units.Parse(number)
+	time, badTime := units.Parse(cmp.Or(when, "0"))
+	t := Target{Key: result.Key{Group: cmp.Or(group, result.All), Metric: result.Metric(metric)}, Every: every, Bound: bound.Value, Text: text}
 	t.Level, _ = strconv.Atoi(level) // none reads as 0
-	t.Time = result.Optional{Value: time, Valid: when != ""}
-	t.Threshold = result.Optional{Value: threshold, Valid: over != ""}
+	t.Time = result.Optional{Value: time.Value, Valid: when != ""}
+	t.Threshold = result.Optional{Value: threshold.Value, Valid: over != ""}
 	names := simulatedMetrics()
 	switch {
 	case !slices.Contains(names, string(t.Metric.Base())):
 		return t, fmt.Errorf("the target %q has no such metric; %s", text, suggest.Hint(metric, names))
 	case t.Metric == result.Share:
 		return t, fmt.Errorf("the target %q cannot be planned for: clusters grow in proportion, so more servers need not lower a share", text)
-	case badBound != nil || badTime != nil || badThreshold != nil || math.IsNaN(bound) || math.IsInf(bound, 0):
-		return t, fmt.Errorf("the target %q needs plain numbers, in the scenario's unit of time", text)
+	case badBound != nil || badTime != nil || badThreshold != nil || math.IsNaN(t.Bound) || math.IsInf(t.Bound, 0):
+		return t, fmt.Errorf("the target %q needs numbers, of which a time may have a unit such as ms", text)
+	case bound.HasUnit && words.Unit(t.Metric, "s") == "":
+		return t, fmt.Errorf("the target %q: %w, and %s is none", text, units.ErrNoTime, t.Metric)
 	case (t.Metric == result.Tail) != (t.Level > 0):
 		return t, fmt.Errorf("the target %q: a tail needs a level, as in tail.3<=0.01, and other metrics have none", text)
 	case (t.Metric == result.ResponseOver) != t.Threshold.Valid:

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/units"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 )
@@ -18,6 +19,7 @@ type axis struct {
 	key       string
 	low, high float64
 	whole     bool
+	inSeconds bool    // the range or the scenario gives it a unit
 	given     float64 // NaN unless the scenario has a number in the range
 }
 
@@ -45,28 +47,33 @@ func newBox(given *scenario.Case, ranges []string) (box, error) {
 func newAxis(given *scenario.Case, text string) (axis, error) {
 	key, ends, _ := strings.Cut(text, "=")
 	from, to, _ := strings.Cut(ends, "..")
-	low, badLow := strconv.ParseFloat(strings.TrimSpace(from), 64)
-	high, badHigh := strconv.ParseFloat(strings.TrimSpace(to), 64)
-	a := axis{key: strings.TrimSpace(key), low: low, high: high}
+	low, badLow := units.Parse(from)
+	high, badHigh := units.Parse(to)
+	a := axis{key: strings.TrimSpace(key), low: low.Value, high: high.Value, inSeconds: low.HasUnit || high.HasUnit}
 	section, _, _ := strings.Cut(a.key, ".")
 	switch {
 	case a.key == "" || badLow != nil || badHigh != nil || strings.Contains(ends, "..."):
 		return a, errors.New("write it as KEY=LOW..HIGH, such as policy.d=1..8")
-	case !(low < high && max(-low, high) <= limit.Scale):
+	case !(a.low < a.high && max(-a.low, a.high) <= limit.Scale):
 		return a, fmt.Errorf("the low end must be below the high end, and both within ±%g", limit.Scale)
 	case slices.Contains([]string{"run", "measure", "sweep", "version", "name"}, section):
 		return a, fmt.Errorf("%s is no part of the system, so there is nothing to tune in it", section)
+	}
+	if _, err := given.With(a.key + "=1s"); a.inSeconds && errors.Is(err, units.ErrNoTime) {
+		return a, fmt.Errorf("%w, and %s is none", units.ErrNoTime, a.key)
 	}
 	// The reader knows which keys are whole, those of a user's own policy too.
 	_, err := given.With(a.key + "=1.5")
 	a.whole = err != nil && strings.Contains(err.Error(), a.key+": must be a whole number")
 	if a.whole {
-		a.low, a.high = math.Ceil(low), math.Floor(high)
+		a.low, a.high = math.Ceil(a.low), math.Floor(a.high)
 	}
 	if a.low > a.high {
 		return a, fmt.Errorf("%s is a whole number, and the range has none", a.key)
 	}
-	a.given, err = strconv.ParseFloat(string(valueAt(given.JSON, a.key)), 64)
+	var own units.Number
+	err = own.UnmarshalJSON(valueAt(given.JSON, a.key))
+	a.given, a.inSeconds = own.Value, a.inSeconds || own.HasUnit
 	if err != nil || a.given < a.low || a.given > a.high {
 		a.given = math.NaN()
 	}
@@ -111,6 +118,14 @@ func (b box) settings(p point) (settings result.Case) {
 		settings = append(settings, result.Setting{Key: a.key, Value: []byte(strconv.FormatFloat(p[i], 'f', -1, 64))})
 	}
 	return settings
+}
+
+// unitOf returns the unit that a key's values are written with, so that the answer is still in seconds.
+func (b box) unitOf(key string) string {
+	if slices.ContainsFunc(b, func(a axis) bool { return a.key == key && a.inSeconds }) {
+		return "s"
+	}
+	return ""
 }
 
 // combinations returns every point that takes one of each axis's values.

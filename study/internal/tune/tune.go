@@ -105,8 +105,9 @@ func measuring(c *scenario.Case, figures []plan.Target) (*scenario.Case, error) 
 // caseOf returns the scenario as given with some keys changed.
 func (t *tuner) caseOf(settings result.Case, more ...string) (*scenario.Case, error) {
 	var sets []string
+	ranges, _ := t.space.(box)
 	for _, s := range settings {
-		sets = append(sets, fmt.Sprintf("%s=%s", s.Key, s.Value))
+		sets = append(sets, fmt.Sprintf("%s=%s%s", s.Key, s.Value, ranges.unitOf(s.Key)))
 	}
 	return t.given.With(append(sets, more...)...)
 }
