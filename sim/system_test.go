@@ -61,6 +61,21 @@ func TestTimesOutOfScaleAreRefused(t *testing.T) {
 	}
 }
 
+func TestWaitsThatRoundServicesAwayAreRefused(t *testing.T) {
+	for key, spoil := range map[string]func(*sim.System){
+		"delay": func(s *sim.System) { s.Delay = dist.Deterministic{Mean: 1e17} },
+		"client.backoff": func(s *sim.System) {
+			s.Client = &sim.Client{Timeout: dist.Deterministic{Mean: 1}, Retries: 1, Backoff: 1e17}
+		},
+	} {
+		sys := simtest.Farm(4, 0.5, policy.JSQ{})
+		sys.Transient = &sim.Transient{Until: 10}
+		spoil(&sys)
+		_, err := sim.Run(t.Context(), sys, sim.Options{Replications: 2})
+		assert.ErrorContains(t, err, key+": the clock")
+	}
+}
+
 func TestTheFastestRefreshShowsTheTrueLengths(t *testing.T) {
 	sys := simtest.Farm(4, 0.8, policy.SQ{})
 	sys.Transient = &sim.Transient{Until: 200}

@@ -43,6 +43,15 @@ func CheckDigits(m *model.Model, horizon float64) error {
 	case horizon > mostServices*service:
 		return fault.At("arrivals", "the clock would run out of digits: the run lasts %.3g, which is over the limit of %g times a service of %.3g; "+
 			"raise the load, shorten the run, or use the theory", horizon, mostServices, service)
+	case m.MeanDelay() > mostServices*service:
+		return servedTooLate("delay", m.MeanDelay(), service)
+	case m.Features.Has(model.Retrying) && m.Client.Backoff > mostServices*service:
+		return servedTooLate("client.backoff", m.Client.Backoff, service)
 	}
 	return nil
+}
+
+// servedTooLate is the refusal of a time that puts services far beyond the run's horizon.
+func servedTooLate(key string, time, service float64) error {
+	return fault.At(key, "the clock would run out of digits: %.3g is over the limit of %g times a service of %.3g", time, mostServices, service)
 }
