@@ -46,6 +46,7 @@ linters:
             - github.com/lbsim/lbsim/internal/limit
             - github.com/lbsim/lbsim/internal/root
             - github.com/lbsim/lbsim/internal/tie
+            - github.com/lbsim/lbsim/result # for its notices
         the-library-stays-light:
           list-mode: strict
           files:

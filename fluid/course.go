@@ -10,6 +10,7 @@ import (
 
 	"github.com/lbsim/lbsim/fluid/internal/ode"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/result"
 )
 
 // Course is a farm over a period.
@@ -24,8 +25,8 @@ type Course struct {
 	Refined bool
 	// Error estimates the largest numerical error of a figure from the PDE, as a
 	// share of any figure above 1. It is zero for an ODE, whose error is near 1e-9.
-	Error    float64
-	Warnings []string
+	Error   float64
+	Notices result.Notices
 }
 
 // mostBandWork bounds the steps times the squared coordinates of a band: about
@@ -63,10 +64,10 @@ func (f Farm) Evolve(ctx context.Context, until float64, at []float64) (*Course,
 		return nil, fmt.Errorf("%w: snapshots × levels are over the limit of %.0e", ErrTooLarge, mostFigures)
 	case sys.model.Noise == nil:
 	case n > MaxBand:
-		c.Warnings = append(c.Warnings, tooDeep(n))
+		c.Notices = append(c.Notices, tooDeep(n))
 	case work > 8*mostBandWork || work > mostBandWork && sys.model.chain == nil:
 		sys.model.Noise = nil
-		c.Warnings = append(c.Warnings, fmt.Sprintf("the CLT band and the 1/N term are left out: %d coordinates over %d steps would take too long", n, steps))
+		c.Notices = append(c.Notices, result.LeftOut.Warning("the CLT band and the 1/N term are left out: %d coordinates over %d steps would take too long", n, steps))
 	default:
 		c.Refined = true
 		n *= 2

@@ -8,6 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lbsim/lbsim/result"
 )
 
 func steady(t testing.TB, f Farm) *Steady {
@@ -41,7 +43,7 @@ func TestDepthFollowsTheLoad(t *testing.T) {
 	s := steady(t, Farm{Rate: 0.99, Routing: Routing{Draws: 1}})
 	assert.InDelta(t, 99, s.Queue.Limit, 1e-8)
 	assert.False(t, s.Refined)
-	assert.Len(t, s.Warnings, 1)
+	assert.True(t, s.Notices.Has(result.LeftOut))
 }
 
 func TestCourseMeetsTheFixedPoint(t *testing.T) {
@@ -97,7 +99,7 @@ func TestSaddleIsNotTakenForAnEquilibrium(t *testing.T) {
 	})
 	assert.InDelta(t, 1.033, s.Queue.Limit, 5e-4)
 	assert.Equal(t, 2, s.Equilibria)
-	assert.Contains(t, s.Warnings[0], "2 stable equilibria")
+	assert.True(t, s.Notices.Has(result.Equilibria))
 }
 
 func TestJumpsGiveTheSameAsTheBuiltInModel(t *testing.T) {

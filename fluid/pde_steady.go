@@ -2,10 +2,10 @@ package fluid
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/lbsim/lbsim/internal/root"
+	"github.com/lbsim/lbsim/result"
 )
 
 // mostSteadyCells bounds the levels × cells of the coarsest steady grid.
@@ -40,10 +40,10 @@ func (f Farm) steadyPDE(ctx context.Context) (*Steady, error) {
 			break
 		}
 	}
-	out := &Steady{Snapshot: snapshotOf(r.best[0]), Equilibria: 1, Error: r.err, Warnings: r.warnings()}
+	out := &Steady{Snapshot: snapshotOf(r.best[0]), Equilibria: 1, Error: r.err, Notices: r.notices()}
 	if n := len(out.Tails); float64(n)*out.Tails[n-1].Limit > 1e-6 {
 		out.Truncated = true
-		out.Warnings = append(out.Warnings, fmt.Sprintf("the limit's tails fall so slowly (%.2g at level %d) that its means are left out: they may be infinite",
+		out.Notices = append(out.Notices, result.LeftOut.Warning("the limit's tails fall so slowly (%.2g at level %d) that its means are left out: they may be infinite",
 			out.Tails[n-1].Limit, n))
 	}
 	out.Response.Limit = out.Queue.Limit / f.Rate

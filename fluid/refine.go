@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/result"
 )
 
 const (
@@ -49,11 +50,11 @@ func (r *refinement) done(cells float64) bool {
 	return r.grids >= 3 && (r.err <= pdeTolerance || r.err <= pdeEnough && cells > pdeModest || cells > mostCells)
 }
 
-func (r *refinement) warnings() []string {
+func (r *refinement) notices() result.Notices {
 	if r.err <= pdeWarned {
 		return nil
 	}
-	return []string{fmt.Sprintf("the PDE is solved only to about %.1g: the sizes or the rate have jumps, or the period is very long", r.err)}
+	return result.Notices{result.Numerical.Warning("the PDE is solved only to about %.1g: the sizes or the rate have jumps, or the period is very long", r.err)}
 }
 
 func snapshotOf(figures []float64) Snapshot {
@@ -99,7 +100,7 @@ func (f Farm) evolvePDE(ctx context.Context, until float64, at []float64) (*Cour
 		}
 		r.add(figures)
 	}
-	c := &Course{Average: snapshotOf(r.best[0]), Error: r.err, Warnings: r.warnings()}
+	c := &Course{Average: snapshotOf(r.best[0]), Error: r.err, Notices: r.notices()}
 	c.Average.VirtualWait = 0
 	for _, figures := range r.best[1:] {
 		c.Snapshots = append(c.Snapshots, snapshotOf(figures))

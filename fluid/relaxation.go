@@ -3,13 +3,13 @@ package fluid
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/result"
 )
 
 // Relaxation is how a farm works off the backlog that it starts with.
@@ -19,8 +19,8 @@ type Relaxation struct {
 	Time float64
 	// Error estimates the numerical error of Time.
 	Error float64
-	// Warnings say if the wait does not stay down.
-	Warnings []string
+	// Notices say if the wait does not stay down.
+	Notices result.Notices
 }
 
 // Recovery returns the time of [Farm.Relaxation] alone.
@@ -58,7 +58,7 @@ func (f Farm) Relaxation(ctx context.Context, until float64) (Relaxation, error)
 		return Relaxation{}, nil
 	}
 	fall := func(i int) float64 { return (waits[i-1] - waits[i]) / (at[i] - at[i-1]) }
-	r := Relaxation{Time: at[after] - (half-waits[after])/fall(after), Warnings: relapse(at[after:], waits[after:], half)}
+	r := Relaxation{Time: at[after] - (half-waits[after])/fall(after), Notices: relapse(at[after:], waits[after:], half)}
 	// The chord is off by as much as its slope differs from its neighbours'.
 	bend := math.Abs(fall(max(after-1, 1))-fall(after)) + math.Abs(fall(min(after+1, len(at)-1))-fall(after))
 	width, solver := at[after]-at[after-1], (1e-8+course.Error)*max(1, waits[0])
@@ -80,7 +80,7 @@ func (f Farm) relaxationTimes(until float64) []float64 {
 }
 
 // relapse warns if the waits from the first crossing on do not stay down.
-func relapse(at, waits []float64, half float64) []string {
+func relapse(at, waits []float64, half float64) result.Notices {
 	const (
 		wellAbove = 1.25 // times the low
 		matters   = 0.04 // of the level
@@ -90,9 +90,9 @@ func relapse(at, waits []float64, half float64) []string {
 	low, end := floats.MinIdx(waits), waits[len(waits)-1]
 	switch {
 	case back >= 0:
-		return []string{first + fmt.Sprintf("is back above %.3g, half of its start, at time %.3g, and ends at %.3g", half, at[back], end)}
+		return result.Notices{result.Relapse.Warning(first+"is back above %.3g, half of its start, at time %.3g, and ends at %.3g", half, at[back], end)}
 	case end > wellAbove*waits[low] && end-waits[low] > matters*half:
-		return []string{first + fmt.Sprintf("falls to %.3g at time %.3g, and has climbed to %.3g by the end", waits[low], at[low], end)}
+		return result.Notices{result.Relapse.Warning(first+"falls to %.3g at time %.3g, and has climbed to %.3g by the end", waits[low], at[low], end)}
 	}
 	return nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/lbsim/lbsim/fluid/internal/erlang"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/root"
+	"github.com/lbsim/lbsim/result"
 )
 
 // Steady is a farm's steady state.
@@ -46,8 +47,8 @@ type Steady struct {
 	// Response and the waits are only lower bounds.
 	Truncated bool
 	// Error is as in [Course].
-	Error    float64
-	Warnings []string
+	Error   float64
+	Notices result.Notices
 }
 
 // Steady returns the farm's stable fixed point.
@@ -78,10 +79,10 @@ func (f Farm) Steady(ctx context.Context) (*Steady, error) {
 func (f Farm) steadyAt(sys *system, points [][]float64) (*Steady, error) {
 	out := &Steady{Equilibria: len(points)}
 	if len(points) > 1 {
-		out.Warnings = append(out.Warnings, sys.several(points))
+		out.Notices = append(out.Notices, result.Equilibria.Warning("%s", sys.several(points)))
 	}
 	if trap := f.trap(); trap != "" {
-		out.Equilibria, out.Warnings = 2, append(out.Warnings, trap)
+		out.Equilibria, out.Notices = 2, append(out.Notices, result.Equilibria.Warning("%s", trap))
 	}
 	lean, err := f.system(sys.trimmed(points[0]))
 	if err != nil {
@@ -93,7 +94,7 @@ func (f Farm) steadyAt(sys *system, points [][]float64) (*Steady, error) {
 	}
 	out.Refined = state.Shift != nil
 	if !out.Refined && lean.model.Noise != nil {
-		out.Warnings = append(out.Warnings, tooDeep(lean.size()))
+		out.Notices = append(out.Notices, tooDeep(lean.size()))
 	}
 	if f.SecondOrder && out.Refined {
 		state.shift2, err = lean.model.SecondOrder(state)

@@ -3,6 +3,8 @@ package fluid
 import (
 	"fmt"
 	"slices"
+
+	"github.com/lbsim/lbsim/result"
 )
 
 // negligible is the mass below which a level need not be kept.
@@ -128,6 +130,6 @@ func (l Layout) moved(from Layout, s []float64) []float64 {
 	return out
 }
 
-func tooDeep(coordinates int) string {
-	return fmt.Sprintf("the CLT band and the 1/N term are left out: the model has %d coordinates, and the limit is %d", coordinates, MaxBand)
+func tooDeep(coordinates int) result.Notice {
+	return result.LeftOut.Warning("the CLT band and the 1/N term are left out: the model has %d coordinates, and the limit is %d", coordinates, MaxBand)
 }

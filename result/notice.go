@@ -48,7 +48,8 @@ const (
 const (
 	OutOfEvents  Code = "out_of_events" // max_events ended the run
 	Unsettled    Code = "unsettled"     // the warm-up was too short, so there are no intervals
-	Unsampled    Code = "unsampled"     // rare huge values were missed, so the means have no intervals
+	Unsampled    Code = "unsampled"     // rare huge values were missed, so the means have no rows
+	HeavyTail Code = "heavy_tail" // they keep the run from the precision that was asked for
 	NoInterval   Code = "no_interval"   // some figures can have none
 	Infinite     Code = "infinite"      // the Figures are infinite, and have no row
 	LeftOut      Code = "left_out"      // some figures have no row, for the reason given

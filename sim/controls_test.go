@@ -87,8 +87,7 @@ func TestControlsNeedSoundInputs(t *testing.T) {
 
 	off := run(stretched{even, 1.05}, 20)
 	assert.Empty(t, off.Effort[0].Controls)
-	require.NotEmpty(t, off.Warnings)
-	assert.Contains(t, off.Warnings[0], `the input "work" is +`)
+	assert.Contains(t, simtest.Said(off), result.InputOff)
 }
 
 func TestAFineRunCountsOnItsControls(t *testing.T) {

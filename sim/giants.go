@@ -2,7 +2,6 @@ package sim
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 
@@ -118,13 +117,20 @@ func (r *run) runsForGiants(e *estimate.Estimator) float64 {
 	return 0
 }
 
+// roomForGiants returns what they add to half the mean response's interval, as a share of that mean.
+func (r *run) roomForGiants(e *estimate.Estimator) float64 {
+	arrived, _, _ := e.Counts()
+	u := r.giants.unseen(float64(arrived), r.longestGiant())
+	return (u.raises(e.Response())/e.Response() + u.less) / 2
+}
+
 // mostUnseen is the share of the mean response beyond which what a run has not
-// sampled takes the intervals of the means away. Below it they are only widened.
+// sampled takes the means away. Below it their intervals are widened.
 const mostUnseen = 0.25
 
 // allowForGiants returns the rows, with intervals that leave room for what the run
-// has not sampled, and whether that is so much that the means have none.
-func (r *run) allowForGiants(e *estimate.Estimator) (rows result.Rows, warnings []string, unsampled bool) {
+// has not sampled, and whether that is so much that the means are left out.
+func (r *run) allowForGiants(e *estimate.Estimator) (rows result.Rows, warnings result.Notices, unsampled bool) {
 	arrived, finished, _ := e.Counts()
 	if finished == 0 {
 		rows, warnings = e.Rows(0)
@@ -140,10 +146,10 @@ func (r *run) allowForGiants(e *estimate.Estimator) (rows result.Rows, warnings 
 	for i := range rows {
 		row := &rows[i]
 		switch {
+		case !row.Low.Valid && row.High.Valid:
+			row.High.Value = min(1, row.High.Value+u.jobs)
 		case !row.Low.Valid:
 		case (row.Metric == result.Queue || row.Metric == result.Held) && !r.m.Steady():
-		case unsampled && slices.Contains(meanTimes, row.Metric), unsampled && row.Metric == result.Slowdown, unsampled && (row.Metric == result.Queue || row.Metric == result.Held):
-			row.Low, row.High = result.Optional{}, result.Optional{}
 		case row.Metric == result.Response, row.Metric == result.Wait, row.Metric == result.ResponseAt:
 			widen(row, row.Value*u.less, u.raises(row.Value), math.Inf(1))
 		case row.Metric == result.ServiceRate, row.Metric == result.ServiceRateAt:
@@ -157,11 +163,6 @@ func (r *run) allowForGiants(e *estimate.Estimator) (rows result.Rows, warnings 
 		case r.m.Steady() && (row.Metric == result.Tail || row.Metric == result.Utilization || row.Metric == result.Full || row.Metric == result.Loss || row.Metric == result.ResponseOver):
 			widen(row, row.Value*u.less, row.Value*u.more+u.jobs, 1)
 		}
-	}
-	if unsampled {
-		warnings = append(warnings, fmt.Sprintf("the sizes, batches, gaps or delays have rare huge values that %.2g jobs are too few to sample, "+
-			"and those could change the mean response by over %.0f%%: the means get no interval, and the other intervals are widened; "+
-			"use a law with a lighter tail, or the theory", float64(arrived), 100*mostUnseen))
 	}
 	return rows, warnings, unsampled
 }

@@ -98,7 +98,8 @@ func TestWindowsAndClassesAddUpToTheWhole(t *testing.T) {
 		sys.Measure = sim.Measure{Window: rapid.Float64Range(10, 300).Draw(rt, "window"), Over: []float64{2}, Slowdown: true}
 		opts := sim.Options{Seed: rapid.Uint64().Draw(rt, "seed"), Replications: 2}
 		jobs := slices.Concat(observed(t, sys, opts)...)
-		rows := simtest.Run(t, sys, opts).Rows
+		res := simtest.Run(t, sys, opts)
+		rows := res.Rows
 		// Each row is weighed by the jobs that an observer puts in it.
 		type slice struct {
 			group  string
@@ -118,7 +119,10 @@ func TestWindowsAndClassesAddUpToTheWhole(t *testing.T) {
 		}
 		for _, key := range []result.Key{response, wait, {Metric: result.Slowdown}, {Metric: result.ResponseOver, Threshold: result.Some(2)}} {
 			whole, found := rows.Find(result.Simulation, key)
-			require.True(rt, found)
+			if !found {
+				require.True(rt, res.Notices.Has(result.Infinite, result.Unsampled), key.Metric)
+				continue
+			}
 			require.InDelta(rt, whole.Value, sums[key.Metric]/float64(len(jobs)), 1e-9*(1+whole.Value), key.Metric)
 		}
 	})
@@ -133,8 +137,8 @@ func TestMeasuresOfMM1(t *testing.T) {
 		simtest.Near(t, res, metric("wait_p95", ""), -math.Log(0.05/0.6)/0.4)
 		simtest.Near(t, res, metric("wait_p25", ""), 0)
 		simtest.Near(t, res, result.Key{Metric: result.ResponseOver, Threshold: result.Some(5)}, math.Exp(-2))
-		assert.Contains(t, warnings(res), "true mean slowdown is infinite")
-		assert.False(t, simtest.Row(t, res, result.Simulation, metric(result.Slowdown, "")).Low.Valid)
+		assert.Contains(t, simtest.Said(res), result.Infinite)
+		assert.Empty(t, res.Rows.Where(func(r result.Row) bool { return r.Metric == result.Slowdown }))
 	}
 	// Both give a job of size x a mean response of x/(1 − load).
 	for _, shared := range schedulers(sys) {
@@ -149,17 +153,16 @@ func TestMeasuresOfMM1(t *testing.T) {
 }
 
 func TestSlowdownWarnsOnlyWhereItIsInfinite(t *testing.T) {
-	for want, laws := range map[string][]dist.Distribution{
-		"true mean slowdown": {dist.Uniform{Max: 2}, dist.Weibull{Shape: 0.8}},
-		"variance of the":    {dist.Erlang{Phases: 2}},
-		"":                   {dist.Uniform{Min: 0.001, Max: 2}, dist.Deterministic{}, dist.Erlang{Phases: 3}, dist.LogNormal{Sigma: 1}},
+	for want, laws := range map[result.Code][]dist.Distribution{
+		result.Infinite:   {dist.Uniform{Max: 2}, dist.Weibull{Shape: 0.8}},
+		result.NoInterval: {dist.Erlang{Phases: 2}},
+		"":                {dist.Uniform{Min: 0.001, Max: 2}, dist.Deterministic{}, dist.Erlang{Phases: 3}, dist.LogNormal{Sigma: 1}},
 	} {
 		for _, law := range laws {
 			sys := simtest.Farm(2, 0.5, policy.Random{})
 			sys.Size, sys.Measure.Slowdown, sys.Transient = law, true, &sim.Transient{Until: 100}
-			got := warnings(simtest.Run(t, sys, sim.Options{Replications: 50}))
-			assert.Contains(t, got, want, law)
-			assert.Equal(t, want == "", got == "", "%v: %s", law, got)
+			got := simtest.Said(simtest.Run(t, sys, sim.Options{Replications: 50}))
+			assert.Equal(t, slices.DeleteFunc([]result.Code{want}, func(c result.Code) bool { return c == "" }), append([]result.Code{}, got...), law)
 		}
 	}
 }
@@ -232,7 +235,7 @@ func TestJobsRefuseWhatHasNoMeaning(t *testing.T) {
 	sys := simtest.Farm(2, 0, policy.Central{})
 	sys.Discipline = sim.SRPT
 	res, _ := replay(t, sys, []float64{0}, nil)
-	assert.Contains(t, warnings(res), "nothing to do")
+	assert.Contains(t, simtest.Said(res), result.Unused)
 }
 
 func TestLineGoesByPriority(t *testing.T) {

@@ -12,6 +12,8 @@ import (
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
+var farmLoss = result.Key{Metric: result.Loss, Group: result.All}
+
 // settleLoss sees to a loss that the replications hardly saw: it is estimated by
 // splitting if that is asked for and applies, and otherwise gets an upper bound.
 func (r *run) settleLoss(ctx context.Context, e *estimate.Estimator, res *result.Result) error {
@@ -26,11 +28,9 @@ func (r *run) settleLoss(ctx context.Context, e *estimate.Estimator, res *result
 		return nil
 	}
 	warning := fmt.Sprintf("%d of %d jobs were lost, too few to give the loss an interval", lost, arrived)
-	if effort := &res.Effort[0]; !effort.Unsettled && !effort.Unsampled {
-		// With 95% confidence, what was never seen comes at most three times in such a run.
-		clump := lossClump(r.m)
-		effort.LossBound = result.Some(min(1, 3*(float64(lost)+clump)/float64(arrived)))
-		warning += fmt.Sprintf(": it is at most about %.2g, if losses come in clumps of up to %.0f", effort.LossBound.Value, clump)
+	if row, _ := res.Rows.Find(result.Simulation, farmLoss); row.High.Valid {
+		res.Effort[0].LossBound = row.High
+		warning += fmt.Sprintf(": it is at most about %.2g, if losses come in clumps of up to %.0f", row.High.Value, e.Clump)
 	}
 	lacking := r.m.SplittingLacks()
 	switch asked := r.opts.PrecisionOf == result.Loss; {
@@ -39,7 +39,7 @@ func (r *run) settleLoss(ctx context.Context, e *estimate.Estimator, res *result
 	case !asked && lacking == "":
 		warning += "; run.precision_of: loss estimates it by splitting"
 	}
-	res.Warnings = append(res.Warnings, warning)
+	res.Tell(result.Bounded.Note("%s", warning))
 	return nil
 }
 

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -47,20 +48,24 @@ func (r *run) halfWidth(e *estimate.Estimator) float64 {
 	if r.opts.PrecisionOf == result.Response {
 		return e.HalfWidth()
 	}
-	rows := r.watched(rowsSoFar(e))
+	return widest(r.watched(rowsSoFar(e)))
+}
+
+// widest returns half of the widest of some rows' intervals, as a share of its figure.
+func widest(rows result.Rows) float64 {
 	if rows == nil {
 		return math.Inf(1)
 	}
-	widest := 0.0
+	most := 0.0
 	for _, row := range rows {
 		if !row.Low.Valid {
 			return math.Inf(1)
 		}
-		if half := max(row.High.Value-row.Value, row.Value-row.Low.Value); half > 0 {
-			widest = max(widest, half/math.Abs(row.Value))
+		if half := (row.High.Value - row.Low.Value) / 2; half > 0 {
+			most = max(most, half/math.Abs(row.Value))
 		}
 	}
-	return widest
+	return most
 }
 
 func rowsSoFar(e *estimate.Estimator) result.Rows {
@@ -92,22 +97,24 @@ func (r *run) checkWatched(e *estimate.Estimator) error {
 	return fault.At("run.precision_of", "this run gives no %s, only %s%s", metric, strings.Join(given, ", "), advice)
 }
 
-// warnOfBudget says how far a run had come when max_events stopped it.
-func (r *run) warnOfBudget(e *estimate.Estimator) {
-	name := string(r.opts.PrecisionOf)
+// explainStop says what really ended a run that chose its own size, given its final rows.
+func (r *run) explainStop(e *estimate.Estimator, rows result.Rows) {
+	name, width := string(r.opts.PrecisionOf), widest(r.watched(rows))
 	if r.opts.PrecisionOf == result.Response {
 		name = "the mean response"
 	}
-	width := math.Inf(1)
-	if _, finished, _ := e.Counts(); e.Runs > 1 && finished > 0 {
-		width = r.halfWidth(e)
+	reached := name + " has no interval"
+	if !math.IsInf(width, 1) {
+		reached = fmt.Sprintf("%s is known to %.2g%%, and %.2g%% was asked for", name, 100*width, 100*r.opts.Precision)
 	}
 	switch {
-	case math.IsInf(width, 1):
-		r.warn("stopped at max_events after %d replication(s)", e.Runs)
-	case width <= r.opts.Precision:
-		r.warn("stopped at max_events after %d replications: %s is precise enough, but rare losses and long jobs may have been missed", e.Runs, name)
-	default:
-		r.warn("stopped at max_events after %d replications, with %s known to %.2g%% (%.2g%% was asked for)", e.Runs, name, 100*width, 100*r.opts.Precision)
+	case r.stopped == result.StopMaxEvents:
+		r.tell(result.OutOfEvents.Warning("stopped at max_events after %d replication(s): %s", e.Runs, reached))
+	case r.stopped != result.StopPrecision || width <= r.opts.Precision*(1+1e-9):
+	case r.unsettled:
+		r.stopped = result.StopUnsettled
+	case !r.leavesLoss(e): // or splitting has the last word
+		r.stopped = result.StopHeavyTail
+		r.tell(result.HeavyTail.Note("stopped after %d replications, since rare huge values keep more from helping within max_events: %s", e.Runs, reached))
 	}
 }

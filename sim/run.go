@@ -2,7 +2,6 @@ package sim
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"github.com/lbsim/lbsim/internal/fault"
@@ -68,9 +67,8 @@ type run struct {
 	window    engine.Window
 	spent     int64 // events of the pilot, and of replications that were thrown away
 	stopped   result.Stop
-	unsettled bool // the budget cut the warm-up short
-	rising    bool // the backlog still rose after the warm-up
-	warnings  []string
+	unsettled bool // the warm-up is too short
+	notices   result.Notices
 }
 
 func newRun(sys System, opts Options) (r *run, err error) {
@@ -97,7 +95,7 @@ func newRun(sys System, opts Options) (r *run, err error) {
 	case m.Arrivals.Trace != nil:
 		r.window.Length = max(m.Arrivals.Trace.Times[len(m.Arrivals.Trace.Times)-1], math.SmallestNonzeroFloat64)
 	default:
-		r.window = engine.Window{Warmup: max(0, opts.Warmup), Length: opts.Length}
+		r.window = engine.Window{Warmup: max(0, opts.Warmup), Length: r.statedLength()}
 		r.stable, err = m.Stability()
 		if err != nil {
 			return nil, err
@@ -155,6 +153,7 @@ func (r *run) eventsPerRun() (float64, error) {
 // enough. A round's size depends only on the rounds before it, never on timing.
 func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 	e := estimate.New(r.m)
+	e.Clump = lossClump(r.m)
 	if !r.opts.NoControls {
 		e.UseControls()
 	}
@@ -163,6 +162,7 @@ func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 		r.tellInputs(number, one)
 		if r.opts.Each != nil {
 			single := estimate.New(r.m)
+			single.Clump = e.Clump
 			single.Add(one)
 			rows, _ := single.Rows(0)
 			r.opts.Each(number, rows)
@@ -221,6 +221,10 @@ func (r *run) runsWanted(e *estimate.Estimator) int {
 	if finished > 0 {
 		r.stopped = result.StopPrecision
 		short := width(e) / r.opts.Precision
+		forGiants := r.runsForGiants(e)
+		if forGiants > 0 && r.opts.PrecisionOf == result.Response { // more runs will make room for them
+			short += r.roomForGiants(e) / r.opts.Precision
+		}
 		if short > 1 {
 			wanted = max(wanted, 1.1*runs*short*short)
 		}
@@ -229,7 +233,7 @@ func (r *run) runsWanted(e *estimate.Estimator) int {
 		if short > 0.6 && !r.opts.NoControls {
 			wanted = max(wanted, fewestRunsNearPrecision)
 		}
-		wanted = max(wanted, r.runsForGiants(e))
+		wanted = max(wanted, forGiants)
 	}
 	if wanted <= runs {
 		return e.Runs
@@ -248,6 +252,10 @@ func (r *run) jobsWanted(arrived, lost int64) float64 {
 	return min(mostJobsForLoss, max(fewestSteadyJobs, 1.2*float64(arrived)*fewestLosses/(float64(lost)+1e-9)))
 }
 
-func (r *run) warn(format string, args ...any) {
-	r.warnings = append(r.warnings, fmt.Sprintf(format, args...))
+func (r *run) tell(notices ...result.Notice) { r.notices = append(r.notices, notices...) }
+
+// unsettle says why the warm-up is too short.
+func (r *run) unsettle(format string, args ...any) {
+	r.unsettled = true
+	r.tell(result.Unsettled.Warning("the figures have not settled, and get no intervals: "+format, args...))
 }

@@ -183,5 +183,5 @@ func TestRealServersRefuseWhatHasNoMeaning(t *testing.T) {
 	sys := unequal(policy.SQ{})
 	sys.Clusters[0].Weight = 5
 	res, _ := replay(t, sys, []float64{0}, nil)
-	assert.Contains(t, warnings(res), "weights change nothing")
+	assert.Contains(t, simtest.Said(res), result.Unused)
 }

@@ -57,24 +57,25 @@ func (r *run) split(ctx context.Context, res *result.Result) (done bool, err err
 	}
 	switch {
 	case errors.Is(err, rare.ErrTooRare):
-		res.Warnings = append(res.Warnings, fmt.Sprintf("splitting found no loss among states as rare as %g, where it ends", rare.Rarest))
+		effort.Stopped = result.StopTooRare
+		res.Tell(result.Split.Warning("splitting found no loss among states as rare as %g, where it ends", rare.Rarest))
 	case errors.Is(err, rare.ErrBudget):
 		effort.Stopped = result.StopMaxEvents
-		res.Warnings = append(res.Warnings, splitShortfall(&e))
+		res.Tell(result.OutOfEvents.Warning("%s", splitShortfall(&e)))
 	case err != nil:
 		return false, err
 	}
-	if e.Loss.N < 2 || e.Sum.Lost == 0 {
+	if e.Loss.N < 2 || e.Sum.Lost == 0 || !e.Sound() {
 		return false, nil
 	}
-	row := result.Row{Key: result.Key{Metric: result.Loss, Group: result.All}, Method: result.Simulation, Value: e.Loss.Value()}
+	row := result.Row{Key: farmLoss, Method: result.Simulation, Value: e.Loss.Value()}
 	row.StdErr = result.Some(e.Loss.StdErr())
-	if e.Sound() && !r.unsettled {
+	if !r.unsettled {
 		row.Low, row.High = result.Some(row.Value*max(0, 1-e.HalfWidth())), result.Some(row.Value*(1+e.HalfWidth()))
 	}
 	res.Rows[slices.IndexFunc(res.Rows, func(counted result.Row) bool { return counted.Key == row.Key })] = row
 	effort.Split = e.Loss.N
-	res.Notes = append(res.Notes, fmt.Sprintf("the farm's loss is from %d replications by splitting; every other figure is from the ordinary ones, "+
+	res.Tell(result.Split.Note("the farm's loss is from %d replications by splitting; every other figure is from the ordinary ones, "+
 		"which lost %d of %d jobs", e.Loss.N, effort.Lost, effort.Arrived))
 	return true, nil
 }
@@ -85,7 +86,7 @@ func splitShortfall(e *rare.Estimate) string {
 		return "splitting stopped at max_events before it had an estimate of the loss"
 	case !e.Sound():
 		return fmt.Sprintf("splitting stopped at max_events after %d replications, in which a few paths make up most of the loss: "+
-			"it may be far too low, and gets no interval", e.Loss.N)
+			"its estimate could be far too low, and is not used", e.Loss.N)
 	}
 	return fmt.Sprintf("splitting stopped at max_events after %d replications, with the loss known to %.2g%%", e.Loss.N, 100*e.HalfWidth())
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"reflect"
-	"strings"
 	"testing"
 
 	"github.com/lbsim/lbsim/dist"
@@ -49,7 +48,9 @@ func TestSplittingMeetsExactValues(t *testing.T) {
 			0.75*oneQueue(0.3) + 0.25*oneQueue(0.3/0.9),
 		},
 	} {
-		res, row := runForLoss(t, c.sys, splitOptions())
+		opts := splitOptions()
+		opts.Warmup = 100
+		res, row := runForLoss(t, c.sys, opts)
 		if res.Effort[0].Split == 0 || !row.Low.Valid || row.High.Value > 1.1*row.Value || math.Abs(row.Value-c.want) > 4*row.StdErr.Value {
 			t.Errorf("%s: got %+v, want %g to 10%%", name, row, c.want)
 		}
@@ -112,8 +113,8 @@ func TestLossBoundAllowsForClumps(t *testing.T) {
 	sys := rareFarm()
 	sys.Size = dist.Deterministic{Mean: 1}
 	single, _ := runForLoss(t, sys, splitOptions())
-	if said := strings.Join(single.Warnings, "\n"); !strings.Contains(said, "at most about") || !strings.Contains(said, "splitting does not apply") {
-		t.Errorf("the warnings are %q", said)
+	if !single.Notices.Has(result.Bounded) {
+		t.Errorf("the notices are %q", single.Notices)
 	}
 	// One batch in a million loses nearly all of its thousand jobs, and the run meets none.
 	sys.Arrivals.Batch = map[int]float64{1: 1 - 1e-6, 1000: 1e-6}

@@ -53,16 +53,17 @@ func (r *run) measureSteady(ctx context.Context) (*estimate.Estimator, error) {
 			r.setWindow(2*r.window.Warmup+r.window.Length/2, max(r.window.Length, r.window.Warmup+r.window.Length/4))
 			continue
 		}
-		if rising {
-			r.rising = true
-			r.warn("the backlog was still rising after the warm-up of %.4g (by %.2g%% from the first half of a run to the second), "+
-				"so the figures are too low by more than their intervals show: lengthen run.warmup", r.window.Warmup, 100*e.Drift.Value()/e.Backlog())
-		} else if mixing {
-			r.rising = true
-			r.warn("some jobs stay for %.3g, which is longer than the warm-up of %.4g, so the queues do not hold their steady mix of jobs yet: "+
+		switch {
+		case rising:
+			r.unsettle("the backlog was still rising after the warm-up of %.4g, by %.2g%% from the first half of a run to the second; lengthen run.warmup",
+				r.window.Warmup, 100*e.Drift.Value()/e.Backlog())
+		case mixing:
+			r.unsettle("some jobs stay for %.3g, which is longer than the warm-up of %.4g, so the queues do not hold their steady mix of jobs yet; "+
 				"lengthen run.warmup", e.Longest(), r.window.Warmup)
+		case r.opts.Warmup != 0:
+			return e, r.checkStatedWarmup(ctx, e)
 		}
-		return e, r.checkStatedWindow(ctx, e)
+		return e, nil
 	}
 }
 
@@ -125,14 +126,10 @@ func (r *run) chooseWindow(p pilot) {
 	if !p.settled {
 		each := budget / max(2, float64(r.opts.Replications)) / 1.05
 		warmup, length = 2*each/3, each/3
-		r.unsettled = true
-		r.warn("the pilot run had not settled by time %.4g, where its share of max_events ran out: "+
-			"the figures may be far from the steady state, and get no intervals", p.horizon)
+		r.unsettle("the pilot run was still changing at time %.4g, where its share of max_events ran out", p.horizon)
 	} else if over := (warmup + length) * float64(r.opts.Replications) / budget; over > 1 {
 		warmup, length = warmup/over, length/over
-		r.unsettled = true
-		r.warn("%d replications with a full warm-up do not fit in max_events: "+
-			"the figures may be far from the steady state, and get no intervals", r.opts.Replications)
+		r.unsettle("%d replications with a full warm-up do not fit in max_events", r.opts.Replications)
 	}
 	r.setWindow(rounded(warmup), rounded(length))
 }

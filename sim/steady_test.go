@@ -2,7 +2,6 @@ package sim_test
 
 import (
 	"math"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -50,13 +49,15 @@ func TestLoadDecidesNothingForCopies(t *testing.T) {
 	assert.False(t, simtest.Run(t, sys, sim.Options{Precision: 0.05}).Effort[0].Unsettled)
 }
 
-func TestHeavyTailDoesNotStopEarlyOrGetAnInterval(t *testing.T) {
+func TestHeavyTailDoesNotStopEarlyOrGetAMean(t *testing.T) {
 	sys := simtest.Farm(50, 0.5, policy.SQ{})
 	sys.Size = dist.Pareto{Shape: 1.8}
 	res := simtest.Run(t, sys, sim.Options{Precision: 0.5, MaxEvents: 3e7})
 	assert.GreaterOrEqual(t, res.Effort[0].Arrived, int64(1e6))
-	assert.Contains(t, strings.Join(res.Warnings, "\n"), "infinite variance")
-	assert.False(t, simtest.Row(t, res, result.Simulation, wait).Low.Valid)
+	infinite, _ := res.Notices.Find(result.Infinite)
+	assert.Contains(t, infinite.Figures, result.Key{Metric: result.Wait, Group: result.All})
+	assert.Empty(t, res.Rows.Where(func(r result.Row) bool { return r.Metric == result.Wait || r.Metric == result.Queue }))
+	simtest.Row(t, res, result.Simulation, result.Key{Metric: result.ResponseP50})
 }
 
 func TestRareLossIsWaitedFor(t *testing.T) {

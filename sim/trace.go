@@ -5,10 +5,11 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/result"
 )
 
 // traceNotes describes the traffic of a trace, and what its intervals mean.
-func traceNotes(m *model.Model) []string {
+func traceNotes(m *model.Model) result.Notices {
 	times := m.Arrivals.Trace.Times
 	jobs, span := float64(len(times)), times[len(times)-1]-times[0]
 	sizes, chance := math.Sqrt(max(0, m.Law.Moment(2)/(m.MeanSize*m.MeanSize)-1)), "the chance in routing and in the drawn sizes"
@@ -22,10 +23,10 @@ func traceNotes(m *model.Model) []string {
 		traffic = fmt.Sprintf("the trace has %d jobs over a time of %.6g: rate %.4g, load %.3g, variability of gaps %.3g",
 			len(times), span, rate, rate*m.MeanSize/m.Capacity, gaps)
 	}
-	return []string{
-		traffic,
-		fmt.Sprintf("its mean size is %.4g, variability of sizes %.3g (variability is standard deviation over mean; an exponential has 1)", m.MeanSize, sizes),
-		"the intervals cover " + chance + " only, and say nothing of another day's traffic",
+	return result.Notices{
+		result.Traffic.Note("%s", traffic),
+		result.Traffic.Note("its mean size is %.4g, variability of sizes %.3g (variability is standard deviation over mean; an exponential has 1)", m.MeanSize, sizes),
+		result.Traffic.Note("the intervals cover %s only, and say nothing of another day's traffic", chance),
 	}
 }
 
@@ -42,14 +43,14 @@ const fewestForLoad = 50
 
 // traceWarnings warns of a trace that brings more work than the farm can do. Its figures
 // are right, but they grow with its length, and the cause is mostly in how it was read.
-func traceWarnings(m *model.Model) []string {
+func traceWarnings(m *model.Model) result.Notices {
 	times := m.Arrivals.Trace.Times
 	span := times[len(times)-1] - times[0]
 	load := float64(len(times)-1) * m.MeanSize / (span * m.Capacity)
 	if len(times) < fewestForLoad || span == 0 || load < 1 {
 		return nil
 	}
-	return []string{fmt.Sprintf("the trace overloads the farm: its load is %.3g, so the queues grow for as long as it lasts, or until they are full. "+
+	return result.Notices{result.Overloaded.Warning("the trace overloads the farm: its load is %.3g, so the queues grow for as long as it lasts, or until they are full. "+
 		"If the real farm kept up, state the servers' slots, check the units of time and size, "+
 		"and give a logged latency as the trace's latency and server, not as its size, since it includes the wait", load)}
 }

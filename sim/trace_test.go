@@ -37,7 +37,7 @@ func TestSizesAreRecoveredFromALog(t *testing.T) {
 		assert.Empty(t, res.Warnings)
 
 		log.Sizes = log.Latencies
-		assert.Contains(t, warnings(simtest.Run(t, sys, sim.Options{Replications: 1})), "overloads the farm")
+		assert.Contains(t, simtest.Said(simtest.Run(t, sys, sim.Options{Replications: 1})), result.Overloaded)
 	}
 }
 

@@ -172,9 +172,9 @@ func TestCollapseIsNoSteadyStateAndItsRiskAWarning(t *testing.T) {
 	}
 	sys.Arrivals.Load, sys.Client.Timeout = 0.3, dist.Deterministic{Mean: 20}
 	opts := sim.Options{Replications: 2, Warmup: 50, Length: 50}
-	assert.Contains(t, warnings(simtest.Run(t, sys, opts)), "metastable")
+	assert.Contains(t, simtest.Said(simtest.Run(t, sys, opts)), result.MayBeMetastable)
 	sys.Client.Budget = 0.2
-	assert.NotContains(t, warnings(simtest.Run(t, sys, opts)), "metastable")
+	assert.NotContains(t, simtest.Said(simtest.Run(t, sys, opts)), result.MayBeMetastable)
 }
 
 func TestTimeoutsThatNeverFireTakeNoMemory(t *testing.T) {
@@ -290,7 +290,5 @@ func TestStormInOneClusterIsWarnedOf(t *testing.T) {
 		Clusters: []sim.Cluster{{Servers: 50, Speed: 3}, {Servers: 50}}, Arrivals: sim.Arrivals{Load: 0.32}, Policy: policy.Random{},
 		Client: &sim.Client{Timeout: dist.Deterministic{Mean: 12}, Retries: 2},
 	}
-	got := warnings(simtest.Run(t, sys, sim.Options{Replications: 2, Warmup: 50, Length: 50}))
-	assert.Contains(t, got, "may be metastable")
-	assert.NotContains(t, got, "always recovers")
+	assert.Contains(t, simtest.Said(simtest.Run(t, sys, sim.Options{Replications: 2, Warmup: 50, Length: 50})), result.MayBeMetastable)
 }

@@ -2,7 +2,6 @@ package sim_test
 
 import (
 	"math"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -17,8 +16,6 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-func warnings(res *result.Result) string { return strings.Join(res.Warnings, "\n") }
-
 // Each refresh sends all jobs to the servers that were shortest, until the next.
 func TestWindowCoversASlowRefresh(t *testing.T) {
 	sys := simtest.Farm(30, 0.5, policy.JSQ{})
@@ -30,8 +27,8 @@ func TestWindowCoversASlowRefresh(t *testing.T) {
 	assert.Greater(t, value(t, res, response), 5.0, "before the first refresh it is 2, as under random routing")
 
 	stated := simtest.Run(t, sys, sim.Options{Replications: 2, Warmup: 100, Length: 100})
-	assert.Contains(t, warnings(stated), "shorter than the time scale of view.refresh")
-	assert.Contains(t, warnings(stated), "a multiple of 500")
+	assert.Equal(t, []result.Code{result.Rounded, result.Unsettled}, simtest.Said(stated))
+	assert.Equal(t, sys.View.Refresh, stated.Effort[0].Length)
 
 	sys.View.Refresh = 1e9
 	assert.True(t, simtest.Run(t, sys, sim.Options{MaxEvents: 1e6}).Effort[0].Unsettled)
@@ -50,11 +47,12 @@ func TestWindowCoversASmallSlowCluster(t *testing.T) {
 	assert.Greater(t, res.Effort[0].Warmup.Value, 500.0, "it gains 0.1 jobs per unit time, up to its buffer")
 }
 
-func TestShortWarmupIsWarnedOfWithAnyReplications(t *testing.T) {
+func TestShortWarmupGetsNoIntervalWithAnyReplications(t *testing.T) {
 	for _, replications := range []int{1, 2, 5} {
 		opts := sim.Options{Replications: replications, Warmup: 200, Length: 500}
 		short := simtest.Run(t, simtest.Farm(50, 0.95, policy.Random{}), opts)
-		assert.Contains(t, warnings(short), "lengthen run.warmup")
+		assert.Contains(t, simtest.Said(short), result.Unsettled)
+		assert.Empty(t, short.Rows.Where(func(r result.Row) bool { return r.High.Valid }), "the truth is 20")
 		assert.True(t, short.Effort[0].Unsettled)
 		for _, servers := range []int{1, 5, 50} {
 			assert.Empty(t, simtest.Run(t, simtest.Farm(servers, 0.6, policy.Random{}), opts).Warnings)
@@ -62,7 +60,7 @@ func TestShortWarmupIsWarnedOfWithAnyReplications(t *testing.T) {
 	}
 }
 
-func TestRareGiantsTakeTheMeansIntervalsAway(t *testing.T) {
+func TestRareGiantsTakeTheMeansAway(t *testing.T) {
 	giant := dist.HyperExponential{Means: []float64{1, 1e4}, Weights: []float64{1, 1e-7}}
 	for name, spoil := range map[string]func(*sim.System){
 		"sizes":   func(s *sim.System) { s.Size = giant },
@@ -74,9 +72,9 @@ func TestRareGiantsTakeTheMeansIntervalsAway(t *testing.T) {
 		sys := simtest.Farm(10, 0.5, policy.Random{})
 		spoil(&sys)
 		res := simtest.Run(t, sys, sim.Options{MaxEvents: 1e7})
-		assert.False(t, simtest.Row(t, res, result.Simulation, response).Low.Valid, name)
+		assert.Empty(t, res.Rows.Where(func(r result.Row) bool { return r.Metric == result.Response }), name)
 		assert.True(t, res.Effort[0].Unsampled, name)
-		assert.Contains(t, warnings(res), "rare huge values", name)
+		assert.Contains(t, simtest.Said(res), result.Unsampled)
 	}
 	// Under processor sharing a giant holds nobody up for long.
 	sys := simtest.Farm(10, 0.5, policy.Random{})
@@ -214,7 +212,7 @@ func TestWarmupCoversTheMixInAFullLine(t *testing.T) {
 	sys := simtest.Farm(2, 2, policy.Central{Room: 500})
 	sys.Discipline, sys.Classes = sim.Priority, []policy.Class{{Share: 5}, {}}
 	stated := simtest.Run(t, sys, sim.Options{Replications: 2, Warmup: 500, Length: 200})
-	assert.Contains(t, warnings(stated), "steady mix")
+	assert.Contains(t, simtest.Said(stated), result.Unsettled)
 	chosen := simtest.Run(t, sys, sim.Options{Replications: 2, Length: 200})
 	assert.Greater(t, chosen.Effort[0].Warmup.Value, value(t, chosen, result.Key{Metric: result.ResponseP90}))
 }
@@ -223,6 +221,6 @@ func TestWarmupCoversTheMixInAFullLine(t *testing.T) {
 func TestAmpleWarmupOfASmallFarmIsNotWarnedOf(t *testing.T) {
 	for seed := range uint64(20) {
 		res := simtest.Run(t, simtest.Farm(2, 0.5, policy.JSQ{}), sim.Options{Seed: seed + 1, Replications: 10, Warmup: 100, Length: 1000})
-		assert.NotContains(t, warnings(res), "too short", "seed %d", seed+1)
+		assert.False(t, res.Effort[0].Unsettled, "seed %d", seed+1)
 	}
 }

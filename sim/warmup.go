@@ -8,34 +8,37 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim/internal/engine"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
-// leastShortfall is the share of the backlog that a stated warm-up may leave out with no warning.
+// leastShortfall is the share of the backlog that a stated warm-up may leave out.
 const leastShortfall = 0.01
 
-// checkStatedWindow warns of a warm-up or a length, as the options state them, that cannot give the steady state.
-func (r *run) checkStatedWindow(ctx context.Context, e *estimate.Estimator) error {
-	w, cycle := r.window, r.m.Cycle()
-	if cycles := w.Length / cycle; r.opts.Length != 0 && cycles < 100 && math.Abs(cycles-math.Round(cycles)) >= cycles/100 {
-		r.warn("the length of %.4g is %.3g times view.refresh, so it weighs some moments of that cycle more than others, "+
-			"which no interval shows: make run.length a multiple of %v", w.Length, cycles, cycle)
+// statedLength returns the length of the options, in whole cycles: a part of one would
+// weigh some of its moments more than others, in every run alike.
+func (r *run) statedLength() float64 {
+	length, cycle := r.opts.Length, r.m.Cycle()
+	cycles := length / cycle
+	if length == 0 || cycles >= 100 || math.Abs(cycles-math.Round(cycles)) < cycles/100 {
+		return length
 	}
-	if r.opts.Warmup == 0 || r.rising {
-		return nil
-	}
+	r.tell(result.Rounded.Note("the length of %.4g was raised to %.4g, which is whole cycles of view.refresh", length, inCycles(length, cycle)))
+	return inCycles(length, cycle)
+}
+
+// checkStatedWarmup finds out whether the warm-up that the options state is too short.
+func (r *run) checkStatedWarmup(ctx context.Context, e *estimate.Estimator) error {
+	const cure = "; lengthen run.warmup, or leave it out"
+	w := r.window
 	if scale := r.m.LongestScale(); scale.Time > r.m.SlowestService() && scale.Time-w.Warmup > leastShortfall*w.Length {
-		r.rising = true
-		r.warn("the warm-up of %.4g is shorter than the time scale of %s (%.4g), so the figures can be far from the steady state: "+
-			"lengthen run.warmup, or leave it out", w.Warmup, scale.Name, scale.Time)
+		r.unsettle("the warm-up of %.4g is shorter than the time scale of %s (%.4g)"+cure, w.Warmup, scale.Name, scale.Time)
 		return nil
 	}
 	shortfall, filled, err := r.shortfall(ctx, e)
 	if shortfall > leastShortfall {
-		r.rising = true
-		r.warn("the warm-up of %.4g is too short: a longer run was still filling until time %.3g, so the figures may be some %.2g%% too low, "+
-			"which their intervals do not show: lengthen run.warmup, or leave it out", w.Warmup, filled, 100*shortfall)
+		r.unsettle("after the warm-up of %.4g a longer run was still filling until time %.3g, so they may be some %.2g%% too low"+cure, w.Warmup, filled, 100*shortfall)
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/study/internal/journal"
 )
@@ -70,14 +71,14 @@ func (a *archive) tellOfOthers(warn func(string)) {
 }
 
 // reuseWarnings says what became of other versions' work.
-func (a *archive) reuseWarnings() (warnings []string) {
+func (a *archive) reuseWarnings() (warnings result.Notices) {
 	answers, replications, lacking := a.answers.Load(), a.replications.Load(), a.lacking.Load()
 	if answers+replications > 0 {
-		warnings = append(warnings, fmt.Sprintf("reused %d case(s) and %d replication(s) that another version stored in the journal: "+
+		warnings = append(warnings, result.Reused.Warning("reused %d case(s) and %d replication(s) that another version stored in the journal: "+
 			"their figures are that version's, without what has been corrected or added since", answers, replications))
 	}
 	if lacking > 0 {
-		warnings = append(warnings, fmt.Sprintf("%d replication(s) that another version stored lack what this one measures, and were done again", lacking))
+		warnings = append(warnings, result.Redone.Warning("%d replication(s) that another version stored lack what this one measures, and were done again", lacking))
 	}
 	return warnings
 }

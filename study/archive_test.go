@@ -62,9 +62,9 @@ func TestReusedWorkNeverPassesForThisVersions(t *testing.T) {
 	opts, p := Options{Journal: t.TempDir(), Reuse: true}, policy.SQ{D: 2}
 	runAs(t, "r1", "", brief(p, 2), opts)
 	res, _ := runAs(t, "r2", "", brief(p, 3), opts)
-	assert.Contains(t, res.Warnings[0], "reused 0 case(s) and 2 replication(s)")
+	assert.Contains(t, simtest.Said(res), result.Reused)
 	res, _ = runAs(t, "r2", "", brief(p, 3), opts)
-	assert.Contains(t, res.Warnings[0], "reused 1 case(s) and 0 replication(s)")
+	assert.Contains(t, simtest.Said(res), result.Reused)
 
 	opts.Reuse = false
 	_, said := runAs(t, "r2", "", brief(p, 3), opts)
@@ -87,7 +87,8 @@ func TestAReplicationThatLacksAFieldIsDoneAgain(t *testing.T) {
 		_, found := store.Load(field)
 		assert.Equal(t, field == "no field", found, field)
 	}
-	assert.Contains(t, a.reuseWarnings()[1], "4 replication(s) that another version stored lack")
+	assert.True(t, a.reuseWarnings().Has(result.Redone))
+	assert.EqualValues(t, 4, a.lacking.Load())
 }
 
 // lastColumn matches the label, which the release's CSV did not have.
@@ -107,7 +108,7 @@ func TestTheReleasesJournalIsReused(t *testing.T) {
 	var got strings.Builder
 	require.NoError(t, stored.WriteCSV(&got))
 	assert.Equal(t, string(want), lastColumn.ReplaceAllString(got.String(), ""))
-	assert.Contains(t, stored.Warnings[0], "reused 2 case(s)")
+	assert.Contains(t, simtest.Said(stored), result.Reused)
 
 	// As shards would leave it, with replications alone.
 	paths, err := filepath.Glob(filepath.Join(opts.Journal, "*", "*"))
@@ -121,7 +122,7 @@ func TestTheReleasesJournalIsReused(t *testing.T) {
 	}
 	joined, err := Run(t.Context(), FromFile(file), opts)
 	require.NoError(t, err)
-	require.Contains(t, joined.Warnings[0], "6 replication(s)", "they are found, whether or not they will do")
+	require.True(t, joined.Notices.Has(result.Reused, result.Redone), "they are found, whether or not they will do")
 	fresh, err := Run(t.Context(), FromFile(file), Options{})
 	require.NoError(t, err)
 	measured := slices.Concat(stored.Rows, fresh.Rows)

@@ -46,7 +46,7 @@ func TestARefusedSweepKeepsItsJournal(t *testing.T) {
 	require.ErrorContains(t, err, "finished work is in the journal")
 	opts.Memory, opts.Reuse = 1e8, true
 	res, _ := runAs(t, "later", "", sweep, opts)
-	assert.Regexp(t, `reused [1-9]\d* case`, res.Warnings[0])
+	assert.True(t, res.Notices.Has(result.Reused))
 	want, err := Run(t.Context(), sweep, Options{})
 	require.NoError(t, err)
 	assert.Equal(t, want.Rows, res.Rows)

@@ -56,7 +56,7 @@ func (f figures) of(name string) func(*result.Result, error) {
 			f.add(name+" effort", float64(effort.Events), effort.Warmup.Value+effort.Length)
 			f.add(name+" tail curve", float64(len(effort.ResponseTail)), 0)
 		}
-		f.add(name+" answer"+string(res.Verdict), float64(res.Servers), float64(len(res.Warnings)))
+		f.add(name+" answer"+string(res.Verdict), float64(res.Servers), float64(len(res.Notices)))
 	}
 }
 

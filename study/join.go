@@ -25,7 +25,7 @@ func join(outcomes []outcome) (*result.Result, error) {
 		switch {
 		case o.err != nil:
 			all.Skipped = append(all.Skipped, result.Skipped{Case: o.settings, Number: i, Reason: o.err.Error()})
-			all.Warnings = append(all.Warnings, o.label(o.err.Error()))
+			all.Notices = append(all.Notices, result.Notices{result.NoAnswer.Warning("%v", o.err)}.About(o.settings)...)
 			if fault == nil && isFault(o.err) {
 				fault = fmt.Errorf("%s: %w", o.settings, o.err)
 			}
@@ -42,9 +42,9 @@ func join(outcomes []outcome) (*result.Result, error) {
 	if len(all.Skipped) == len(outcomes) {
 		return nil, fmt.Errorf("no case has an answer; the first, %s: %w", first.settings, first.err)
 	}
-	all.Notes = eachOnce(all.Notes)
+	all.SetNotices(withCommonOnce(all.Notices, len(outcomes)-len(all.Skipped)))
 	if len(baselines) > 0 {
-		all.Notes = append(all.Notes, "difference: from the first policy that has an answer, on the same arrivals and sizes, with a paired interval")
+		all.Tell(result.Paired.Note("difference: from the first policy that has an answer, on the same arrivals and sizes, with a paired interval"))
 	}
 	if all.Verdict != "" && all.Skipped != nil {
 		all.Reasons = append(all.Reasons, fmt.Sprintf("%d of %d cases have no answer, and are not judged", len(all.Skipped), len(outcomes)))
@@ -52,13 +52,23 @@ func join(outcomes []outcome) (*result.Result, error) {
 	return all, fault
 }
 
-func eachOnce(notes []string) []string {
-	seen := map[string]bool{}
-	return slices.DeleteFunc(notes, func(note string) bool {
-		again := seen[note]
-		seen[note] = true
-		return again
-	})
+// withCommonOnce puts one notice with no case in the place of those that every answer has.
+func withCommonOnce(notices result.Notices, answers int) (kept result.Notices) {
+	cases, said := map[string]int{}, map[string]bool{}
+	for _, n := range notices {
+		if n.Code != result.NoAnswer {
+			cases[n.Text]++
+		}
+	}
+	for _, n := range notices {
+		if answers > 1 && cases[n.Text] == answers {
+			n.Case = nil
+		}
+		if !said[n.String()] {
+			said[n.String()], kept = true, append(kept, n)
+		}
+	}
+	return kept
 }
 
 // withRoomFor returns an empty result whose long lists will not be copied as they grow.
@@ -78,8 +88,7 @@ func (o *outcome) label(text string) string { return o.settings.String() + ": " 
 // addTo copies some rows and the rest of the case's result, each marked with its settings.
 func (o *outcome) addTo(all *result.Result, rows result.Rows) {
 	res, settings := o.Result, o.settings
-	planned := res.Tried != nil
-	if planned {
+	if res.Tried != nil {
 		settings = withAnswer(settings, rows[0].Case[0])
 	}
 	for _, row := range rows {
@@ -94,15 +103,7 @@ func (o *outcome) addTo(all *result.Result, rows result.Rows) {
 		effort.Case = o.settings
 		all.Effort = append(all.Effort, effort)
 	}
-	for _, warning := range res.Warnings {
-		all.Warnings = append(all.Warnings, o.label(warning))
-	}
-	for _, note := range res.Notes {
-		if planned { // its notes are about its own answer
-			note = o.label(note)
-		}
-		all.Notes = append(all.Notes, note)
-	}
+	all.Notices = append(all.Notices, res.AllNotices().About(o.settings)...)
 	if res.Verdict != result.Pass {
 		for _, reason := range res.Reasons {
 			all.Reasons = append(all.Reasons, o.label(reason))

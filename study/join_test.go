@@ -15,7 +15,7 @@ func TestASweepKeepsEveryNoteOnce(t *testing.T) {
 	for i := range outcomes {
 		own := fmt.Sprint("of case ", i)
 		outcomes[i].settings, outcomes[i].Result = result.Case{Setting("servers", i)}, &result.Result{Notes: []string{"of all", own}}
-		want = append(want, own)
+		want = append(want, outcomes[i].label(own))
 	}
 	all, err := join(outcomes)
 	require.NoError(t, err)

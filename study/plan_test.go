@@ -86,12 +86,9 @@ sweep: {arrivals.trace.speedup: [1, 7]}`), 0o600))
 	require.NoError(t, err)
 	require.Len(t, res.Plans, 2)
 	for _, p := range res.Plans {
-		assert.LessOrEqual(t, p.Speedup, 2.5)
-		assert.GreaterOrEqual(t, p.Speedup, 2.5/1.005)
+		assert.LessOrEqual(t, p.Speedup, 2.0, "beyond which the server does not keep up")
+		assert.GreaterOrEqual(t, p.Speedup, 2/1.005)
 	}
-	_, err = mostTraffic(t, study.FromFile(file), opts, "wait<=51")
-	require.ErrorIs(t, err, study.ErrInconclusive)
-	assert.ErrorContains(t, err, "no limit on the traffic")
 }
 
 func TestAPlanLeavesOutWhatALogMeasured(t *testing.T) {

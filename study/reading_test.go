@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/study"
 )
@@ -22,6 +23,6 @@ func TestTheReadersWarningsReachTheResult(t *testing.T) {
 	for range 2 { // the second answer is the journal's
 		res, err := study.Solve(t.Context(), study.FromFile(file), study.Options{Journal: filepath.Join(dir, "journal")})
 		require.NoError(t, err)
-		assert.Equal(t, 1, strings.Count(strings.Join(res.Warnings, "\n"), `"Total" on line 4`))
+		assert.Len(t, res.Notices.Without(result.RowsLeftOut), len(res.Notices)-1)
 	}
 }

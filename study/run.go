@@ -118,7 +118,7 @@ func (r *runner) run(ctx context.Context) (*result.Result, error) {
 	}
 	if r.opts.Shards > 0 {
 		for _, warning := range r.archive.reuseWarnings() {
-			r.warn(warning)
+			r.warn(warning.Text)
 		}
 		return nil, r.firstFault()
 	}
@@ -137,7 +137,7 @@ func (r *runner) run(ctx context.Context) (*result.Result, error) {
 	}
 	res.Scenario, res.TimeUnit = scenario, r.timeUnit
 	if r.archive != nil { // first, since a terminal shows only so many
-		res.Warnings = append(r.archive.reuseWarnings(), res.Warnings...)
+		res.SetNotices(append(r.archive.reuseWarnings(), res.AllNotices()...))
 	}
 	return res, caseErr
 }
@@ -239,8 +239,7 @@ func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
 	case err != nil:
 		return c.locate(err)
 	}
-	o.Result.Warnings = slices.Concat(c.warnings, o.Result.Warnings)
-	o.Result.Notes = slices.Concat(c.notes, o.Result.Notes)
+	o.Result.SetNotices(slices.Concat(c.notices, o.Result.Notices))
 	if store == nil {
 		return nil
 	}

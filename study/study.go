@@ -29,6 +29,7 @@ import (
 
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/study/internal/states"
 	"github.com/lbsim/lbsim/validate"
 )
 
@@ -66,12 +67,17 @@ func Run(ctx context.Context, sweep Sweep, opts Options) (*result.Result, error)
 	return ask(ctx, sweep, question{name: "run", answer: simulate, replicated: true}, opts)
 }
 
+func simulate(ctx context.Context, c *member, opts sim.Options) (*result.Result, error) {
+	return states.Run(ctx, c.system, opts)
+}
+
 // Solve gives every theory that applies to each case, with no simulation.
 func Solve(ctx context.Context, sweep Sweep, opts Options) (*result.Result, error) {
-	answer := func(ctx context.Context, c *member, _ sim.Options) (*result.Result, error) {
-		return validate.Predict(ctx, c.system, validate.Options{})
-	}
-	return ask(ctx, sweep, question{name: "solve", answer: answer}, opts)
+	return ask(ctx, sweep, question{name: "solve", answer: solve}, opts)
+}
+
+func solve(ctx context.Context, c *member, _ sim.Options) (*result.Result, error) {
+	return validate.Predict(ctx, c.system, validate.Options{})
 }
 
 // Validation says how [Validate] judges.

@@ -38,8 +38,8 @@ type member struct {
 	key func() (caseKey, error)
 	// locate adds to an error where the setting that it is about was written.
 	locate func(error) error
-	// warnings and notes are from reading the case, for its result.
-	warnings, notes []string
+	// notices are from reading the case, for its result.
+	notices result.Notices
 }
 
 // caseKey has two parts, so that replications are used again when only their number changes.
@@ -110,7 +110,7 @@ func (s fileSource) at(number int) (*member, error) {
 }
 
 func memberOf(c *scenario.Case) (*member, error) {
-	m := &member{system: c.System, options: c.Options, locate: c.Locate, warnings: c.Warnings, notes: c.Notes, timeUnit: c.TimeUnit}
+	m := &member{system: c.System, options: c.Options, locate: c.Locate, notices: c.Notices, timeUnit: c.TimeUnit}
 	if c.System.Arrivals.Trace != nil {
 		var stated struct {
 			Arrivals struct{ Trace struct{ Speedup float64 } }

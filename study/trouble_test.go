@@ -67,7 +67,7 @@ func TestPlansWithListedServers(t *testing.T) {
 	res, err := fewest("loss<=0.2")
 	require.NoError(t, err)
 	assert.Equal(t, 8, res.Servers)
-	assert.Contains(t, res.Warnings[len(res.Warnings)-1], "lists server 8")
+	assert.Contains(t, simtest.Said(res), result.MayImprove)
 	sys.Clusters = []sim.Cluster{{Servers: 5}, {Servers: 5}}
 	_, err = fewest("loss<=0.2")
 	require.ErrorContains(t, err, "give it a cluster")

@@ -5,14 +5,11 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
-	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/study/internal/plan"
 	"github.com/lbsim/lbsim/study/internal/tune"
-	"github.com/lbsim/lbsim/validate"
 )
 
 // Tuning says what [Tune] must find.
@@ -59,7 +56,7 @@ func Tune(ctx context.Context, sweep Sweep, t Tuning, opts Options) (*result.Res
 	}
 	res, err := tune.Find(ctx, given, tune.Question(t), bench)
 	if err == nil && bench.archive != nil {
-		res.Warnings = append(bench.archive.reuseWarnings(), res.Warnings...)
+		res.SetNotices(append(bench.archive.reuseWarnings(), res.Notices...))
 	}
 	return res, err
 }
@@ -71,11 +68,8 @@ type workbench struct {
 }
 
 // Solve implements [tune.Bench].
-func (b *workbench) Solve(ctx context.Context, cases []*scenario.Case, limitOnly bool) ([]tune.Outcome, error) {
-	answer := func(ctx context.Context, c *member, _ sim.Options) (*result.Result, error) {
-		return validate.Predict(ctx, c.system, validate.Options{LimitOnly: limitOnly})
-	}
-	return b.answer(ctx, cases, question{name: fmt.Sprint("solve limit=", limitOnly), answer: answer})
+func (b *workbench) Solve(ctx context.Context, cases []*scenario.Case) ([]tune.Outcome, error) {
+	return b.answer(ctx, cases, question{name: "solve", answer: solve})
 }
 
 // Simulate implements [tune.Bench].

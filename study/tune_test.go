@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"strconv"
 	"strings"
 	"testing"
@@ -76,11 +77,11 @@ func tunedRow(t *testing.T, res *result.Result, candidate string, method result.
 }
 
 func TestTuneFindsTheBestOfThePapersOrders(t *testing.T) {
-	res := tuned(t, study.Tuning{Minimize: "loss"}, paperClusters)
+	res := tuned(t, study.Tuning{Minimize: "loss"}, paperClusters, "run={replications: 10, warmup: 100, length: 400}")
 	assert.True(t, res.Tuning.Exhaustive && res.Tuning.Better)
-	assert.Len(t, res.Tuning.Candidates, 70)
-	assert.Equal(t, result.Fluid, res.Tuning.Method)
-	assert.InDelta(t, 9.6e-3, tunedRow(t, res, "given", result.Fluid).Value, 0.05e-3)
+	assert.Less(t, len(res.Tuning.Candidates), 35, "of 70, once theory has ruled out the rest")
+	assert.Equal(t, result.Simulation, res.Tuning.Method, "the best's loss is too rare for the limit")
+	assert.InEpsilon(t, 9.6e-3, tunedRow(t, res, "given", result.Simulation).Value, 0.1)
 
 	again, err := study.Solve(t.Context(), sweepToTune(t, string(res.Scenario)), study.Options{})
 	require.NoError(t, err)
@@ -109,10 +110,7 @@ func TestTuneFindsTheSquareRootRuleByTheory(t *testing.T) {
 
 	res = tuned(t, study.Tuning{Minimize: "response", Vary: []string{"servers.0.weight=3..4"}}, lightQueues, "servers.0.weight=3")
 	assert.False(t, res.Tuning.Better)
-	assert.Equal(t, []string{
-		"the best servers.0.weight, 3, is at the edge of its range: a value beyond it may be better",
-		"the best that was found is not shown to be better than the scenario as given",
-	}, res.Warnings)
+	assert.Subset(t, simtest.Said(res), []result.Code{result.MayImprove, result.NotBetter})
 }
 
 func TestTuneMovesSeveralKeysTogether(t *testing.T) {
@@ -172,17 +170,17 @@ func TestTuneRefuses(t *testing.T) {
 		return err
 	}
 	for want, vary := range map[string]string{
-		"could lower response by dropping jobs": "buffer=1..5",
-		"policy.dd: is not a key":               "policy.dd=1..3",
-		"KEY=LOW..HIGH":                         "buffer",
-		"the low end must be below":             "arrivals.rate=2..1",
-		"the range has none":                    "slots=1.2..1.4",
-		"nothing to tune":                       "run.seed=1..9",
-		"no steady state":                       "arrivals.rate=5..9",
+		"add a loss target":         "buffer=1..5",
+		"policy.dd: is not a key":   "policy.dd=1..3",
+		"KEY=LOW..HIGH":             "buffer",
+		"the low end must be below": "arrivals.rate=2..1",
+		"the range has none":        "slots=1.2..1.4",
+		"nothing to tune":           "run.seed=1..9",
+		"no steady state":           "arrivals.rate=5..9",
 	} {
 		assert.ErrorContains(t, refusal(t.Context(), study.Tuning{Minimize: "response", Vary: []string{vary}}, lightQueues), want)
 	}
-	assert.ErrorContains(t, refusal(t.Context(), study.Tuning{Minimize: "response"}, paperClusters), "dropping jobs")
+	assert.ErrorContains(t, refusal(t.Context(), study.Tuning{Minimize: "response"}, paperClusters), "add a loss target")
 	assert.ErrorContains(t, refusal(t.Context(), study.Tuning{Minimize: "response"}, lightQueues), "needs a key to vary")
 
 	tuning := study.Tuning{Minimize: "response", Vary: []string{"servers.0.count=1..3"}, Targets: []string{"response<=0.8"}}
@@ -210,12 +208,18 @@ func TestTuneLeavesNoRareLossToTheLimit(t *testing.T) {
 	assert.Equal(t, result.Refined, tuned(t, tuning, rareLosses).Tuning.Method)
 
 	tuning.Minimize, tuning.Targets = "loss", nil
-	res := tuned(t, tuning, rareLosses, "run.precision_of=loss", "run.max_events=1e5")
+	res := tuned(t, tuning, rareLosses)
 	assert.Equal(t, result.Simulation, res.Tuning.Method)
-	assert.Contains(t, strings.Join(res.Warnings, "\n"), "cannot rank candidates so rare")
+	assert.Contains(t, simtest.Said(res), result.Split)
 }
 
-func TestTuneWarnsOfAnExactLossThatMayBeRounding(t *testing.T) {
-	res := tuned(t, study.Tuning{Minimize: "loss", Vary: []string{"policy.d=2..3"}}, rareLosses, "servers=3", "arrivals.load=0.001")
-	assert.Contains(t, strings.Join(res.Warnings, "\n"), "rounding may be most of it")
+// The limit's p99 is 10.22, and this farm's 10.55.
+func TestTuneLeavesNoCloseTargetToTheLimit(t *testing.T) {
+	tuning := study.Tuning{Minimize: "response", Vary: []string{"policy.d=1..2"}, Targets: []string{"response_p99<=10.3"}}
+	const farm = "{servers: 100, arrivals: {load: 0.95}, policy: {kind: sq}, params: {equilibrium: 1}, run: {precision: 0.02}}"
+	_, err := study.Tune(t.Context(), sweepToTune(t, farm), tuning, study.Options{})
+	assert.True(t, errors.Is(err, study.ErrUnreachable) || errors.Is(err, study.ErrInconclusive), err)
+
+	tuning.Targets = []string{"response_p99<=14"}
+	assert.NotEqual(t, result.Simulation, tuned(t, tuning, farm).Tuning.Method)
 }

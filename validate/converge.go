@@ -27,7 +27,7 @@ const (
 // load. The error of one run should fall as N^-1/2, and the bias of the mean as 1/N.
 // Where the chain is small enough, what the 1/N term leaves should fall as 1/N².
 //
-// The result has these errors as rows, and their fitted Orders. With no
+// The result has these errors as rows, and their fitted Orders, whose worst verdict is its own. With no
 // Replications, there are enough to resolve the bias, within MaxEvents.
 func Converge(ctx context.Context, sys sim.System, servers []int, opts Options) (*result.Result, error) {
 	sys, err := sys.Resolve()
@@ -56,14 +56,6 @@ func Converge(ctx context.Context, sys sim.System, servers []int, opts Options) 
 func RequireConvergence(t T, sys sim.System, servers []int, opts Options) *result.Result {
 	t.Helper()
 	res, err := Converge(t.Context(), sys, servers, opts)
-	if err == nil {
-		res.Verdict = result.Pass
-		for _, order := range res.Orders {
-			if order.Verdict != result.Pass && res.Verdict != result.Fail {
-				res.Verdict = order.Verdict
-			}
-		}
-	}
 	return required(t, res, err)
 }
 
@@ -75,11 +67,11 @@ type series struct {
 }
 
 type size struct {
-	sys      sim.System
-	theory   *prediction
-	limit    float64
-	measured *result.Result
-	squares  stats.Ratio // of each run's distance from the limit
+	sys                sim.System
+	theory             *prediction
+	limit              float64
+	measured           *result.Result
+	distances, squares stats.Ratio // of each run from the limit
 }
 
 func (s *series) add(ctx context.Context, sys sim.System, servers int) error {
@@ -112,16 +104,23 @@ func (s *series) run(ctx context.Context, one *size, opts sim.Options) (err erro
 	opts.Seed += uint64(one.sys.Servers()) << 24 // sizes must be independent for the fit
 	opts.Each = func(replication int, rows result.Rows) {
 		if replication == 0 {
-			one.squares = stats.Ratio{}
+			one.distances, one.squares = stats.Ratio{}, stats.Ratio{}
 		}
 		row, _ := rows.Find(result.Simulation, s.key)
+		one.distances.Add(row.Value-one.limit, 1)
 		one.squares.Add((row.Value-one.limit)*(row.Value-one.limit), 1)
 	}
 	if cmp.Or(opts.Engine, sim.Auto) == sim.Auto && slices.Contains(one.sys.Features(), model.Claimed) {
 		opts.Engine = sim.Event // no other calls the picker
 	}
 	one.measured, err = sim.Run(ctx, one.sys, opts)
-	return err
+	if err != nil {
+		return err
+	}
+	if _, found := one.measured.Rows.Find(result.Simulation, s.key); !found {
+		return fmt.Errorf("%w: with these sizes the mean queue of %d servers is infinite, or beyond a simulation", ErrNoTheory, one.sys.Servers())
+	}
+	return nil
 }
 
 func (s *series) simulate(ctx context.Context) error {
@@ -210,20 +209,41 @@ func (s *series) report() *result.Result {
 			row.Case = setting
 			res.Rows, points[row.Metric] = append(res.Rows, row), append(points[row.Metric], point{float64(n), row.Value, row.StdErr.Value})
 		}
+		points[result.RunError][len(points[result.RunError])-1] = s.spread(one)
 		effort := one.measured.Effort[0]
 		effort.Case = setting
 		res.Effort = append(res.Effort, effort)
-		for _, warning := range slices.Concat(one.measured.Warnings, one.theory.warnings) {
-			res.Warnings = append(res.Warnings, setting.String()+": "+warning)
-		}
+		warnings := slices.DeleteFunc(slices.Concat(one.measured.Notices, one.theory.notices), func(n result.Notice) bool { return n.Level != result.Warning })
+		res.Tell(warnings.About(setting)...)
 	}
-	res.Orders = []result.Order{fit(result.RunError, -0.5, points[result.RunError], s.opts.Alpha)}
+	alpha, bend := s.opts.Alpha, s.bend()
+	res.Orders = []result.Order{fit(result.RunError, -0.5, points[result.RunError], alpha, bend)}
 	if independent(s.sizes[0].theory.sys) {
-		res.Notes = append(res.Notes, "each server is a queue on its own, so the mean has no bias to fit")
-		return res
+		res.Tell(result.NotJudged.Note("each server is a queue on its own, so the mean has no bias to fit"))
+	} else {
+		res.Orders = append(res.Orders, fit(result.Bias, -1, points[result.Bias], alpha, bend))
 	}
-	if res.Orders = append(res.Orders, fit(result.Bias, -1, points[result.Bias], s.opts.Alpha)); len(points[result.Remainder]) > 1 {
-		res.Orders = append(res.Orders, fit(result.Remainder, -2, points[result.Remainder], s.opts.Alpha))
+	if len(res.Orders) > 1 && len(points[result.Remainder]) > 1 {
+		res.Orders = append(res.Orders, fit(result.Remainder, -2, points[result.Remainder], alpha, 2*bend))
 	}
+	res.Verdict, res.Reasons = verdictOfOrders(res.Orders)
 	return res
+}
+
+// spread returns the part of one run's error that is chance. The rest is the bias, which has an
+// order of its own, and which is most of the error of a long average.
+func (s *series) spread(one *size) point {
+	sd := one.distances.SD() // whose variance is taken as twice a normal sample's, since runs are skewed
+	return point{float64(one.sys.Servers()), sd, sd / math.Sqrt(float64(one.distances.N))}
+}
+
+// bend returns by how much the next order may change a slope, which is as large as its share of the smallest farm's error.
+func (s *series) bend() float64 {
+	one := s.sizes[0]
+	queue, _ := one.theory.rows.Find(result.Fluid, s.key)
+	bend := 2 * queue.Error.Value / (queue.Value + rarest)
+	if one.measured.Effort[0].Unsettled || !queue.Error.Valid {
+		return math.Inf(1)
+	}
+	return max(bend, 5/float64(one.sys.Servers()))
 }

@@ -60,3 +60,10 @@ func TestWrongLimitDoesNotConverge(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, result.Fail, res.Orders[1].Verdict)
 }
+
+// The error of a long average is mostly its bias, which falls faster than chance does.
+func TestACorrectSteadyStateDoesNotFailToConverge(t *testing.T) {
+	res, err := validate.Converge(t.Context(), simtest.Farm(20, 0.9, policy.SQ{}), []int{20, 40, 80}, validate.Options{Sim: sim.Options{Replications: 60}})
+	require.NoError(t, err)
+	assert.Contains(t, []result.Verdict{result.Pass, result.Inconclusive}, res.Verdict, res.Orders)
+}

@@ -12,7 +12,14 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-const infiniteMeans = "sizes have infinite variance, so the mean queue, response and wait are infinite, and are left out"
+// sayInfinite is for a farm in which jobs pile up behind sizes of infinite variance.
+func (p *prediction) sayInfinite() {
+	n := result.Infinite.Note("the sizes have an infinite variance, so the mean queue, response and wait are infinite")
+	for _, metric := range []result.Metric{result.Queue, result.Response, result.Wait} {
+		n.Figures = append(n.Figures, result.Key{Metric: metric, Group: result.All})
+	}
+	p.tell(n)
+}
 
 func (p *prediction) addExact(ctx context.Context) error {
 	if p.features.Has(model.LeastWork) {
@@ -47,7 +54,7 @@ func (p *prediction) addExact(ctx context.Context) error {
 		p.addGroup(steady.Clusters[i], sys.Clusters[i].Name, sys.Clusters[i].Buffer > 0, steady.BusyOnly)
 	}
 	if math.IsInf(steady.Queue, 1) {
-		p.warnings = append(p.warnings, infiniteMeans)
+		p.sayInfinite()
 	}
 	return nil
 }

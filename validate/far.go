@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/fluid"
-	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
 
@@ -63,17 +62,8 @@ func (l *limitRows) beyondParabola(tails []fluid.Figure, draws int) (sum float64
 	return sum
 }
 
-// warnOfRareFigures says which of the limit's shares are below its own error, which is an absolute one.
-func (p *prediction) warnOfRareFigures() {
-	rare := func(metric result.Metric) bool {
-		return slices.ContainsFunc(p.rows, func(r result.Row) bool {
-			return r.Metric == metric && (r.Method == result.Fluid || r.Method == result.Refined || r.Method == result.Refined2) && r.Value < p.resolves
-		})
-	}
-	if rare(result.Loss) {
-		p.warnings = append(p.warnings, fmt.Sprintf("a fluid or refined loss below %.1g, the limit's own error here, can be wrong by orders of magnitude, "+
-			"as can full and the tails that are as small: use an exact or a simulated figure", p.resolves))
-	} else if rare(result.Tail) {
-		p.notes = append(p.notes, fmt.Sprintf("fluid and refined tails below %.1g can be wrong by orders of magnitude", p.resolves))
-	}
+// beyondQuartic returns the share of what many draws add that the 1/N² term overlooks too. That term has all of a cubic.
+func (l *limitRows) beyondQuartic() float64 {
+	draws := float64(slices.Max(append([]int{l.farm.Routing.Draws}, l.farm.Routing.ClusterDraws...)))
+	return min(1, max(0, draws*(draws-3))/l.servers)
 }

@@ -2,7 +2,6 @@ package validate_test
 
 import (
 	"math"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -42,17 +41,33 @@ func TestAWrongLimitFailsOnASmallFarmToo(t *testing.T) {
 	assert.Equal(t, result.Fail, run(t, sys, validate.Options{Against: &other}).Verdict)
 }
 
-func TestALossBelowTheLimitsErrorGetsAWarning(t *testing.T) {
-	for _, c := range []struct {
-		load              float64
-		draws             int
-		limitOnly, warned bool
-	}{{0.5, 2, false, true}, {0.5, 2, true, true}, {1.2, 2, false, false}, {0.1, 1, false, false}} {
-		sys := simtest.Farm(100, c.load, policy.SQ{D: c.draws})
+func TestFiguresThatMayBeFarOffAreMarkedOrLeftOut(t *testing.T) {
+	buffered := func(servers int, load float64, draws int) sim.System {
+		sys := simtest.Farm(servers, load, policy.SQ{D: draws})
 		sys.Clusters[0].Buffer = 5
-		res, err := validate.Predict(t.Context(), sys, validate.Options{LimitOnly: c.limitOnly})
+		return sys
+	}
+	heavy := simtest.Farm(1000, 0.5, policy.SQ{})
+	heavy.Size = dist.Pareto{Shape: 1.9}
+	for i, c := range []struct {
+		sys            sim.System
+		metric         result.Metric
+		limitOnly, far bool
+	}{
+		{buffered(100, 0.5, 2), result.Loss, false, true}, {buffered(100, 0.5, 2), result.Loss, true, true},
+		{buffered(100, 1.2, 2), result.Loss, false, false}, {buffered(100, 0.1, 1), result.Loss, false, false},
+		{simtest.Farm(10, 0.99, policy.SQ{}), result.Queue, false, true}, {simtest.Farm(1000, 0.99, policy.SQ{}), result.Queue, false, false},
+		{simtest.Farm(50, 0.95, policy.JSQ{}), result.Response, false, true}, {simtest.Farm(5000, 0.5, policy.JSQ{}), result.Response, false, false},
+		{heavy, result.Response, false, true},
+	} {
+		res, err := validate.Predict(t.Context(), c.sys, validate.Options{LimitOnly: c.limitOnly})
 		require.NoError(t, err)
-		assert.Equal(t, c.warned, strings.Contains(strings.Join(res.Warnings, "\n"), "loss"), "%+v", c)
+		key := result.Key{Metric: c.metric}
+		limit, found := res.Rows.Find(result.Fluid, key)
+		assert.Equal(t, c.far, limit.Far || !found, "system %d", i)
+		if _, refined := res.Rows.Find(result.Refined, key); c.far {
+			assert.False(t, refined, "system %d", i)
+		}
 	}
 }
 

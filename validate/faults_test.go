@@ -3,7 +3,6 @@ package validate_test
 import (
 	"math"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -104,5 +103,5 @@ func TestTwoEquilibriaAreInconclusive(t *testing.T) {
 	}
 	res := run(t, sys, validate.Options{})
 	assert.Equal(t, result.Inconclusive, res.Verdict)
-	assert.Contains(t, strings.Join(res.Warnings, "\n"), "2 stable equilibria")
+	assert.Contains(t, simtest.Said(res), result.Equilibria)
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/exact"
@@ -108,11 +107,9 @@ func (p *prediction) addSchedule(steady *exact.Schedule, byClass bool) {
 		addTimes(p.sys.Classes[i].Name, steady.Classes[i])
 	}
 	if math.IsInf(steady.Queue, 1) {
-		if !slices.Contains(p.warnings, infiniteMeans) {
-			p.warnings = append(p.warnings, infiniteMeans)
-		}
+		p.sayInfinite()
 	} else if p.sys.Measure.Slowdown && math.IsNaN(steady.Slowdown) {
-		p.warnings = append(p.warnings, "the theory's mean slowdown is left out: with these sizes it is infinite, or cannot be found to six digits")
+		p.tell(result.LeftOut.Warning("the theory's mean slowdown is left out: with these sizes it is infinite, or cannot be found to six digits"))
 	}
 }
 

@@ -2,7 +2,6 @@ package validate
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -61,11 +60,13 @@ func (p *prediction) addLeastWork(ctx context.Context) error {
 		return err
 	}
 	p.solverError = 1e-7 + w.Error*max(1, w.Response/speed)
-	p.notes = append(p.notes, fmt.Sprintf("the fluid figures come from the workload equation, whose numerical error is estimated at %.1g", w.Error))
+	p.numerical, p.exactLimit = w.Error, draws == 1
+	p.tell(result.Numerical.Note("the fluid figures come from the workload equation, whose numerical error is estimated at %.1g", w.Error))
 	// The gap may be measured on a fifth of the servers, where it must still fall as 1/N.
 	fewest := 5 * float64(draws) * float64(draws)
 	if draws > checkedDraws && float64(p.sys.Servers()) < fewest {
-		p.warnings = append(p.warnings, fmt.Sprintf("the fluid figures may be far off, and are not judged: %d draws need at least %.0f servers", draws, fewest))
+		p.unknown = true
+		p.tell(result.NotJudged.Note("the fluid figures are not judged: %d draws need at least %.0f servers", draws, fewest))
 	} else {
 		p.gapped = draws > 1
 	}
@@ -95,8 +96,7 @@ func (p *prediction) addNoWait(context.Context) error {
 	waiting := crowded * size.Moment(2) / (size.Moment(1) * size.Moment(1)) / (1 - load)
 	near := waiting <= mostWaiting
 	if !near {
-		p.warnings = append(p.warnings, fmt.Sprintf("in the limit nobody waits, but on %d servers at load %.3g some jobs may: "+
-			"the fluid figures may be far too low, and are not judged", p.sys.Servers(), load))
+		p.tell(result.NotJudged.Note("in the limit nobody waits, but on %d servers at load %.3g some jobs may, so the fluid figures are not judged", p.sys.Servers(), load))
 	}
 	allowance := func(value float64) result.Optional {
 		if !near {
@@ -112,6 +112,20 @@ func (p *prediction) addNoWait(context.Context) error {
 		response: response,
 		wait:     func(float64) float64 { return 0 },
 	}, allowance)
+	for _, row := range p.rows {
+		relative := waiting
+		if share, percentile := row.Metric.Quantile(); percentile {
+			relative = max(waiting, crowded/(1-share))
+		}
+		switch own := (figure{row.Key, row.Method}); {
+		case row.Metric == result.ResponseOver:
+			p.errors[own] = crowded
+		case row.Value == 0 && !near: // a wait
+			p.errors[own] = relative * service
+		default:
+			p.errors[own] = relative * row.Value
+		}
+	}
 	return nil
 }
 

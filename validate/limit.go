@@ -68,6 +68,8 @@ type limitRows struct {
 	second, bySecond bool
 	// memoryless says that the picker is known to keep no state, which the 1/N term and the band assume.
 	memoryless bool
+	// shifts is the size of the 1/N terms of the tails that were added last.
+	shifts float64
 	// overlooked is the most that many draws add beyond the 1/N term, in any snapshot.
 	overlooked float64
 	// known is the error of a figure with no 1/N term: that of the solver, where
@@ -108,25 +110,25 @@ func beyondLimit(err error) bool {
 	return errors.Is(err, fluid.ErrNotCovered) || errors.Is(err, fluid.ErrTooLarge) || errors.Is(err, fluid.ErrNoFixedPoint)
 }
 
-func (l *limitRows) begin(refined bool, numerical float64, warnings []string) {
-	l.refined, l.warnings, l.solverError = refined, append(l.warnings, warnings...), 1e-7+numerical
+func (l *limitRows) begin(refined bool, numerical float64, notices result.Notices) {
+	l.refined, l.numerical, l.solverError = refined && l.memoryless, numerical, 1e-7+numerical
+	l.tell(notices...)
 	if l.farm.Routing.Draws == 1 && poisson(l.sys) && !spills(l.sys) {
 		l.known = result.Some(l.solverError)
 	}
-	trusted := refined && l.memoryless
-	l.gapped = !trusted && !l.known.Valid
+	l.exactLimit, l.gapped = l.known.Valid, !l.refined && !l.known.Valid
 	if refined && !l.memoryless {
-		l.warnings = append(l.warnings, "the refined and clt figures hold only if the picker remembers nothing between jobs, so they are not judged: "+
-			"if it does not, set Memoryless in its fluid model")
+		l.tell(result.LeftOut.Warning("the CLT band and the 1/N term are left out, since they hold only if the picker remembers nothing between jobs: " +
+			"if it does not, set Memoryless in its fluid model"))
 	}
 	if !l.gapped && !l.known.Valid {
 		l.far = tooManyDraws(l.sys)
 	}
 	if numerical > 0 {
-		l.notes = append(l.notes, fmt.Sprintf("the fluid figures come from the PDE, whose numerical error is estimated at %.1g", numerical))
+		l.tell(result.Numerical.Note("the fluid figures come from the PDE, whose numerical error is estimated at %.1g", numerical))
 	}
 	if !poisson(l.sys) {
-		l.warnings = append(l.warnings, "the CLT band and the 1/N term are left out: they need Poisson arrivals")
+		l.tell(result.LeftOut.Warning("the CLT band and the 1/N term are left out: they need Poisson arrivals"))
 	}
 }
 
@@ -136,7 +138,7 @@ func (l *limitRows) addCourse(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	l.begin(course.Refined, course.Error, course.Warnings)
+	l.begin(course.Refined, course.Error, course.Notices)
 	l.allowForDraws(course.Snapshots...)
 	// The 1/N term's square, averaged, can be a few times its average's square.
 	l.addSnapshot(course.Average, result.Optional{}, false, 3)
@@ -165,8 +167,8 @@ func (l *limitRows) addSteady(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if l.begin(steady.Refined, steady.Error, steady.Warnings); steady.Equilibria > 1 {
-		l.doubts = append(l.doubts, severalEquilibria)
+	if l.begin(steady.Refined, steady.Error, steady.Notices); steady.Equilibria > 1 {
+		l.doubts, l.unknown = append(l.doubts, severalEquilibria), true
 	}
 	l.useSecond(steady)
 	l.allowForDraws(steady.Snapshot)
@@ -230,11 +232,10 @@ func (l *limitRows) relative(value float64) result.Optional {
 // addSnapshot adds the occupancy of every group, and returns the whole farm's allowance.
 func (l *limitRows) addSnapshot(shot fluid.Snapshot, at result.Optional, banded bool, widen float64) (whole float64) {
 	allowanceOf := func(o fluid.Occupancy, servers float64) float64 {
-		left := widen * l.beyondFirst(o, servers)
 		if l.bySecond {
-			left = l.beyondSecond(o, servers)
+			return l.beyondSecond(o, servers) + l.overlooked*l.beyondQuartic() + l.solverError
 		}
-		return left + l.overlooked + l.solverError
+		return widen*l.beyondFirst(o, servers) + l.overlooked + l.solverError
 	}
 	farm := allowanceOf(shot.Occupancy, l.servers)
 	whole = farm
@@ -247,21 +248,12 @@ func (l *limitRows) addSnapshot(shot fluid.Snapshot, at result.Optional, banded 
 		}
 		whole = mixed
 	}
-	switch {
-	case l.known.Valid:
-	case l.refined:
-		l.resolves = max(l.resolves, whole)
-	default:
-		l.resolves = 1 / l.servers
-	}
-	if l.refined && !l.known.Valid && farm > 0.2*shot.Queue.Limit && farm > 0.02 {
-		l.rough = true
-	}
 	l.addOccupancy(shot.Occupancy, result.Key{Group: result.All, Time: at}, traits.Buffered(l.sys), whole, banded)
 	return whole
 }
 
 func (l *limitRows) addOccupancy(o fluid.Occupancy, key result.Key, buffered bool, allowance float64, banded bool) {
+	l.shifts, _ = l.termSizes(o)
 	key.Metric = result.Queue
 	l.addFigure(key, o.Queue, math.Inf(1), allowance, banded)
 	key.Metric = result.Utilization
@@ -286,7 +278,7 @@ func (l *limitRows) addFigure(key result.Key, f fluid.Figure, most, allowance fl
 	if l.known.Valid {
 		allowance = l.relative(value).Value
 	}
-	limit := l.best[key]
+	l.weighTerms(key, f, allowance)
 	l.add(key, result.Refined, min(max(value+f.Shift/l.servers, 0), most), result.Some(allowance))
 	if l.second {
 		first := l.best[key]
@@ -294,9 +286,6 @@ func (l *limitRows) addFigure(key result.Key, f fluid.Figure, most, allowance fl
 		if !l.bySecond {
 			l.best[key] = first
 		}
-	}
-	if l.gapped {
-		l.best[key] = limit
 	}
 	if !banded || key.Metric == result.Tail && value < rarest {
 		return
@@ -306,7 +295,7 @@ func (l *limitRows) addFigure(key result.Key, f fluid.Figure, most, allowance fl
 	l.rows = append(l.rows, result.Row{
 		Key: key, Method: result.CLT, Value: value, SD: result.Some(sd), Low: result.Some(value - half), High: result.Some(value + half),
 	})
-	if ref := l.best[key]; key.Time.Valid && !l.gapped {
+	if ref := l.best[key]; key.Time.Valid {
 		ref.sd = sd
 		l.best[key] = ref
 	}

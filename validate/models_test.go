@@ -124,3 +124,12 @@ func TestABrokenModelIsRefusedWithItsCause(t *testing.T) {
 		}
 	}
 }
+
+type misspeltModel struct{ policy.SQ }
+
+func (misspeltModel) FluidModel(fluid.Layout) fluid.Model { return fluid.Model{} }
+
+func TestAModelWithAWrongSignatureIsRefused(t *testing.T) {
+	_, err := validate.Predict(t.Context(), simtest.Farm(10, 0.5, misspeltModel{}), validate.Options{})
+	assert.ErrorContains(t, err, "FluidModel")
+}

@@ -1,6 +1,7 @@
 package validate
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/stat"
@@ -13,8 +14,9 @@ type point struct{ servers, value, se float64 }
 
 // fit returns the slope of log |value| against log servers, weighted by precision.
 // The next order bends the line at small N, so a quarter of the slope is allowed
-// for; a pass must have been able to tell the slope from zero.
-func fit(metric result.Metric, expected float64, points []point, alpha float64) result.Order {
+// for; a pass must have been able to tell the slope from zero. A slope that is further
+// off fails only if the bend that these sizes may have cannot explain it.
+func fit(metric result.Metric, expected float64, points []point, alpha, bend float64) result.Order {
 	order := result.Order{Metric: metric, Expected: expected, Verdict: result.Inconclusive}
 	var xs, ys, weights []float64
 	for _, p := range points {
@@ -44,10 +46,29 @@ func fit(metric result.Metric, expected float64, points []point, alpha float64) 
 	}
 	order.Value, order.Low, order.High = result.Some(slope), result.Some(slope-half), result.Some(slope+half)
 	switch allowed := -expected/4 + stats.Z(alpha/2)*se; {
-	case math.Abs(slope-expected) > allowed:
+	case math.Abs(slope-expected) > allowed+bend:
 		order.Verdict = result.Fail
-	case allowed+power*se < -expected:
+	case math.Abs(slope-expected) <= allowed && allowed+power*se < -expected:
 		order.Verdict = result.Pass
 	}
 	return order
+}
+
+// verdictOfOrders returns the worst of their verdicts, and a reason for each that is no pass.
+func verdictOfOrders(orders []result.Order) (verdict result.Verdict, reasons []string) {
+	verdict = result.Pass
+	for _, order := range orders {
+		switch order.Verdict {
+		case result.Fail:
+			verdict = result.Fail
+			reasons = append(reasons, fmt.Sprintf("%s does not fall with the order %v", order.Metric, order.Expected))
+		case result.Inconclusive:
+			if verdict == result.Pass {
+				verdict = result.Inconclusive
+			}
+			reasons = append(reasons, fmt.Sprintf("these runs do not show the order of %s: use more replications, or larger farms that are further apart", order.Metric))
+		default:
+		}
+	}
+	return verdict, reasons
 }

@@ -60,8 +60,8 @@ func (p *prediction) addPool(ctx context.Context) error {
 	add := func(key result.Key, value float64) { p.add(key, result.Exact, value, exactly(value)) }
 	if p.features.Has(model.GeneralSizes) {
 		add = func(key result.Key, value float64) { p.add(key, result.Ideal, value, result.Optional{}) }
-		p.warnings = append(p.warnings, "sizes are not exponential, so balanced fairness is not this pool's steady state: "+
-			"it is the ideal that parallel sharing approaches as interruptions grow")
+		p.tell(result.OnlyIdeal.Warning("sizes are not exponential, so balanced fairness is not this pool's steady state: " +
+			"it is the ideal that parallel sharing approaches as interruptions grow"))
 	}
 	skipped, places := false, 0.0
 	addJobs := func(group string, jobs exact.Jobs) {
@@ -99,7 +99,7 @@ func (p *prediction) addPool(ctx context.Context) error {
 	}
 	add(result.Key{Metric: result.Queue, Group: result.All}, places/float64(sys.Servers()))
 	if skipped {
-		p.warnings = append(p.warnings, "the classes' own log_empty is left out: so many classes would take too long")
+		p.tell(result.LeftOut.Warning("the classes' own log_empty is left out: so many classes would take too long"))
 	}
 	if named && sys.Measure.Positions {
 		return p.addPositions(ctx, fair, rule, b.Idle, add)
@@ -118,7 +118,7 @@ func (p *prediction) addPositions(ctx context.Context, fair exact.Pool, rule pol
 		}
 		windows, err := fair.Positions(ctx, class)
 		if errors.Is(err, exact.ErrTooLarge) {
-			p.warnings = append(p.warnings, "the figures of "+c.Name+" by position are left out: "+err.Error())
+			p.tell(result.LeftOut.Warning("the figures of %s by position are left out: %v", c.Name, err))
 		} else if err != nil {
 			return err
 		}

@@ -1,12 +1,15 @@
 package validate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/internal/optional"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -19,8 +22,7 @@ type prediction struct {
 	sys      sim.System // resolved
 	features model.Features
 	rows     result.Rows
-	warnings []string
-	notes    []string
+	notices  result.Notices
 	doubts   []string // reasons why no comparison can be conclusive
 
 	// best is the reference of each figure. That of a tail at level 0 stands for
@@ -32,10 +34,8 @@ type prediction struct {
 	solverError float64
 	// relaxationError is the solver's error in that time.
 	relaxationError float64
-	// resolves is the least share that the limit's figures tell from zero; 0 where the limit is exact.
-	resolves  float64
+	accuracy
 	limitOnly bool
-	rough     bool // the 1/N term is too large to be trusted
 	pooled    bool
 	// far says why the limit's error here is not known well enough to fail a system by it.
 	far string
@@ -54,13 +54,13 @@ type reference struct {
 }
 
 func newPrediction(sys sim.System) *prediction {
-	return &prediction{sys: sys, features: featuresOf(sys), best: map[result.Key]reference{}}
+	return &prediction{sys: sys, features: featuresOf(sys), best: map[result.Key]reference{}, accuracy: accuracy{errors: map[figure]float64{}}}
 }
 
 func predict(ctx context.Context, sys sim.System, limitOnly bool) (p *prediction, err error) {
 	defer fault.Catch(&err, "policy", sys.Policy)
 	sys, err = sys.Resolve()
-	switch {
+	switch err := cmp.Or(err, fault.Under("policy", optional.Check[Modeler](sys.Policy))); {
 	case err != nil:
 		return nil, err
 	case sys.Arrivals.Trace != nil:
@@ -88,12 +88,8 @@ func predict(ctx context.Context, sys sim.System, limitOnly bool) (p *prediction
 	if _, modeled := sys.Policy.(Modeler); modeled && !p.ownModel {
 		p.doubts = append(p.doubts, "the policy's own fluid model could not be judged: "+refusals[0].Error())
 	}
+	p.weighApproximations()
 	p.shareWithClasses()
-	p.warnOfRareFigures()
-	if p.rough {
-		p.warnings = append(p.warnings, fmt.Sprintf("the farm is too small for the limit and its 1/N term (N = %d): "+
-			"the fluid, refined and clt figures may be far off", sys.Servers()))
-	}
 	p.rows.Sort()
 	return p, nil
 }
@@ -132,6 +128,15 @@ func (p *prediction) add(key result.Key, method result.Method, value float64, al
 	}
 	if key.Metric != result.Tail || value >= rarest {
 		p.rows = append(p.rows, result.Row{Key: key, Method: method, Value: value})
+	}
+}
+
+// tell adds the notices whose words are new.
+func (p *prediction) tell(notices ...result.Notice) {
+	for _, n := range notices {
+		if !slices.ContainsFunc(p.notices, func(said result.Notice) bool { return said.Text == n.Text }) {
+			p.notices = append(p.notices, n)
+		}
 	}
 }
 

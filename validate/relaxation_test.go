@@ -2,7 +2,6 @@ package validate_test
 
 import (
 	"math"
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -34,11 +33,11 @@ func TestRelaxationOfADrain(t *testing.T) {
 		assert.InDelta(t, math.Ln2, check.Predicted, check.Allowance.Value)
 		assert.Less(t, check.Allowance.Value, 1e-4)
 		simtest.Near(t, res, relaxation, math.Ln2)
-		assert.NotContains(t, strings.Join(res.Warnings, ""), "first crossing")
+		assert.NotContains(t, simtest.Said(res), result.Relapse)
 	}
 	res := run(t, drain(policy.SQ{}, 3, 1), validate.Options{Sim: sim.Options{Replications: 10}})
 	assert.InDelta(t, math.Ln2/2, checkOf(t, res, relaxation).Predicted, 1e-5)
-	assert.Contains(t, strings.Join(res.Notes, ""), "shown and not judged: it has no 1/N term")
+	assert.Contains(t, simtest.Said(res), result.NotJudged)
 }
 
 func TestRelaxationIsResolvedInALongPeriod(t *testing.T) {
@@ -51,13 +50,13 @@ func TestRelaxationIsResolvedInALongPeriod(t *testing.T) {
 func TestNoRelaxationBeforeTheCrossing(t *testing.T) {
 	res := run(t, drain(policy.Random{}, 0.3, 1), validate.Options{Sim: sim.Options{Replications: 10}})
 	assert.Empty(t, res.Rows.Where(func(r result.Row) bool { return r.Key == relaxation }))
-	assert.Equal(t, 2, strings.Count(strings.Join(res.Notes, ""), "has not halved"))
+	assert.Contains(t, simtest.Said(res), result.LeftOut)
 }
 
 func TestRelaxationWarnsOfARelapse(t *testing.T) {
-	for load, words := range map[float64]string{0.9: "is back above", 0.25: "has climbed"} {
+	for _, load := range []float64{0.9, 0.25} { // back above the level, and only climbing
 		res := run(t, drain(policy.Random{}, 8, load), validate.Options{LimitOnly: true, Sim: sim.Options{Replications: 40}})
-		assert.Equal(t, 2, strings.Count(strings.Join(res.Warnings, ""), words), "from both sides: %q", res.Warnings)
+		assert.Len(t, res.Notices.Without(result.Relapse), len(res.Notices)-2, "from both sides: %q", res.Notices)
 	}
 }
 

@@ -14,11 +14,7 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-const (
-	retryTheory = "the retry fixed point"
-	noRange     = "these figures are of the calmest equilibrium, and the theory has no range for these servers: " +
-		"the farm could be metastable, which a transient run from a backlog would show"
-)
+const retryTheory = "the retry fixed point"
 
 // retriedFarm returns the limit of a resolved system that has a client.
 func retriedFarm(sys sim.System) (farm fluid.Farm, client fluid.Client, err error) {
@@ -74,12 +70,12 @@ func (p *prediction) addRetries(ctx context.Context) error {
 
 func (p *prediction) addRetried(farm fluid.Farm, calm *fluid.Retried) {
 	l := limitRows{prediction: p, farm: farm, servers: float64(p.sys.Servers())}
-	l.begin(false, 0, calm.Plain.Warnings)
+	l.begin(false, 0, calm.Plain.Notices)
 	if p.features.Has(model.Retrying) { // retries tie the servers together, even under random routing
-		l.known, p.gapped = result.Optional{}, true
+		l.known, p.gapped, p.exactLimit = result.Optional{}, true, false
 	}
 	if calm.Plain.Equilibria > 1 {
-		p.doubts = append(p.doubts, severalEquilibria)
+		p.doubts, p.unknown = append(p.doubts, severalEquilibria), true
 	}
 	now := result.Optional{}
 	l.addSnapshot(calm.Plain.Snapshot, now, false, 1)
@@ -94,12 +90,13 @@ func (p *prediction) addRetried(farm fluid.Farm, calm *fluid.Retried) {
 func (p *prediction) tellOfStorms() {
 	switch s, c := p.storms, p.sys.Client; {
 	case s == nil && c.Timeout != nil && c.Retries > 0:
-		p.warnings = append(p.warnings, noRange)
+		p.tell(result.MayBeMetastable.Warning("these figures are of the calmest equilibrium, and the theory has no range for these servers: " +
+			"the farm could be metastable, which a transient run from a backlog would show"))
 	case s == nil:
 	case s.Warning() != "":
-		p.warnings = append(p.warnings, s.Warning())
+		p.tell(result.Metastable.Warning("%s", s.Warning()))
 	case s.Recovers < s.Tips:
-		p.notes = append(p.notes, fmt.Sprintf("at a load of %.3g this farm always recovers from a backlog; it is metastable at loads from %.3g to %.3g",
+		p.tell(result.Recovers.Note("at a load of %.3g this farm always recovers from a backlog; it is metastable at loads from %.3g to %.3g",
 			s.Load, s.Recovers, s.Tips))
 	}
 }

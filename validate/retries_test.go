@@ -1,7 +1,7 @@
 package validate_test
 
 import (
-	"strings"
+	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -78,24 +78,18 @@ func TestTheMetastableRangeIsReal(t *testing.T) {
 }
 
 func TestTheoryWarnsOfStorms(t *testing.T) {
-	about := func(warnings []string) (found []string) {
-		for _, w := range warnings {
-			if strings.Contains(w, "metastable") {
-				found = append(found, w)
-			}
-		}
-		return found
+	about := func(res *result.Result) []result.Code {
+		return slices.DeleteFunc(simtest.Said(res), func(c result.Code) bool { return c != result.Metastable && c != result.MayBeMetastable })
 	}
-	solve := func(sys sim.System) []string {
+	solve := func(sys sim.System) []result.Code {
 		res, err := validate.Predict(t.Context(), sys, validate.Options{})
 		require.NoError(t, err)
-		return about(res.Warnings)
+		return about(res)
 	}
 	sys := retrying(100, 0.5, 8, 3)
 	solved := solve(sys)
-	require.Len(t, solved, 1)
-	assert.Regexp(t, `is metastable.* 0\.25.* 0\.911`, solved[0])
-	assert.Equal(t, solved, about(run(t, sys, validate.Options{Sim: sim.Options{Replications: 3, Warmup: 20, Length: 20}}).Warnings))
+	assert.Equal(t, []result.Code{result.Metastable}, solved)
+	assert.Equal(t, solved, about(run(t, sys, validate.Options{Sim: sim.Options{Replications: 3, Warmup: 20, Length: 20}})))
 	assert.Empty(t, solve(retrying(100, 0.2, 8, 3)))
 
 	_, err := validate.Predict(t.Context(), retrying(100, 0.92, 8, 3), validate.Options{})

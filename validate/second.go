@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/fluid"
+	"github.com/lbsim/lbsim/result"
 )
 
 // This file says what the terms in 1/N leave, and whether the second is worth having.
@@ -11,13 +12,10 @@ import (
 // useSecond makes the 1/N² term the reference if it leaves less than the first alone.
 // The series is asymptotic, so in a small farm a further term can make it worse.
 func (l *limitRows) useSecond(steady *fluid.Steady) {
-	l.second = steady.Refined2
+	l.second = steady.Refined2 && l.refined
 	l.bySecond = l.second && l.beyondSecond(steady.Occupancy, l.servers) < l.beyondFirst(steady.Occupancy, l.servers)
-	switch {
-	case steady.WhyNotRefined2 != "":
-		l.notes = append(l.notes, "the 1/N² term is left out: "+steady.WhyNotRefined2)
-	case l.second && !l.bySecond:
-		l.notes = append(l.notes, "the 1/N² term is large beside the 1/N term here, so refined2 may be further off than refined, and is not judged")
+	if steady.WhyNotRefined2 != "" {
+		l.tell(result.LeftOut.Note("the 1/N² term is left out: %s", steady.WhyNotRefined2))
 	}
 }
 
@@ -36,12 +34,16 @@ func (l *limitRows) termSizes(o fluid.Occupancy) (v, w float64) {
 // chains that the tests compare with. The term can also vanish by accident, hence the floor.
 // Distinct draws add a part of the opposite sign to it, and so a floor that counts the pairs of draws.
 func (l *limitRows) beyondFirst(o fluid.Occupancy, servers float64) float64 {
-	pairs := 0.0
-	if r := l.farm.Routing; r.Distinct {
-		pairs = float64(r.Draws*(r.Draws-1)) / 2
-	}
 	v, w := l.termSizes(o)
-	return max(5*v*v, w) + 1/(servers*servers) + pairs/(l.servers*l.servers)
+	return max(5*v*v, w) + 1/(servers*servers) + l.distinctPairs()/(l.servers*l.servers)
+}
+
+// distinctPairs returns the pairs among a job's draws that must differ.
+func (l *limitRows) distinctPairs() float64 {
+	if r := l.farm.Routing; r.Distinct {
+		return float64(r.Draws*(r.Draws-1)) / 2
+	}
+	return 0
 }
 
 // beyondSecond returns what the 1/N² term leaves. Were the terms geometric the next would

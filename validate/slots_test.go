@@ -9,6 +9,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/fluid"
+	"github.com/lbsim/lbsim/internal/simtest"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -149,8 +150,7 @@ func TestAFallingThroughputHasSeveralEquilibria(t *testing.T) {
 		sys.Discipline = sim.PS
 		res, err := Predict(t.Context(), sys, Options{LimitOnly: true})
 		require.NoError(t, err)
-		require.NotEmpty(t, res.Warnings)
-		assert.Contains(t, res.Warnings[0], "equilibria")
+		assert.Contains(t, simtest.Said(res), result.Equilibria)
 	}
 }
 

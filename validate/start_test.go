@@ -125,8 +125,7 @@ func TestBadStartsAreRefused(t *testing.T) {
 func TestStartIsWarnedOfAndBudgeted(t *testing.T) {
 	sys := simtest.Farm(10, 0.5, policy.SQ{})
 	sys.Transient = &sim.Transient{Until: 1, Starts: []map[int]float64{{0: 99, 1e8: 1}}}
-	assert.Contains(t, simtest.Run(t, sys, sim.Options{Replications: 2}).Warnings,
-		"no server of cluster1 starts with 100000000 jobs: that length's share of the 10 is less than one server")
+	assert.Contains(t, simtest.Said(simtest.Run(t, sys, sim.Options{Replications: 2})), result.Unused)
 	sys.Clusters[0].Servers = 100
 	_, err := sim.Run(t.Context(), sys, sim.Options{Replications: 2})
 	assert.ErrorIs(t, err, sim.ErrMemory)

@@ -69,7 +69,7 @@ func Predict(ctx context.Context, sys sim.System, opts Options) (*result.Result,
 	if err != nil {
 		return nil, err
 	}
-	return &result.Result{Rows: p.rows, Warnings: p.warnings, Notes: p.notes}, nil
+	return p.result(), nil
 }
 
 // Run simulates the system, and returns its figures beside the theory's, with a
@@ -107,7 +107,9 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	res, err := sim.Run(ctx, sys, measuring)
 	if claims && opts.Against == nil && errors.Is(err, sim.ErrNoSteadyState) {
 		reason := "the picker does not do what it describes: the description has a steady state, and the picker has " + err.Error()
-		return &result.Result{Rows: p.rows, Warnings: p.warnings, Verdict: result.Fail, Reasons: []string{reason}}, nil
+		res = p.result()
+		res.Verdict, res.Reasons = result.Fail, []string{reason}
+		return res, nil
 	} else if err != nil {
 		return nil, err
 	}
@@ -118,17 +120,29 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	c.judge(res, cover)
 	res.Rows = slices.Concat(res.Rows, cover.rows(), p.rows)
 	res.Rows.Sort()
-	res.Notes = slices.Concat(res.Notes, p.notes, p.whyRelaxationIsShown(res))
-	if p.storms != nil && opts.Against == nil {
-		res.Warnings = fault.ReplaceStormGuess(res.Warnings, p.storms.Warning())
+	res.SetNotices(p.beside(res.Notices, opts.Against == nil))
+	res.Tell(p.whyRelaxationIsShown(res)...)
+	return res, nil
+}
+
+func (p *prediction) result() *result.Result {
+	res := &result.Result{Rows: p.rows}
+	res.Tell(p.notices...)
+	return res
+}
+
+// beside returns a simulation's notices and the theory's, less what both would say of one system.
+func (p *prediction) beside(simulated result.Notices, sameSystem bool) result.Notices {
+	own := p.notices
+	if sameSystem && p.storms != nil {
+		simulated = simulated.Without(result.MayBeMetastable)
 	}
-	for _, warning := range p.warnings {
-		said := slices.Contains(res.Warnings, warning) || warning == noRange && slices.ContainsFunc(res.Warnings, fault.GuessesStorm)
-		if !said {
-			res.Warnings = append(res.Warnings, warning)
+	for _, code := range []result.Code{result.MayBeMetastable, result.Infinite} {
+		if sameSystem && simulated.Has(code) {
+			own = own.Without(code)
 		}
 	}
-	return res, nil
+	return slices.Concat(simulated, own)
 }
 
 // testDescription sees to it that a user's picker is called. A fast engine would

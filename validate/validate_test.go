@@ -105,12 +105,8 @@ func TestWhatWasNotSeenIsNoFailure(t *testing.T) {
 	}
 }
 
-func TestSmallFarmGetsAWarningAboutItsLimit(t *testing.T) {
-	for servers, warnings := range map[int]int{10: 1, 1000: 0} {
-		res, err := validate.Predict(t.Context(), simtest.Farm(servers, 0.99, policy.SQ{}), validate.Options{})
-		require.NoError(t, err)
-		assert.Len(t, res.Warnings, warnings)
-	}
+func TestASmallFarmIsResolvedByTheSecondTerm(t *testing.T) {
+	assert.Equal(t, result.Pass, run(t, simtest.Farm(12, 0.75, policy.SQ{D: 3}), validate.Options{}).Verdict)
 }
 
 func TestGiantsThatWereNotSampledAreInconclusive(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
 )
 
 // What goes with the policies that do not pick one server. Those that do go with everything, but for the clashes below.
@@ -87,7 +88,14 @@ func keyOf(feature Feature) string {
 }
 
 // Unused returns a warning for each setting that changes nothing under this policy.
-func (m *Model) Unused() (warnings []string) {
+func (m *Model) Unused() (notices result.Notices) {
+	for _, text := range m.unused() {
+		notices = append(notices, result.Unused.Warning("%s", text))
+	}
+	return notices
+}
+
+func (m *Model) unused() (warnings []string) {
 	if m.IgnoresView() {
 		warnings = append(warnings, "the lengths in the view change nothing here: this policy never looks at them")
 	}

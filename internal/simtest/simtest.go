@@ -56,3 +56,11 @@ func Noise(res *result.Result, row result.Row) float64 {
 	}
 	return stats.T(Alpha, runs)*row.StdErr.Value + bin
 }
+
+// Said returns the codes of a result's notices, in order.
+func Said(res *result.Result) (codes []result.Code) {
+	for _, notice := range res.Notices {
+		codes = append(codes, notice.Code)
+	}
+	return codes
+}

@@ -39,6 +39,9 @@ func (r *Ratio) Add(x, y float64) {
 // Defined reports whether there is anything to divide by.
 func (r *Ratio) Defined() bool { return r.meanY > 0 }
 
+// Exposure returns the sum of y.
+func (r *Ratio) Exposure() float64 { return r.meanY * float64(r.N) }
+
 // Value returns the sum of x over the sum of y.
 func (r *Ratio) Value() float64 { return r.meanX / r.meanY }
 

@@ -81,9 +81,9 @@ func (s Study) Table(name, caption string, rows [][]string) {
 // Simulate returns a system's simulated figures, and logs any warnings.
 func Simulate(sys sim.System, opts sim.Options) result.Rows {
 	res := Must(sim.Run(context.Background(), sys, opts))
-	for _, warning := range res.Warnings {
-		if !strings.Contains(warning, "log_empty") && !strings.Contains(warning, "the loss") { // no example draws these
-			log.Println("warning:", warning)
+	for _, notice := range res.Notices.Without(result.LeftOut) { // no example draws such figures
+		if notice.Level == result.Warning {
+			log.Println("warning:", notice)
 		}
 	}
 	return res.Rows

@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -150,12 +149,12 @@ func (f fit) estimate(of *figure, plainErrors float64) (value, stdErr, half floa
 
 // Inputs returns the inputs whose means can be tested, the names of those that serve as controls,
 // and a warning for each that is far from its mean.
-func (e *Estimator) Inputs() (inputs []result.Input, controls, warnings []string) {
+func (e *Estimator) Inputs() (inputs []result.Input, controls []string, warnings result.Notices) {
 	for _, kind := range e.testable() {
 		in := &e.inputs[kind]
 		inputs = append(inputs, result.Input{Name: InputNames[kind], Excess: in.excess.Value(), StdErr: in.stdErr()})
 		if in.off() {
-			warnings = append(warnings, fmt.Sprintf("the input %q is %+.3g%% from its known mean, which is %.0f standard errors, so no control variates are used: "+
+			warnings = append(warnings, result.InputOff.Warning("the input %q is %+.3g%% from its known mean, which is %.0f standard errors, so no control variates are used: "+
 				"a distribution does not draw what its Moment says, or the random source is not even",
 				InputNames[kind], 100*in.excess.Value(), math.Abs(in.excess.Value())/in.stdErr()))
 		}

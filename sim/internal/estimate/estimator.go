@@ -14,6 +14,7 @@ type Estimator struct {
 	Events int64
 	Span   float64     // the measured time of all runs
 	Drift  stats.Ratio // of Summary.Drift
+	Clump  float64     // a generous mean for the jobs that are lost, or slow, together
 
 	m         *model.Model
 	period    []levelEstimate   // by server group

@@ -58,10 +58,8 @@ func (j *jobEstimate) Counts() (arrived, finished, lost int64) {
 	return arrived, finished, lost
 }
 
-// LossHardlySeen reports whether there are several runs, and too few of them lost a job to give an interval.
-func (e *Estimator) LossHardlySeen() bool {
-	return e.Runs > 1 && e.jobs[0].loss.Seen < min(e.Runs, FewestSightings)
-}
+// LossHardlySeen reports whether too few runs lost a job to give an interval.
+func (e *Estimator) LossHardlySeen() bool { return e.jobs[0].loss.Seen < min(e.Runs, FewestSightings) }
 
 // addPeriod appends the figures about the jobs of the whole period.
 func (t *rowWriter) addPeriod() {
@@ -71,12 +69,12 @@ func (t *rowWriter) addPeriod() {
 			t.addPool(i, group)
 		}
 		if _, finished, _ := t.jobs[i].Counts(); finished == 0 {
-			t.warn("no measured job was served in group %s, so its response and wait are left out", group)
+			t.leaveOut("no measured job was served in group %s, so its response and wait are left out", group)
 		}
 	}
 	all := &t.jobs[0]
 	if all.sections[0].Untimed {
-		t.warn("with a throughput the occupancy engine knows no job's own time: it gives no percentiles, " +
+		t.leaveOut("with a throughput the occupancy engine knows no job's own time: it gives no percentiles, " +
 			"and the mean response and wait only in the steady state; the event engine gives them all")
 	}
 }
@@ -92,7 +90,7 @@ func (t *rowWriter) addWindows() {
 		}
 	}
 	if empty > 0 {
-		t.warn("no job was served in %d of %d windows, so their response and wait are left out", empty, len(t.windows))
+		t.leaveOut("no job was served in %d of %d windows, so their response and wait are left out", empty, len(t.windows))
 	}
 }
 
@@ -108,7 +106,7 @@ func (t *rowWriter) addJobRows(j *jobEstimate, group int, window result.Optional
 		t.add(key(result.Attempts), &j.attempts, math.Inf(1))
 	}
 	if t.m.LosesAtServers() || !isCluster && t.m.Loses() {
-		t.add(key(result.Loss), &j.loss, 1)
+		t.addShare(key(result.Loss), &j.loss, t.Clump)
 	}
 	untimed := j.sections[0].Untimed
 	if !j.response.Defined() || untimed && !t.m.Steady() {
@@ -120,7 +118,7 @@ func (t *rowWriter) addJobRows(j *jobEstimate, group int, window result.Optional
 	for i, threshold := range t.m.Measure.Over {
 		over := key(result.ResponseOver)
 		over.Threshold = result.Some(threshold)
-		t.add(over, &j.over[i], 1)
+		t.addShare(over, &j.over[i], t.Clump)
 	}
 	if !untimed {
 		t.addPercentiles(j.sections, key)

@@ -37,7 +37,7 @@ func (t *rowWriter) addPositionRows() {
 			t.addServiceRate(result.Key{Metric: result.ServiceRateAt, Group: group, Position: first + 1}, response, t.m.ClassMean(class))
 		}
 		if unseen > 0 {
-			t.warn("no measured job had %d of the %d positions of %s, so their figures are left out", unseen, len(windows), group)
+			t.leaveOut("no measured job had %d of the %d positions of %s, so their figures are left out", unseen, len(windows), group)
 		}
 	}
 }

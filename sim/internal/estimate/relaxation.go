@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/lbsim/lbsim/internal/stats"
@@ -13,8 +12,8 @@ const halved = 0.5
 
 // Relaxation is the row of the relaxation time, if there is one, and what to say about it.
 type Relaxation struct {
-	Rows            result.Rows
-	Warnings, Notes []string
+	Rows    result.Rows
+	Notices result.Notices
 }
 
 // waitCurve is the mean virtual wait over time, as a share of that at time 0.
@@ -31,7 +30,7 @@ func (e *Estimator) Relaxation() (out Relaxation) {
 		return out
 	}
 	if !e.readings[0].Defined() {
-		return Relaxation{Notes: []string{none + "the virtual wait is 0 at the start"}}
+		return Relaxation{Notices: result.Notices{result.LeftOut.Note(none + "the virtual wait is 0 at the start")}}
 	}
 	c, errors := waitCurve{times: e.m.RelaxationTimes(), margin: make([]float64, len(e.readings))}, 0.0
 	if e.Runs > 1 {
@@ -45,7 +44,7 @@ func (e *Estimator) Relaxation() (out Relaxation) {
 	}
 	time, reading := c.crossing(0)
 	if reading < 0 {
-		return Relaxation{Notes: []string{none + fmt.Sprintf("the mean virtual wait has not halved by transient.until, when it is %.3g%% of its start", 100*c.mean[len(c.mean)-1])}}
+		return Relaxation{Notices: result.Notices{result.LeftOut.Note(none+"the mean virtual wait has not halved by transient.until, when it is %.3g%% of its start", 100*c.mean[len(c.mean)-1])}}
 	}
 	row := result.Row{Key: result.Key{Metric: result.Relaxation, Group: result.All}, Method: result.Simulation, Value: time}
 	if e.Runs > 1 {
@@ -54,9 +53,9 @@ func (e *Estimator) Relaxation() (out Relaxation) {
 		if surely >= 0 {
 			row.Low, row.High, row.StdErr = result.Some(low), result.Some(high), result.Some((high-low)/(2*errors))
 		} else {
-			out.Warnings = []string{"the relaxation time has no interval, since the mean virtual wait may not have halved by the end: raise transient.until or run.replications"}
+			out.Notices = result.Notices{result.NoInterval.Warning("the relaxation time has no interval, since the mean virtual wait may not have halved by the end: raise transient.until or run.replications")}
 		}
-		out.Warnings = append(out.Warnings, c.relapse(reading)...)
+		out.Notices = append(out.Notices, c.relapse(reading)...)
 	}
 	out.Rows = result.Rows{row}
 	return out
@@ -93,7 +92,7 @@ func (c waitCurve) bend(i int) float64 {
 
 // relapse warns if the curve does not stay down after a reading. It looks at many
 // readings, so it takes twice the margin.
-func (c waitCurve) relapse(from int) []string {
+func (c waitCurve) relapse(from int) result.Notices {
 	const (
 		wellAbove = 1.25 // times the low
 		matters   = 0.02 // of the start
@@ -103,14 +102,14 @@ func (c waitCurve) relapse(from int) []string {
 	low, last := from, len(c.mean)-1
 	for i := from; i <= last; i++ {
 		if least(i) > halved {
-			return []string{first + fmt.Sprintf("is back above half of its start by time %.3g, and ends at %.0f%% of it", c.times[i], 100*c.mean[last])}
+			return result.Notices{result.Relapse.Warning(first+"is back above half of its start by time %.3g, and ends at %.0f%% of it", c.times[i], 100*c.mean[last])}
 		}
 		if c.mean[i] < c.mean[low] {
 			low = i
 		}
 	}
 	if c.mean[last] > wellAbove*c.mean[low] && least(last)-(c.mean[low]+c.margin[low]) > matters {
-		return []string{first + fmt.Sprintf("falls to %.0f%% of its start at time %.3g, and has climbed to %.0f%% by the end", 100*c.mean[low], c.times[low], 100*c.mean[last])}
+		return result.Notices{result.Relapse.Warning(first+"falls to %.0f%% of its start at time %.3g, and has climbed to %.0f%% by the end", 100*c.mean[low], c.times[low], 100*c.mean[last])}
 	}
 	return nil
 }

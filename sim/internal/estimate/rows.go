@@ -1,7 +1,6 @@
 package estimate
 
 import (
-	"fmt"
 	"math"
 	"strings"
 
@@ -16,18 +15,18 @@ const FewestSightings = 5
 // rowWriter turns an estimator into rows and warnings.
 type rowWriter struct {
 	*Estimator
-	errors   float64 // standard errors in half a 95% interval
-	fitted   fit
-	unseen   float64
-	rows     result.Rows
-	warnings []string
+	errors  float64 // standard errors in half a 95% interval
+	fitted  fit
+	unseen  float64
+	rows    result.Rows
+	notices result.Notices
 
 	neverEmpty []string // a pool's groups
 }
 
 // Rows returns the figures of the runs so far, and warnings about them. The share unseen
 // of all jobs may be slower than any that the runs had, which the percentiles allow for.
-func (e *Estimator) Rows(unseen float64) (result.Rows, []string) {
+func (e *Estimator) Rows(unseen float64) (result.Rows, result.Notices) {
 	t := &rowWriter{Estimator: e, fitted: e.fit(), unseen: unseen}
 	if e.Runs > 1 {
 		t.errors = stats.T(0.05, e.Runs)
@@ -44,10 +43,10 @@ func (e *Estimator) Rows(unseen float64) (result.Rows, []string) {
 	t.addPositionRows()
 	t.addWindows()
 	if t.neverEmpty != nil {
-		t.warn("log_empty is left out for %.200s: too few runs had a moment with no such job", strings.Join(t.neverEmpty, ", "))
+		t.leaveOut("log_empty is left out for %.200s: too few runs had a moment with no such job", strings.Join(t.neverEmpty, ", "))
 	}
 	t.rows.Sort()
-	return t.rows, t.warnings
+	return t.rows, t.notices
 }
 
 // add appends the row of a figure that lies between 0 and most.
@@ -97,8 +96,14 @@ func (t *rowWriter) addLevels(groups []levelEstimate, at result.Optional) {
 			key.Metric = result.Held
 			t.add(key, &g.held, math.Inf(1))
 		}
-		if buffered {
-			key.Metric = result.Full
+		key.Metric = result.Full
+		switch {
+		case !buffered:
+		case !at.Valid:
+			t.addShare(key, &g.full, t.Clump*t.m.SlowestService())
+		case at.Value > 0:
+			t.addShare(key, &g.full, t.Clump)
+		default: // the start is known
 			t.add(key, &g.full, 1)
 		}
 		key.Metric = result.Tail
@@ -111,8 +116,18 @@ func (t *rowWriter) addLevels(groups []levelEstimate, at result.Optional) {
 	}
 }
 
-func (t *rowWriter) warn(format string, args ...any) {
-	t.warnings = append(t.warnings, fmt.Sprintf(format, args...))
+func (t *rowWriter) leaveOut(format string, args ...any) {
+	t.notices = append(t.notices, result.LeftOut.Warning(format, args...))
+}
+
+// addShare appends the row of a share. If it was hardly seen it gets an upper bound, given how much one sighting may add to its sum.
+func (t *rowWriter) addShare(key result.Key, r *figure, clump float64) {
+	t.add(key, r, 1)
+	if r.Defined() && r.Seen < min(r.N, FewestSightings) {
+		// With 95% confidence, what was never seen comes at most three times in such a run.
+		row := &t.rows[len(t.rows)-1]
+		row.High = result.Some(min(1, 3*(row.Value+clump/r.Exposure())))
+	}
 }
 
 // addPool appends the figures that only pools have, for all jobs (0) or a class.

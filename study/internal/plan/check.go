@@ -14,18 +14,11 @@ import (
 
 // check refuses the targets that cannot be judged on this system.
 func (s *search) check() error {
-	boundsLoss := func(t Target) bool { return t.Key == result.Key{Metric: result.Loss, Group: result.All} } // or in every window
 	switch {
 	case len(s.targets) == 0:
 		return errors.New("a plan needs a target, such as --target 'response_p99<=5'")
-	case traits.Buffered(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
-		return errors.New("with a buffer, an overloaded farm could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
-	case boundedLine(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
-		return errors.New("with a limit on the balancer's room, an overloaded farm could meet any target by dropping jobs: add a loss target, such as --target 'loss<=0.001'")
-	case timesOut(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
-		return errors.New("with a timeout, an overloaded farm could meet any target by losing its slow jobs: add a loss target, such as --target 'loss<=0.001'")
-	case goesDown(s.sys) && !slices.ContainsFunc(s.targets, boundsLoss):
-		return errors.New("with a server that goes down, a farm could meet any target by losing jobs: add a loss target, such as --target 'loss<=0.001'")
+	case loses(s.sys) != "" && !slices.ContainsFunc(s.targets, func(t Target) bool { return t.Key == farmLoss }): // or in every window
+		return fmt.Errorf("with %s, an overloaded farm could look good by losing jobs: add a loss target, such as --target 'loss<=0.001'", loses(s.sys))
 	case s.opts.Replications == 1 && s.sys.Arrivals.Trace == nil:
 		return errors.New("targets are judged by intervals, and one replication gives none: raise run.replications")
 	}
@@ -111,6 +104,24 @@ func meansHaveVariance(sys sim.System) bool {
 	moment := 2
 	if sys.Transient == nil && sys.Arrivals.Trace == nil && slices.Contains([]sim.Discipline{sim.FIFO, sim.Priority, sim.Preemptive, sim.SJF}, sys.Discipline) {
 		moment = 3
+		if s, _ := sys.Sampling(); s.Draws > 0 && !s.Distinct && !model.Features(sys.Features()).Has(model.Buffer, model.Slots) {
+			moment = 4 // and jobs pile up behind it
+		}
 	}
 	return !math.IsInf(sys.Sizes().Moment(moment), 1)
+}
+
+// loses names something by which a system can lose jobs, or returns "".
+func loses(sys sim.System) string {
+	switch {
+	case traits.Buffered(sys):
+		return "a buffer"
+	case boundedLine(sys):
+		return "a limit on the balancer's room"
+	case timesOut(sys):
+		return "a timeout"
+	case goesDown(sys):
+		return "a server that goes down"
+	}
+	return ""
 }

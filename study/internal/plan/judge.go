@@ -72,9 +72,8 @@ func (t Target) judgeAmong(res *result.Result, replayed bool, portion float64) f
 	if t.Metric == result.Loss || t.Metric == result.ResponseOver || t.Metric == result.Tail || t.Metric == result.Full {
 		unseen = missable / jobs
 	}
-	if t.Metric == result.Loss && effort.LossBound.Valid { // the simulator knows of clumps that may be larger
-		counted := 3 * float64(effort.Lost) / float64(effort.Arrived)
-		unseen = max(unseen, (effort.LossBound.Value-counted)/portion)
+	if row.High.Valid && !row.Low.Valid { // the simulator knows of clumps that may be larger
+		unseen = max(unseen, row.High.Value-3*row.Value)
 	}
 	if t.Key == farmLoss && effort.Split > 0 && row.Low.Valid {
 		unseen = 0

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -42,10 +41,7 @@ func CheckFigure(sys sim.System, figure Target, targets []Target) error {
 		return fmt.Errorf("%s cannot be minimized: %s", figure.Text, problem)
 	}
 	s := search{sys: sys, targets: append(slices.Clone(targets), figure)}
-	if err := s.check(); err != nil {
-		return errors.New(strings.Replace(err.Error(), "meet any target", "lower "+figure.Text, 1))
-	}
-	return nil
+	return s.check()
 }
 
 // Judge holds the simulation of a resolved system against targets.

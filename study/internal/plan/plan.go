@@ -3,6 +3,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -46,6 +47,8 @@ type search struct {
 	inexactFrom int
 	// unreachable is wrapped by the errors about a target that is out of reach.
 	unreachable error
+	// undisturbed lets a metastable farm pass.
+	undisturbed bool
 }
 
 func newSearch(sys sim.System, targets []Target, opts sim.Options) (*search, error) {
@@ -83,9 +86,26 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 	if err := s.check(); err != nil {
 		return nil, err
 	}
-	if err := s.checkFloors(ctx); err != nil {
+	if err := cmp.Or(s.checkHashing(), s.checkFloors(ctx)); err != nil {
 		return nil, err
 	}
+	if err := s.findServers(ctx); err != nil {
+		return nil, err
+	}
+	res, err := s.report(ctx)
+	if err == nil && s.tried[s.answer-1].stormy {
+		calm := *s
+		calm.undisturbed, calm.tried, calm.answer = true, map[int]trial{}, 0
+		if calm.findServers(ctx) == nil && calm.answer < s.answer {
+			res.Tell(result.CalmAnswer.Note("%d servers meet the targets for as long as nothing disturbs them, but a storm of retries on fewer than %d never ends",
+				calm.answer, s.answer))
+		}
+	}
+	return res, cmp.Or(err, ctx.Err())
+}
+
+// findServers searches until it has the answer, or says why there is none.
+func (s *search) findServers(ctx context.Context) error {
 	busy := s.busyServers()
 	// The search ends at the lightest load, or at the most servers that an engine is likely to take.
 	most := int(min(max(busy, s.jobsUnderWay(busy), 1)/lightest, max(limit.ListedServers, 100*busy), limit.Servers))
@@ -95,14 +115,18 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 	if predicted { // the theory is seldom far off
 		stride = guess / 100
 	}
+	lasting, _ := fewest(guess, stride, most, func(n int) (bool, error) {
+		sys, err := resize.Servers(s.sys, n)
+		return err == nil && s.checkLasts(ctx, sys) == nil, nil
+	})
+	if lasting > guess {
+		guess, stride = lasting, 1
+	}
 	servers, err := fewest(guess, stride, most, func(n int) (bool, error) { return s.try(ctx, n) })
-	if err != nil {
-		return nil, err
+	if err == nil && s.answer == 0 {
+		return s.whyNone(s.tried[min(servers, most)], busy)
 	}
-	if s.answer == 0 {
-		return nil, s.whyNone(s.tried[min(servers, most)], busy)
-	}
-	return s.report(ctx)
+	return err
 }
 
 // whyNone explains a search that ended at a trial with no size that passed. Only a
@@ -211,7 +235,7 @@ func (s *search) report(ctx context.Context) (*result.Result, error) {
 	}
 	for _, t := range slices.Backward(res.Tried) {
 		if t.Servers < servers && s.tried[t.Servers].blind {
-			res.Warnings = append(res.Warnings, fmt.Sprintf("fewer servers may do: %d could not be judged (%s)", t.Servers, t.Reason))
+			res.Tell(result.MayImprove.Warning("fewer servers may do: %d could not be judged (%s)", t.Servers, t.Reason))
 			break
 		}
 	}
@@ -219,7 +243,7 @@ func (s *search) report(ctx context.Context) (*result.Result, error) {
 	finish(res, s.tried[servers], result.Setting{Key: "servers", Value: []byte(strconv.Itoa(servers))})
 	if len(sys.Clusters) > 1 {
 		for _, c := range sys.Clusters {
-			res.Notes = append(res.Notes, fmt.Sprintf("cluster %s gets %d servers", c.Name, c.Servers))
+			res.Tell(result.Search.Note("cluster %s gets %d servers", c.Name, c.Servers))
 		}
 	}
 	return res, nil
@@ -231,7 +255,7 @@ func finish(res *result.Result, answer trial, label result.Setting) {
 		_, listed := res.Rows.Find(row.Method, row.Key)
 		if row.Method == result.Exact && !listed {
 			res.Rows = append(res.Rows, row)
-			res.Notes = append(res.Notes, row.Label()+" was judged by its exact value")
+			res.Tell(result.Search.Note("%s was judged by its exact value", row.Label()))
 		}
 	}
 	res.Rows.Sort()
@@ -239,6 +263,6 @@ func finish(res *result.Result, answer trial, label result.Setting) {
 		res.Rows[i].Case = result.Case{label}
 	}
 	if res.Effort[0].Replications == 1 {
-		res.Warnings = append(res.Warnings, "one replication gives no intervals, so the targets were judged by its own values")
+		res.Tell(result.NoInterval.Warning("one replication gives no intervals, so the targets were judged by its own values"))
 	}
 }

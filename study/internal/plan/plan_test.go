@@ -66,7 +66,8 @@ func TestClustersGrowInProportion(t *testing.T) {
 	sys := sim.System{Clusters: []sim.Cluster{{Name: "a", Servers: 1}, {Name: "b", Servers: 3}}, Arrivals: sim.Arrivals{Rate: 10}, Policy: policy.Random{}}
 	res, err := find(t, sys, "b:tail.1<=0.51")
 	require.NoError(t, err)
-	assert.Equal(t, []string{"tail 1 of b was judged by its exact value", "cluster a gets 5 servers", "cluster b gets 15 servers"}, res.Notes)
+	assert.Equal(t, 20, res.Servers, "a quarter of them in a, at a load of a half")
+	simtest.Row(t, res, result.Exact, result.Key{Metric: result.Tail, Group: "b", Level: 1})
 }
 
 func TestCopiesHaveAFloorOfTheirOwn(t *testing.T) {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
@@ -84,6 +83,6 @@ func (l splitLoss) putIn(res *result.Result) {
 	res.Rows[i] = l.finding.row
 	effort := &res.Effort[0]
 	effort.Split, effort.LossBound = l.res.Effort[0].Split, result.Optional{}
-	res.Warnings = slices.DeleteFunc(res.Warnings, func(w string) bool { return strings.Contains(w, "too few to give the loss an interval") })
-	res.Notes = append(res.Notes, "the farm's loss is from a run of its own, by splitting")
+	res.SetNotices(res.Notices.Without(result.Bounded))
+	res.Tell(result.Split.Note("the farm's loss is from a run of its own, by splitting"))
 }

@@ -60,29 +60,50 @@ func FindRate(ctx context.Context, sys sim.System, speedup float64, targets []Ta
 	if err := s.check(ctx); err != nil {
 		return nil, err
 	}
-	span, err := s.stableSpan()
+	found, err := s.find(ctx)
 	if err != nil {
 		return nil, err
-	}
-	guess, stride, err := s.guess(ctx, span)
-	if err != nil {
-		return nil, err
-	}
-	found, err := span.narrow(guess, stride, s.nearEnough, func(x float64) (bool, error) { return s.try(ctx, x) })
-	switch {
-	case err != nil:
-		return nil, err
-	case !s.passed:
-		return nil, s.whyNone(found)
-	case math.IsInf(found.missed, 1):
-		return nil, fmt.Errorf("%w: they are met even at %s; tighten them", noLimitError{}, s.describe(found.met))
 	}
 	scaled := s.at(found.met)
 	res, err := scaled.figures(ctx, scaled.sys, s.best)
 	if err != nil {
 		return nil, fmt.Errorf("at %s: %w", s.describe(found.met), err)
 	}
-	return s.report(res, found), nil
+	s.report(res, found)
+	if s.tried[found.missed].stormy {
+		base.undisturbed, s.tried, s.passed = true, map[float64]trial{}, false
+		if calm, err := s.find(ctx); err == nil && calm.met > found.met {
+			res.Tell(result.CalmAnswer.Note("%s meets the targets for as long as nothing disturbs the farm, but above %v a storm of retries never ends",
+				s.describe(calm.met), found.met))
+		}
+	}
+	return res, ctx.Err()
+}
+
+// find searches until it has the answer, or says why there is none.
+func (s *rateSearch) find(ctx context.Context) (bracket, error) {
+	span, err := s.stableSpan()
+	if err != nil {
+		return span, err
+	}
+	guess, stride, err := s.guess(ctx, span)
+	if err != nil {
+		return span, err
+	}
+	lasting, _ := span.narrow(guess, 1, never, func(x float64) (bool, error) { return s.base.checkLasts(ctx, s.at(x).sys) == nil, nil })
+	if lasting.met > 0 && lasting.met < guess {
+		guess, stride = lasting.met, resolution/2
+	}
+	found, err := span.narrow(guess, stride, s.nearEnough, func(x float64) (bool, error) { return s.try(ctx, x) })
+	switch {
+	case err != nil:
+		return found, err
+	case !s.passed:
+		return found, s.whyNone(found)
+	case math.IsInf(found.missed, 1):
+		return found, fmt.Errorf("%w: they are met even at %s; tighten them", noLimitError{}, s.describe(found.met))
+	}
+	return found, nil
 }
 
 // check refuses what has no traffic to vary, and the targets that no traffic could show to be met.
@@ -220,7 +241,7 @@ func (s *rateSearch) whyNone(found bracket) error {
 		"and the simulation gives no verdict (%s); %s", ErrInconclusive, s.describe(traffic), last.Reason, cure)
 }
 
-func (s *rateSearch) report(res *result.Result, found bracket) *result.Result {
+func (s *rateSearch) report(res *result.Result, found bracket) {
 	answer := s.tried[found.met]
 	res.Rate, res.Speedup = answer.Rate, answer.Speedup
 	surelyMissed := 0.0
@@ -234,18 +255,17 @@ func (s *rateSearch) report(res *result.Result, found bracket) *result.Result {
 	next, wasTried := s.tried[found.missed]
 	switch {
 	case !wasTried:
-		res.Warnings = append(res.Warnings, "the targets are met by nearly any traffic that the servers can carry: "+s.describe(found.missed)+" has no steady state")
+		res.Tell(result.NearlyFull.Warning("the targets are met by nearly any traffic that the servers can carry: %s has no steady state", s.describe(found.missed)))
+	case next.Rows == nil && !next.stormy && s.base.sys.Arrivals.Trace != nil && next.Verdict == result.Fail:
+		res.Tell(result.NearlyFull.Warning("the targets are met up to the most that the servers can keep up with, but only over this trace: " +
+			"a longer one at that load would miss them, so leave room"))
 	case next.blind || next.unsettled:
-		res.Warnings = append(res.Warnings, fmt.Sprintf("more traffic may do: %s could not be judged (%s)", s.describe(found.missed), next.Reason))
+		res.Tell(result.MayImprove.Warning("more traffic may do: %s could not be judged (%s)", s.describe(found.missed), next.Reason))
 	}
 	note := s.describe(found.met) + " is the most that was shown to meet every target"
 	if surelyMissed > 0 {
 		note += fmt.Sprintf(", and %v the least that was shown to miss", surelyMissed)
 	}
-	res.Notes = append(res.Notes, note)
-	if res.Speedup > s.full && res.Effort[0].Lost == 0 {
-		res.Warnings = append(res.Warnings, "at this speedup the work comes faster than the servers can do it, so the targets are met only because the trace ends")
-	}
+	res.Tell(result.Search.Note("%s", note))
 	finish(res, answer, result.Setting{Key: s.name, Value: []byte(strconv.FormatFloat(found.met, 'g', -1, 64))})
-	return res
 }

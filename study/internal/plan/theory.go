@@ -53,12 +53,8 @@ func (s *search) theories() []theory {
 }
 
 // bestRow returns the prediction of a figure that has the least error.
-func (s *search) bestRow(rows result.Rows, key result.Key) (result.Row, bool) {
-	methods := []result.Method{result.Exact, result.Refined2, result.Refined}
-	if traits.Buffered(s.sys) { // near full load, the 1/N² term of a small farm can do harm
-		methods = []result.Method{result.Exact, result.Refined}
-	}
-	for _, method := range methods {
+func bestRow(rows result.Rows, key result.Key) (result.Row, bool) {
+	for _, method := range []result.Method{result.Exact, result.Refined2, result.Refined} {
 		if row, found := rows.Find(method, key); found {
 			return row, true
 		}
@@ -84,7 +80,7 @@ func (s *search) inTheory(ctx context.Context, predict theory, sys sim.System) (
 		}
 	}
 	for _, t := range s.targets {
-		row, found := s.bestRow(all, t.Key)
+		row, found := bestRow(all, t.Key)
 		if t.Every || !found && t.Metric != result.Tail {
 			return nil, false, validate.ErrNoTheory
 		}

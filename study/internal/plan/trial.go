@@ -6,12 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
-	"github.com/lbsim/lbsim/study/internal/storm"
+	"github.com/lbsim/lbsim/study/internal/states"
 )
 
 // trial is what one number of servers, or one amount of traffic, showed about all targets together.
@@ -20,6 +19,7 @@ type trial struct {
 	unsettled bool // it fails only for want of a steady state in the run
 	blind     bool // it is inconclusive, and some target lacks the data for a verdict
 	tooRare   bool // it meets every target but those that are too rare to show
+	stormy    bool // it fails for being metastable
 	thin      bool // no target is surely missed, and some window lacks the jobs for an interval
 }
 
@@ -49,11 +49,11 @@ func (s *search) simulate(ctx context.Context, n int) (trial, *result.Result, er
 
 // run simulates, and keeps what a journal stores of it apart from the case as given.
 func (s *search) run(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
-	return sim.Run(share.Apart(ctx, s.change), sys, opts)
+	return states.Run(share.Apart(ctx, s.change), sys, opts)
 }
 
 func failed(servers int, why error) trial {
-	return trial{Trial: result.Trial{Servers: servers, Verdict: result.Fail, Reason: why.Error()}}
+	return trial{Trial: result.Trial{Servers: servers, Verdict: result.Fail, Reason: why.Error()}, stormy: errors.Is(why, errMetastable)}
 }
 
 // examine judges a system by its exact figures, if they are enough, and then gives no
@@ -61,6 +61,9 @@ func failed(servers int, why error) trial {
 // as asked, and then more finely if an interval still straddles its bound.
 func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *result.Result, err error) {
 	n := sys.Servers()
+	if err := s.checkLasts(ctx, sys); err != nil {
+		return failed(n, err), nil, ctx.Err()
+	}
 	exact := s.exactRows(ctx, sys)
 	if t, settled := s.settle(n, exact); settled {
 		return t, nil, ctx.Err()
@@ -90,7 +93,7 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 			return failed(n, err), nil, nil
 		}
 		if err == nil {
-			err = s.checkSlowdown(res)
+			err = s.checkFinite(res)
 		}
 		if err != nil {
 			return t, nil, err
@@ -122,15 +125,10 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 // figures returns the simulation of the answer. One that was found without any is
 // simulated now, since a plan's result also has the figures that are no target.
 func (s *search) figures(ctx context.Context, sys sim.System, res *result.Result) (*result.Result, error) {
-	if res == nil {
-		var err error
-		res, err = s.run(ctx, sys, s.opts)
-		if err != nil {
-			return nil, err
-		}
+	if res != nil {
+		return res, nil
 	}
-	storm.Warn(ctx, sys, res)
-	return res, ctx.Err()
+	return s.run(ctx, sys, s.opts)
 }
 
 // How the replications grow for a window with too few jobs.
@@ -140,14 +138,18 @@ const (
 	mostReplications = 100_000
 )
 
-// checkSlowdown refuses a target on a slowdown that no run can give an interval, as the simulator has warned.
-func (s *search) checkSlowdown(res *result.Result) error {
-	target := slices.IndexFunc(s.targets, func(t Target) bool { return t.Metric == result.Slowdown })
-	warning := slices.IndexFunc(res.Warnings, func(w string) bool { return strings.Contains(w, "slowdown is infinite") })
-	if target < 0 || warning < 0 {
-		return nil
+// checkFinite refuses a target on a figure that is infinite, or on a slowdown whose variance is.
+func (s *search) checkFinite(res *result.Result) error {
+	for _, t := range s.targets {
+		row, _ := res.Rows.Find(result.Simulation, t.Key)
+		for _, n := range res.Notices {
+			endless := n.Code == result.Infinite && slices.Contains(n.Figures, t.Key)
+			if endless || n.Code == result.NoInterval && t.Metric == result.Slowdown && !row.Low.Valid {
+				return fmt.Errorf("the target %q cannot be judged: %s", t.Text, n.Text)
+			}
+		}
 	}
-	return fmt.Errorf("the target %q cannot be judged: %s", s.targets[target].Text, res.Warnings[warning])
+	return nil
 }
 
 // judge goes by a target's exact figure where it has one, and else by the simulation.

@@ -55,9 +55,9 @@ func explainListed(res *result.Result, sys sim.System) {
 	if last == 0 {
 		return
 	}
-	res.Notes = append(res.Notes, "at every size, an incident that lists servers strikes just those")
+	res.Tell(result.Search.Note("at every size, an incident that lists servers strikes just those"))
 	if res.Servers == last && last > 1 {
-		res.Warnings = append(res.Warnings, fmt.Sprintf("fewer servers may do: an incident lists server %d, so no smaller farm could be tried; list lower numbers", last))
+		res.Tell(result.MayImprove.Warning("fewer servers may do: an incident lists server %d, so no smaller farm could be tried; list lower numbers", last))
 	}
 }
 

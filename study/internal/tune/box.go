@@ -215,7 +215,7 @@ func (b box) varied(p point, values func(i int, a axis) []float64) (points []poi
 func (b box) explain(best point, res *result.Result) {
 	for i, a := range b {
 		if best[i] == a.low || best[i] == a.high {
-			res.Warnings = append(res.Warnings, fmt.Sprintf("the best %s, %v, is at the edge of its range: a value beyond it may be better", a.key, best[i]))
+			res.Tell(result.MayImprove.Warning("the best %s, %v, is at the edge of its range: a value beyond it may be better", a.key, best[i]))
 		}
 	}
 }

@@ -183,5 +183,5 @@ func (o *orders) explain(best point, res *result.Result) {
 			break
 		}
 	}
-	res.Notes = append(res.Notes, note)
+	res.Tell(result.Search.Note("%s", note))
 }

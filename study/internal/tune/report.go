@@ -31,6 +31,7 @@ func (s *search) report(best *trial, winner *scenario.Case, given, final entrant
 	}
 	add(res, "given", asGiven, given.outcome)
 	add(res, "best", best.Case, final.outcome)
+	res.SetNotices(res.Notices)
 	s.explain(best, res)
 	s.space.explain(best.point, res)
 	if final.Rows != nil {
@@ -55,21 +56,14 @@ func add(res *result.Result, name string, settings result.Case, o Outcome) {
 		effort.Case = label
 		res.Effort = append(res.Effort, effort)
 	}
-	res.Warnings = withNamed(res.Warnings, name, o.Result.Warnings)
-	res.Notes = withNamed(res.Notes, name, o.Result.Notes)
-}
-
-// withNamed adds texts under a name. One that the scenario as given has too is said once, with none.
-func withNamed(all []string, name string, texts []string) []string {
-	for _, text := range texts {
-		twin := slices.Index(all, "given: "+text)
-		if twin >= 0 {
-			all[twin] = text
+	for _, n := range o.Result.AllNotices().About(label[:1]) {
+		// What the scenario as given has too is said once, of both.
+		if twin := slices.IndexFunc(res.Notices, func(other result.Notice) bool { return other.Text == n.Text }); twin >= 0 {
+			res.Notices[twin].Case = nil
 		} else {
-			all = append(all, name+": "+text)
+			res.Notices = append(res.Notices, n)
 		}
 	}
-	return all
 }
 
 // explain says how the search went.
@@ -78,17 +72,16 @@ func (s *search) explain(best *trial, res *result.Result) {
 	if s.exhaustive {
 		how = fmt.Sprintf("all %d candidates were tried", len(s.trials))
 	}
-	res.Notes = append(res.Notes, how)
-	if s.cutShort {
-		res.Warnings = append(res.Warnings, fmt.Sprintf("the search stopped at its limit of %d candidates: tune the winner again, or vary less", s.effort.most))
+	if s.exhaustive && s.only != nil {
+		how = fmt.Sprintf("theory ruled out all candidates but %d, which were all tried", len(s.trials))
 	}
-	if row := best.Rows[0]; row.Method == result.Simulation && isRare(row.Metric) && !row.Low.Valid && (row.Value == 0 || row.StdErr.Valid) {
-		res.Warnings = append(res.Warnings, fmt.Sprintf("the search hardly saw the winner's %s, and cannot rank candidates so rare: another may be far better; %s",
-			row.Label(), s.cure(best, s.figure)))
+	res.Tell(result.Search.Note("%s", how))
+	if s.cutShort {
+		res.Tell(result.MayImprove.Warning("the search stopped at its limit of %d candidates: tune the winner again, or vary less", s.effort.most))
 	}
 	for _, t := range s.trials {
 		if t.Verdict == result.Inconclusive && t.Rows != nil && t.value() < best.value() {
-			res.Notes = append(res.Notes, fmt.Sprintf("a longer run may allow a better candidate, such as %s (%s)", t.Case, t.Reason))
+			res.Tell(result.MayImprove.Note("a longer run may allow a better candidate, such as %s (%s)", t.Case, t.Reason))
 			break
 		}
 	}
@@ -96,7 +89,7 @@ func (s *search) explain(best *trial, res *result.Result) {
 		return t.err == nil || t.Verdict == result.Fail && errors.Is(t.err, sim.ErrNoSteadyState)
 	})
 	if len(unjudged) > 0 {
-		res.Warnings = append(res.Warnings, fmt.Sprintf("%d candidate(s) could not be judged, such as %s (%s)", len(unjudged), unjudged[0].Case, unjudged[0].Reason))
+		res.Tell(result.MayImprove.Warning("%d candidate(s) could not be judged, such as %s (%s)", len(unjudged), unjudged[0].Case, unjudged[0].Reason))
 	}
 }
 
@@ -106,7 +99,7 @@ func compare(res *result.Result, given, best entrant) {
 	summary := fmt.Sprintf("%s (%s): %s at best", now.Label(), now.Method, figure(now))
 	if given.Rows == nil {
 		res.Tuning.Better = given.Verdict == result.Fail && best.Verdict == result.Pass
-		res.Notes = append(res.Notes, summary+", and none as given: "+given.Reason)
+		res.Tell(result.Search.Note("%s, and none as given: %s", summary, given.Reason))
 		return
 	}
 	before := given.Rows[0]
@@ -114,11 +107,11 @@ func compare(res *result.Result, given, best entrant) {
 	if given.Verdict != result.Pass {
 		summary += " (" + given.Reason + ")"
 	}
-	res.Notes = append(res.Notes, summary)
+	res.Tell(result.Search.Note("%s", summary))
 	gained := before.Value-now.Value > doubt(before, now, best.outcome.Differences)
 	res.Tuning.Better = best.Verdict == result.Pass && (gained || given.Verdict == result.Fail)
 	if best.Verdict == result.Pass && !res.Tuning.Better {
-		res.Warnings = append(res.Warnings, "the best that was found is not shown to be better than the scenario as given")
+		res.Tell(result.NotBetter.Warning("the best that was found is not shown to be better than the scenario as given"))
 	}
 }
 
@@ -134,13 +127,14 @@ func doubt(before, now result.Row, differences result.Rows) float64 {
 		return paired.High.Value - paired.Value
 	case before.Low.Valid && now.High.Valid:
 		return math.Hypot(before.Value-before.Low.Value, now.High.Value-now.Value)
-	case before.Low.Valid && isRare(now.Metric): // the winner's was hardly seen, and is bounded as a target's is
-		return before.Value - before.Low.Value + 2*now.Value
 	}
 	return math.Inf(1)
 }
 
 func figure(row result.Row) string {
+	if row.High.Valid && !row.Low.Valid {
+		return fmt.Sprintf("at most %.2g", row.High.Value)
+	}
 	if !row.Low.Valid {
 		return fmt.Sprintf("%.5g", row.Value)
 	}

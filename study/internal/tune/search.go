@@ -93,6 +93,7 @@ type search struct {
 	*tuner
 	effort effort
 	judge  judge
+	only   []point  // if set, theory has ruled out all others
 	run    []string // changes to how each candidate is simulated
 
 	trials     []*trial
@@ -106,7 +107,11 @@ type search struct {
 // while there is a better one, and then halves its steps.
 func (s *search) explore(ctx context.Context) error {
 	s.seen = map[string]bool{}
-	if all := s.space.all(s.effort.all); all != nil {
+	all := s.space.all(s.effort.all)
+	if s.only != nil && len(s.only) <= s.effort.most {
+		all = s.only
+	}
+	if all != nil {
 		s.exhaustive = true
 		return s.try(ctx, all)
 	}

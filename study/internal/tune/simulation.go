@@ -28,28 +28,59 @@ func (t *tuner) bySimulation(ctx context.Context, why noTheory) (*result.Result,
 	if err != nil {
 		return nil, err
 	}
-	s := &search{tuner: t, effort: simulationEffort(), judge: t.simulate, run: run}
+	s := &search{tuner: t, effort: simulationEffort(), judge: t.simulate, run: run, only: why.left}
 	if err := s.explore(ctx); err != nil {
 		return nil, err
 	}
 	if err := s.whyNone(); err != nil {
 		return nil, err
 	}
+	if row := s.best.Rows[0]; row.High.Valid && !row.Low.Valid || row.Metric == result.Tail && row.Value == 0 {
+		return s.rankRare(ctx, why)
+	}
 	res, err := s.confirm(ctx, s.best, 0)
 	// The best that meets a target is often the one that just did, by luck.
 	if safer := s.bestWithRoom(); err == nil && res.Verdict != "" && safer != nil && safer != s.best {
 		res, err = s.confirm(ctx, safer, secondSeed)
 		if err == nil {
-			res.Notes = append(res.Notes, fmt.Sprintf("%s did better in the search, but was not shown to meet the targets on fresh seeds", s.best.Case))
+			res.Tell(result.Search.Note("%s did better in the search, but was not shown to meet the targets on fresh seeds", s.best.Case))
 		}
 	}
 	if err != nil {
 		return nil, err
 	}
-	res.Notes = append(res.Notes, "the candidates were simulated on the same jobs, since "+string(why),
-		"the figures are from fresh seeds, and difference is the best less the given, with a paired interval")
+	res.Tell(result.Search.Note("the candidates were simulated on the same jobs, since %s", why.why),
+		result.Search.Note("the figures are from fresh seeds, and difference is the best less the given, with a paired interval"))
 	if t.given.System.Arrivals.Trace != nil {
-		res.Notes = append(res.Notes, "fresh seeds replay the same trace, so the winner may suit this log better than another day's")
+		res.Tell(result.Search.Note("fresh seeds replay the same trace, so the winner may suit this log better than another day's"))
+	}
+	return res, nil
+}
+
+// rankRare takes over from a search that hardly saw its winner's figure, and so could not tell that from
+// others as rare. It searches again by splitting where that applies. Otherwise the answer is inconclusive.
+func (s *search) rankRare(ctx context.Context, why noTheory) (*result.Result, error) {
+	winner, err := s.caseOf(s.best.Case)
+	if err != nil {
+		return nil, err
+	}
+	if s.given.Options.PrecisionOf != result.Loss && plan.Splits(resolved(winner), s.figure) {
+		s.given, err = s.given.With("run.precision_of=loss", "run.precision=0.1")
+		if err != nil {
+			return nil, err
+		}
+		return s.bySimulation(ctx, why)
+	}
+	res, err := s.confirm(ctx, s.best, 0)
+	if err != nil {
+		return nil, err
+	}
+	rivals := slices.DeleteFunc(slices.Clone(s.trials), func(t *trial) bool {
+		return t.Verdict != result.Pass || t.Rows[0].Low.Value > s.best.Rows[0].High.Value
+	})
+	if len(rivals) > 1 && res.Verdict == "" {
+		res.Verdict, res.Reasons = result.Inconclusive, []string{fmt.Sprintf(
+			"%d candidates tie, since their %s is too rare for these runs to rank: raise run.replications or the length of the run", len(rivals), s.figure.Text)}
 	}
 	return res, nil
 }
@@ -101,13 +132,16 @@ func (t *tuner) simulate(ctx context.Context, cases []*scenario.Case) ([]*trial,
 	}
 	trials := make([]*trial, len(cases))
 	for i, o := range outcomes {
-		trials[i] = t.simulated(resolved(cases[i]), o)
+		trials[i] = t.simulated(ctx, resolved(cases[i]), o)
 	}
 	return trials, nil
 }
 
 // simulated returns the trial that a simulation gives.
-func (t *tuner) simulated(sys sim.System, o Outcome) *trial {
+func (t *tuner) simulated(ctx context.Context, sys sim.System, o Outcome) *trial {
+	if err := plan.CheckLasts(ctx, sys, t.targets); err != nil {
+		return lost(result.Fail, err)
+	}
 	switch {
 	case errors.Is(o.Err, sim.ErrNoSteadyState):
 		return lost(result.Fail, o.Err)
@@ -168,8 +202,8 @@ func (s *search) confirm(ctx context.Context, best *trial, seedMask uint64) (*re
 	if err != nil {
 		return nil, err
 	}
-	given := entrant{s.simulated(resolved(cases[0]), outcomes[0]), outcomes[0]}
-	confirmed := entrant{s.simulated(resolved(cases[1]), outcomes[1]), outcomes[1]}
+	given := entrant{s.simulated(ctx, resolved(cases[0]), outcomes[0]), outcomes[0]}
+	confirmed := entrant{s.simulated(ctx, resolved(cases[1]), outcomes[1]), outcomes[1]}
 	res := s.report(best, winner, given, confirmed)
 	if confirmed.Verdict != result.Pass {
 		res.Verdict, res.Reasons = confirmed.Verdict, []string{"the winner was not confirmed on fresh seeds: " + confirmed.Reason}

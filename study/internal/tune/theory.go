@@ -4,13 +4,10 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
+	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/lbsim/lbsim/internal/model"
-	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
@@ -18,15 +15,19 @@ import (
 )
 
 // noTheory says why the candidates must be simulated.
-type noTheory string
+type noTheory struct {
+	why string
+	// left, if theory has seen every candidate, has those that it cannot rule out.
+	left []point
+}
 
-func (why noTheory) Error() string { return string(why) }
+func (n noTheory) Error() string { return n.why }
 
 // errStepDown says that a figure has gone on to a less exact method, so that the search must begin again.
 var errStepDown = errors.New("a candidate lacks the method")
 
-// fewestForLimit is the smallest farm that is tuned by its limit alone.
-const fewestForLimit = 100
+// errorMargin is how many of its estimated errors an approximation must be from a bound to judge it.
+const errorMargin = 2
 
 // rarestExact is the least figure that a theory tells from zero.
 const rarestExact = 1e-12
@@ -41,23 +42,13 @@ type theorist struct {
 	solved map[string]Outcome
 }
 
-// isRare reports whether a metric is a share that may be tiny. The terms in 1/N are accurate
-// in absolute terms only, and can make such a share negative or many times too large.
-func isRare(metric result.Metric) bool {
-	return slices.Contains([]result.Metric{result.Loss, result.Full, result.Tail, result.ResponseOver}, metric)
-}
-
 func (t *tuner) byTheory(ctx context.Context) (*result.Result, error) {
 	if slices.Contains(resolved(t.given).Features(), model.Claimed) {
-		return nil, noTheory("only a validation shows that a policy of your own does what its theory says")
+		return nil, noTheory{why: "only a validation shows that a policy of your own does what its theory says"}
 	}
 	th := &theorist{tuner: t, solved: map[string]Outcome{}}
-	for _, figure := range t.figures() {
-		methods := []result.Method{result.Exact, result.Refined2, result.Refined, result.Fluid}
-		if isRare(figure.Metric) {
-			methods = []result.Method{result.Exact, result.Fluid}
-		}
-		th.methods = append(th.methods, methods)
+	for range t.figures() {
+		th.methods = append(th.methods, []result.Method{result.Exact, result.Refined2, result.Refined, result.Fluid})
 	}
 	for {
 		res, err := th.search(ctx)
@@ -76,6 +67,9 @@ func (th *theorist) search(ctx context.Context) (*result.Result, error) {
 	if err := s.explore(ctx); err != nil {
 		return nil, err
 	}
+	if err := s.whyUndecided(); err != nil {
+		return nil, err
+	}
 	if err := s.whyNone(); err != nil {
 		return nil, err
 	}
@@ -83,9 +77,8 @@ func (th *theorist) search(ctx context.Context) (*result.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The whole theory may know that the limit is far off for the winner.
 	cases := []*scenario.Case{th.given, winner}
-	outcomes, err := th.bench.Solve(ctx, cases, false)
+	outcomes, err := th.bench.Solve(ctx, cases)
 	if err != nil {
 		return nil, err
 	}
@@ -97,11 +90,10 @@ func (th *theorist) search(ctx context.Context) (*result.Result, error) {
 		}
 		pair[i] = entrant{t, outcomes[i]}
 	}
-	if err := th.checkRare(resolved(winner), pair[1]); err != nil {
-		return nil, err
-	}
 	res := s.report(s.best, winner, pair[0], pair[1])
-	th.warnOfMethods(res, s.best)
+	if row := s.best.Rows[0]; row.Method == result.Exact && row.Value < rarestExact {
+		res.Tell(result.Search.Note("an exact %s below %g is as good as 0, so another candidate may be as good", row.Label(), rarestExact))
+	}
 	return res, nil
 }
 
@@ -110,8 +102,7 @@ func (th *theorist) judge(ctx context.Context, cases []*scenario.Case) ([]*trial
 		_, known := th.solved[string(c.JSON)]
 		return known
 	})
-	limitOnly := !slices.ContainsFunc(th.methods, func(left []result.Method) bool { return left[0] != result.Fluid })
-	outcomes, err := th.bench.Solve(ctx, unsolved, limitOnly)
+	outcomes, err := th.bench.Solve(ctx, unsolved)
 	if err != nil {
 		return nil, err
 	}
@@ -140,23 +131,22 @@ func (th *theorist) trialOf(sys sim.System, o Outcome) (*trial, error) {
 		return lost(result.Fail, o.Err), nil
 	}
 	if o.Err != nil {
-		return nil, noTheory("no theory covers them all")
+		return nil, noTheory{why: "no theory covers them all"}
 	}
 	t := &trial{Candidate: result.Candidate{Verdict: result.Pass}}
 	for i, figure := range th.figures() {
 		method := th.methods[i][0]
 		row, found := rowOf(o.Result.Rows, method, figure)
-		if !found || !trusted(method, sys, o.Result) {
+		if !found || !trusted(row, sys) {
 			th.methods[i] = th.methods[i][1:]
 			if len(th.methods[i]) == 0 {
-				return nil, noTheory(fmt.Sprintf("no theory of %s can be trusted for them all", figure.Label()))
+				return nil, noTheory{why: fmt.Sprintf("no theory of %s can be trusted for them all", figure.Label())}
 			}
 			return nil, errStepDown
 		}
 		t.Rows = append(t.Rows, row)
-		if i > 0 && figure.Excess(row.Value) > 0 {
-			t.Verdict, t.Reason = result.Fail, "misses "+figure.Text
-			t.excess += figure.Excess(row.Value)
+		if i > 0 {
+			t.hold(row, figure)
 		}
 	}
 	return t, nil
@@ -174,70 +164,57 @@ func rowOf(rows result.Rows, method result.Method, figure plan.Target) (result.R
 	return row, found && !figure.Every
 }
 
-// trusted reports whether a method's figures are near enough to a system's own to choose by.
-func trusted(method result.Method, sys sim.System, solved *result.Result) bool {
-	says := func(texts []string, words string) bool {
-		return slices.ContainsFunc(texts, func(text string) bool { return strings.Contains(text, words) })
+// hold judges a target by a theory's row, with room for its error.
+func (t *trial) hold(row result.Row, target plan.Target) {
+	margin := errorMargin * row.Error.Value
+	if row.Method == result.Exact && target.Bound < rarestExact {
+		margin = rarestExact
 	}
+	below, above := target.Excess(row.Value-margin), target.Excess(row.Value+margin)
+	t.excess += target.Excess(row.Value)
 	switch {
-	case method == result.Exact:
+	case below > 0 && above > 0:
+		t.Verdict, t.Reason = result.Fail, "misses "+target.Text
+	case below+above > 0 && t.Verdict == result.Pass:
+		t.Verdict, t.Reason = result.Inconclusive, fmt.Sprintf("the %s figure is too near the bound of %s", row.Method, target.Text)
+	}
+}
+
+// trusted reports whether a row is exact, or has an error to allow for.
+func trusted(row result.Row, sys sim.System) bool {
+	if row.Method == result.Exact {
 		return true
-	case says(solved.Warnings, "may be far") || says(solved.Warnings, "equilibri") || says(solved.Warnings, "fixed points"):
-		return false
-	case model.Features(sys.Features()).Has(model.JSQ, model.JIQ, model.Clients):
-		return false // in the limit nobody waits, and no storm starts by chance
-	case method == result.Refined2:
-		return !traits.Buffered(sys) && !says(solved.Notes, "refined2 may be further off")
-	case method == result.Fluid:
-		return sys.Servers() >= fewestForLimit
 	}
-	return true
+	// In the limit nobody waits, whatever the parameters, and no storm starts by chance.
+	return row.Error.Valid && !model.Features(sys.Features()).Has(model.JSQ, model.JIQ, model.Clients)
 }
 
-// ownError returns the share below which a solution says that its limit can be wrong by
-// orders of magnitude. It is 0 unless some share is so small.
-func ownError(solved *result.Result) float64 {
-	said := strings.Join(slices.Concat(solved.Warnings, solved.Notes), "\n")
-	found := regexp.MustCompile(`below ([-+.e\d]+).* wrong by orders of magnitude`).FindStringSubmatch(said)
-	if found == nil {
-		return 0
+// whyUndecided returns a noTheory if the winner may be another, since a far limit or a close target decides between them.
+func (s *search) whyUndecided() error {
+	reach := func(t *trial, side float64) float64 { return t.value() + side*errorMargin*t.Rows[0].Error.Value }
+	toBeat := math.Inf(1)
+	for _, t := range s.trials {
+		if t.Verdict == result.Pass {
+			toBeat = min(toBeat, reach(t, +1))
+		}
 	}
-	share, _ := strconv.ParseFloat(found[1], 64)
-	return share
-}
-
-// checkRare refuses a winner that the limit chose by a share below its own error. The limit
-// meets nearly any bound so small. A least loss stands, with a warning, unless splitting was asked for.
-func (th *theorist) checkRare(sys sim.System, winner entrant) error {
-	if winner.Rows == nil {
-		return nil
-	}
-	least := ownError(winner.outcome.Result)
-	splits := th.given.Options.PrecisionOf == result.Loss && plan.Splits(sys, th.figure)
-	for i, figure := range th.figures() {
-		if th.methods[i][0] != result.Fluid || !isRare(figure.Metric) {
+	var undecided noTheory
+	for _, t := range s.trials {
+		if t.Verdict == result.Fail || reach(t, -1) > toBeat {
 			continue
 		}
-		if i > 0 && figure.Bound < least || i == 0 && splits && winner.value() < least {
-			return noTheory(fmt.Sprintf("the limit cannot tell a %s below %g from zero", figure.Label(), least))
+		undecided.left = append(undecided.left, t.point)
+		if t.Rows[0].Far {
+			undecided.why = fmt.Sprintf("the limit's %s may be far from this farm's", s.figure.Label())
+		} else if t.Verdict == result.Inconclusive && (s.best.Verdict != result.Pass || t.value() < s.best.value()) {
+			undecided.why = t.Reason
 		}
 	}
-	return nil
-}
-
-// warnOfMethods says where an approximation could mislead.
-func (th *theorist) warnOfMethods(res *result.Result, best *trial) {
-	for i, figure := range th.figures() {
-		if th.methods[i][0] == result.Exact && isRare(figure.Metric) && max(figure.Bound, best.Rows[i].Value) < rarestExact {
-			res.Warnings = append(res.Warnings, fmt.Sprintf("the choice rests on an exact %s below %g, where rounding may be most of it", figure.Label(), rarestExact))
-		}
+	if undecided.why == "" {
+		return nil
 	}
-	if th.methods[0][0] == result.Fluid && isRare(th.figure.Metric) {
-		res.Notes = append(res.Notes, fmt.Sprintf("the fluid %s is that of a farm without end: this farm's can be several times as much", th.figure.Label()))
+	if !s.exhaustive {
+		undecided.left = nil
 	}
-	for i, target := range th.targets {
-		if method := th.methods[i+1][0]; method != result.Exact {
-			res.Warnings = append(res.Warnings, fmt.Sprintf("%s was judged by the %s figure, which is not exact for this farm: run the winner to confirm it", target.Text, method))
-		}
-	}
+	return undecided
 }

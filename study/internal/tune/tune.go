@@ -33,7 +33,7 @@ type Outcome struct {
 
 // Bench does the work, and gives an outcome for each case. Its own error ends the search.
 type Bench interface {
-	Solve(ctx context.Context, cases []*scenario.Case, limitOnly bool) ([]Outcome, error)
+	Solve(ctx context.Context, cases []*scenario.Case) ([]Outcome, error)
 	// Simulate gives the same jobs to cases that have the same seed.
 	Simulate(ctx context.Context, cases []*scenario.Case) ([]Outcome, error)
 }
