@@ -98,6 +98,8 @@ func (o *Options) resolve(m *model.Model) error {
 		return fault.At("run.warmup", onlySteady)
 	case !m.Steady() && o.Length != 0:
 		return fault.At("run.length", onlySteady)
+	case o.Length > 0 && o.Length < 1e-6*min(m.FastestService(), 1/m.Arrivals.Rate) || o.Length > 0 && o.Length < 1e-9*o.Warmup:
+		return fault.At("run.length", "%v is too short to measure anything in", o.Length)
 	case !(o.Precision > 0 && o.Precision < 1):
 		return fault.At("run.precision", "must be above 0 and below 1, not %v", o.Precision)
 	case o.Warmup != NoWarmup:

@@ -28,7 +28,7 @@ func ParseFigure(text string) (Target, error) {
 		return t, fmt.Errorf("%q is many figures, and only one can be minimized: name its time", text)
 	case err != nil:
 		return t, fmt.Errorf("%q cannot be minimized: a tail needs a level, as in tail.3, response_over a threshold, "+
-			"as in response_over(2), and other metrics have neither; times and thresholds are plain numbers", text)
+			"as in response_over(2), and other metrics have neither", text)
 	}
 	return t, nil
 }
