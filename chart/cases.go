@@ -18,6 +18,7 @@ type member struct {
 	trouble  string // a word or two on why it has no figures, or none to trust
 	rows     result.Rows
 	tail     result.TailCurve
+	infinite []result.Key // figures that have no row for that reason
 }
 
 // label returns the name, with any trouble.
@@ -28,11 +29,39 @@ func (m member) label() string {
 	return words.Heading(m.name, m.trouble)
 }
 
+// onlyFar is the trouble of a case that has nothing but a far limit.
+const onlyFar = "only a far limit"
+
+func isFar(r result.Row) bool { return r.Far }
+
+// ownRows returns the rows that are the farm's own figures.
+func ownRows(rows result.Rows) result.Rows { return slices.DeleteFunc(slices.Clone(rows), isFar) }
+
+// dropLoneLimits takes the far limits from a case that has no figure of its own beside
+// them, since next to other cases they would pass for one.
+func (m *member) dropLoneLimits() {
+	own := map[result.Key]bool{}
+	for _, row := range ownRows(m.rows).Where(drawable) {
+		own[row.Key] = true
+	}
+	kept := m.rows.Where(func(r result.Row) bool { return own[r.Key] })
+	if kept == nil && slices.ContainsFunc(m.rows, isFar) {
+		m.trouble = onlyFar
+	}
+	m.rows = kept
+}
+
 // membersOf returns every case in order. A result that is no sweep has one, with no name.
 func membersOf(res *result.Result) (members []member) {
 	efforts := map[string]result.Effort{}
 	for _, effort := range res.Effort {
 		efforts[effort.Case.String()] = effort
+	}
+	infinite := map[string][]result.Key{}
+	for _, n := range res.Notices {
+		if n.Code == result.Infinite {
+			infinite[n.Case.String()] = append(infinite[n.Case.String()], n.Figures...)
+		}
 	}
 	keys, cases := split(res.Rows, func(r result.Row) string { return r.Case.String() })
 	for _, key := range keys {
@@ -41,7 +70,7 @@ func membersOf(res *result.Result) (members []member) {
 			m.settings = m.settings[:len(m.settings)-1] // the last is the plan's answer
 		}
 		effort := efforts[m.settings.String()]
-		m.tail = effort.ResponseTail
+		m.tail, m.infinite = effort.ResponseTail, slices.Concat(infinite[""], infinite[m.settings.String()])
 		if effort.Unsettled {
 			m.trouble = "not settled"
 		}

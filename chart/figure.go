@@ -69,10 +69,24 @@ type Series struct {
 }
 
 // Point is a value, with an interval if Low and High differ.
-type Point struct{ X, Y, Low, High float64 }
+type Point struct {
+	X, Y, Low, High float64
 
-// At returns a row's value and interval as a point at x.
-func At(x float64, row result.Row) Point { return Point{x, row.Value, row.Low.Value, row.High.Value} }
+	bounded bool // High is an upper bound on a share that was hardly seen
+	far     bool // Y is a limit, and not the farm's own figure
+}
+
+// At returns a row's value and interval as a point at x. An upper bound is drawn as an arrow down from it.
+func At(x float64, row result.Row) Point {
+	at := Point{X: x, Y: row.Value, far: row.Far}
+	if row.High.Valid {
+		at.Low, at.High, at.bounded = row.Low.Value, row.High.Value, !row.Low.Valid
+	}
+	return at
+}
+
+// unseen reports whether the point has only its bound, since its 0 is no estimate.
+func (p Point) unseen() bool { return p.bounded && p.Y == 0 }
 
 // Style is how a series is drawn.
 type Style int

@@ -6,8 +6,6 @@ import (
 	"fmt"
 	"html"
 	"io"
-	"math"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/plot/font"
@@ -53,9 +51,9 @@ func (p Panel) writeInline(out *bufio.Writer) error {
 	shapes = canvas.withTextLengths(shapes)
 	label := p.Y.Label + " by " + cmp.Or(p.X.Label, "case")
 	_, _ = fmt.Fprintf(out, "<svg viewBox=\"0 0 %.1f %.1f\" role=\"img\" aria-label=\"%s\">\n%s<g fill=\"none\">\n",
-		page.width, page.height, html.EscapeString(label), shapes)
+		page.width, page.height, html.EscapeString(words.Visible(label)), shapes)
 	for _, s := range canvas.spots {
-		_, _ = fmt.Fprintf(out, "<circle cx=\"%.1f\" cy=\"%.1f\" r=\"4\" data-values=\"%s\"/>\n", s.at.X, page.height-s.at.Y, html.EscapeString(s.text))
+		_, _ = out.WriteString(s.circle(page.height))
 	}
 	_, _ = out.WriteString("</g>\n</svg>\n")
 	return nil
@@ -66,6 +64,7 @@ type annotated struct {
 	*vgsvg.Canvas
 	panel  Panel
 	spots  []spot
+	series int // how many have been drawn
 	widths []vg.Length
 }
 
@@ -82,80 +81,4 @@ func (a *annotated) withTextLengths(shapes string) string {
 		pieces[i+1] = fmt.Sprintf(`textLength="%.1f" lengthAdjust="spacingAndGlyphs" %s`, width, pieces[i+1])
 	}
 	return strings.Join(pieces, "<text ")
-}
-
-type spot struct {
-	at   vg.Point
-	text string
-}
-
-// annotate tells the canvas beneath c, if it is an annotated one, where a series' points are.
-func annotate(c draw.Canvas, s Series, places []placed) {
-	beneath := c.Canvas
-	for {
-		switch inner := beneath.(type) {
-		case draw.Canvas:
-			beneath = inner.Canvas
-			continue
-		case *annotated:
-			inner.add(c.Rectangle, s, places)
-		}
-		return
-	}
-}
-
-func (a *annotated) add(area vg.Rectangle, s Series, places []placed) {
-	name := a.panel.nameOf(s)
-	last := vg.Point{X: vg.Length(math.Inf(-1))}
-	for i, point := range s.Points {
-		at := places[i].at
-		outside := at.X < area.Min.X-1 || at.X > area.Max.X+1 || at.Y < area.Min.Y-1 || at.Y > area.Max.Y+1
-		// A smooth curve has more points than a pointer can tell apart.
-		crowded := slices.Contains([]Style{Line, Dashed, Dotted, Band}, s.Style) && math.Hypot(float64(at.X-last.X), float64(at.Y-last.Y)) < 4
-		if !outside && !crowded {
-			a.addSpot(at, name, point)
-			last = at
-		}
-	}
-}
-
-// addSpot puts points that cover each other, as theory does a simulation that agrees, into one spot.
-func (a *annotated) addSpot(at vg.Point, name string, point Point) {
-	p := a.panel
-	where := p.X.describe(point.X)
-	value := words.Number(point.Y)
-	if point.Low != point.High {
-		value = words.Estimate(point.Y, point.Low, point.High)
-	}
-	if name != "" {
-		value = name + ": " + value
-	}
-	heading := where + "\n" + p.Y.Label + "\n"
-	for i, s := range a.spots {
-		if math.Abs(float64(s.at.X-at.X))+math.Abs(float64(s.at.Y-at.Y)) < 2 && strings.HasPrefix(s.text, heading) {
-			a.spots[i].text += "\n" + value
-			return
-		}
-	}
-	a.spots = append(a.spots, spot{at, heading + value})
-}
-
-// describe returns a place on an axis in words.
-func (a Axis) describe(x float64) string {
-	i := int(math.Round(x))
-	if i >= 0 && i < len(a.Names) {
-		return a.Names[i]
-	}
-	return a.Label + ": " + words.Digits(x, 6)
-}
-
-// nameOf returns a series' name. One with none may be a later stretch of a broken line.
-func (p Panel) nameOf(s Series) string {
-	name := cmp.Or(s.fullName, s.Name)
-	for _, t := range p.Series {
-		if name == "" && t.Color == s.Color && t.Style == s.Style {
-			name = t.Name
-		}
-	}
-	return name
 }

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/lbsim/lbsim/internal/words"
 )
 
 const (
@@ -23,14 +25,14 @@ func textStyle(size vg.Length) text.Style {
 	return text.Style{Color: gray(0), Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
 }
 
-// clip shortens a text, and drops the control characters that SVG cannot hold.
+// clip shortens a text, and makes it visible. Any other character that SVG or a font cannot hold becomes a space.
 func clip(s string, most int) string {
 	runes := []rune(strings.Map(func(r rune) rune {
 		if !unicode.IsGraphic(r) {
 			return ' '
 		}
 		return r
-	}, s))
+	}, words.Visible(s)))
 	if len(runes) > most {
 		runes = append(runes[:most-1], '…')
 	}

@@ -78,8 +78,14 @@ func timeAxis(metric result.Metric, unit string) Axis {
 
 // addCases draws some rows of each case as a curve.
 func (p *Panel) addCases(members []member, keep func(result.Row) bool, x func(result.Row) float64) {
-	for i, m := range members {
-		p.addJoined(m.name, i, m.rows.Where(keep), x)
+	members = slices.Clone(members)
+	for i := range members {
+		m := &members[i]
+		m.rows = m.rows.Where(keep)
+		if len(members) > 1 {
+			m.dropLoneLimits()
+		}
+		p.addJoined(m.name, i, m.rows, x)
 	}
 	p.Title = troubles(members)
 }
@@ -87,6 +93,10 @@ func (p *Panel) addCases(members []member, keep func(result.Row) bool, x func(re
 // addMethods draws a lone figure, with a bar for each method.
 func (p *Panel) addMethods(rows result.Rows) {
 	for i, row := range rows {
+		if row.Far {
+			p.X.Names = append(p.X.Names, words.Heading(string(row.Method), "far"))
+			continue
+		}
 		p.X.Names = append(p.X.Names, string(row.Method))
 		p.Series = append(p.Series, Series{Style: Bars, Color: i, Points: []Point{At(float64(i), row)}})
 	}

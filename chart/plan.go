@@ -82,6 +82,8 @@ func (p *Panel) addTrials(trials []result.Trial, rows map[int]result.Row, bound 
 		switch {
 		case !found:
 			m.trouble = strings.Replace(troubleOf(trial.Reason), "no answer", "no figure", 1)
+		case row.Far:
+			m.trouble = onlyFar
 		case trial.Verdict == result.Pass:
 			meets.Points = append(meets.Points, At(m.x, row))
 		case trial.Verdict == result.Inconclusive:

@@ -89,9 +89,12 @@ func (p *Panel) add(name string, color int, rows result.Rows, x func(result.Row)
 			s.Name = "95% band of one run"
 		}
 		s.fullName = strings.TrimPrefix(name+", "+s.Name, ", ")
+		if slices.ContainsFunc(s.Points, func(at Point) bool { return at.far }) {
+			s.Name += " limit (may be far off)"
+		}
 		switch {
 		case name != "" && !named:
-			s.Name = s.fullName
+			s.Name = name + ", " + s.Name
 		case !first:
 			s.Name = ""
 		}

@@ -76,19 +76,21 @@ func (d drawn) Plot(c draw.Canvas, p *plot.Plot) {
 		if at.Low != at.High {
 			one.low, one.high = place(at.X, at.Low), place(at.X, at.High)
 		}
+		one.bounded, one.unseen = at.bounded, at.unseen()
 		if d.Style == Bars {
 			one.bar = []vg.Point{place(at.X-0.3, 0), place(at.X+0.3, 0), place(at.X+0.3, at.Y), place(at.X-0.3, at.Y)}
 		}
 		marks = append(marks, one)
 	}
 	d.paint(c, marks)
-	annotate(c, d.Series, marks)
+	annotate(c, d.Series, marks, place)
 }
 
 // placed is a point on the canvas.
 type placed struct {
-	at, low, high vg.Point
-	bar           []vg.Point // its corners
+	at, low, high   vg.Point
+	bar             []vg.Point // its corners
+	bounded, unseen bool       // as of its Point
 }
 
 func (s Series) paint(c draw.Canvas, points []placed) {
@@ -121,18 +123,26 @@ func (s Series) paint(c draw.Canvas, points []placed) {
 	for _, p := range points {
 		if s.Style == Bars {
 			c.FillPolygon(s.ink(0.55), c.ClipPolygonXY(p.bar))
-		} else {
+		} else if !p.unseen {
 			c.DrawGlyph(s.mark(), p.at)
 		}
-		tip := vg.Point{X: 2.5}
-		if p.low.X != p.high.X {
-			tip = vg.Point{Y: 2.5}
-		}
 		if p.low != p.high {
-			c.StrokeLines(s.pen(), c.ClipLinesXY(
-				[]vg.Point{p.low, p.high}, []vg.Point{p.low.Sub(tip), p.low.Add(tip)}, []vg.Point{p.high.Sub(tip), p.high.Add(tip)})...)
+			c.StrokeLines(s.pen(), c.ClipLinesXY(p.whisker()...)...)
 		}
 	}
+}
+
+// whisker returns the strokes of an interval. That of an upper bound ends in an arrow.
+func (p placed) whisker() [][]vg.Point {
+	across, back := vg.Point{X: 2.5}, vg.Point{Y: 4}
+	if p.low.X != p.high.X {
+		across, back = vg.Point{Y: 2.5}, vg.Point{X: 4}
+	}
+	foot := []vg.Point{p.low.Sub(across), p.low.Add(across)}
+	if p.bounded {
+		foot = []vg.Point{foot[0].Add(back), p.low, foot[1].Add(back)}
+	}
+	return [][]vg.Point{{p.low, p.high}, foot, {p.high.Sub(across), p.high.Add(across)}}
 }
 
 // stairs returns a line that goes across, and then up or down, to each point.

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/lbsim/lbsim/internal/words"
 )
 
 const (
@@ -76,7 +78,11 @@ func (p Panel) writeValues(c draw.Canvas, out *plot.Plot, size vg.Length) {
 		}
 		for _, at := range s.Points {
 			end := place(at.X, min(max(at.Y, at.High, out.X.Min), out.X.Max))
-			c.FillText(style, end.Add(vg.Point{X: 3, Y: 1}), threeDigits(at.Y))
+			text := threeDigits(at.Y)
+			if at.bounded {
+				text = words.Bounded(0, at.High)
+			}
+			c.FillText(style, end.Add(vg.Point{X: 3, Y: 1}), text)
 		}
 	}
 }

@@ -46,6 +46,9 @@ func casePanel(members []member, key result.Key, label string) Panel {
 		m := &members[i]
 		m.rows = m.rows.Where(func(r result.Row) bool { return r.Key == key && drawable(r) })
 		found = found || len(m.rows) > 0
+		if slices.Contains(m.infinite, key) {
+			m.trouble = "infinite"
+		}
 		if len(m.rows) == 0 {
 			m.trouble = cmp.Or(m.trouble, "no figure")
 		}
@@ -55,6 +58,11 @@ func casePanel(members []member, key result.Key, label string) Panel {
 		return p
 	}
 	across := numericKey(members)
+	if across < 0 || len(members[0].settings) > 1 { // a lone curve ranks nothing, and its legend names the method
+		for i := range members {
+			members[i].dropLoneLimits()
+		}
+	}
 	if across < 0 {
 		p.addBars(members)
 	} else {
@@ -162,6 +170,9 @@ func (p Panel) spansDecades() bool {
 }
 
 func (p *Panel) addBars(members []member) {
+	for i := range members {
+		members[i].rows = ownRows(members[i].rows)
+	}
 	p.Title = barsTitle(members)
 	for i, m := range members {
 		x := float64(i)

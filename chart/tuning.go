@@ -16,7 +16,7 @@ import (
 // where that is no number, from the best to the worst.
 func tuningPanels(res *result.Result) (panels []Panel) {
 	t := res.Tuning
-	candidates := slices.DeleteFunc(slices.Clone(t.Candidates), func(c result.Candidate) bool { return len(c.Rows) == 0 })
+	candidates := slices.DeleteFunc(slices.Clone(t.Candidates), func(c result.Candidate) bool { return len(c.Rows) == 0 || c.Rows[0].Far })
 	if len(candidates) == 0 {
 		return nil
 	}
@@ -24,7 +24,7 @@ func tuningPanels(res *result.Result) (panels []Panel) {
 	least, most := candidates[0].Rows[0].Value, candidates[len(candidates)-1].Rows[0].Value
 	up := Axis{Label: labelOf(t.Minimized, res.TimeUnit) + ", by " + string(t.Method), Log: least > 0 && most > 20*least}
 	given := res.Rows.Where(func(r result.Row) bool {
-		return r.Key == t.Minimized && r.Method == t.Method && len(r.Case) > 0 && r.Case[0].Text() == "given"
+		return r.Key == t.Minimized && r.Method == t.Method && !r.Far && len(r.Case) > 0 && r.Case[0].Text() == "given"
 	})
 	for i, setting := range t.Best {
 		p := Panel{Title: "best at " + words.Setting(setting.Key, setting.Value), X: Axis{Label: words.Key(setting.Key)}, Y: up}
@@ -55,7 +55,7 @@ func tuningPanels(res *result.Result) (panels []Panel) {
 		}
 		p.Series = slices.DeleteFunc([]Series{level, passing, missing, best}, func(s Series) bool { return s.Points == nil })
 		if unanswered := len(t.Candidates) - len(candidates); unanswered > 0 {
-			p.Title = strings.TrimPrefix(fmt.Sprintf("%s. %d of %d candidates are overloaded or not valid", p.Title, unanswered, len(t.Candidates)), ". ")
+			p.Title = strings.TrimPrefix(fmt.Sprintf("%s. %d of %d candidates have no figure", p.Title, unanswered, len(t.Candidates)), ". ")
 		}
 		panels = append(panels, p)
 	}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/scenario"
 )
 
@@ -74,10 +75,10 @@ func (a *app) execute(ctx context.Context, args []string) int {
 		// Only what follows the interruption itself is news, such as a job that may still run.
 		news := strings.TrimPrefix(err.Error(), context.Cause(ctx).Error())
 		news = strings.TrimPrefix(news, context.Canceled.Error())
-		a.say("%s: interrupted%s", a.name, news)
+		a.complain("interrupted" + news)
 		return exitInterrupted
 	}
-	a.say("%s: %v", a.name, err)
+	a.complain(err.Error())
 	return cmp.Or(a.status, exitBadInput)
 }
 
@@ -100,13 +101,25 @@ steady state or no theory; 3 inconclusive; 130 interrupted.`,
 		root.Version = info.Main.Version
 	}
 	root.AddCommand(a.commands()...)
-	root.SetOut(a.stdout)
-	root.SetErr(a.stderr)
+	root.SetOut(words.VisibleWriter{To: a.stdout})
+	root.SetErr(words.VisibleWriter{To: a.stderr})
 	return root
 }
 
 // say writes a line to standard error, where a failure has nowhere to be reported.
-func (a *app) say(format string, args ...any) { _, _ = fmt.Fprintf(a.stderr, format+"\n", args...) }
+func (a *app) say(format string, args ...any) {
+	_, _ = fmt.Fprintln(a.stderr, words.Visible(fmt.Sprintf(format, args...)))
+}
+
+// complain writes an error, which may have several lines. The later ones are indented, so
+// that a line break in a user's text cannot pass for a message of its own.
+func (a *app) complain(message string) {
+	lead := a.name + ": "
+	for line := range strings.Lines(message) {
+		a.say("%s%s", lead, strings.Trim(line, "\t\n"))
+		lead = "  "
+	}
+}
 
 // note is say for what --quiet leaves out.
 func (a *app) note(format string, args ...any) {

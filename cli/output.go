@@ -22,16 +22,16 @@ func (a *app) report(res *result.Result, began time.Time) error {
 	if err := a.write(res); err != nil {
 		return err
 	}
-	rename := a.renamer(res)
-	for i, warning := range res.Warnings {
+	warnings := a.said(res, result.Warning)
+	for i, warning := range warnings {
 		if i == mostWarnings {
-			a.say("warning: and %d more, which are in the JSON output", len(res.Warnings)-i)
+			a.say("warning: and %d more, which are in the JSON output", len(warnings)-i)
 			break
 		}
-		a.say("warning: %s", rename(warning))
+		a.say("warning: %s", warning)
 	}
 	if a.flags.format != "table" || a.flags.output != "" { // a table on the screen has these
-		for _, note := range res.Notes {
+		for _, note := range a.said(res, result.Note) {
 			a.note("note: %s", note)
 		}
 		if res.Verdict != "" {
@@ -49,23 +49,19 @@ func (a *app) report(res *result.Result, began time.Time) error {
 	return nil
 }
 
-// renamer returns a function that makes a warning name its case as the table does.
-func (a *app) renamer(res *result.Result) func(string) string {
+// said returns the texts of one level, each once. It names their cases as the output does.
+func (a *app) said(res *result.Result, level result.Level) []string {
 	var cases []result.Case
-	if a.flags.format == "table" {
-		for _, effort := range res.Effort {
-			cases = append(cases, effort.Case)
-		}
-		for _, row := range res.Rows {
-			if res.Effort == nil && row.Key == res.Rows[0].Key { // theory takes no effort
-				cases = append(cases, row.Case)
-			}
-		}
-		for _, skipped := range res.Skipped {
-			cases = append(cases, skipped.Case)
+	var names, texts []string
+	for _, n := range res.AllNotices() {
+		if n.Level == level {
+			cases, names, texts = append(cases, n.Case), append(names, n.Case.String()), append(texts, n.Text)
 		}
 	}
-	return words.Renamer(cases)
+	if a.flags.format == "table" {
+		names = words.Cases(cases)
+	}
+	return words.Gather(names, texts)
 }
 
 func (a *app) write(res *result.Result) error {

@@ -21,7 +21,50 @@ for (const heading of document.querySelectorAll("th")) {
   });
 }
 
-// A chart shows the values of the point nearest to the pointer, so a finger need not be exact.
+// A chart shows the values of what is under the pointer, or near it, so a finger need not be exact.
+// Lengths are in the chart's own units. Package chart says what the data attributes mean.
+const onMark = 3.5, nearEnough = 30, covering = 2, samePixel = 0.5, mostValues = 8;
+const centre = (spot) => ({ x: spot.cx.baseVal.value, y: spot.cy.baseVal.value });
+const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+const numbers = (text) => text?.split(" ").map(Number) ?? [];
+const least = (items, size) => items.map((item) => [size(item), item]).reduce((a, b) => (b[0] < a[0] ? b : a))[1];
+
+function inSlot(spot, at) {
+  const [left, right] = numbers(spot.dataset.x), [top, bottom] = numbers(spot.dataset.y);
+  return !(at.x < left || at.x > right || at.y < top || at.y > bottom);
+}
+function distance(spot, at) {
+  const from = centre(spot), ends = numbers(spot.dataset.strokes);
+  let nearest = apart(from, at);
+  for (let i = 0; i < ends.length; i += 2) {
+    const dx = ends[i] - from.x, dy = ends[i + 1] - from.y;
+    const part = Math.max(0, Math.min(1, ((at.x - from.x) * dx + (at.y - from.y) * dy) / (dx * dx + dy * dy)));
+    nearest = Math.min(nearest, apart({ x: from.x + part * dx, y: from.y + part * dy }, at));
+  }
+  return nearest;
+}
+function spotAt(spots, at) {
+  const marks = spots.filter((spot) => "mark" in spot.dataset && apart(centre(spot), at) <= onMark);
+  if (marks.length > 0) return least(marks, (spot) => apart(centre(spot), at));
+  const near = spots.filter((spot) => spot.dataset.x || spot.dataset.y || distance(spot, at) <= nearEnough);
+  return near.length > 0 ? least(near, (spot) => distance(spot, at)) : undefined;
+}
+// Points that cover each other are listed together, since a pointer cannot choose among them.
+function valuesAt(spots, chosen) {
+  const gap = (spot) => apart(centre(spot), centre(chosen));
+  const others = spots.filter((spot) => spot !== chosen && gap(spot) < covering).sort((a, b) => gap(a) - gap(b));
+  const listed = [chosen, ...others].filter((spot, i, all) =>
+    gap(spot) < samePixel || i === all.findIndex((other) => other.dataset.series === spot.dataset.series));
+  const byHeading = new Map();
+  for (const spot of listed.slice(0, mostValues)) {
+    const [place, figure, ...values] = spot.dataset.values.split("\n");
+    const heading = place + "\n" + figure;
+    byHeading.set(heading, [...(byHeading.get(heading) ?? [heading]), ...values]);
+  }
+  const more = listed.length > mostValues ? [`and ${listed.length - mostValues} more`] : [];
+  return [...[...byHeading.values()].map((lines) => lines.join("\n")), ...more].join("\n\n");
+}
+
 const tip = document.getElementById("tip");
 let shown;
 function hide() {
@@ -31,13 +74,13 @@ function hide() {
 function show(event) {
   hide();
   const chart = event.target.closest(".charts svg");
-  const points = [...(chart?.querySelectorAll("[data-values]") ?? [])];
-  if (points.length === 0) return;
+  if (!chart) return;
   const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(chart.getScreenCTM().inverse());
-  const distance = (point) => Math.hypot(point.cx.baseVal.value - at.x, point.cy.baseVal.value - at.y);
-  shown = points.reduce((best, point) => (distance(point) < distance(best) ? point : best));
+  const spots = [...chart.querySelectorAll("[data-values]")].filter((spot) => inSlot(spot, at));
+  shown = spotAt(spots, at);
+  if (!shown) return;
   shown.classList.add("shown");
-  tip.textContent = shown.dataset.values;
+  tip.textContent = valuesAt(spots, shown);
   tip.hidden = false;
   const box = shown.getBoundingClientRect();
   const rightmost = document.documentElement.clientWidth - tip.offsetWidth - 4;

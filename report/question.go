@@ -42,35 +42,15 @@ func inWords(value json.RawMessage) string {
 	return string(letters)
 }
 
-// listed joins items as "a, b and c".
-func listed(items []string) string {
-	last := len(items) - 1
-	if last < 1 {
-		return strings.Join(items, "")
-	}
-	return strings.Join(items[:last], ", ") + " and " + items[last]
-}
-
 func titleOf(scenario object) string {
 	var name string
 	_ = json.Unmarshal(scenario.get("name"), &name) // it may have none
 	return cmp.Or(name, "Load balancing report")
 }
 
-// questionOf says what a result answers.
+// questionOf says what a run or a validation answers.
 func questionOf(res *result.Result, scenario object) string {
-	goal := goalOf(res)
-	isRate := func(p result.Plan) bool { return p.Rate > 0 || p.Speedup > 0 }
-	switch {
-	case res.Tuning != nil:
-		return tuningQuestion(res)
-	case res.Rate > 0 || res.Speedup > 0 || slices.ContainsFunc(res.Plans, isRate):
-		return "How much traffic can these servers take, and still " + goal + "?"
-	case res.Tried != nil || res.Plans != nil:
-		return "How few servers are enough to " + goal + "?"
-	case res.Orders != nil:
-		return "How fast does this farm approach its fluid limit as it grows?"
-	case res.Verdict != "":
+	if res.Verdict != "" {
 		return "Do simulation and theory agree on " + farmOf(scenario) + "?"
 	}
 	question := "How does " + farmOf(scenario) + " perform"
@@ -103,49 +83,12 @@ func farmOf(scenario object) string {
 	return text
 }
 
-// goalOf returns a plan's targets, as in "keep the p99 response at or below 5".
-func goalOf(res *result.Result) string {
-	var bounds []string
-	for _, target := range res.Targets {
-		side := "below"
-		if slices.Contains([]result.Metric{result.ServiceRate, result.ServiceRateAt, result.LogEmpty}, target.Metric) {
-			side = "above"
-		}
-		bound := words.WithUnit(fmt.Sprint(target.Bound), words.Unit(target.Metric, res.TimeUnit))
-		bounds = append(bounds, fmt.Sprintf("the %s at or %s %s", figureName(target.Key, res.TimeUnit), side, bound))
-	}
-	if bounds == nil {
-		return "meet every target"
-	}
-	return "keep " + listed(bounds)
-}
-
-func tuningQuestion(res *result.Result) string {
-	question := fmt.Sprintf("Which choice of %s gives the lowest %s", keysOf(res.Tuning.Best), figureName(res.Tuning.Minimized, res.TimeUnit))
-	if slices.ContainsFunc(res.Tuning.Candidates, func(c result.Candidate) bool { return len(c.Rows) > 1 }) {
-		question += ", and meets the targets"
-	}
-	return question + "?"
-}
-
 func keysOf(c result.Case) string {
 	var keys []string
 	for _, s := range c {
 		keys = append(keys, words.Key(s.Key))
 	}
-	return listed(keys)
-}
-
-// figureName returns a key in words, such as "p99 response of video at time 10".
-func figureName(k result.Key, timeUnit string) string {
-	name := words.Figure(k.Metric, k.Level, k.Position, k.Threshold.Value, timeUnit)
-	if k.Group != result.All && k.Group != "" {
-		name += " of " + k.Group
-	}
-	if k.Time.Valid {
-		name += " at time " + words.WithUnit(words.Digits(k.Time.Value, 6), timeUnit)
-	}
-	return name
+	return words.List(keys)
 }
 
 // fact is one part of the system, such as its policy.
@@ -166,6 +109,9 @@ func factsOf(scenario object) (facts []fact) {
 	}
 	for _, s := range sweep {
 		facts = append(facts, fact{words.Key(s.Key) + ", in turn", listInWords(s.Value)})
+	}
+	for i, f := range facts {
+		facts[i] = fact{words.Visible(f.Name), words.Visible(f.Value)}
 	}
 	return facts
 }

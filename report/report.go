@@ -15,6 +15,7 @@ import (
 	"strings"
 
 	"github.com/lbsim/lbsim/chart"
+	"github.com/lbsim/lbsim/internal/outline"
 	"github.com/lbsim/lbsim/internal/safefile"
 	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
@@ -65,8 +66,11 @@ type page struct {
 
 	Title, Question          string
 	System                   []fact
-	SystemIs                 string // if it is not simply the one that was run
-	Answer                   answer
+	SystemIs                 string         // if it is not simply the one that was run
+	Verdict                  result.Verdict // which gives the answer its colour
+	Headline                 string
+	Details                  []string
+	KeyFigures               []outline.KeyFigure
 	Warnings, LeftOut, Notes []string
 	Charts                   template.HTML
 	Tables, Everything       []table
@@ -98,34 +102,30 @@ func Write(w io.Writer, res *result.Result, opts Options) error {
 }
 
 func newPage(res *result.Result, opts Options) (*page, error) {
-	p := &page{Style: template.CSS(style), Command: shellLine(opts.Command)}
+	p := &page{Style: template.CSS(style), Command: words.Visible(shellLine(opts.Command)), Verdict: res.Verdict}
 	p.addScript()
 	if opts.Files == nil && res.Scenario != nil {
 		opts.Files = []File{{Name: "scenario.json", Scenario: res.Scenario}}
 	}
 	scenario := objectOf(res.Scenario)
-	p.Title, p.System = titleOf(scenario), factsOf(scenario)
+	p.Title, p.System = words.Visible(titleOf(scenario)), factsOf(scenario)
 	switch {
 	case res.Tuning != nil:
 		p.SystemIs = "With the best choice"
 	case res.Tried != nil || res.Plans != nil || res.Orders != nil:
 		p.SystemIs = "Starting from"
 	}
-	p.Question = questionOf(res, scenario)
-	rename := words.Renamer(settingsOf(res))
-	for _, warning := range p.firstLines(res.Warnings, "warnings") {
-		p.Warnings = append(p.Warnings, rename(warning))
+	var text outline.Outline
+	if err := res.WriteTable(&text); err != nil {
+		return nil, err
 	}
+	p.Question = cmp.Or(text.Question, words.Visible(questionOf(res, scenario)))
+	p.KeyFigures, p.Warnings = text.KeyFigures, p.firstLines(text.Warnings, "warnings")
+	p.addParts(&text)
 	if len(opts.Figure.Panels) == 0 {
 		opts.Figure = chart.Of(res)
 	}
-	lines, err := p.addTables(res)
-	if err != nil {
-		return nil, err
-	}
-	p.Answer = answerOf(res, lines)
-	p.Answer.Details = p.firstLines(p.Answer.Details, "reasons")
-	return p, cmp.Or(p.addCharts(opts.Figure), p.addFiles(opts.Files))
+	return p, cmp.Or(p.addEverything(res), p.addCharts(opts.Figure), p.addFiles(opts.Files))
 }
 
 // addScript adds the script, and a policy by which no other runs and nothing is fetched.
@@ -140,7 +140,7 @@ func (p *page) addScript() {
 }
 
 func (p *page) leaveOut(format string, args ...any) {
-	p.LeftOut = append(p.LeftOut, fmt.Sprintf(format, args...))
+	p.LeftOut = append(p.LeftOut, words.Visible(fmt.Sprintf(format, args...)))
 }
 
 func (p *page) firstLines(lines []string, what string) []string {

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -18,7 +19,7 @@ func (p *page) addFiles(files []File) error {
 		if i >= mostLines && f.Scenario == nil {
 			continue
 		}
-		shown := shownFile{Name: f.Name}
+		shown := shownFile{Name: words.Visible(f.Name)}
 		switch {
 		case len(f.Scenario) > mostScenarioBytes:
 			p.leaveOut("%s, which is over %d kB. It is the scenario with any --set applied.", f.Name, mostScenarioBytes/1000)
@@ -27,7 +28,7 @@ func (p *page) addFiles(files []File) error {
 			if err != nil {
 				return fmt.Errorf("the scenario %s: %w", f.Name, err)
 			}
-			shown.Text = text
+			shown.Text = words.VisibleLines(text)
 		}
 		p.Files = append(p.Files, shown)
 	}
@@ -62,10 +63,10 @@ func scenarioText(scenario json.RawMessage) (string, error) {
 
 var plainWord = regexp.MustCompile(`^[\w./:,+-][\w./:,+=-]*$`)
 
-// shellLine returns words as a POSIX shell would need them.
-func shellLine(words []string) string {
-	quoted := make([]string, len(words))
-	for i, word := range words {
+// shellLine returns arguments as a POSIX shell would need them.
+func shellLine(args []string) string {
+	quoted := make([]string, len(args))
+	for i, word := range args {
 		quoted[i] = word
 		if !plainWord.MatchString(word) {
 			quoted[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"

@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/outline"
-	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -35,15 +34,9 @@ type cell struct {
 // untitled names the tables that the text output leaves without a heading.
 var untitled = map[outline.Section]string{outline.Answer: "Answers", outline.Figures: "Main figures"}
 
-// addTables takes the tables, and the notes, from the text output. It returns the lines of that output's answer.
-func (p *page) addTables(res *result.Result) (answer []string, err error) {
-	var text outline.Outline
-	if err := res.WriteTable(&text); err != nil {
-		return nil, err
-	}
-	if len(res.Tried) > 0 {
-		p.Tables = append(p.Tables, p.tableOf("What was tried", trials(res), mostRows))
-	}
+// addParts sets out the answer, the tables and the notes of the text output.
+func (p *page) addParts(text *outline.Outline) {
+	var answer []string
 	for _, part := range text.Parts {
 		switch {
 		case part.Grid != nil:
@@ -58,7 +51,13 @@ func (p *page) addTables(res *result.Result) (answer []string, err error) {
 		}
 	}
 	p.Notes = p.firstLines(p.Notes, "notes")
-	return answer, p.addEverything(res)
+	p.Headline = "There are no figures."
+	if len(p.Tables) > 0 {
+		p.Headline = "The figures are in the tables below."
+	}
+	if len(answer) > 0 {
+		p.Headline, p.Details = answer[0], p.firstLines(answer[1:], "reasons")
+	}
 }
 
 // addEverything adds every figure, for the reader to unfold.
@@ -117,54 +116,23 @@ func rowOf(g *outline.Grid, i int) (row []cell) {
 
 // figureCell takes apart a text such as "2.61 ± 0.03 ▼".
 func figureCell(text string) cell {
-	number, rest, _ := strings.Cut(text, " ")
+	figure, isBound := strings.CutPrefix(text, "< ")
+	number, rest, _ := strings.Cut(figure, " ")
+	if number == "infinite" {
+		return cell{Text: text, Number: "Infinity"}
+	}
 	if !isNumber(number) {
 		return cell{Text: text}
 	}
 	aside := strings.TrimRight(rest, " ▼▲?")
-	return cell{Text: number, Number: number, Aside: aside, Mark: strings.TrimSpace(rest[len(aside):])}
+	c := cell{Text: number, Number: number, Aside: aside, Mark: strings.TrimSpace(rest[len(aside):])}
+	if isBound {
+		c.Text = "< " + number
+	}
+	return c
 }
 
 func isNumber(text string) bool {
 	_, err := strconv.ParseFloat(text, 64)
 	return err == nil && strings.Trim(text, "0123456789.e+-") == "" // and not a class called "inf"
-}
-
-// trials returns a row for each size, or amount of traffic, that a plan tried.
-func trials(res *result.Result) *outline.Grid {
-	tried := res.Tried
-	name, _ := words.Varied(res.Servers, res.Rate, res.Speedup)
-	g := &outline.Grid{Rows: len(tried), Labels: []outline.Column{{Title: name, Cell: func(i int) string {
-		_, value := words.Varied(tried[i].Servers, tried[i].Rate, tried[i].Speedup)
-		return value
-	}}}}
-	fullest := slices.MaxFunc(tried, func(a, b result.Trial) int { return len(a.Rows) - len(b.Rows) })
-	for _, target := range fullest.Rows {
-		key := timeless(target.Key)
-		title := words.Heading(figureName(key, res.TimeUnit), words.Unit(key.Metric, res.TimeUnit))
-		g.Columns = append(g.Columns, outline.Column{Title: title, Cell: func(i int) string { return trialCell(tried[i], fullest, target.Key, res.TimeUnit) }})
-	}
-	g.Columns = append(g.Columns, outline.Column{Title: "outcome", Cell: func(i int) string { return cmp.Or(tried[i].Reason, "meets every target") }})
-	return g
-}
-
-func timeless(key result.Key) result.Key {
-	key.Time = result.Optional{}
-	return key
-}
-
-// trialCell returns a trial's figure for a target. One on every window has each trial's own worst, so the cell names its time.
-func trialCell(trial, fullest result.Trial, target result.Key, timeUnit string) string {
-	at := slices.IndexFunc(fullest.Rows, func(row result.Row) bool { return row.Key == target })
-	if len(trial.Rows) != len(fullest.Rows) {
-		at = slices.IndexFunc(trial.Rows, func(row result.Row) bool { return row.Key == target })
-	}
-	if at < 0 {
-		return ""
-	}
-	row := trial.Rows[at]
-	if !row.Time.Valid {
-		return estimate(row, "")
-	}
-	return estimate(row, "") + " at time " + words.WithUnit(words.Digits(row.Time.Value, 6), timeUnit)
 }

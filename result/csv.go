@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/lbsim/lbsim/internal/words"
 )
@@ -23,13 +24,9 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		record = append(record, inert(s.Key))
 	}
 	record = append(record, "metric", "group", "level", "time", "method", "value", "stderr", "low", "high", "sd")
-	thresholds := slices.ContainsFunc(r.Rows, func(row Row) bool { return row.Threshold.Valid })
-	if thresholds {
-		record = append(record, "threshold")
-	}
-	positions := slices.ContainsFunc(r.Rows, func(row Row) bool { return row.Position > 0 })
-	if positions {
-		record = append(record, "position")
+	extras := r.Rows.extraColumns()
+	for _, c := range extras {
+		record = append(record, c.title)
 	}
 	if r.Plans != nil {
 		record = append(record, "no_answer")
@@ -46,13 +43,10 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	}
 	for i, row := range r.Rows {
 		record = row.Case.cells(record[:len(swept)])
-		record = append(record, string(row.Metric), inert(row.Group), ordinal(row.Level), row.Time.String(), string(row.Method),
+		record = append(record, inert(string(row.Metric)), inert(row.Group), ordinal(row.Level), row.Time.String(), inert(string(row.Method)),
 			Some(row.Value).String(), row.StdErr.String(), row.Low.String(), row.High.String(), row.SD.String())
-		if thresholds {
-			record = append(record, row.Threshold.String())
-		}
-		if positions {
-			record = append(record, ordinal(row.Position))
+		for _, c := range extras {
+			record = append(record, c.cell(row))
 		}
 		if r.Plans != nil {
 			record = append(record, "")
@@ -79,6 +73,28 @@ func (r *Result) WriteCSV(w io.Writer) error {
 	return out.Error()
 }
 
+// extraColumn is one that a file has only if some row fills it.
+type extraColumn struct {
+	title string
+	cell  func(Row) string
+}
+
+func (rows Rows) extraColumns() []extraColumn {
+	return slices.DeleteFunc([]extraColumn{
+		{"threshold", func(row Row) string { return row.Threshold.String() }},
+		{"position", func(row Row) string { return ordinal(row.Position) }},
+		{"error", func(row Row) string { return row.Error.String() }},
+		{"far", func(row Row) string {
+			if row.Far {
+				return "true"
+			}
+			return ""
+		}},
+	}, func(c extraColumn) bool {
+		return !slices.ContainsFunc(rows, func(row Row) bool { return c.cell(row) != "" })
+	})
+}
+
 // ordinal returns a number that counts from 1, or "" for none.
 func ordinal(n int) string {
 	if n <= 0 {
@@ -92,17 +108,25 @@ func (c Case) cells(record []string) []string {
 	clear(record)
 	for i, s := range c[:min(len(c), len(record))] {
 		record[i] = s.Text()
-		if strings.HasPrefix(string(s.Value), `"`) {
+		if _, notNumber := strconv.ParseFloat(string(s.Value), 64); notNumber != nil {
 			record[i] = inert(record[i])
 		}
 	}
 	return record
 }
 
-// inert puts an apostrophe before text that a spreadsheet would run as a formula.
+// formulaSigns begin a formula. Spreadsheets take the full-width and small forms too.
+const formulaSigns = "=+-@＝＋－＠﹦﹢﹣﹫"
+
+// inert makes text visible, and puts an apostrophe before what a spreadsheet would run as a
+// formula. Where the comma is the decimal mark, a spreadsheet begins a cell at each semicolon.
 func inert(text string) string {
-	if text != "" && strings.ContainsAny(text[:1], "=+-@\t\r") {
-		return "'" + text
+	skipped := func(r rune) bool { return r == '"' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+	cells := strings.Split(words.Visible(text), ";")
+	for i, cell := range cells {
+		if strings.IndexAny(strings.TrimLeftFunc(cell, skipped), formulaSigns) == 0 {
+			cells[i] = "'" + cell
+		}
 	}
-	return text
+	return strings.Join(cells, ";")
 }

@@ -6,6 +6,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+
+	"github.com/lbsim/lbsim/internal/words"
 )
 
 const formatVersion = 1
@@ -44,7 +46,7 @@ func (r *Result) WriteJSON(w io.Writer) error {
 }
 
 func newEncoder(w io.Writer, margin string) *json.Encoder {
-	encoder := json.NewEncoder(w)
+	encoder := json.NewEncoder(words.VisibleWriter{To: w})
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent(margin, " ")
 	return encoder

@@ -1,12 +1,30 @@
 package result
 
-import "github.com/lbsim/lbsim/internal/outline"
+import (
+	"github.com/lbsim/lbsim/internal/outline"
+	"github.com/lbsim/lbsim/internal/words"
+)
 
 // section tells an outline, if the page is one, what comes next.
 func (p *page) section(s outline.Section) {
 	if p.outline != nil {
 		p.outline.Section = s
 	}
+}
+
+// ask gives an outline the question. The reader of a terminal has just typed it.
+func (p *page) ask(question string) {
+	if p.outline != nil {
+		p.outline.Question = words.Visible(question)
+	}
+}
+
+// either gives a terminal a terse line, and an outline the same as a sentence.
+func (p *page) either(terse, sentence string) {
+	if p.outline != nil {
+		terse = sentence
+	}
+	p.line(terse)
 }
 
 func (g grid) outline() *outline.Grid {

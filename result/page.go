@@ -4,16 +4,17 @@ import (
 	"bufio"
 	"fmt"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/lbsim/lbsim/internal/outline"
+	"github.com/lbsim/lbsim/internal/words"
 )
 
 const (
-	pageWidth   = 100
-	gap         = 2  // between columns
-	widestLabel = 34 // a longer one gets a line of its own
+	pageWidth      = 100
+	gap            = 2  // between columns
+	narrowestProse = 30 // with less room, a column of sentences goes below the others
+	widestLabel    = 34 // a longer one gets a line of its own
 )
 
 // page lays out paragraphs and grids. Its writer's Flush has any error.
@@ -35,12 +36,13 @@ func (p *page) block(heading string) {
 }
 
 func (p *page) line(text string) {
+	text = words.Visible(text)
 	if p.outline != nil {
 		p.outline.Add(strings.TrimSpace(text), nil)
 		return
 	}
 	p.begun = true
-	_, _ = p.out.WriteString(strings.TrimRight(printable(text), " ") + "\n")
+	_, _ = p.out.WriteString(strings.TrimRight(text, " ") + "\n")
 }
 
 // wrap writes text after a lead, and breaks it between words.
@@ -50,7 +52,7 @@ func (p *page) wrap(lead, text string) {
 		return
 	}
 	indent := strings.Repeat(" ", max(gap, width(lead)))
-	for i, word := range strings.Fields(text) {
+	for i, word := range strings.Fields(words.Visible(text)) {
 		switch {
 		case i == 0:
 			lead += word
@@ -69,6 +71,7 @@ type column struct {
 	title string
 	cell  func(row int) string
 	width int
+	prose bool // it is the last, and has sentences, which are wrapped
 }
 
 // grid is a table whose labels say what each row is of.
@@ -83,8 +86,11 @@ type grid struct {
 // grid leaves out empty columns. Those that do not fit go below, with the labels again.
 func (p *page) grid(heading string, g grid) {
 	g.labels, g.columns = measured(g.labels, g.rows, widestLabel), measured(g.columns, g.rows, pageWidth)
+	if sentence := g.instead; sentence != nil {
+		g.instead = func(row int) string { return words.Visible(sentence(row)) }
+	}
 	if p.outline != nil && g.columns != nil {
-		p.outline.Add(heading, g.outline())
+		p.outline.Add(words.Visible(heading), g.outline())
 		return
 	}
 	for rest := g.columns; len(rest) > 0; heading = "" {
@@ -126,15 +132,21 @@ func (p *page) gridRow(labels, columns []column, cell func(column) string, sente
 		return
 	}
 	for _, c := range columns {
+		if c.prose {
+			p.wrap(text, cell(c))
+			return
+		}
 		text += fmt.Sprintf("%-*s", c.width+gap, cell(c))
 	}
 	p.line(text)
 }
 
-// measured returns the columns that have something to show, each as wide as its widest cell within a limit.
+// measured returns the columns that have something to show, with their text made
+// visible, each as wide as its widest cell within a limit.
 func measured(columns []column, rows, limit int) (kept []column) {
 	for _, c := range columns {
-		filled := false
+		filled, raw := false, c.cell
+		c.title, c.cell = words.Visible(c.title), func(row int) string { return words.Visible(raw(row)) }
 		c.width = width(c.title)
 		for i := range rows {
 			cell := width(c.cell(i))
@@ -142,6 +154,9 @@ func measured(columns []column, rows, limit int) (kept []column) {
 			if cell <= limit {
 				c.width = max(c.width, cell)
 			}
+		}
+		if c.prose {
+			c.width = min(c.width, narrowestProse)
 		}
 		if filled {
 			kept = append(kept, c)
@@ -151,13 +166,3 @@ func measured(columns []column, rows, limit int) (kept []column) {
 }
 
 func width(text string) int { return utf8.RuneCountInString(text) }
-
-// printable keeps control characters in a name from breaking the table or the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
-}

@@ -14,15 +14,18 @@ const falseMark = 0.05
 
 // marks says which paired differences are real. A nil *marks marks nothing.
 type marks struct {
-	comparisons int  // that share the chance of a false mark
-	clusters    bool // the table has them, and they have no differences
-	unjudged    bool // some difference has no mark because it has no interval
-	doubtful    bool // some base has a caution, so no difference from it is sure
+	comparisons int       // that share the chance of a false mark
+	clusters    bool      // the table has them, and they have no differences
+	unjudged    bool      // some difference has no mark because it has no interval
+	doubtful    []*member // the bases whose intervals may not hold
 }
 
 // newMarks counts the differences among the figures that the table compares. It returns nil if there are none.
-func (t *table) newMarks(headline []Key) *marks {
-	groups := t.groups()
+func (t *table) newMarks() *marks {
+	if len(t.members) < 2 {
+		return nil
+	}
+	headline, groups := t.headline(), t.groups()
 	found := &marks{}
 	for i := range t.Rows {
 		row := &t.Rows[i]
@@ -37,7 +40,9 @@ func (t *table) newMarks(headline []Key) *marks {
 	}
 	for i := range t.members {
 		m := &t.members[i]
-		found.doubtful = found.doubtful || m.caution() != "" && found.base(m) != ""
+		if !m.trusts(Response) && found.base(m) != "" {
+			found.doubtful = append(found.doubtful, m)
+		}
 	}
 	return found
 }
@@ -56,24 +61,25 @@ func (k *marks) of(m *member, f figure) string {
 	if k == nil || !found {
 		return ""
 	}
-	resolution := 1e-9
-	_, percentile := difference.Metric.Quantile()
-	if percentile {
-		resolution = 0.004 // that of the histogram
-	}
+	doubts := func(m *member) bool { return !m.trusts(difference.Metric) }
 	own, _ := f.by(Simulation)
 	switch {
-	case math.Abs(difference.Value) <= resolution*math.Abs(own.Value):
+	case math.Abs(difference.Value) <= own.resolution()*math.Abs(own.Value):
 		return ""
-	case !difference.High.Valid || m.caution() != "" || k.doubtful:
+	case !difference.Low.Valid || doubts(m) || slices.ContainsFunc(k.doubtful, doubts):
 		k.unjudged = true
 		return " ?"
-	case chanceOf(difference) > falseMark/float64(k.comparisons): // Bonferroni's bound
+	case !k.shows(difference):
 		return ""
 	case difference.Value < 0:
 		return " ▼"
 	}
 	return " ▲"
+}
+
+// shows reports whether a difference is beyond chance, by Bonferroni's bound over the table's comparisons.
+func (k *marks) shows(difference Row) bool {
+	return chanceOf(difference) <= falseMark/float64(k.comparisons)
 }
 
 // chanceOf returns the chance that luck alone gives so large a difference. The degrees

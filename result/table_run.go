@@ -164,11 +164,13 @@ func (t *table) writeConvergence() {
 // keys returns the keys of any case that keep accepts, in the order in which they first appear.
 func (t *table) keys(keep func(Key) bool) (keys []Key) {
 	seen := map[Key]bool{}
-	for i := range t.Rows {
-		key := t.Rows[i].Key
-		if keep(key) && !seen[key] {
-			seen[key] = true
-			keys = append(keys, key)
+	for _, m := range t.members {
+		for i := range m.rows {
+			key := m.rows[i].Key
+			if keep(key) && !seen[key] {
+				seen[key] = true
+				keys = append(keys, key)
+			}
 		}
 	}
 	return keys

@@ -8,8 +8,7 @@ import (
 
 // writeComparison writes a line for each case, with its main figures side by side.
 func (t *table) writeComparison() {
-	keys := t.headline()
-	marks := t.newMarks(keys)
+	keys, marks := t.headline(), t.marks
 	g := grid{
 		rows:    len(t.members),
 		labels:  []column{{title: "case", cell: func(i int) string { return t.members[i].name + marks.base(&t.members[i]) }}},
@@ -102,7 +101,7 @@ func (t *table) bestOf(title string, rows int, marks *marks, at func(row int) (*
 	for i := range rows {
 		m, key := at(i)
 		row, found := t.leading(m.figure(key))
-		if found && !slices.Contains(methods, row.Method) {
+		if found && !row.Far && !row.infinite() && !slices.Contains(methods, row.Method) {
 			methods = append(methods, row.Method)
 		}
 	}
@@ -113,8 +112,8 @@ func (t *table) bestOf(title string, rows int, marks *marks, at func(row int) (*
 		m, key := at(i)
 		f := m.figure(key)
 		row, found := t.leading(f)
-		text := t.cell(f, row.Method)
-		if found && len(methods) > 1 && row.Method != Simulation {
+		text := t.comparedCell(f, row.Method)
+		if found && len(methods) > 1 && row.needsMethod() {
 			text += " " + string(row.Method)
 		}
 		return text + marks.of(m, f)
@@ -129,7 +128,7 @@ func (t *table) leading(f figure) (Row, bool) {
 	for _, c := range t.Tuning.Candidates {
 		for _, judged := range c.Rows {
 			row, found := f.by(judged.Method)
-			if found && judged.Key == row.Key {
+			if found && !row.Far && judged.Key == row.Key {
 				return row, true
 			}
 		}
@@ -211,12 +210,14 @@ func (m *member) whySkipped() string {
 	return "no answer: " + m.skipped
 }
 
-// caution says why the case's intervals may not hold.
+// caution says why the case's figures should not be taken as they stand.
 func (m *member) caution() string {
 	switch {
 	case m.effort.Unsettled:
 		return "unsettled"
-	case m.effort.Unsampled:
+	case m.notices.Has(NotRecovered):
+		return "not recovered"
+	case m.effort.Unsampled && !m.notices.Has(Infinite): // for which no run is long enough
 		return "too short"
 	}
 	return ""

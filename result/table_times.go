@@ -16,6 +16,7 @@ type curve struct {
 	title  string
 	method Method
 	at     map[float64]figure
+	rival  bool // it stands beside those of other cases
 }
 
 // writeTimes writes the windows and the snapshots, with a line for each time.
@@ -33,7 +34,7 @@ func (t *table) writeTimes() {
 		for i := range t.members {
 			curves := t.curves(&t.members[i], key)
 			if curves != nil {
-				curves[0].title = t.members[i].name
+				curves[0].title, curves[0].rival = t.members[i].name, true
 				if curves[0].method != Simulation {
 					curves[0].title += ", " + string(curves[0].method)
 				}
@@ -82,7 +83,7 @@ func (t *table) curves(m *member, keys ...Key) (curves []curve) {
 		}
 		title := t.title(key)
 		if methods[Simulation] {
-			curves = append(curves, curve{title, Simulation, at})
+			curves = append(curves, curve{title: title, method: Simulation, at: at})
 			title = ""
 		}
 		for _, method := range []Method{Measured, Exact, Refined2, Refined, Fluid} {
@@ -92,7 +93,7 @@ func (t *table) curves(m *member, keys ...Key) (curves []curve) {
 			if title != "" {
 				title += ", "
 			}
-			curves = append(curves, curve{title + string(method), method, at})
+			curves = append(curves, curve{title: title + string(method), method: method, at: at})
 			break
 		}
 	}
@@ -109,7 +110,11 @@ func (t *table) writeCurves(heading, timeTitle string, curves []curve) {
 		cell:  func(i int) string { return words.Digits(times[i], 6) },
 	}}}
 	for _, c := range curves {
-		g.columns = append(g.columns, column{title: c.title, cell: func(i int) string { return t.cell(c.at[times[i]], c.method) }})
+		cell := t.cell
+		if c.rival {
+			cell = t.comparedCell
+		}
+		g.columns = append(g.columns, column{title: c.title, cell: func(i int) string { return cell(c.at[times[i]], c.method) }})
 	}
 	t.grid(heading, g)
 }

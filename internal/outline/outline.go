@@ -9,17 +9,25 @@ type Section int
 
 // The sections, in order.
 const (
-	Answer     Section = iota
-	Figures            // the main ones
-	Everything         // only in a full table
+	Answer     Section = iota // whose first paragraph is the headline
+	Figures                   // the main ones
+	Everything                // only in a full table
 	Notes
 )
 
 // Outline takes the place of the writer of result.Result.WriteTable, which then fills it in.
+// Its texts have been through words.Visible.
 type Outline struct {
-	Parts   []Part
-	Section Section // of the parts that are added next
+	// Question is empty for a run or a validation, which only the scenario can describe.
+	Question   string
+	KeyFigures []KeyFigure // of a lone case
+	Warnings   []string
+	Parts      []Part
+	Section    Section // of the parts that are added next
 }
+
+// KeyFigure is a figure to be set large. Its Aside is an interval, or the theory that it is from.
+type KeyFigure struct{ Name, Value, Aside string }
 
 // Part is a paragraph or a grid.
 type Part struct {

@@ -48,25 +48,6 @@ func Case[C ~[]S, S ~setting](c C) string {
 	return strings.Join(parts, ", ")
 }
 
-// Renamer returns a function for warnings and reasons, which begin with the settings of
-// one of the cases. It puts the case's name in their place.
-func Renamer[C interface {
-	~[]S
-	fmt.Stringer
-}, S ~setting](cases []C) func(text string) string {
-	names := map[string]string{}
-	for i, name := range Cases(cases) {
-		names[cases[i].String()] = name
-	}
-	return func(text string) string {
-		settings, rest, _ := strings.Cut(text, ": ")
-		if names[settings] == "" {
-			return text
-		}
-		return names[settings] + ": " + rest
-	}
-}
-
 func verbatim[C ~[]S, S ~setting](c C) string {
 	parts := make([]string, len(c))
 	for i, s := range c {

@@ -30,6 +30,33 @@ func Digits(x float64, n int) string {
 	return short(text)
 }
 
+// Percent returns a share in per cent, to two digits, or as many as keep it from rounding to all.
+func Percent(share float64) string {
+	digits := 2
+	for share < 1 && digits < 12 && Digits(100*share, digits) == "100" {
+		digits++
+	}
+	return Digits(100*share, digits) + "%"
+}
+
+// RoundUp returns a positive bound to two digits, so that it still holds.
+func RoundUp(bound float64) float64 {
+	if !(bound > 1e-300) {
+		return bound
+	}
+	step := math.Pow10(int(math.Floor(math.Log10(bound))) - 1)
+	return step * math.Ceil(bound/step-1e-9)
+}
+
+// Bounded returns a share that was hardly seen with its upper bound, as "< 3e-6" or "2e-6 (at most 9e-6)".
+func Bounded(value, bound float64) string {
+	most := Digits(RoundUp(bound), 2)
+	if value == 0 {
+		return "< " + most
+	}
+	return Digits(value, 2) + " (at most " + most + ")"
+}
+
 // short drops what an exponent does not need: 1e-07 is 1e-7.
 func short(text string) string {
 	return strings.NewReplacer("e-0", "e-", "e+0", "e", "e+", "e").Replace(text)

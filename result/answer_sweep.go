@@ -1,0 +1,150 @@
+package result
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/lbsim/lbsim/internal/words"
+)
+
+// mostDetails is how many cases, or groups of them, an answer goes through one by one.
+const mostDetails = 8
+
+// choiceKey matches the keys that say how a farm is run. Any other, such as the load or the
+// number of servers, is a condition: it makes the task easier or harder, and has no best value.
+var choiceKey = regexp.MustCompile(`^(policy|view|discipline|client|health|buffer|arrivals\.spill|classes\.\d+\.priority|servers\.\d+\.(buffer|weight))(\.|$)`)
+
+// split returns a case's choices, and its conditions.
+func (c Case) split() (choices, conditions Case) {
+	for _, s := range c {
+		if choiceKey.MatchString(s.Key) {
+			choices = append(choices, s)
+		} else {
+			conditions = append(conditions, s)
+		}
+	}
+	return choices, conditions
+}
+
+func (m *member) choice() string {
+	choices, conditions := m.setting.split()
+	if conditions == nil {
+		return m.name
+	}
+	return words.Case(choices)
+}
+
+// rankable reports whether the case has its own response and loss.
+func (m *member) rankable() bool {
+	_, hasResponse := m.read(Response)
+	_, hasLoss := m.read(Loss)
+	return hasResponse && hasLoss
+}
+
+// writeRanking answers a sweep. Choices are held against each other only under the same conditions.
+func (t *table) writeRanking() {
+	var conditions []string
+	rivals, contested := map[string][]*member{}, false
+	for i := range t.members {
+		m := &t.members[i]
+		if !m.rankable() {
+			continue
+		}
+		choices, rest := m.setting.split()
+		name := words.Case(rest)
+		if rivals[name] == nil {
+			conditions = append(conditions, name)
+		}
+		rivals[name] = append(rivals[name], m)
+		contested = contested || choices != nil && len(rivals[name]) > 1
+	}
+	var sentences []string
+	switch {
+	case !contested || len(conditions) > mostDetails:
+		sentences = t.ranges()
+	case len(conditions) == 1:
+		c := t.newContest(rivals[conditions[0]])
+		sentences = slices.Concat([]string{c.outcome()}, c.gain(), c.quicker())
+	default:
+		sentences = t.contests(conditions, rivals)
+	}
+	for _, text := range sentences {
+		t.wrap("", text)
+	}
+	far := t.namesOf(func(m *member) bool {
+		return !m.rankable() && slices.ContainsFunc(slices.Concat(m.whole(Response), m.whole(Loss)), func(row Row) bool { return row.Far })
+	})
+	if far != nil {
+		t.wrap("", "Not ranked, since theory gives only a limit that may be far from this farm: "+words.Names(far)+".")
+	}
+	t.writeUnanswered()
+}
+
+func (t *table) writeUnanswered() {
+	if names := t.namesOf(func(m *member) bool { return m.rows == nil }); names != nil {
+		t.wrap("", "There is no answer for "+words.Names(names)+".")
+	}
+}
+
+// contests names a choice first only if it is best under all conditions.
+func (t *table) contests(conditions []string, rivals map[string][]*member) []string {
+	sentences := []string{"No one choice is best throughout."}
+	var winners []string
+	for _, name := range conditions {
+		c := t.newContest(rivals[name])
+		sentences = append(sentences, "With "+name+": "+strings.Join(append([]string{c.outcome()}, c.gain()...), " "))
+		if c.tied == nil && c.judged {
+			winners = append(winners, c.best.of.choice())
+		}
+	}
+	if len(winners) == len(conditions) && len(slices.Compact(winners)) == 1 {
+		sentences[0] = winners[0] + " is best in every comparison."
+	}
+	return sentences
+}
+
+// readings returns a figure of each case that has its own, the lowest first.
+func readings(members []*member, metric Metric) (all []reading) {
+	for _, m := range members {
+		if r, found := m.read(metric); found {
+			all = append(all, r)
+		}
+	}
+	slices.SortStableFunc(all, func(a, b reading) int { return cmp.Compare(a.Value, b.Value) })
+	return all
+}
+
+// ranges gives the least and the most of the main figures.
+func (t *table) ranges() (sentences []string) {
+	var members []*member
+	for i := range t.members {
+		members = append(members, &t.members[i])
+	}
+	end := func(r reading) string {
+		text := t.quantity(r.Row) + " for " + r.of.name
+		if r.Metric.Base() == Response {
+			text += t.lossBeside(r.of)
+		}
+		return text
+	}
+	for _, metric := range []Metric{Response, ResponseP99, Loss, Queue} {
+		all := readings(members, metric)
+		if all == nil || all[len(all)-1].Value == 0 || metric == Queue && sentences != nil {
+			continue
+		}
+		least, most := all[0], all[len(all)-1]
+		text := "is " + end(least)
+		switch {
+		case len(all) == len(members) && least.infinite():
+			text = "is infinite in every case"
+		case len(all) > 1:
+			text = "goes from " + end(least) + ", to " + end(most)
+		}
+		name := strings.Replace(words.Metric(metric), "jobs per", "number of jobs per", 1)
+		sentences = append(sentences, fmt.Sprintf("The %s %s.", name, text))
+	}
+	return sentences
+}
