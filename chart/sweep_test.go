@@ -120,3 +120,16 @@ func TestBarsNameEveryTheoryThatTheyAreBy(t *testing.T) {
 	res.Rows[2].Method = result.Fluid
 	assert.Equal(t, "bars: exact or refined; dashes: the best other theory", chart.Of(res).Panels[1].Title)
 }
+
+func TestAFarLimitOrAnInfiniteMeanGetsNoBar(t *testing.T) {
+	res := policies()
+	res.Rows[1].Method, res.Rows[1].Far = result.Fluid, true
+	bars := chart.Of(res).Panels[1]
+	assert.Equal(t, "jsq (only a far limit)", bars.X.Names[2])
+	assert.Len(t, bars.Series, 1)
+
+	res = policies()
+	res.Notices = result.Notices{{Code: result.Infinite, Case: res.Rows[1].Case, Figures: []result.Key{res.Rows[1].Key}}}
+	res.Rows[1].Metric = result.ResponseP99
+	assert.Equal(t, "jsq (infinite)", chart.Of(res).Panels[1].X.Names[2])
+}

@@ -21,6 +21,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lbsim/lbsim/chart"
 	"github.com/lbsim/lbsim/report"
 	"github.com/lbsim/lbsim/result"
 )
@@ -118,6 +119,18 @@ func (b *tab) pointAt(t *testing.T, text string) (x, y float64) {
 	return at[0], at[1]
 }
 
+// tipBetween points at a place some part of the way from one point to another, across and down.
+func (b *tab) tipBetween(t *testing.T, from, to string, partX, partY float64) string {
+	t.Helper()
+	b.pointAt(t, from)
+	at := evaluate[[2]float64](t, b, `{
+		const [p, q] = [%q, %q].map(text => [...document.querySelectorAll("[data-values]")].find(p => p.dataset.values.includes(text)).getBoundingClientRect());
+		[p.x + p.width/2 + %v*(q.x - p.x), p.y + p.height/2 + %v*(q.y - p.y)]
+	}`, from, to, partX, partY)
+	b.do(t, chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, at[0], at[1]))
+	return b.tip(t)
+}
+
 func (b *tab) tip(t *testing.T) string {
 	t.Helper()
 	return evaluate[string](t, b, `{const tip = document.getElementById("tip"); tip.checkVisibility() ? tip.textContent : ""}`)
@@ -156,6 +169,28 @@ func TestInABrowser(t *testing.T) {
 		assert.Regexp(t, `(?s)policy b.*9\.5`, b.tip(t))
 		b.do(t, chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, 1, 1))
 		assert.Empty(t, b.tip(t))
+	})
+
+	t.Run("a bar answers along its whole length", func(t *testing.T) {
+		b.open(t, threeCases("policy"), report.Options{}, desktop)
+		assert.Contains(t, b.tipBetween(t, "policy a", "policy b", 0, 1), "policy a")
+		assert.Contains(t, b.tipBetween(t, "policy b", "policy a", 0, 1), "policy b")
+	})
+
+	t.Run("and so does one on its side", func(t *testing.T) {
+		b.open(t, threeCases("a name that is too long to stand below"), report.Options{}, desktop)
+		assert.Contains(t, b.tipBetween(t, "below a", "below b", 1, 0), "below a")
+	})
+
+	t.Run("curves", func(t *testing.T) {
+		b.open(t, threeCases("policy"), report.Options{Figure: chart.Figure{Panels: []chart.Panel{{Series: []chart.Series{
+			{Name: "long", Style: chart.Joined, Points: []chart.Point{{X: 0, Y: 1}, {X: 100, Y: 1.001}}},
+			{Name: "near", Style: chart.Marks, Points: []chart.Point{{X: 30, Y: 1.5}}},
+			{Name: "twin", Style: chart.Marks, Points: []chart.Point{{X: 70, Y: 9}, {X: 70.01, Y: 9.001}}},
+		}}}}}, desktop)
+		assert.Contains(t, b.tipBetween(t, "long: 1", "long: 1.001", 0.3, 0), "long: 1")
+		assert.Regexp(t, `(?s)twin: 9\n.*twin: 9.001`, b.tipBetween(t, "twin", "twin", 0, 0))
+		assert.Empty(t, b.tipBetween(t, "twin", "long", 1, 0), "nothing is near")
 	})
 
 	t.Run("a phone, with names that look like markup", func(t *testing.T) {

@@ -80,52 +80,33 @@ func TestAnEmptyResultHasAPage(t *testing.T) {
 	assert.NotContains(t, page, "<table")
 }
 
-func TestALeadIsClaimedOnlyBeyondTheIntervals(t *testing.T) {
-	res := threeCases("p")
-	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), "p b has the lowest mean response")
-	res.Rows[4] = response(res.Rows[4].Case, 10)
-	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), "overlaps that of p c")
-	res.Rows[4] = response(res.Rows[4].Case, 9.5-1e-14)
-	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), "as has p c")
+func TestTheHeadlineIsTheTables(t *testing.T) {
+	var table strings.Builder
+	require.NoError(t, threeCases("p").WriteTable(&table))
+	first, _, _ := strings.Cut(table.String(), "\n")
+	assert.Contains(t, first, "p b is best")
+	assert.Contains(t, part(t, pageOf(t, threeCases("p"), report.Options{}), "answer"), `"headline">`+first)
 }
 
-func TestAPolicyDoesNotLeadByDroppingJobs(t *testing.T) {
-	res := new(result.Result)
-	for _, c := range []struct {
-		name           string
-		response, loss float64
-	}{{"careless", 1, 0.2}, {"careful", 5, 0.01}} {
-		row := response(result.Case{{Key: "policy", Value: quoted(c.name)}}, c.response)
-		loss := result.Row{Case: row.Case, Key: result.Key{Metric: result.Loss, Group: result.All}, Method: result.Simulation, Value: c.loss}
-		res.Rows = append(res.Rows, loss, row)
+func TestControlCharactersAreShown(t *testing.T) {
+	const name = "a\x1b\u202e\u0085"
+	opts := report.Options{Command: []string{name}, Files: []report.File{{Name: name, Scenario: threeCases(name).Scenario}}}
+	page := pageOf(t, threeCases(name), opts)
+	assert.False(t, strings.ContainsAny(page, name[1:]))
+	for _, id := range []string{"answer", "warnings", "charts", "tables", "notes", "reproduce"} {
+		assert.Contains(t, part(t, page, id), `a\u001b\u202e\u0085`, id)
 	}
-	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), `"headline">careful has the lowest loss`)
 }
 
-func TestAPolicyThatCannotLoseJobsHasTheLeastLoss(t *testing.T) {
-	res := threeCases("p")
-	loss := result.Row{Case: res.Rows[2].Case, Key: result.Key{Metric: result.Loss, Group: result.All}, Method: result.Simulation, Value: 0.2}
-	res.Rows = append(res.Rows[:4], loss)
-	assert.Contains(t, part(t, pageOf(t, res, report.Options{}), "answer"), `"headline">p a has the lowest loss, 0 (exact), against 0.2 for p b`)
-}
-
-func TestALeadNeedsIntervalsThatCanBeTrusted(t *testing.T) {
-	answer := func(change func(res *result.Result)) string {
-		res := threeCases("p")
-		change(res)
-		return part(t, pageOf(t, res, report.Options{Figure: chart.Figure{Panels: []chart.Panel{{}}}}), "answer")
+func TestAnUnseenLossIsABoundEverywhere(t *testing.T) {
+	loss := result.Row{Key: result.Key{Metric: result.Loss, Group: result.All}, Method: result.Simulation, High: result.Some(3e-6)}
+	res := &result.Result{Rows: result.Rows{loss, response(nil, 2)}}
+	figure, err := chart.Options{Metrics: []string{"loss"}}.Figure(res)
+	require.NoError(t, err)
+	page := pageOf(t, res, report.Options{Figure: figure})
+	for _, id := range []string{"answer", "charts", "tables"} {
+		assert.Contains(t, part(t, page, id), "< 3e-6", id)
 	}
-	assert.NotContains(t, answer(func(*result.Result) {}), "not judged")
-	assert.Contains(t, answer(func(res *result.Result) { res.Rows[4].Low, res.Rows[4].High = result.Optional{}, result.Optional{} }), "not judged")
-	assert.Contains(t, answer(func(res *result.Result) { res.Effort = []result.Effort{{Case: res.Rows[2].Case, Unsettled: true}} }), "not judged")
-	assert.Contains(t, answer(func(res *result.Result) { res.Rows[0].Low = result.Some(9) }), "overlaps that of p a")
-	assert.Contains(t, answer(func(res *result.Result) { // a few lost jobs do not decide
-		for i, loss := range []float64{1e-5, 9e-5, 5e-5} {
-			c := res.Rows[2*i].Case
-			res.Rows[2*i+1] = result.Row{Case: c, Key: result.Key{Metric: result.Loss, Group: result.All}, Method: result.Simulation, Value: loss}
-			res.Effort = append(res.Effort, result.Effort{Case: c, LossBound: result.Some(5e-4)})
-		}
-	}), `"headline">p b has the lowest mean response`)
 }
 
 func TestTheSystemLacksValuesThatASweepReplaces(t *testing.T) {

@@ -29,9 +29,13 @@ func (t *table) writeSummary(m *member) {
 func (t *table) runSentence(m *member) string {
 	mean, found := m.whole(Response).best()
 	queue, hasQueue := m.whole(Queue).own()
+	p99, hasP99 := m.whole(ResponseP99).own()
+	tail, _ := t.parts(p99)
 	switch {
 	case mean.Far:
 		return "Theory gives only the limit of a large farm, which may be far from this one. Simulate it for its own response."
+	case !found && hasP99:
+		return "1 job in 100 takes longer than " + tail + t.lossBeside(m) + ". There is no figure for the mean response."
 	case !found && hasQueue:
 		return "The mean number of jobs at a server is " + t.quantity(queue) + "."
 	case !found:
@@ -51,9 +55,8 @@ func (t *table) runSentence(m *member) string {
 	case loss.Value > 0:
 		text = words.Percent(loss.Value) + " of jobs are lost. The others take " + value + " on average"
 	}
-	if p99, found := m.whole(ResponseP99).own(); found {
-		value, _ = t.parts(p99)
-		text += ", and 1 in 100 takes longer than " + value
+	if hasP99 {
+		text += ", and 1 in 100 takes longer than " + tail
 	}
 	return text + "."
 }

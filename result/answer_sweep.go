@@ -74,11 +74,15 @@ func (t *table) writeRanking() {
 	for _, text := range sentences {
 		t.wrap("", text)
 	}
-	far := t.namesOf(func(m *member) bool {
-		return !m.rankable() && slices.ContainsFunc(slices.Concat(m.whole(Response), m.whole(Loss)), func(row Row) bool { return row.Far })
-	})
-	if far != nil {
-		t.wrap("", "Not ranked, since theory gives only a limit that may be far from this farm: "+words.Names(far)+".")
+	hasFar := func(m *member) bool {
+		return slices.ContainsFunc(slices.Concat(m.whole(Response), m.whole(Loss)), func(row Row) bool { return row.Far })
+	}
+	if names := t.namesOf(func(m *member) bool { return !m.rankable() && hasFar(m) }); names != nil {
+		t.wrap("", "Not ranked, since theory gives only a limit that may be far from this farm: "+words.Names(names)+".")
+	}
+	names := t.namesOf(func(m *member) bool { return m.rows != nil && !m.rankable() && !hasFar(m) })
+	if names != nil && conditions != nil {
+		t.wrap("", "Not ranked, for want of a mean response: "+words.Names(names)+".")
 	}
 	t.writeUnanswered()
 }

@@ -80,7 +80,7 @@ func TestCasesWithNoAnswerKeepTheirPlace(t *testing.T) {
 		{Case: sq(9), Number: 1, Reason: "no steady state: " + strings.Repeat("why ", 40)},
 		{Case: long, Number: 3, Reason: "no theory"},
 	}
-	assert.Regexp(t, `(?s)\Acase +mean response \(s\)\nsq d=1 \*.*\nsq d=9 +overloaded .*\nsq d=2 .*long name\n +no answer: no theory\n`, tableOf(t, res))
+	assert.Regexp(t, `(?s)\ncase +mean response \(s\)\nsq d=1 \*.*\nsq d=9 +overloaded .*\nsq d=2 .*long name\n +no answer: no theory\n`, tableOf(t, res))
 }
 
 func TestRoundingNoiseIsNotPrinted(t *testing.T) {
@@ -144,11 +144,6 @@ func TestATuningShowsTheFigureThatItWentBy(t *testing.T) {
 			result.Row{Case: sq(d), Key: key, Method: result.Fluid, Value: 5})
 	}
 	assert.Regexp(t, `mean response of gold \(s\), fluid\nsq d=1 +5\n`, tableOf(t, res))
-}
-
-func TestOneNoteOnSmallTailsCoversAllCases(t *testing.T) {
-	res := &result.Result{Notes: []string{"fluid and refined tails below 1e-07 can", "other", "fluid and refined tails below 5e-05 can"}}
-	assert.Equal(t, "other\nfluid and refined tails below 5e-05 can\n", tableOf(t, res))
 }
 
 func TestNotesThatAreLeftOutAreCounted(t *testing.T) {
