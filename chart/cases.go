@@ -77,7 +77,7 @@ func membersOf(res *result.Result) (members []member) {
 		members = append(members, m)
 	}
 	for _, s := range res.Skipped {
-		members = slices.Insert(members, max(0, min(s.Number, len(members))), member{settings: s.Case, trouble: troubleOf(s.Reason)})
+		members = slices.Insert(members, max(0, min(s.Number, len(members))), member{settings: s.Case, trouble: troubleOf(s.Code, "no answer")})
 	}
 	return named(members)
 }
@@ -93,15 +93,18 @@ func named(members []member) []member {
 	return members
 }
 
-// troubleOf shortens the reason for which there is no answer. A stored result has only its text.
-func troubleOf(reason string) string {
-	switch {
-	case strings.Contains(reason, "no steady state"):
+// troubleOf says in short why there is no answer.
+func troubleOf(code result.Code, otherwise string) string {
+	switch code {
+	case result.NoSteadyState, result.Overloaded:
 		return "overloaded"
-	case strings.Contains(reason, "no theory"):
+	case result.NoTheory:
 		return "no theory"
+	case result.Metastable:
+		return "metastable"
+	default:
+		return otherwise
 	}
-	return "no answer"
 }
 
 // troubles lists the cases that have any, as in "overloaded: jsq; jiq".

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/lbsim/lbsim/result"
 )
@@ -81,7 +80,7 @@ func (p *Panel) addTrials(trials []result.Trial, rows map[int]result.Row, bound 
 		row, found := rows[i]
 		switch {
 		case !found:
-			m.trouble = strings.Replace(troubleOf(trial.Reason), "no answer", "no figure", 1)
+			m.trouble = troubleOf(trial.Code, "no figure")
 		case row.Far:
 			m.trouble = onlyFar
 		case trial.Verdict == result.Pass:

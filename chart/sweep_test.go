@@ -22,7 +22,7 @@ func sweepOf(key string, values ...string) *result.Result {
 	for i, value := range values {
 		c := result.Case{{Key: key, Value: []byte(value)}}
 		if i == 1 {
-			res.Skipped = append(res.Skipped, result.Skipped{Case: c, Number: i, Reason: "no steady state: the load is 1.1"})
+			res.Skipped = append(res.Skipped, result.Skipped{Case: c, Number: i, Code: result.NoSteadyState, Reason: "no steady state: the load is 1.1"})
 			continue
 		}
 		res.Rows = append(res.Rows, meanResponse(c, float64(i+1)))
@@ -63,7 +63,7 @@ func TestEachTargetHasItsLine(t *testing.T) {
 		Servers: 5,
 		Targets: []result.Target{{Key: loss.Key, Bound: 0.02}, {Key: meanResponse(nil, 0).Key, Bound: 3}},
 		Tried: []result.Trial{
-			{Servers: 3, Verdict: result.Fail, Reason: "no steady state"},
+			{Servers: 3, Verdict: result.Fail, Code: result.NoSteadyState, Reason: "no steady state"},
 			{Servers: 4, Verdict: result.Fail, Rows: result.Rows{meanResponse(nil, 4)}},
 			{Servers: 5, Verdict: result.Pass, Rows: result.Rows{loss, meanResponse(nil, 2)}},
 		},

@@ -14,6 +14,7 @@ type member struct {
 	name    string
 	rows    Rows
 	skipped string // why it has no rows
+	code    Code   // likewise
 	effort  Effort
 	notices Notices // its own, and those about every case
 }
@@ -23,7 +24,7 @@ func (r *Result) members() (members []member) {
 	skipped := r.Skipped
 	skip := func(upTo int) {
 		for ; len(skipped) > 0 && skipped[0].Number <= max(upTo, len(members)); skipped = skipped[1:] {
-			members = append(members, member{setting: skipped[0].Case, skipped: skipped[0].Reason})
+			members = append(members, member{setting: skipped[0].Case, skipped: skipped[0].Reason, code: skipped[0].Code})
 		}
 	}
 	for start, end := 0, 0; start < len(r.Rows); start = end {

@@ -31,17 +31,19 @@ type Code string
 
 // The codes about the question.
 const (
-	Unused      Code = "unused"        // a setting changes nothing
-	FileRead    Code = "file_read"     // how a log or a table was read
-	RowsLeftOut Code = "rows_left_out" // some of its rows are not jobs
-	FileDoubted Code = "file_doubted"  // it may not mean what it was taken to
-	Traffic     Code = "traffic"       // what a trace holds
-	Overloaded  Code = "overloaded"    // a trace brings more work than the farm can do
-	HashOrders  Code = "hash_orders"   // the figures leave out the rare orders of keys that overload a server
-	NoAnswer    Code = "no_answer"     // a case of a sweep was skipped
-	Reused      Code = "reused"        // figures are from another version's journal
-	Redone      Code = "redone"        // its work would not do
-	Uncoded     Code = "uncoded"       // a warning or a note that has no notice; see [Result.AllNotices]
+	Unused        Code = "unused"          // a setting changes nothing
+	FileRead      Code = "file_read"       // how a log or a table was read
+	RowsLeftOut   Code = "rows_left_out"   // some of its rows are not jobs
+	FileDoubted   Code = "file_doubted"    // it may not mean what it was taken to
+	Traffic       Code = "traffic"         // what a trace holds
+	Overloaded    Code = "overloaded"      // a trace brings more work than the farm can do
+	HashOrders    Code = "hash_orders"     // the figures leave out the rare orders of keys that overload a server
+	NoSteadyState Code = "no_steady_state" // a case of a sweep was skipped, since its backlog grows without end
+	NoTheory      Code = "no_theory"       // or since no theory covers it
+	NoAnswer      Code = "no_answer"       // or for another reason
+	Reused        Code = "reused"          // figures are from another version's journal
+	Redone        Code = "redone"          // its work would not do
+	Uncoded       Code = "uncoded"         // a warning or a note that has no notice; see [Result.AllNotices]
 )
 
 // The codes about a simulation.
@@ -49,7 +51,7 @@ const (
 	OutOfEvents  Code = "out_of_events" // max_events ended the run
 	Unsettled    Code = "unsettled"     // the warm-up was too short, so there are no intervals
 	Unsampled    Code = "unsampled"     // rare huge values were missed, so the means have no rows
-	HeavyTail Code = "heavy_tail" // they keep the run from the precision that was asked for
+	HeavyTail    Code = "heavy_tail"    // they keep the run from the precision that was asked for
 	NoInterval   Code = "no_interval"   // some figures can have none
 	Infinite     Code = "infinite"      // the Figures are infinite, and have no row
 	LeftOut      Code = "left_out"      // some figures have no row, for the reason given
@@ -68,7 +70,6 @@ const (
 	MayBeMetastable Code = "may_be_metastable" // likewise, where no theory gives the range
 	Recovers        Code = "recovers"          // the load is below that range
 	Equilibria      Code = "equilibria"        // the limit has several
-	FarLimit        Code = "far_limit"         // some fluid rows are [Row.Far]
 	Numerical       Code = "numerical"         // the error of a solver
 	NotJudged       Code = "not_judged"        // a figure is shown and has no check
 	OnlyIdeal       Code = "only_ideal"        // balanced fairness is not this pool's steady state

@@ -8,8 +8,10 @@ type Trial struct {
 	Speedup float64 `json:"speedup,omitempty"`
 	// Verdict is Pass if every target was met, and Inconclusive if an interval straddles its bound.
 	Verdict Verdict `json:"verdict"`
-	Reason  string  `json:"reason,omitempty"`
-	Rows    Rows    `json:"rows,omitempty"` // the targets' figures
+	// Code says why it has no rows: [NoSteadyState], [Metastable] or [Overloaded].
+	Code   Code   `json:"code,omitempty"`
+	Reason string `json:"reason,omitempty"`
+	Rows   Rows   `json:"rows,omitempty"` // the targets' figures
 }
 
 // Target is a bound that a plan had to meet. One that holds at every time has none in its key.

@@ -44,7 +44,8 @@ type Order struct {
 // Skipped is a case of a sweep that has no answer.
 type Skipped struct {
 	Case   Case   `json:"case"`
-	Number int    `json:"number"` // among all the cases, from 0
+	Number int    `json:"number"`         // among all the cases, from 0
+	Code   Code   `json:"code,omitempty"` // [NoSteadyState], [NoTheory] or [NoAnswer]
 	Reason string `json:"reason"`
 }
 

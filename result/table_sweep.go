@@ -200,12 +200,11 @@ func (t *table) writeGroups(marks *marks) {
 }
 
 func (m *member) whySkipped() string {
-	why, overloaded := strings.CutPrefix(m.skipped, "no steady state: ")
 	switch {
 	case m.skipped == "":
 		return ""
-	case overloaded:
-		return "overloaded (no steady state): " + why
+	case m.code == NoSteadyState:
+		return "overloaded, " + m.skipped
 	}
 	return "no answer: " + m.skipped
 }

@@ -77,7 +77,7 @@ func TestCasesWithNoAnswerKeepTheirPlace(t *testing.T) {
 	res.TimeUnit = "s"
 	long := result.Case{{Key: "name", Value: []byte(`"` + strings.Repeat("long ", 12) + `name"`)}}
 	res.Skipped = []result.Skipped{
-		{Case: sq(9), Number: 1, Reason: "no steady state: " + strings.Repeat("why ", 40)},
+		{Case: sq(9), Number: 1, Code: result.NoSteadyState, Reason: "no steady state: " + strings.Repeat("why ", 40)},
 		{Case: long, Number: 3, Reason: "no theory"},
 	}
 	assert.Regexp(t, `(?s)\ncase +mean response \(s\)\nsq d=1 \*.*\nsq d=9 +overloaded .*\nsq d=2 .*long name\n +no answer: no theory\n`, tableOf(t, res))

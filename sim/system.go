@@ -160,6 +160,9 @@ type Trace struct {
 	Keys []int32
 	// Classes, if set, has the number of each job's class among the system's, from 0. Nil draws them by share.
 	Classes []int32
+	// Outside, if set, has the time that each job spends away from any server, as with a
+	// slow client. It is added to the job's response, and holds no slot.
+	Outside []float64
 	// Latencies, if set, has the response that was measured for each job. They change
 	// nothing that is simulated, and give the rows of the method [result.Measured].
 	Latencies []float64

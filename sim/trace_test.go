@@ -47,3 +47,13 @@ func TestRecoveryCopesWithRoundedStamps(t *testing.T) {
 	assert.Equal(t, []float64{3, 2, 0, 1}, log.Sizes)
 	require.ErrorContains(t, log.RecoverSizes(make([]int32, 3), 1), "each of the 4 jobs")
 }
+
+// The second job waits 2 for the first, whose time outside holds nobody up.
+func TestTimeOutsideTheServersHoldsNoSlot(t *testing.T) {
+	trace := &sim.Trace{Times: []float64{0, 1}, Sizes: []float64{3, 1}, Outside: []float64{10, 0}}
+	for _, p := range []policy.Policy{policy.RoundRobin{}, policy.RRK{L: 1, K: 1}, policy.Pool{Classes: []policy.Class{{Servers: []int{0}}}}} {
+		res := simtest.Run(t, sim.System{Clusters: []sim.Cluster{{Servers: 1}}, Arrivals: sim.Arrivals{Trace: trace}, Policy: p}, sim.Options{Replications: 1})
+		assert.InDelta(t, (13+3)/2.0, value(t, res, response), 1e-12, "%T", p)
+		assert.InDelta(t, 1, value(t, res, wait), 1e-12, "%T", p)
+	}
+}

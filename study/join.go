@@ -1,10 +1,13 @@
 package study
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/validate"
 )
 
 // join puts the cases' answers together, in order. The error is the first that is a
@@ -24,8 +27,9 @@ func join(outcomes []outcome) (*result.Result, error) {
 		o := &outcomes[i]
 		switch {
 		case o.err != nil:
-			all.Skipped = append(all.Skipped, result.Skipped{Case: o.settings, Number: i, Reason: o.err.Error()})
-			all.Notices = append(all.Notices, result.Notices{result.NoAnswer.Warning("%v", o.err)}.About(o.settings)...)
+			code := whySkipped(o.err)
+			all.Skipped = append(all.Skipped, result.Skipped{Case: o.settings, Number: i, Code: code, Reason: o.err.Error()})
+			all.Notices = append(all.Notices, result.Notices{code.Warning("%v", o.err)}.About(o.settings)...)
 			if fault == nil && isFault(o.err) {
 				fault = fmt.Errorf("%s: %w", o.settings, o.err)
 			}
@@ -52,11 +56,21 @@ func join(outcomes []outcome) (*result.Result, error) {
 	return all, fault
 }
 
+func whySkipped(err error) result.Code {
+	switch {
+	case errors.Is(err, sim.ErrNoSteadyState):
+		return result.NoSteadyState
+	case errors.Is(err, validate.ErrNoTheory):
+		return result.NoTheory
+	}
+	return result.NoAnswer
+}
+
 // withCommonOnce puts one notice with no case in the place of those that every answer has.
 func withCommonOnce(notices result.Notices, answers int) (kept result.Notices) {
 	cases, said := map[string]int{}, map[string]bool{}
 	for _, n := range notices {
-		if n.Code != result.NoAnswer {
+		if !slices.Contains([]result.Code{result.NoSteadyState, result.NoTheory, result.NoAnswer}, n.Code) {
 			cases[n.Text]++
 		}
 	}

@@ -58,7 +58,7 @@ func (p *prediction) weighApproximations() {
 	}
 	heavy := p.waitsForGiants()
 	var kept result.Rows
-	marked, dropped := 0, 0
+	dropped := false
 	for _, row := range p.rows {
 		if row.Method == result.Exact || row.Method == result.Ideal {
 			kept = append(kept, row)
@@ -70,26 +70,19 @@ func (p *prediction) weighApproximations() {
 		} else if heavy && slices.Contains([]result.Metric{result.Queue, result.Response, result.Wait}, row.Metric) {
 			off = math.Inf(1)
 		}
-		row.Error, row.Far = result.Optional{Value: off, Valid: !math.IsInf(off, 1)}, off > farShare*row.Value
-		if !row.Error.Valid || row.Method == result.CLT {
-			row.Error = result.Optional{}
+		row.Far = off > farShare*row.Value
+		if !math.IsInf(off, 1) && row.Method != result.CLT {
+			row.Error = result.Some(off)
 		}
-		switch {
-		case !row.Far:
-		case row.Method == result.Refined || row.Method == result.Refined2:
-			dropped++
+		if row.Far && (row.Method == result.Refined || row.Method == result.Refined2) {
+			dropped = true
 			continue
-		default:
-			marked++
 		}
 		kept = append(kept, row)
 	}
 	p.rows = kept
-	if dropped > 0 {
+	if dropped {
 		p.tell(result.LeftOut.Note("a refined figure is left out where its error may be a fifth of it, as in a small farm or for a rare event"))
-	}
-	if marked > 0 {
-		p.tell(result.FarLimit.Note("a fluid figure that is marked far is the limit's, and this farm's may differ by over a fifth: simulate it"))
 	}
 }
 

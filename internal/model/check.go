@@ -228,19 +228,11 @@ func (t *Trace) Check() error {
 	if len(t.Times) == 0 {
 		return fault.At("time", "the trace has no jobs")
 	}
-	if t.Sizes != nil && len(t.Sizes) != len(t.Times) {
-		return fault.At("size", "there are %d sizes for %d times", len(t.Sizes), len(t.Times))
-	}
 	if t.Keys != nil && (len(t.Keys) != len(t.Times) || slices.Min(t.Keys) < 0) {
 		return fault.At("key", "each of the %d jobs needs a key, numbered from 0", len(t.Times))
 	}
-	if t.Latencies != nil && len(t.Latencies) != len(t.Times) {
-		return fault.At("latency", "there are %d latencies for %d times", len(t.Latencies), len(t.Times))
-	}
-	for i, latency := range t.Latencies {
-		if !(latency >= 0 && latency <= limit.Scale) {
-			return fault.At("latency", "job %d took %v, which is not from 0 to %g", i+1, latency, limit.Scale)
-		}
+	if err := cmp.Or(t.checkDurations("latency", t.Latencies), t.checkDurations("outside", t.Outside), t.checkDurations("size", t.Sizes)); err != nil {
+		return err
 	}
 	before := 0.0
 	for i, at := range t.Times {
@@ -249,15 +241,21 @@ func (t *Trace) Check() error {
 		}
 		before = at
 	}
-	total := 0.0
-	for i, size := range t.Sizes {
-		if !(size >= 0 && size <= limit.Scale) {
-			return fault.At("size", "job %d has size %v, which is not from 0 to %g", i+1, size, limit.Scale)
-		}
-		total += size
-	}
-	if t.Sizes != nil && total == 0 {
+	if t.Sizes != nil && slices.Max(t.Sizes) == 0 {
 		return fault.At("size", "every job has size 0")
+	}
+	return nil
+}
+
+// checkDurations checks a column that the trace need not have.
+func (t *Trace) checkDurations(key string, column []float64) error {
+	if column != nil && len(column) != len(t.Times) {
+		return fault.At(key, "there are %d values for %d times", len(column), len(t.Times))
+	}
+	for i, x := range column {
+		if !(x >= 0 && x <= limit.Scale) {
+			return fault.At(key, "job %d has %v, which is not from 0 to %g", i+1, x, limit.Scale)
+		}
 	}
 	return nil
 }

@@ -12,7 +12,7 @@ import (
 
 // What goes with the policies that do not pick one server. Those that do go with everything, but for the clashes below.
 var (
-	traffic        = Features{Clusters, GeneralSizes, Gaps, Profile, Replay, Period, Backlog, Claimed, Bursty, ClassSizes, Measures}
+	traffic        = Features{Clusters, GeneralSizes, Gaps, Profile, Replay, Outside, Period, Backlog, Claimed, Bursty, ClassSizes, Measures}
 	goesWithPools  = Features{Pool, Overhead}
 	goesWithPieces = Features{
 		Pieces, Classes, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers,

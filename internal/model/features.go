@@ -50,6 +50,7 @@ const (
 	Gaps         Feature = "arrivals.gaps"
 	Profile      Feature = "arrivals.profile"
 	Replay       Feature = "arrivals.trace"
+	Outside      Feature = "arrivals.trace with time outside the servers"
 	Refresh      Feature = "view.refresh"
 	Dispatchers  Feature = "view.dispatchers"
 	Period       Feature = "transient"
@@ -140,6 +141,7 @@ func (m *Model) uses() []use {
 		{Gaps, "Arrivals.Gaps", a.Gaps != nil && !m.Poisson},
 		{Profile, "Arrivals.Profile", a.Profile != nil},
 		{Replay, "Arrivals.Trace.Times Arrivals.Trace.Latencies", a.Trace != nil},
+		{Outside, "Arrivals.Trace.Outside", a.Trace != nil && a.Trace.Outside != nil},
 		{Refresh, "View.Refresh", m.View.Refresh > 0},
 		{Dispatchers, "View.Dispatchers", m.View.Dispatchers > 0},
 		{Period, "Transient.Until Transient.At", m.Transient != nil},

@@ -177,7 +177,7 @@ func (m *Model) EventsPerArrival() float64 {
 }
 
 // withVirtualWait are the features that the virtual wait goes with, beyond the basic ones.
-var withVirtualWait = Features{Draws, Weights, HasKeys, GeneralSizes, Bursty, Measures, Classes, ClassSizes, Replay, Claimed, Listener, JobReader}
+var withVirtualWait = Features{Draws, Weights, HasKeys, GeneralSizes, Bursty, Measures, Classes, ClassSizes, Replay, Outside, Claimed, Listener, JobReader}
 
 // HasVirtualWait reports whether snapshots measure the virtual wait.
 func (m *Model) HasVirtualWait() bool {

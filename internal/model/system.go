@@ -98,6 +98,7 @@ type Trace struct {
 	Sizes     []float64
 	Keys      []int32
 	Classes   []int32
+	Outside   []float64
 	Latencies []float64
 }
 

@@ -10,7 +10,7 @@ import (
 // which is its present attempt. A job and a piece each fill one line of the cache.
 type job struct {
 	arrival, size float64
-	_             [8]byte
+	outside       float64 // added to its response
 	began         float64 // its present attempt
 	timer         timerID // its hedge, or the timeout of its attempt
 	first         int32   // its list of pieces
@@ -107,6 +107,7 @@ func (g *generalLoop) lose(j *job, server int) {
 
 // succeed tallies a job whose last reply is back.
 func (g *generalLoop) succeed(j *job, server int, start, now float64) {
+	now += j.outside
 	switch {
 	case !j.counts:
 	case g.detailed():

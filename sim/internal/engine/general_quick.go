@@ -11,7 +11,7 @@ import (
 // straight to the server that is picked, and only their times are tallied.
 func (g *generalLoop) isQuick() bool {
 	return !g.detailed() && !g.ranked && !g.m.Features.Has(
-		model.Batch, model.Pieces, model.Line, model.Spill, model.Classes, model.HasKeys, model.Incidents, model.Refresh, model.WorkReader)
+		model.Outside, model.Batch, model.Pieces, model.Line, model.Spill, model.Classes, model.HasKeys, model.Incidents, model.Refresh, model.WorkReader)
 }
 
 // runQuick is run with the steps of a job that succeeds at once written out in four functions,

@@ -28,7 +28,7 @@ func (g *generalLoop) arrive(now float64) {
 	}
 	for range g.src.batch() {
 		id := g.newJob(now, l, 1)
-		g.jobs.Items[id].size = g.src.sizeOf(int(l.class))
+		g.jobs.Items[id].size, g.jobs.Items[id].outside = g.src.sizeOf(int(l.class)), g.src.outside()
 		if g.confined {
 			g.ownServers = lists.Extend(g.ownServers, int(id)+1)
 			g.ownServers[id] = append(g.ownServers[id][:0], own...)

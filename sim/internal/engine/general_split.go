@@ -22,7 +22,7 @@ func (g *generalLoop) split(l label, now float64) {
 		g.refuse("it asked for %d of %d pieces with a hedge of %v", need, len(r.Servers), r.Hedge)
 	}
 	g.checkServers(r.Servers)
-	j.need = int32(need)
+	j.need, j.outside = int32(need), g.src.outside()
 	g.sizes = lists.Extend(g.sizes, len(r.Servers))[:len(r.Servers)]
 	g.src.pieceSizes(g.sizes, size, int(l.class), need)
 	j.size = lists.Sum(g.sizes)

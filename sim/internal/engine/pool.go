@@ -27,6 +27,7 @@ type pool struct {
 	between   float64   // the mean work between interruptions; 0 for none
 	changed   []int32   // tasks that gained a server in this event
 	sizes     []float64
+	outside   []float64 // by task, if a trace has such times
 	vacancy   vacancy
 	positions *positions // nil unless asked for
 
@@ -72,7 +73,11 @@ func (p *pool) arrive(now float64) {
 	}
 	p.sizes = lists.Extend(p.sizes, copies)[:copies]
 	p.src.pieceSizes(p.sizes, p.src.sizeOf(class), class, 1)
-	p.enter(class, servers, p.sizes, now, now)
+	id := p.enter(class, servers, p.sizes, now, now)
+	if outside := p.src.outside(); outside > 0 || p.outside != nil {
+		p.outside = lists.Extend(p.outside, len(p.tasks))
+		p.outside[id] = outside
+	}
 	if p.measured(now) {
 		p.admit(class, class, now, true)
 		p.loop.pending++
@@ -80,7 +85,7 @@ func (p *pool) arrive(now float64) {
 }
 
 // enter puts a new job in the lines of its servers, as one task for each size.
-func (p *pool) enter(class int, servers []int, sizes []float64, arrival, now float64) {
+func (p *pool) enter(class int, servers []int, sizes []float64, arrival, now float64) int32 {
 	id, first := p.take(class, len(sizes))
 	for i, size := range sizes {
 		p.tasks[id+int32(i)] = task{left: size, class: int32(class), first: first, arrival: arrival, start: math.Inf(1)}
@@ -104,6 +109,7 @@ func (p *pool) enter(class int, servers []int, sizes []float64, arrival, now flo
 		p.positions.change(p.placesOf(id), +1, now)
 	}
 	p.book(noServer)
+	return id
 }
 
 // serve has a server take up a task.
@@ -207,6 +213,9 @@ func (p *pool) end(id int32, server int, now float64) {
 		done := Job{Arrival: t.arrival, Start: t.start, End: now, Server: server, Class: int(t.class), Interruptions: int(t.interruptions)}
 		if p.detailed() {
 			done.Size = p.totals[id]
+		}
+		if int(id) < len(p.outside) {
+			done.End += p.outside[id]
 		}
 		p.loop.pending--
 		p.complete(done.Class, done)

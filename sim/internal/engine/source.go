@@ -25,19 +25,20 @@ type source struct {
 	sizes    [block]float64
 	batches  *[block]int // nil without batches
 
-	m          *model.Model
-	gapRand    *dist.Stream
-	sizeRand   *dist.Stream
-	gaps       dist.Distribution
-	gapScale   float64
-	elapsed    float64 // at the base rate
-	stuck      int     // arrivals since time last moved
-	profile    *clock.Clock
-	until      float64
-	classSizes []draws   // nil unless classes have their own
-	traceTimes []float64 // not yet read
-	traceSizes []float64
-	ledger     ledger
+	m            *model.Model
+	gapRand      *dist.Stream
+	sizeRand     *dist.Stream
+	gaps         dist.Distribution
+	gapScale     float64
+	elapsed      float64 // at the base rate
+	stuck        int     // arrivals since time last moved
+	profile      *clock.Clock
+	until        float64
+	classSizes   []draws   // nil unless classes have their own
+	traceTimes   []float64 // not yet read
+	traceSizes   []float64
+	traceOutside []float64
+	ledger       ledger
 
 	// poll is asked between blocks whether to go on. After an error no job
 	// arrives, which ends the engine's loop with no test of its own.
@@ -53,7 +54,7 @@ func newSource(m *model.Model, laws *InputLaws, same instant, stream func(dist.P
 		s.until = same.earliest(m.Transient.Until)
 	}
 	if a.Trace != nil {
-		s.traceTimes, s.traceSizes = a.Trace.Times, a.Trace.Sizes
+		s.traceTimes, s.traceSizes, s.traceOutside = a.Trace.Times, a.Trace.Sizes, a.Trace.Outside
 	} else {
 		s.gaps = a.Gaps
 		if s.gaps == nil {
@@ -132,6 +133,14 @@ func (s *source) sizeOf(class int) float64 {
 		s.ledger.addSizes(class, own.values[:])
 	}
 	return size
+}
+
+// outside returns the next job's time away from any server.
+func (s *source) outside() (time float64) {
+	if len(s.traceOutside) > 0 {
+		time, s.traceOutside = s.traceOutside[0], s.traceOutside[1:]
+	}
+	return time
 }
 
 // pieceSizes fills dst with the sizes of the pieces of a job, given its first draw.

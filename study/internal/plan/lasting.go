@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,12 +25,14 @@ import (
 // errMetastable is wrapped by the errors about a farm that a storm of retries would never leave.
 var errMetastable = errors.New("metastable")
 
+var errOutlasted = errors.New("the work comes faster than the servers can do it, so the queues grow for as long as the trace lasts")
+
 // fewestForLoad is the jobs from which a trace has a rate. A handful is a burst.
 const fewestForLoad = 50
 
 // CheckLasts returns an error if a resolved system is metastable, or gets through its trace only because that ends.
 func CheckLasts(ctx context.Context, sys sim.System, targets []Target) error {
-	return errors.Join(checkKeepsUp(sys, targets), checkRecovers(ctx, sys))
+	return cmp.Or(checkKeepsUp(sys, targets), checkRecovers(ctx, sys))
 }
 
 // checkKeepsUp is about a trace. The share of its jobs that the targets let it lose need not be served.
@@ -41,7 +44,7 @@ func checkKeepsUp(sys sim.System, targets []Target) error {
 	if sys.Arrivals.Trace == nil || !overloads(sys, served) {
 		return nil
 	}
-	return errors.New("the work comes faster than the servers can do it, so the queues grow for as long as the trace lasts")
+	return errOutlasted
 }
 
 // checkRecovers is about the storm in which every attempt times out, is served in vain, and is tried again.

@@ -93,7 +93,7 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 		return nil, err
 	}
 	res, err := s.report(ctx)
-	if err == nil && s.tried[s.answer-1].stormy {
+	if err == nil && s.tried[s.answer-1].Code == result.Metastable {
 		calm := *s
 		calm.undisturbed, calm.tried, calm.answer = true, map[int]trial{}, 0
 		if calm.findServers(ctx) == nil && calm.answer < s.answer {

@@ -70,7 +70,7 @@ func FindRate(ctx context.Context, sys sim.System, speedup float64, targets []Ta
 		return nil, fmt.Errorf("at %s: %w", s.describe(found.met), err)
 	}
 	s.report(res, found)
-	if s.tried[found.missed].stormy {
+	if s.tried[found.missed].Code == result.Metastable {
 		base.undisturbed, s.tried, s.passed = true, map[float64]trial{}, false
 		if calm, err := s.find(ctx); err == nil && calm.met > found.met {
 			res.Tell(result.CalmAnswer.Note("%s meets the targets for as long as nothing disturbs the farm, but above %v a storm of retries never ends",
@@ -256,7 +256,7 @@ func (s *rateSearch) report(res *result.Result, found bracket) {
 	switch {
 	case !wasTried:
 		res.Tell(result.NearlyFull.Warning("the targets are met by nearly any traffic that the servers can carry: %s has no steady state", s.describe(found.missed)))
-	case next.Rows == nil && !next.stormy && s.base.sys.Arrivals.Trace != nil && next.Verdict == result.Fail:
+	case next.Code == result.Overloaded:
 		res.Tell(result.NearlyFull.Warning("the targets are met up to the most that the servers can keep up with, but only over this trace: " +
 			"a longer one at that load would miss them, so leave room"))
 	case next.blind || next.unsettled:

@@ -19,7 +19,6 @@ type trial struct {
 	unsettled bool // it fails only for want of a steady state in the run
 	blind     bool // it is inconclusive, and some target lacks the data for a verdict
 	tooRare   bool // it meets every target but those that are too rare to show
-	stormy    bool // it fails for being metastable
 	thin      bool // no target is surely missed, and some window lacks the jobs for an interval
 }
 
@@ -53,7 +52,16 @@ func (s *search) run(ctx context.Context, sys sim.System, opts sim.Options) (*re
 }
 
 func failed(servers int, why error) trial {
-	return trial{Trial: result.Trial{Servers: servers, Verdict: result.Fail, Reason: why.Error()}, stormy: errors.Is(why, errMetastable)}
+	t := trial{Trial: result.Trial{Servers: servers, Verdict: result.Fail, Reason: why.Error()}}
+	switch {
+	case errors.Is(why, sim.ErrNoSteadyState):
+		t.Code = result.NoSteadyState
+	case errors.Is(why, errOutlasted):
+		t.Code = result.Overloaded
+	case errors.Is(why, errMetastable):
+		t.Code = result.Metastable
+	}
+	return t
 }
 
 // examine judges a system by its exact figures, if they are enough, and then gives no

@@ -95,19 +95,14 @@ func (s *search) explain(best *trial, res *result.Result) {
 
 // compare says whether the winner is better than the scenario as given.
 func compare(res *result.Result, given, best entrant) {
-	now := best.Rows[0]
-	summary := fmt.Sprintf("%s (%s): %s at best", now.Label(), now.Method, figure(now))
+	if given.Verdict != result.Pass {
+		res.Tell(result.Search.Note("the scenario as given will not do: %s", given.Reason))
+	}
 	if given.Rows == nil {
 		res.Tuning.Better = given.Verdict == result.Fail && best.Verdict == result.Pass
-		res.Tell(result.Search.Note("%s, and none as given: %s", summary, given.Reason))
 		return
 	}
-	before := given.Rows[0]
-	summary += ", against " + figure(before) + " as given"
-	if given.Verdict != result.Pass {
-		summary += " (" + given.Reason + ")"
-	}
-	res.Tell(result.Search.Note("%s", summary))
+	before, now := given.Rows[0], best.Rows[0]
 	gained := before.Value-now.Value > doubt(before, now, best.outcome.Differences)
 	res.Tuning.Better = best.Verdict == result.Pass && (gained || given.Verdict == result.Fail)
 	if best.Verdict == result.Pass && !res.Tuning.Better {
@@ -129,14 +124,4 @@ func doubt(before, now result.Row, differences result.Rows) float64 {
 		return math.Hypot(before.Value-before.Low.Value, now.High.Value-now.Value)
 	}
 	return math.Inf(1)
-}
-
-func figure(row result.Row) string {
-	if row.High.Valid && !row.Low.Valid {
-		return fmt.Sprintf("at most %.2g", row.High.Value)
-	}
-	if !row.Low.Valid {
-		return fmt.Sprintf("%.5g", row.Value)
-	}
-	return fmt.Sprintf("%.5g (%.4g to %.4g)", row.Value, row.Low.Value, row.High.Value)
 }

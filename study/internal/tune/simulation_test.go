@@ -18,7 +18,7 @@ import (
 // search's own seed, whose queues are too short by some luck.
 type luckyBench struct{ luck float64 }
 
-func (luckyBench) Solve(_ context.Context, cases []*scenario.Case, _ bool) (outcomes []Outcome, _ error) {
+func (luckyBench) Solve(_ context.Context, cases []*scenario.Case) (outcomes []Outcome, _ error) {
 	for range cases {
 		outcomes = append(outcomes, Outcome{Err: validate.ErrNoTheory})
 	}
