@@ -23,7 +23,12 @@ type data struct {
 
 	// The rest is for traces.
 	latencies, held        []float64
+	works                  []float64 // the backends' own times, where the log tells them from the latencies
 	servers, keys, classes []int32
+	serverNames            []string
+	unwanted               []bool // rows for which where does not hold, until the queueing is taken out
+	failed                 []bool // requests that their server answered with an error, or not in time
+	clockTimes             bool   // the stamps are dates or times of day, and no plain numbers
 	classNumbers           map[string]int32
 	tick                   float64 // the step of the log's clock, where it matters
 	tied                   int     // jobs that have the stamp of the one before
