@@ -108,7 +108,8 @@ func TestAQuoteHidesNoRows(t *testing.T) {
 	}
 	_, err := readWith(t, "name\tms\n\"a\nb\t20\nc\"\t40\n", asSamples)
 	require.ErrorContains(t, err, "line 2: a cell begins with a quote that is not closed")
-	checkSamples(t, "name,ms\n\"a,10\nb,20\nc\",40\nd,5\n", "line 2: a quoted cell runs over lines that look like rows", 40, 5)
+	_, err = readWith(t, "name,ms\n\"a,10\nb,20\nc\",40\nd,5\n", asSamples)
+	require.ErrorContains(t, err, "line 2: a quote opens a cell that runs to line 4")
 }
 
 // The cases are the table of marks in the scenario reference.

@@ -72,8 +72,8 @@ func (c *Clock) yearFirst(cell, text string) (string, error) {
 	return parts[3] + "/" + strconv.Itoa(month) + "/" + strconv.Itoa(day) + parts[4], nil
 }
 
-// Settle corrects all the times that Read gave, now that the order of day and month is known.
-func (c *Clock) Settle(times []float64) error {
+// settleOrder corrects all the times that Read gave, now that the order of day and month is known.
+func (c *Clock) settleOrder(times []float64) error {
 	o := &c.order
 	if o.doubted.line == 0 || o.dayFirst.line > 0 {
 		return nil

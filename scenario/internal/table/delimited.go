@@ -8,8 +8,6 @@ import (
 	"io"
 	"slices"
 	"strings"
-
-	"github.com/lbsim/lbsim/result"
 )
 
 func newCSV(r io.Reader, separator rune) *csv.Reader {
@@ -105,23 +103,27 @@ func (s *Scanner) csvReader(in io.Reader) func() ([]string, error) {
 		lastCellLine, _ := c.FieldPos(len(record) - 1)
 		s.Line = above + line
 		s.consumed = above + lastCellLine + strings.Count(record[len(record)-1], "\n")
-		if s.consumed > s.Line && !s.warnedOfQuote && s.hidesRows(record) {
-			s.warnedOfQuote = true
-			s.warn(result.FileDoubted, "line %d: a quoted cell runs over lines that look like rows, and they are read as one row; is a quote left open?", s.Line)
+		if s.consumed > s.Line && s.hidesRows(record) {
+			return nil, fmt.Errorf("line %d: a quote opens a cell that runs to line %d, over lines that look like rows: close the quote, or remove it", s.Line, s.consumed)
 		}
 		return record, nil
 	}
 }
 
-// hidesRows reports whether each line of a record is as wide as the header.
+// hidesRows reports whether several lines of a record, and most of them, are as wide as the header.
 func (s *Scanner) hidesRows(record []string) bool {
 	separator := string(s.separator)
+	rows, others := 0, 0
 	for line := range strings.Lines(strings.Join(record, separator)) {
-		if filled(line) && strings.Count(line, separator)+1 != len(s.names) {
-			return false
+		switch {
+		case !filled(line):
+		case strings.Count(line, separator)+1 == len(s.names):
+			rows++
+		default:
+			others++
 		}
 	}
-	return true
+	return rows > max(1, others)
 }
 
 func (s *Scanner) afterLine(err error) error {

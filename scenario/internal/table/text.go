@@ -1,16 +1,18 @@
 // Package table reads columns of numbers and times from files as people have
-// them: CSV with any usual separator, TSV JSON Lines or lines that fit a
-// pattern, plain or gzipped, in UTF-8 or UTF-16. What is ambiguous is an error, never a guess.
+// them: CSV with any usual separator, TSV, JSON Lines or lines that fit a
+// pattern, plain or packed by gzip or zstd, in UTF-8 or UTF-16. What is ambiguous
+// is an error, never a guess.
 package table
 
 import (
 	"bufio"
 	"bytes"
-	"compress/gzip"
 	"errors"
 	"fmt"
 	"io"
 
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -18,15 +20,26 @@ import (
 // window is how much of a file is searched for its header, and the longest line.
 const window = 1 << 20
 
+// mostZstdWindow bounds the decoder's memory. The zstd command has the same bound.
+const mostZstdWindow = 128 << 20
+
 // Text returns the UTF-8 text of a file, unzipped and without a byte-order mark.
 func Text(r io.Reader) (*bufio.Reader, error) {
 	in := bufio.NewReaderSize(r, window)
 	head, _ := in.Peek(4) // a failure shows again on reading
-	if bytes.HasPrefix(head, []byte{0x1f, 0x8b}) {
-		unzipped, err := gzip.NewReader(in)
-		if err != nil {
-			return nil, fmt.Errorf("unzipping: %w", err)
-		}
+	var unzipped io.Reader
+	var err error
+	switch {
+	case bytes.HasPrefix(head, []byte{0x1f, 0x8b}):
+		unzipped, err = gzip.NewReader(in)
+	case string(head) == "\x28\xb5\x2f\xfd", string(head) == "\x50\x2a\x4d\x18": // the second is pzstd's
+		// A lone decoder works on the caller's goroutine, and so needs no closing.
+		unzipped, err = zstd.NewReader(in, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(mostZstdWindow))
+	}
+	if err != nil {
+		return nil, fmt.Errorf("unzipping: %w", err)
+	}
+	if unzipped != nil {
 		in = bufio.NewReaderSize(unzipped, window)
 		head, _ = in.Peek(4)
 	}

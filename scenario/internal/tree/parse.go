@@ -27,6 +27,9 @@ func (e *SyntaxError) Error() string { return e.Message }
 // Parse reads one YAML or JSON document. An empty one is a Null.
 func Parse(data []byte) (*Node, error) {
 	data = bytes.ReplaceAll(bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
+	if !json.Valid(data) {
+		data = plainSpaces(data)
+	}
 	b := builder{anchors: map[*yaml.Node]*Node{}, text: string(data), line: 1}
 	if fewestValues(b.text) > mostValues {
 		return nil, tooMany(0)
