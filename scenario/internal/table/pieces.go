@@ -54,7 +54,7 @@ func (s *Scanner) Fork() *Scanner {
 func (p *piece) read() {
 	s := p.scanner
 	s.Line, s.consumed, s.cutShort = 0, p.above, false
-	s.Warnings, s.Unmatched, s.marks, s.warnedOfQuote = nil, Omitted{}, marks{}, false
+	s.Warnings, s.Unmatched, s.marks = nil, Omitted{}, marks{}
 	for i := range s.numbers {
 		s.numbers[i] = s.numbers[i][:0]
 	}

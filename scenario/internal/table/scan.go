@@ -40,9 +40,8 @@ type Scanner struct {
 	json      *jsonKeys // nil for other files
 	clock     *Clock
 
-	warnedOfQuote bool          // in CSV
-	tabs          *bufio.Reader // for TSV
-	anyMatch      bool          // of a pattern
+	tabs     *bufio.Reader // for TSV
+	anyMatch bool          // of a pattern
 
 	// A fork reads pieces of the file.
 	isFork   bool
