@@ -80,7 +80,7 @@ func TestCasesWithNoAnswerKeepTheirPlace(t *testing.T) {
 		{Case: sq(9), Number: 1, Code: result.NoSteadyState, Reason: "no steady state: " + strings.Repeat("why ", 40)},
 		{Case: long, Number: 3, Reason: "no theory"},
 	}
-	assert.Regexp(t, `(?s)\ncase +mean response \(s\)\nsq d=1 \*.*\nsq d=9 +overloaded .*\nsq d=2 .*long name\n +no answer: no theory\n`, tableOf(t, res))
+	assert.Regexp(t, `(?s)\ncase +mean response \(s\)\nsq d=1 \*.*\nsq d=9 +overloaded, .*\nsq d=2 .*long name\n +no answer: no theory\n`, tableOf(t, res))
 }
 
 func TestRoundingNoiseIsNotPrinted(t *testing.T) {

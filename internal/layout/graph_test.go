@@ -69,8 +69,11 @@ func within(name, dir string) bool { return name == dir || strings.HasPrefix(nam
 
 func TestTheoryAndSimulatorShareNothingThatComputesAFigure(t *testing.T) {
 	g := loadGraph(t)
-	// dist uses internal/fast for its draws only, and no theory draws a size.
-	allowed := []string{"dist", "internal/fast", "internal/fault", "internal/limit", "internal/root", "internal/tie"}
+	// dist uses internal/fast for its draws only, and no theory draws a size. A theory takes only its notices from result.
+	allowed := []string{
+		"dist", "internal/fast", "internal/fault", "internal/limit", "internal/root", "internal/tie",
+		"result", "internal/optional", "internal/outline", "internal/words",
+	}
 	simulator := g.compiledWith(t, "sim", "policy", "queue")
 	for _, theory := range []string{"fluid", "exact"} {
 		for _, name := range g.compiledWith(t, theory) {
