@@ -3,14 +3,14 @@ package scenario
 import (
 	"crypto/sha256"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"io"
-	"os"
+	"io/fs"
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/scenario/internal/table"
 )
 
 // data is the columns read from a file that a scenario names.
@@ -29,6 +29,7 @@ type data struct {
 	unwanted               []bool // rows for which where does not hold, until the queueing is taken out
 	failed                 []bool // requests that their server answered with an error, or not in time
 	clockTimes             bool   // the stamps are dates or times of day, and no plain numbers
+	layout                 string // its name, if the trace is an access log
 	classNumbers           map[string]int32
 	tick                   float64 // the step of the log's clock, where it matters
 	tied                   int     // jobs that have the stamp of the one before
@@ -39,18 +40,13 @@ func (d *data) tell(n result.Notice) { d.notices = append(d.notices, n) }
 
 // tellOfFile passes on a notice about the file that v names.
 func (v value) tellOfFile(n result.Notice) {
-	n.Text = v.path + ": " + v.key("file").text() + ": " + n.Text
+	n.Text = v.path + ": " + v.fileNames() + ": " + n.Text
 	v.tell(n)
 }
 
-// opener finds the columns of a file.
-type opener func(io.Reader) (*table.Scanner, error)
-
-// load reads the file that v names under its key "file", once for all the cases
-// that read it in the same way.
-func load(v value, open opener, read func(*table.Scanner, *data) error) *data {
+// load reads the files that v names, once for all the cases that read them in the same way.
+func load(v value, paths []string, read func(*source, *data) error) *data {
 	f := v.file
-	path := f.resolve(v.key("file").text())
 	if v.err != nil {
 		return new(data)
 	}
@@ -58,7 +54,7 @@ func load(v value, open opener, read func(*table.Scanner, *data) error) *data {
 	defer f.mu.Unlock()
 	how := string(v.node.JSON()) + v.paramsKey()
 	if f.loaded[how] == nil {
-		d, err := readFile(path, open, read)
+		d, err := readFiles(paths, read)
 		if err != nil {
 			v.fail("%w", err)
 			return new(data)
@@ -80,24 +76,18 @@ func load(v value, open opener, read func(*table.Scanner, *data) error) *data {
 	return f.loaded[how]
 }
 
-func readFile(path string, open opener, read func(*table.Scanner, *data) error) (*data, error) {
-	in, err := os.Open(path)
-	if err != nil {
-		return nil, err
+func readFiles(paths []string, read func(*source, *data) error) (*data, error) {
+	d, files := new(data), &source{paths: paths, content: sha256.New()}
+	if err := read(files, d); err != nil {
+		if unopened := (*fs.PathError)(nil); len(paths) > 1 || errors.As(err, &unopened) {
+			return nil, err
+		}
+		return nil, fmt.Errorf("%s: %w", paths[0], err)
 	}
-	defer func() { _ = in.Close() }()
-	d, hash := new(data), sha256.New()
-	rows, err := open(io.TeeReader(in, hash))
-	if err == nil {
-		err = read(rows, d)
+	d.notices = append(files.warnings, d.notices...)
+	for _, warning := range files.warnings {
+		_, _ = io.WriteString(files.content, warning.Text) // rows that are left out make other data of the same bytes
 	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	d.notices = append(rows.Warnings, d.notices...)
-	for _, warning := range rows.Warnings {
-		_, _ = io.WriteString(hash, warning.Text) // rows that are left out make other data of the same bytes
-	}
-	d.digest = hex.EncodeToString(hash.Sum(nil))
+	d.digest = hex.EncodeToString(files.content.Sum(nil))
 	return d, nil
 }

@@ -237,22 +237,23 @@ func (f *File) resolve(path string) string {
 // portable returns a scenario as JSON, with the whole path of each file that it
 // names, so that it can be run again from any folder.
 func (f *File) portable(root *tree.Node) json.RawMessage {
-	return f.withWholePaths(root, false).JSON()
+	return f.withWholePaths(root, "", false).JSON()
 }
 
-// withWholePaths returns n itself if it names no file, so that a long list is not copied.
-func (f *File) withWholePaths(n *tree.Node, isPath bool) *tree.Node {
+// withWholePaths returns n itself if it names no file, so that a long list is not copied. N is under key.
+func (f *File) withWholePaths(n *tree.Node, key string, isPath bool) *tree.Node {
 	if isPath && (n.Kind == tree.Plain || n.Kind == tree.Text) {
-		if whole, err := filepath.Abs(f.resolve(n.Value)); err == nil {
+		if whole, err := f.wholePath(n.Value); err == nil {
 			return &tree.Node{Kind: tree.Text, Value: whole}
 		}
 	}
-	out := n
+	out, readsFile := n, key == "trace" || strings.HasSuffix(key, ".trace") || n.Child("column") != nil
 	for i, item := range n.Items {
 		if n.Kind == tree.Map {
-			isPath = n.Keys[i] == "file" && (n.Child("time") != nil || n.Child("format") != nil || n.Child("column") != nil) || strings.HasSuffix(n.Keys[i], ".file")
+			key = n.Keys[i]
+			isPath = key == "file" && readsFile || strings.HasSuffix(key, ".file")
 		}
-		changed := f.withWholePaths(item, isPath)
+		changed := f.withWholePaths(item, key, isPath)
 		if changed == item {
 			continue
 		}

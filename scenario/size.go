@@ -95,23 +95,27 @@ func empirical(v value) dist.Distribution {
 	v.only("dist", "file", "column")
 	name := v.key("column").text()
 	open := func(r io.Reader) (*table.Scanner, error) { return table.NewScanner(r, name) }
-	return load(v, open, func(rows *table.Scanner, d *data) error {
-		read, err := amountReader(rows, nil, "size", name)
+	return load(v, []string{v.file.resolve(v.key("file").text())}, func(files *source, d *data) error {
+		return files.eachFile(open, func(rows *table.Scanner) error { return d.readLaw(rows, name) })
+	}).law
+}
+
+func (d *data) readLaw(rows *table.Scanner, name string) error {
+	read, err := amount{what: "size", expression: name}.reader(rows, nil)
+	if err != nil {
+		return err
+	}
+	var values column[float64]
+	err = rows.Each(func() error {
+		x, err := read()
 		if err != nil {
 			return err
 		}
-		var values column[float64]
-		err = rows.Each(func() error {
-			x, err := read()
-			if err != nil {
-				return err
-			}
-			return values.add(x)
-		})
-		if err == nil {
-			d.rows = values.length
-			d.law, err = dist.NewEmpirical(values.take())
-		}
-		return err
-	}).law
+		return values.add(x)
+	})
+	if err == nil {
+		d.rows = values.length
+		d.law, err = dist.NewEmpirical(values.take())
+	}
+	return err
 }

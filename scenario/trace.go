@@ -3,6 +3,7 @@ package scenario
 import (
 	"cmp"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,109 +13,183 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-// traceKeys are the keys of a trace, with what its format supplies filled in.
+// traceKeys are the keys of a trace. Once a file is open, they have what its layout supplies too.
 type traceKeys struct {
-	pattern                *table.Pattern // nil for a table
+	pattern    *table.Pattern // the user's
+	candidates []table.Layout // if the scenario asks for some layouts
+	advice     string         // for a file that has none of those
+
 	time, unit, timeFormat string
-	size, latency          string
+	size, latency, work    string
+	sizeUnit, latencyUnit  string
 	server, class, key     string
 	where                  string
-	served, held           string // as in table.Format
-	ends, spread           bool   // ends is set if the stamps tell when jobs ended
-	stamped                bool   // the scenario says what they tell
+	ends, stamped          bool // the stamps tell when jobs ended; the scenario says what they tell
+	spread, spreadGiven    bool
 	slots                  int
 	speedup                float64
 	params                 formula.Params
 	pieceSize              int // in bytes
+
+	layout        table.Layout // less the roles that the keys overrule
+	workUnit      string
+	sizeIsLatency bool // size names a time that the balancer measured, which holds any wait at the server
 }
 
 func trace(v value) *sim.Trace {
-	k := traceKeysOf(v)
-	d := load(v, k.open, func(rows *table.Scanner, d *data) error {
-		if err := v.checkColumns(rows); err != nil {
+	given := traceKeysOf(v)
+	d := load(v, v.key("file").paths(), func(files *source, d *data) error {
+		var log jobLog
+		err := files.eachFile(given.open, func(rows *table.Scanner) error {
+			k := given.with(rows.Layout)
+			k.check(v)
+			if err := cmp.Or(v.err, v.checkColumns(rows)); err != nil {
+				return err
+			}
+			return log.read(rows, k)
+		})
+		if err == nil {
+			err = log.handOver(d)
+		}
+		if err != nil {
 			return err
 		}
-		if err := d.readJobs(rows, k); err != nil {
-			return err
-		}
-		return d.prepare(k)
+		return d.prepare(log.keys)
 	})
 	v.trace = d
 	return &sim.Trace{Times: d.times, Sizes: d.sizes, Latencies: d.latencies, Keys: d.keys}
 }
 
 func (k traceKeys) open(r io.Reader) (*table.Scanner, error) {
-	if k.pattern != nil {
+	switch {
+	case k.pattern != nil:
 		return table.NewPatternScanner(r, k.pattern)
+	case k.candidates != nil:
+		return table.NewLogScanner(r, k.candidates, k.advice)
 	}
-	return table.NewScanner(r, k.time)
+	return table.NewTraceScanner(r, k.time)
 }
 
 func traceKeysOf(v value) traceKeys {
 	v.only("file", "time", "size", "time_unit", "speedup", "format", "log_format", "pattern", "where", "time_format",
-		"stamp", "latency", "server", "slots", "spread", "class", "key")
+		"stamp", "latency", "latency_unit", "size_unit", "work", "server", "slots", "spread", "class", "key")
 	text := func(key string) string { return optional(v.key(key), value.text) }
 	expression := func(key string) string { return optional(v.key(key), value.expression) }
-	format := formatOf(v)
+	unit := func(key string) string {
+		return optional(v.key(key), func(v value) string { return v.choice(table.Units()...) })
+	}
 	k := traceKeys{
-		pattern: format.Pattern, served: format.Served, params: v.params, pieceSize: table.PieceSize,
-		time: cmp.Or(text("time"), format.Time), timeFormat: text("time_format"),
-		unit:    optional(v.key("time_unit"), func(v value) string { return v.choice(table.Units()...) }),
-		latency: cmp.Or(expression("latency"), format.Latency), server: cmp.Or(text("server"), format.Server),
-		size: expression("size"), where: expression("where"), class: text("class"), key: text("key"),
-		spread:  optional(v.key("spread"), value.flag),
+		params: v.params, pieceSize: table.PieceSize,
+		time: text("time"), timeFormat: text("time_format"), unit: unit("time_unit"),
+		latency: expression("latency"), work: expression("work"), latencyUnit: unit("latency_unit"),
+		size: expression("size"), sizeUnit: unit("size_unit"),
+		server: text("server"), where: expression("where"), class: text("class"), key: text("key"),
+		spread: optional(v.key("spread"), value.flag), spreadGiven: v.key("spread").present(),
 		slots:   cmp.Or(optional(v.key("slots"), value.count), 1),
 		speedup: v.key("speedup").or("1").positive(),
 	}
-	if k.latency == format.Latency {
-		k.held = format.Held
-	}
-	timed := k.latency != "" || k.size != ""
-	k.ends = timed && slices.Contains(format.Ends, k.time)
+	k.readFormat(v)
 	if stamp := v.key("stamp"); stamp.present() {
 		k.ends, k.stamped = stamp.choice("start", "end") == "end", true
 	}
 	switch {
-	case k.time == "" && v.key("format").present():
-		v.key("log_format").fail("has no time: it needs $msec, $time_iso8601 or $time_local")
-	case k.time == "":
-		v.key("time").fail("is missing: it needs the column of times, unless format names a balancer's log (%s)", strings.Join(table.Formats(), ", "))
+	case k.time == "" && k.pattern != nil:
+		v.key("time").fail("is missing: it needs the group of the pattern that has the times")
 	case k.timeFormat != "" && !strings.Contains(k.timeFormat, "%"):
 		v.key("time_format").fail("must be a layout as for strftime, such as %q", "%d/%m/%Y %H:%M:%S")
 	case k.timeFormat != "" && k.unit != "":
 		v.key("time_unit").fail("is for numbers, and cannot go with time_format")
-	case k.ends && !timed:
-		v.key("stamp").fail("end needs a latency or a size, to find when each job arrived")
+	case k.sizeUnit != "" && k.size == "":
+		v.key("size_unit").fail("is the unit of the trace's size, which is not given; that of latency and work is latency_unit")
+	case k.work != "" && k.size != "":
+		v.key("work").fail("is for finding the sizes, and cannot go with size")
 	case k.slots > limit.Slots:
 		v.key("slots").fail("%d is over the limit of %d", k.slots, limit.Slots)
+	}
+	return k
+}
+
+// readFormat reads the keys that say how lines are cut into columns.
+func (k *traceKeys) readFormat(v value) {
+	name := optional(v.key("format"), func(v value) string { return v.choice(table.Formats()...) })
+	logFormat, pattern := v.key("log_format"), v.key("pattern")
+	switch {
+	case v.err != nil:
+	case logFormat.present() && name != "" && !strings.HasSuffix(name, "nginx"):
+		logFormat.fail("needs format: nginx")
+	case pattern.present():
+		v.oneOf("format", "log_format", "pattern")
+		var err error
+		if k.pattern, err = table.NewPattern(pattern.text()); err != nil {
+			pattern.fail("%w", err)
+		}
+	case logFormat.present():
+		layout, err := table.NginxLayout(logFormat.text())
+		if err != nil {
+			logFormat.fail("%w", err)
+		}
+		k.candidates, k.advice = []table.Layout{layout}, "no line fits the log_format, which must be the one in NGINX's configuration"
+	case name != "":
+		k.candidates, k.advice = table.LayoutsOf(name), "no line is a request in a known layout of "+name
+	}
+}
+
+var (
+	// endName matches names such as end_time, finishedAt and endtime, and not backend_time.
+	endName = regexp.MustCompile(`(?:(?:^|[\W_])(?i:end|finish|stop|complet(?:e|ion)|done)|End|Finish|Stop|Complet(?:e|ion)|Done)(?i:e?d|ped)?(?:(?i:time|date|ts|at)|[\W_\d]|[A-Z][a-z]|$)`)
+	tier    = regexp.MustCompile(`(?i)(?:front|back|week)[\W_]?end`)
+	scaling = regexp.MustCompile(`\s*[*/]\s*[\d._e-]+$`)
+)
+
+// with returns the keys with what a file's layout supplies. A table has the zero layout.
+func (k traceKeys) with(l table.Layout) traceKeys {
+	own := slices.Concat(table.Terms(l.Total), table.Terms(l.Backend), table.Terms(l.Streamed), table.Terms(l.Held))
+	unitOf := func(expression string) string { // the layout's own durations keep their unit
+		if slices.ContainsFunc(table.Terms(expression), func(term string) bool { return !slices.Contains(own, term) }) {
+			return ""
+		}
+		return l.Unit
+	}
+	k.time, k.latency, k.server = cmp.Or(k.time, l.Time), cmp.Or(k.latency, l.Total), cmp.Or(k.server, l.Server)
+	if k.time == l.Time && k.timeFormat == "" {
+		k.unit = cmp.Or(k.unit, l.TimeUnit)
+	}
+	k.sizeIsLatency = k.size != "" && slices.Contains([]string{l.Total, l.Backend, "request_time", "upstream_response_time"}, scaling.ReplaceAllString(k.size, ""))
+	if k.latency != l.Total {
+		l.Backend, l.Held, l.Closed = "", "", ""
+	}
+	if k.work != "" || k.size != "" || l.Backend == "" || l.Backend == k.latency {
+		l.Streamed = ""
+	} else {
+		k.work = l.Backend
+	}
+	k.sizeUnit, k.workUnit = cmp.Or(k.sizeUnit, unitOf(k.size)), cmp.Or(k.latencyUnit, unitOf(k.work))
+	k.latencyUnit = cmp.Or(k.latencyUnit, unitOf(k.latency))
+	if !k.stamped && (k.latency != "" || k.size != "") {
+		k.ends = slices.Contains(l.Ends, k.time) || slices.Contains(table.NginxEnds(), k.time) || endName.MatchString(tier.ReplaceAllString(k.time, ""))
+	}
+	k.layout = l
+	return k
+}
+
+// check refuses keys that neither the scenario nor the layout bears out.
+func (k traceKeys) check(v value) {
+	timed := k.latency != "" || k.size != ""
+	switch {
+	case k.time == "":
+		v.key("log_format").fail("has no time: it needs $msec, $time_iso8601 or $time_local")
+	case k.ends && !timed:
+		v.key("stamp").fail("end needs a latency or a size, to find when each job arrived")
+	case k.latency == "" && k.work != "":
+		v.key("work").fail("is a part of the latency, and needs latency too")
+	case k.latency == "" && v.key("latency_unit").present():
+		v.key("latency_unit").fail("is the unit of latency, which is not given; that of size is size_unit")
 	case v.key("slots").present() && (k.server == "" || k.latency == ""):
 		v.key("slots").fail("is for taking the queueing out of a log, which needs a latency and a server; the slots of the simulated servers are a key at the top")
 	case v.key("server").present() && !timed:
 		v.key("server").fail("is for taking the queueing out of a log, which needs a latency too")
 	}
-	return k
 }
 
-// formatOf reads the keys that say how lines are cut into columns. A table has the zero format.
-func formatOf(v value) table.Format {
-	name := optional(v.key("format"), func(v value) string { return v.choice(table.Formats()...) })
-	logFormat, pattern := v.key("log_format"), v.key("pattern")
-	var format table.Format
-	var err error
-	switch {
-	case v.err != nil:
-	case logFormat.present() && name != "nginx":
-		logFormat.fail("needs format: nginx")
-	case name != "" && pattern.present():
-		v.oneOf("format", "pattern")
-	case name != "":
-		if format, err = table.NewFormat(name, optional(logFormat, value.text)); err != nil {
-			logFormat.fail("%w", err)
-		}
-	case pattern.present():
-		if format.Pattern, err = table.NewPattern(pattern.text()); err != nil {
-			pattern.fail("%w", err)
-		}
-	}
-	return format
-}
+// recovers reports whether the sizes are to be found by taking the queueing out.
+func (k traceKeys) recovers() bool { return k.size == "" && k.latency != "" && k.server != "" }

@@ -27,8 +27,12 @@ type outcome struct {
 func readInPieces(content []byte, k traceKeys, size int) (got outcome) {
 	k.pieceSize = size
 	rows, err := k.open(bytes.NewReader(content))
+	var log jobLog
 	if err == nil {
-		err = got.readJobs(rows, k)
+		err = log.read(rows, k)
+	}
+	if err == nil {
+		err = log.handOver(&got.data)
 	}
 	if err != nil {
 		return outcome{err: err.Error()}

@@ -1,151 +1,190 @@
 package scenario
 
 import (
-	"errors"
+	"cmp"
 	"fmt"
-	"strings"
+	"math"
+	"slices"
+	"time"
 
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/formula"
 	"github.com/lbsim/lbsim/scenario/internal/table"
 )
 
-// jobReader gathers the columns of a trace. After the first error it sets up no more.
+// cell reads something of the current row. It is nil if the trace has no such thing.
+type cell[T float64 | bool] func() (T, error)
+
+// or returns the cell's value, or a fallback if the trace has no such cell.
+func (c cell[T]) or(fallback T) (T, error) {
+	if c == nil {
+		return fallback, nil
+	}
+	return c()
+}
+
+// absent is the number of a column that is not selected.
+const absent = -1
+
+// jobReader makes jobs of the rows of one scanner. After the first error it selects no more columns.
 type jobReader struct {
-	rows    *table.Scanner
-	params  formula.Params
-	clock   *table.Clock
-	filters []*filter
-	figures []*figureColumn // the first has the times
-	labels  []*labelColumn
-	err     error
+	jobColumns
+	rows   *table.Scanner
+	params formula.Params
+	clock  *table.Clock
+	err    error
+
+	served, wanted, timedOut            cell[bool]
+	size, latency, work, held, streamed cell[float64]
+	opened, closed                      int // times, for a request that has no latency
+	server, status                      int
+	keepsUnwanted                       bool
 }
 
-// figureColumn has a number for each job.
-type figureColumn struct {
-	column[float64]
-	read func() (float64, error) // of the current row
-	into *[]float64
-}
-
-// labelColumn has a text for each job. The texts are numbered as they come.
-type labelColumn struct {
-	column[int32]
-	key, name      string // in the scenario, and in the file
-	selected, most int
-	numbers        map[string]int32
-	into           *[]int32
-}
-
-// filter leaves out the rows for which a condition does not hold.
-type filter struct {
-	holds   func() (bool, error)
-	what    string
-	omitted table.Omitted
-}
-
-// newJobReader selects the columns of a trace, which take will put in d. It also returns the numbers of the classes.
-func newJobReader(rows *table.Scanner, k traceKeys, d *data) (*jobReader, map[string]int32) {
+func newJobReader(rows *table.Scanner, k traceKeys) *jobReader {
 	selected, err := rows.Select(k.time)
 	if err != nil {
-		return &jobReader{err: err}, nil
+		return &jobReader{err: err}
 	}
-	r := &jobReader{rows: rows, params: k.params, clock: rows.Clock(selected, k.unit, k.timeFormat)}
-	const unserved = "request(s) that reached no server"
-	r.keep("format", k.served, unserved)
-	r.keep("where", k.where, "row(s) for which where does not hold")
-	if k.server != "" && k.served == "" {
-		r.keep("server", "`"+k.server+"` != nil", unserved)
+	l := k.layout
+	r := &jobReader{rows: rows, params: k.params, clock: rows.Clock(selected, k.unit, k.timeFormat), keepsUnwanted: k.recovers() && k.where != ""}
+	r.served, r.wanted, r.timedOut = r.condition("format", l.Served), r.condition("where", k.where), r.condition("format", l.TimedOut)
+	r.size, r.latency = r.amount("size", k.size, k.sizeUnit, false), r.amount("latency", k.latency, k.latencyUnit, l.Closed != "")
+	r.work, r.streamed = r.amount("work", k.work, k.workUnit, true), r.amount("work", l.Streamed, k.workUnit, true)
+	if k.size == "" {
+		r.held = r.amount("latency", l.Held, k.latencyUnit, true)
 	}
-	r.figures = []*figureColumn{{read: r.clock.Read, into: &d.times}}
-	r.amounts("size", k.size, &d.sizes)
-	r.amounts("latency", k.latency, &d.latencies)
-	if k.size == "" && k.latency != "" {
-		r.amounts("latency", k.held, &d.held)
-		r.label("server", k.server, limit.ListedServers, &d.servers)
+	r.server, r.status = r.column("server", k.server), r.column("format", l.Status)
+	if r.closed = r.column("format", l.Closed); r.closed != absent {
+		r.opened = r.column("format", l.Time)
 	}
-	r.label("key", k.key, limit.Keys, &d.keys)
-	return r, r.label("class", k.class, limit.Classes, &d.classes)
+	r.servers = newLabels("server", k.server, absent, limit.ListedServers)
+	if k.latency != "" {
+		r.servers.selected = r.server
+	}
+	r.pools = newLabels("pool", l.Pool, r.column("format", l.Pool), limit.ListedServers)
+	r.keys = newLabels("key", k.key, r.column("key", k.key), limit.Keys)
+	r.classes = newLabels("class", k.class, r.column("class", k.class), limit.Classes)
+	return r
 }
 
-// readJobs reads the rows that are jobs, in the order of the file. Their times are stamps in nanoseconds.
-func (d *data) readJobs(rows *table.Scanner, k traceKeys) error {
-	blank := rows.Fork()
-	r, classes := newJobReader(rows, k, d)
-	if r.err != nil {
-		return r.err
-	}
-	gather := func(fork *table.Scanner) table.Gatherer {
-		piece, _ := newJobReader(fork, k, new(data))
-		return pieceReader{piece, r}
-	}
-	if err := rows.EachInPieces(r.read, table.Split{Size: k.pieceSize, Blank: blank, Gather: gather}); err != nil {
+// read takes the current row. One for which where does not hold may be kept, for the queueing that it caused.
+func (r *jobReader) read() error {
+	served, err := r.served.or(true)
+	if err != nil {
 		return err
 	}
-	r.take()
-	d.rows, d.classNumbers, d.unitless = len(d.times), classes, r.clock.Unitless()
-	omissions := r.omissions()
+	if !served {
+		return r.omit(unserved)
+	}
+	if r.status != absent && r.rows.Text(r.status) == "101" {
+		return r.omit(upgraded)
+	}
+	wanted, err := r.wanted.or(true)
+	if err != nil {
+		return err
+	}
+	hasServer := r.server == absent || r.rows.Text(r.server) != ""
 	switch {
-	case d.rows == 0 && omissions == "":
-		return errors.New("it has a header and no rows")
-	case d.rows == 0:
-		return errors.New("no job is left: it has only " + omissions)
-	case omissions != "":
-		d.tell(result.RowsLeftOut.Note("read %d job(s), and left out %s", d.rows, omissions))
+	case !wanted && !(r.keepsUnwanted && hasServer):
+		return r.omit(unwanted)
+	case !hasServer:
+		return r.omit(unserved)
 	}
-	if rows.Unmatched.Count > d.rows {
-		d.tell(result.RowsLeftOut.Warning("most lines do not match, and are left out: see whether line %d is a request that the format or pattern should fit", rows.Unmatched.First))
+	j, err := r.job()
+	switch {
+	case !wanted && err != nil: // it was no request
+		return r.omit(unwanted)
+	case err != nil:
+		return err
+	case !wanted:
+		r.omitted[unwanted].Add(r.rows.Line)
 	}
-	return r.clock.Settle(d.times)
+	return r.add(j, wanted)
 }
 
-func (r *jobReader) read() error {
-	for _, f := range r.filters {
-		holds, err := f.holds()
-		if err != nil {
-			return err
-		}
-		if !holds {
-			f.omitted.Add(r.rows.Line)
-			return nil
-		}
-	}
-	for _, c := range r.figures {
-		x, err := c.read()
-		if err == nil {
-			err = c.add(x)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	for _, l := range r.labels {
-		if err := l.read(r.rows); err != nil {
-			return err
-		}
-	}
+func (r *jobReader) omit(why omission) error {
+	r.omitted[why].Add(r.rows.Line)
 	return nil
 }
 
-// take hands over the columns.
-func (r *jobReader) take() {
-	for _, c := range r.figures {
-		*c.into = c.take()
-	}
-	for _, l := range r.labels {
-		*l.into = l.take()
-	}
+// job is the figures of one row.
+type job struct {
+	time, size, latency, work, held float64
+	afterHeaders                    float64
+	failed                          bool
 }
 
-func (r *jobReader) omissions() string {
-	var parts []string
-	for _, f := range append([]*filter{{what: "line(s) that do not match", omitted: r.rows.Unmatched}}, r.filters...) {
-		if f.omitted.Count > 0 {
-			parts = append(parts, fmt.Sprintf("%d %s (first on line %d)", f.omitted.Count, f.what, f.omitted.First))
+func (r *jobReader) job() (j job, err error) {
+	var errs [6]error
+	var streamed float64
+	j.size, errs[0] = r.size.or(0)
+	j.latency, errs[1] = r.latency.or(0)
+	j.work, errs[2] = r.work.or(0)
+	j.held, errs[3] = r.held.or(0)
+	streamed, errs[4] = r.streamed.or(0)
+	j.failed, errs[5] = r.timedOut.or(false)
+	if err = cmp.Or(errs[:]...); err != nil {
+		return j, err
+	}
+	if j.latency < 0 {
+		if j.latency, err = r.span(); err != nil {
+			return j, err
 		}
 	}
-	return strings.Join(parts, ", ")
+	j.held = max(0, j.held)
+	if j.work < 0 { // it timed out
+		j.work = max(0, j.latency-j.held)
+	} else {
+		j.afterHeaders = max(0, streamed-j.work)
+	}
+	if r.status != absent {
+		status := r.rows.Text(r.status)
+		j.failed = j.failed || len(status) == 3 && status >= "500"
+	}
+	j.time, err = r.clock.Read() // last, since the clock counts the rows that it has read
+	return j, err
+}
+
+// span returns the seconds from a request's start to its end.
+func (r *jobReader) span() (float64, error) {
+	opened, errOpened := time.Parse(time.RFC3339Nano, r.rows.Text(r.opened))
+	closed, errClosed := time.Parse(time.RFC3339Nano, r.rows.Text(r.closed))
+	if errOpened != nil || errClosed != nil || closed.Before(opened) {
+		return 0, r.rows.Errorf(r.closed, "the request has no duration, and its end is no time after its start")
+	}
+	return closed.Sub(opened).Seconds(), nil
+}
+
+func (r *jobReader) add(j job, wanted bool) error {
+	if err := r.times.add(j.time); err != nil {
+		return err
+	}
+	r.sizes.addIf(r.size != nil, j.size)
+	r.latencies.addIf(r.latency != nil, j.latency)
+	r.works.addIf(r.work != nil, j.work)
+	r.helds.addIf(r.held != nil, j.held)
+	r.failed.addIf(r.status != absent, j.failed)
+	r.unwanted.addIf(r.keepsUnwanted, !wanted)
+	if wanted {
+		r.afterHeaders += int64(min(j.afterHeaders, 1e6) * 1e6)
+	} else {
+		r.keys.addIf(r.keys.selected != absent, noLabel)
+		r.classes.addIf(r.classes.selected != absent, noLabel)
+	}
+	for _, l := range r.labels() {
+		if l.selected == absent || !wanted && (l == &r.keys || l == &r.classes) {
+			continue
+		}
+		text := r.rows.Text(l.selected)
+		if text == "" && l != &r.pools {
+			return r.rows.Errorf(l.selected, "there is no value for the %s; to leave such rows out, add where: %s != nil", l.key, l.name)
+		}
+		if !l.put(text) {
+			return r.rows.Errorf(l.selected, "the %s has more values than the limit of %d", l.key, l.most)
+		}
+	}
+	return nil
 }
 
 func (r *jobReader) fail(key string, err error) {
@@ -154,65 +193,48 @@ func (r *jobReader) fail(key string, err error) {
 	}
 }
 
-func (r *jobReader) keep(key, condition, what string) {
-	if condition == "" {
-		return
-	}
-	holds, err := formula.Condition(condition, r.params, r.rows)
-	r.fail(key, err)
-	r.filters = append(r.filters, &filter{holds: holds, what: what})
-}
-
-func (r *jobReader) amounts(key, expression string, into *[]float64) {
-	if expression == "" {
-		return
-	}
-	read, err := amountReader(r.rows, r.params, key, expression)
-	r.fail(key, err)
-	r.figures = append(r.figures, &figureColumn{read: read, into: into})
-}
-
-// label selects a column of texts, and returns the map that will hold their numbers.
-func (r *jobReader) label(key, name string, most int, into *[]int32) map[string]int32 {
+func (r *jobReader) column(key, name string) int {
 	if name == "" {
-		return nil
+		return absent
 	}
 	selected, err := r.rows.Select(name)
 	r.fail(key, err)
-	l := &labelColumn{key: key, name: name, selected: selected, most: most, numbers: map[string]int32{}, into: into}
-	r.labels = append(r.labels, l)
-	return l.numbers
+	return selected
 }
 
-func (l *labelColumn) read(rows *table.Scanner) error {
-	text := rows.Text(l.selected)
-	number, known := l.numbers[text]
-	switch {
-	case known:
-	case text == "":
-		return rows.Errorf(l.selected, "there is no value for the %s; to leave such rows out, add where: %s != nil", l.key, l.name)
-	case len(l.numbers) == l.most:
-		return rows.Errorf(l.selected, "the %s has more values than the limit of %d", l.key, l.most)
-	default:
-		number = l.number(strings.Clone(text)) // or it would hold its whole line
+func (r *jobReader) condition(key, text string) cell[bool] {
+	if text == "" {
+		return nil
 	}
-	return l.add(number)
+	holds, err := formula.Condition(text, r.params, r.rows)
+	r.fail(key, err)
+	return holds
 }
 
-// number gives a new text the next number.
-func (l *labelColumn) number(text string) int32 {
-	number := int32(len(l.numbers))
-	l.numbers[text] = number
-	return number
+func (r *jobReader) amount(key, expression, unit string, optional bool) cell[float64] {
+	if expression == "" {
+		return nil
+	}
+	read, err := amount{key, expression, unit, optional}.reader(r.rows, r.params)
+	r.fail(key, err)
+	return read
 }
 
-// amountReader returns a reader of each row's size or latency, which is a column or an expression of columns.
-func amountReader(rows *table.Scanner, params formula.Params, what, expression string) (func() (float64, error), error) {
-	names, evaluate := []string{expression}, func(values []float64) float64 { return values[0] }
-	if !rows.Has(expression) {
-		f, err := formula.CompileColumns(expression, params, rows.Has)
+// amount is a size or a duration that each row has: a column, or an expression of columns.
+type amount struct {
+	what, expression, unit string
+	// optional is set if a row may lack it, by an empty cell or a negative value. It then reads as -1.
+	optional bool
+}
+
+// reader returns a reader of the amount in seconds. A lone column's cells may carry their own units.
+func (a amount) reader(rows *table.Scanner, params formula.Params) (cell[float64], error) {
+	names := []string{a.expression}
+	var evaluate func([]float64) float64
+	if !rows.Has(a.expression) {
+		f, err := formula.CompileColumns(a.expression, params, rows.Has)
 		if err != nil {
-			return nil, fmt.Errorf("%q is no column, and %w", expression, err)
+			return nil, fmt.Errorf("%q is no column, and %w", a.expression, err)
 		}
 		names, evaluate = f.Names, f.Evaluator()
 	}
@@ -223,16 +245,30 @@ func amountReader(rows *table.Scanner, params formula.Params, what, expression s
 			return nil, err
 		}
 	}
-	return func() (x float64, err error) {
-		for i, column := range columns {
-			values[i], err = rows.Number(column)
-			if err != nil {
-				return 0, err
+	seconds := func() (float64, error) { return rows.Seconds(columns[0], a.unit) }
+	if !slices.Equal(names, []string{a.expression}) {
+		seconds = func() (x float64, err error) {
+			for i, column := range columns {
+				if values[i], err = rows.Number(column); err != nil {
+					return 0, err
+				}
 			}
+			return evaluate(values) / table.PerSecond(a.unit), nil
 		}
-		x = evaluate(values)
-		if !(x >= 0 && x <= limit.Scale) {
-			return 0, fmt.Errorf("line %d, column %s: the %s is %v, and must be from 0 to %g", rows.Line, expression, what, x, limit.Scale)
+	}
+	empty := func(column int) bool { return rows.Text(column) == "" }
+	return func() (float64, error) {
+		if a.optional && slices.ContainsFunc(columns, empty) {
+			return -1, nil
+		}
+		x, err := seconds()
+		switch {
+		case err != nil:
+			return 0, err
+		case x < 0 && a.optional:
+			return -1, nil
+		case x < 0 || x > limit.Scale || math.IsNaN(x):
+			return 0, fmt.Errorf("line %d, column %s: the %s is %v, and must be from 0 to %g", rows.Line, a.expression, a.what, x, limit.Scale)
 		}
 		return x, nil
 	}, nil

@@ -7,8 +7,8 @@ import (
 	"time"
 )
 
-// perSecond returns how many of a unit make a second, or 0 if it is none. No unit means seconds.
-func perSecond(unit string) float64 {
+// PerSecond returns how many of a unit make a second, or 0 if it is none. No unit means seconds.
+func PerSecond(unit string) float64 {
 	switch unit {
 	case "", "s":
 		return 1
@@ -28,11 +28,11 @@ func (s *Scanner) Seconds(column int, unit string) (float64, error) {
 	cell := s.cells[column]
 	if cell == "" || cell[len(cell)-1] <= '9' {
 		x, err := s.Number(column)
-		return x / perSecond(unit), err
+		return x / PerSecond(unit), err
 	}
 	// A lone unit leaves a number like any other, which may have a decimal comma.
 	number := strings.TrimRight(cell, "mnsuµμ")
-	if per := perSecond(cell[len(number):]); per > 0 {
+	if per := PerSecond(cell[len(number):]); per > 0 {
 		text, _ := s.decimal(strings.TrimSpace(number))
 		if x, err := strconv.ParseFloat(text, 64); err == nil && !math.IsInf(x, 0) {
 			s.count(column, x)

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -69,7 +70,7 @@ func (s *Scanner) noKey(name string) error {
 func (s *Scanner) openJSON(start []byte) error {
 	first, _, _ := bytes.Cut(start, []byte("\n"))
 	if !json.Valid(first) {
-		return errors.New("the first line is not a whole JSON object: write one object on each line (JSON Lines)")
+		return cmp.Or(refuseNaN(string(first), 1), errors.New("the first line is not a whole JSON object: write one object on each line (JSON Lines)"))
 	}
 	gjson.ParseBytes(first).ForEach(func(key, _ gjson.Result) bool {
 		s.names = append(s.names, key.Str)
@@ -94,12 +95,24 @@ func jsonRows(s *Scanner, in io.Reader) func() error {
 	}
 }
 
-func (s *Scanner) readObject(line string) (err error) {
-	if line[0] != '{' || !gjson.Valid(line) {
-		return fmt.Errorf("line %d is not a JSON object", s.Line)
+// notNumber matches what Python, for one, writes for a number that is none.
+var notNumber = regexp.MustCompile(`[:,\[]\s*(NaN|nan|-?Infinity|-?inf)\s*[,\]}]`)
+
+// refuseNaN explains a line that is not valid for that reason.
+func refuseNaN(line string, number int) error {
+	if found := notNumber.FindStringSubmatch(line); found != nil {
+		return fmt.Errorf("line %d has %s, which JSON does not allow: write null in its place", number, found[1])
 	}
-	clear(s.cells)
+	return nil
+}
+
+func (s *Scanner) readObject(line string) error {
+	if line[0] != '{' || !gjson.Valid(line) {
+		return cmp.Or(refuseNaN(line, s.Line), fmt.Errorf("line %d is not a JSON object", s.Line))
+	}
 	record := make([]string, 0, 8)
+	var err error
+	clear(s.cells)
 	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
 		switch value.Type {
 		case gjson.String:
@@ -108,48 +121,63 @@ func (s *Scanner) readObject(line string) (err error) {
 			record = append(record, value.Raw)
 		default:
 		}
-		for i, column := range s.wanted {
-			if !strings.HasPrefix(s.names[column], key.Str) {
-				continue
-			}
-			value := value
-			if len(s.names[column]) > len(key.Str) {
-				var found bool
-				if value, found = valueAt(s.names[column], key.Str, value); !found {
-					continue
-				}
-			}
-			if len(s.json.awaited) > 0 {
-				s.json.awaited = slices.DeleteFunc(s.json.awaited, func(name string) bool { return name == s.names[column] })
-			}
-			if s.cells[i] != "" {
-				err = s.Errorf(i, "the key is given twice")
-			}
-			s.cells[i] = value.Raw
-			if value.Type == gjson.String {
-				s.cells[i] = strings.TrimSpace(value.Str)
-				if isList(key.Str) {
-					s.cells[i] = lastEntry(s.cells[i])
-				}
-			}
-		}
-		return true
+		err = s.fillFromKey(key.Str, value)
+		return err == nil
 	})
 	s.label = labelOf(record)
 	return err
 }
 
+// fillFromObject is readObject for a valid line of an access log, which is never a summary.
+func (s *Scanner) fillFromObject(line string) (err error) {
+	clear(s.cells)
+	gjson.Parse(line).ForEach(func(key, value gjson.Result) bool {
+		err = s.fillFromKey(key.Str, value)
+		return err == nil
+	})
+	return err
+}
+
+// fillFromKey sets the cells that lie in the value of one key.
+func (s *Scanner) fillFromKey(key string, whole gjson.Result) error {
+	for i, column := range s.wanted {
+		name := s.names[column]
+		if !strings.HasPrefix(name, key) {
+			continue
+		}
+		value, batch, found := valueAt(name, key, whole)
+		if !found {
+			continue
+		}
+		if len(s.json.awaited) > 0 {
+			s.json.awaited = slices.DeleteFunc(s.json.awaited, func(awaited string) bool { return awaited == name })
+		}
+		switch {
+		case s.cells[i] != "":
+			return s.Errorf(i, "the key is given twice")
+		case batch && s.clock != nil && i == s.clock.column:
+			return s.Errorf(i, "the line holds a batch, such as of spans, and only one of them would be a job: write each on a line of its own")
+		case value.Type == gjson.String:
+			s.cells[i] = strings.TrimSpace(value.Str)
+		default:
+			s.cells[i] = value.Raw
+		}
+	}
+	return nil
+}
+
 // valueAt follows a dotted path into the value of one key. Keys may have dots of their own.
-func valueAt(path, key string, value gjson.Result) (inner gjson.Result, found bool) {
+// Batch is set if the path picks one of several objects in a list.
+func valueAt(path, key string, value gjson.Result) (inner gjson.Result, batch, found bool) {
 	if path == key {
-		return value, true
+		return value, false, true
 	}
 	if value.Type != gjson.JSON || !strings.HasPrefix(path, key) || path[len(key)] != '.' {
-		return inner, false
+		return inner, false, false
 	}
 	value.ForEach(func(innerKey, innerValue gjson.Result) bool {
-		inner, found = valueAt(path[len(key)+1:], innerKey.String(), innerValue)
+		inner, batch, found = valueAt(path[len(key)+1:], innerKey.String(), innerValue)
 		return !found
 	})
-	return inner, found
+	return inner, batch || value.IsArray() && value.Get("1").IsObject(), found
 }

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strings"
 )
 
@@ -16,22 +15,21 @@ import (
 type Pattern struct {
 	expression *regexp.Regexp
 	names      []string
-	groups     []int    // of each name
-	lists      []string // columns that have an entry for each attempt, of which the last counts
-	advice     string   // for a file in which no line matches
+	groups     []int // of each name
 }
+
+const longestPattern = 10_000
 
 // NewPattern compiles a regular expression.
 func NewPattern(text string) (*Pattern, error) {
-	const longest = 10_000
-	if len(text) > longest {
-		return nil, fmt.Errorf("a pattern of %d characters is over the limit of %d", len(text), longest)
+	if len(text) > longestPattern {
+		return nil, fmt.Errorf("a pattern of %d characters is over the limit of %d", len(text), longestPattern)
 	}
 	expression, err := regexp.Compile(text)
 	if err != nil {
 		return nil, err
 	}
-	p := &Pattern{expression: expression, advice: "no line matches the pattern"}
+	p := &Pattern{expression: expression}
 	for group, name := range expression.SubexpNames() {
 		if name != "" {
 			p.names, p.groups = append(p.names, name), append(p.groups, group)
@@ -68,10 +66,10 @@ func (p *Pattern) rows(s *Scanner, in io.Reader, head []byte) func() error {
 				s.anyMatch = true
 				return nil
 			}
-			s.Unmatched.Add(s.Line)
+			s.leaveOut(lines.Text())
 		}
 		if lines.Err() == nil && !s.anyMatch && !s.isFork {
-			return fmt.Errorf("%s; %s", p.advice, describe(head))
+			return fmt.Errorf("no line matches the pattern; %s", describe(head))
 		}
 		return s.afterLine(cmp.Or(lines.Err(), io.EOF))
 	}
@@ -87,23 +85,9 @@ func (p *Pattern) fill(s *Scanner, line string) bool {
 		return false
 	}
 	for i, column := range s.wanted {
-		cell := found[p.groups[column]]
-		if slices.Contains(p.lists, p.names[column]) {
-			cell = lastEntry(cell)
-		}
-		s.cells[i] = strings.TrimSpace(cell)
+		s.cells[i] = strings.TrimSpace(found[p.groups[column]])
 	}
 	return true
-}
-
-// lastEntry returns the end of a list such as "a, b : c".
-func lastEntry(list string) string {
-	for _, separator := range []string{", ", " : "} {
-		if at := strings.LastIndex(list, separator); at >= 0 {
-			list = list[at+len(separator):]
-		}
-	}
-	return list
 }
 
 // Omitted counts the lines that were left out for one reason.

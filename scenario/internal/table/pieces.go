@@ -42,7 +42,8 @@ func (p *piece) endsLine() bool { return p.end == nil && bytes.HasSuffix(p.text,
 
 // Fork returns a scanner of the same file, with no text. It must come before any Select.
 func (s *Scanner) Fork() *Scanner {
-	fork := &Scanner{names: slices.Clone(s.names), separator: s.separator, rowsOf: s.rowsOf, isFork: true}
+	fork := &Scanner{names: slices.Clone(s.names), separator: s.separator, rowsOf: s.rowsOf, isFork: true, derived: s.derived}
+	fork.lines = unwrapper{newlines: s.lines.newlines, parts: map[string]string{}}
 	if s.json != nil {
 		fork.json = &jsonKeys{head: s.json.head}
 	}
@@ -55,6 +56,8 @@ func (p *piece) read() {
 	s := p.scanner
 	s.Line, s.consumed, s.cutShort = 0, p.above, false
 	s.Warnings, s.Unmatched, s.marks = nil, Omitted{}, marks{}
+	s.Messages = Omitted{}
+	clear(s.lines.parts)
 	for i := range s.numbers {
 		s.numbers[i] = s.numbers[i][:0]
 	}
@@ -70,6 +73,7 @@ func (p *piece) read() {
 		if err == io.EOF { //nolint:errorlint // readers return it bare
 			break
 		}
+		s.cutCells()
 		if err != nil || s.label.kind != noSummary || p.gatherer.Row() != nil {
 			return
 		}
@@ -81,12 +85,13 @@ func (p *piece) read() {
 // adopt leaves the scanner as if it had read a piece itself, or else returns false and does nothing.
 func (v *sieve) adopt(p *piece) bool {
 	s, fork := v.scanner, p.scanner
-	if !p.plain || len(v.held) > 0 || s.clock.view() != p.assumed || !p.gatherer.Join() {
+	if !p.plain || len(v.held) > 0 || len(s.lines.parts) > 0 || s.clock.view() != p.assumed || !p.gatherer.Join() {
 		return false
 	}
 	v.anyData, s.anyMatch = v.anyData || p.anyRow, s.anyMatch || p.anyRow
 	s.Line, s.consumed = cmp.Or(fork.Line, s.Line), p.above+p.lines
 	s.Unmatched.Join(fork.Unmatched)
+	s.Messages.Join(fork.Messages)
 	s.marks.join(fork.marks)
 	s.clock.join(fork.clock)
 	for i, numbers := range fork.numbers {

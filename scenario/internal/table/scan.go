@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strings"
 	"unicode"
@@ -23,8 +24,10 @@ type Scanner struct {
 	Line int
 	// Warnings say which rows were left out or are in doubt, once Each has returned.
 	Warnings result.Notices
-	// Unmatched are the lines that a pattern did not fit.
-	Unmatched Omitted
+	// Unmatched and Messages are the lines that a layout or a pattern did not fit: those that seem to be requests, and the rest.
+	Unmatched, Messages Omitted
+	// Layout is that of an access log, and zero for other files.
+	Layout Layout
 
 	in       *bufio.Reader // the text below the header
 	rowsOf   rowReader
@@ -33,14 +36,17 @@ type Scanner struct {
 	names     []string // in the header
 	separator rune     // 0 for JSON Lines and patterns
 	wanted    []int
-	cells     []string // of the wanted columns
-	label     label    // of the current row
-	tallies   []tally  // of the wanted columns, since the last summary
+	cells     []string              // of the wanted columns
+	derived   map[string]derived    // columns that are parts of others
+	cuts      []func(string) string // of the wanted columns; nil for a whole cell
+	label     label                 // of the current row
+	tallies   []tally               // of the wanted columns, since the last summary
 	marks     marks
 	json      *jsonKeys // nil for other files
 	clock     *Clock
 
 	tabs     *bufio.Reader // for TSV
+	lines    unwrapper     // of a layout
 	anyMatch bool          // of a pattern
 
 	// A fork reads pieces of the file.
@@ -53,6 +59,9 @@ type Scanner struct {
 // current one, or returns io.EOF. The text begins after the consumed lines.
 type rowReader func(s *Scanner, text io.Reader) func() error
 
+// ErrEmpty is the error of a file with no text.
+var ErrEmpty = errors.New("the file is empty")
+
 // open returns the text of a file, and its beginning, which lasts until the first read.
 func open(r io.Reader) (*bufio.Reader, []byte, error) {
 	in, err := Text(r)
@@ -64,7 +73,7 @@ func open(r io.Reader) (*bufio.Reader, []byte, error) {
 		return nil, nil, err
 	}
 	if len(bytes.TrimSpace(head)) == 0 {
-		return nil, nil, errors.New("the file is empty")
+		return nil, nil, ErrEmpty
 	}
 	return in, head, nil
 }
@@ -75,6 +84,10 @@ func NewScanner(r io.Reader, key string) (*Scanner, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newTable(in, head, key)
+}
+
+func newTable(in *bufio.Reader, head []byte, key string) (*Scanner, error) {
 	s := &Scanner{in: in}
 	switch start := bytes.TrimSpace(head); {
 	case start[0] == '{':
@@ -112,6 +125,9 @@ func matches(names []string, name string) (found []int) {
 
 // Has reports whether there is a column of that name.
 func (s *Scanner) Has(name string) bool {
+	if _, found := s.derived[name]; found {
+		return true
+	}
 	if s.json != nil && matches(s.names, name) == nil {
 		s.lookAhead()
 	}
@@ -128,17 +144,24 @@ func (s *Scanner) Text(column int) string {
 
 // Select asks for a column, and returns the number by which to read it.
 func (s *Scanner) Select(name string) (int, error) {
+	var cut func(string) string
+	if d, found := s.derived[name]; found {
+		name, cut = d.from, d.cut
+	} else if isList(name) {
+		cut = lastEntry
+	}
 	if s.json != nil && !s.Has(name) {
 		s.awaitKey(name)
 	}
 	found := matches(s.names, name)
 	switch {
 	case len(found) == 0:
-		return 0, noColumn(name, s.names)
+		return 0, noColumn(name, slices.Concat(s.names, slices.Sorted(maps.Keys(s.derived))))
 	case len(found) > 1:
 		return 0, fmt.Errorf("columns %d and %d are both called %q", found[0]+1, found[1]+1, name)
 	}
 	s.wanted, s.cells = append(s.wanted, found[0]), append(s.cells, "")
+	s.cuts = append(s.cuts, cut)
 	s.tallies, s.numbers = append(s.tallies, tally{}), append(s.numbers, nil)
 	return len(s.wanted) - 1, nil
 }

@@ -48,21 +48,8 @@ func seems(head []byte) string {
 		return what
 	}
 	head = head[:min(len(head), 1<<16)]
-	for _, kind := range []struct{ format, what string }{
-		{"haproxy", "an HAProxy log: read it with format: haproxy"},
-		{"envoy", "an Envoy log: read it with format: envoy"},
-		{"alb", "an AWS load balancer's log: read it with format: alb"},
-		{"nginx", "an NGINX or Apache log: read it with format: nginx, and its log_format"},
-	} {
-		f, err := NewFormat(kind.format, "")
-		if err != nil {
-			continue
-		}
-		for line := range bytes.Lines(head) {
-			if f.Pattern.expression.Match(bytes.TrimSpace(line)) {
-				return kind.what
-			}
-		}
+	if l, found := recognise(head, layouts()); found {
+		return fmt.Sprintf("an access log (%s): read it with format: %s, or with none", l.Name, l.formats[0])
 	}
 	return ""
 }
@@ -75,11 +62,11 @@ func describe(head []byte) string {
 	}
 	line, _, _ := bytes.Cut(head, []byte("\n"))
 	text := fmt.Sprintf("its first line is %.200q", printable(string(line)))
-	if head[0] == '{' {
-		return text + ", and JSON Lines are read with no format or pattern"
-	}
 	if what := seems(head); what != "" {
 		return text + ", and it seems to be " + what
+	}
+	if head[0] == '{' {
+		return text + ", and JSON Lines of your own are read with time, and no format or pattern"
 	}
 	return text
 }

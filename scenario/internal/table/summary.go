@@ -135,6 +135,7 @@ func newSieve(s *Scanner, row func() error) *sieve {
 // take deals with the scanner's current row.
 func (v *sieve) take() error {
 	s := v.scanner
+	s.cutCells()
 	if s.label.kind == noSummary && len(v.held) == 0 {
 		v.anyData = true
 		return v.row()
