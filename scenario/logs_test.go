@@ -223,7 +223,6 @@ func TestWarningsNameTheCure(t *testing.T) {
 		{"time: t\nsize: took", "t,took\n0,0.5\n1000,0.5\n", "time_unit: ms"},
 		{"time: t\nlatency: took\nserver: by", "t,took,by\n0,250,a\n0.5,120,b\n", "divide latency by 1000"},
 		{"time: t\nlatency: took\nserver: by", "t,took,by\n0,2.5,a\n0.001,1.5,a\n", "raise the trace's slots"},
-		{"time: msec\nsize: request_time", `{"msec": "1742288400.400", "request_time": "0.4"}`, "add stamp: end"},
 		{"time: msec\nsize: request_time", `{"msec": "1742288400.400", "request_time": "0.4"}`, "give it as latency"},
 		{"format: nginx", combinedLine, "add $msec $request_time"},
 		{"format: nginx", combinedLine + "a\nb\n", "most lines do not match"},

@@ -38,8 +38,8 @@ func (s *Scanner) derive(d derived) {
 
 // cutCells leaves in each cell of a new row the part that was selected.
 func (s *Scanner) cutCells() {
-	for i, cut := range s.cuts {
-		if cut != nil {
+	for i := range s.cuts {
+		if cut := s.cuts[i].cut; cut != nil {
 			s.cells[i] = cut(s.cells[i])
 		}
 	}

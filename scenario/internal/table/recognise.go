@@ -43,7 +43,7 @@ func NewTraceScanner(r io.Reader, key string) (*Scanner, error) {
 		}
 	}
 	if l, found := recognise(head, layouts()); found {
-		if log := l.scanner(in, head); table == nil || err != nil || log.Has(key) {
+		if log := l.scanner(in, head); key == "" || log.Has(key) {
 			return log, nil
 		}
 	}

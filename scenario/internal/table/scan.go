@@ -3,6 +3,7 @@ package table
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -36,11 +37,11 @@ type Scanner struct {
 	names     []string // in the header
 	separator rune     // 0 for JSON Lines and patterns
 	wanted    []int
-	cells     []string              // of the wanted columns
-	derived   map[string]derived    // columns that are parts of others
-	cuts      []func(string) string // of the wanted columns; nil for a whole cell
-	label     label                 // of the current row
-	tallies   []tally               // of the wanted columns, since the last summary
+	cells     []string           // of the wanted columns
+	derived   map[string]derived // columns that are parts of others
+	cuts      []derived          // of the wanted columns; zero for a whole cell
+	label     label              // of the current row
+	tallies   []tally            // of the wanted columns, since the last summary
 	marks     marks
 	json      *jsonKeys // nil for other files
 	clock     *Clock
@@ -144,11 +145,11 @@ func (s *Scanner) Text(column int) string {
 
 // Select asks for a column, and returns the number by which to read it.
 func (s *Scanner) Select(name string) (int, error) {
-	var cut func(string) string
-	if d, found := s.derived[name]; found {
-		name, cut = d.from, d.cut
+	part, isPart := s.derived[name]
+	if isPart {
+		name = part.from
 	} else if isList(name) {
-		cut = lastEntry
+		part.cut = lastEntry
 	}
 	if s.json != nil && !s.Has(name) {
 		s.awaitKey(name)
@@ -161,7 +162,7 @@ func (s *Scanner) Select(name string) (int, error) {
 		return 0, fmt.Errorf("columns %d and %d are both called %q", found[0]+1, found[1]+1, name)
 	}
 	s.wanted, s.cells = append(s.wanted, found[0]), append(s.cells, "")
-	s.cuts = append(s.cuts, cut)
+	s.cuts = append(s.cuts, part)
 	s.tallies, s.numbers = append(s.tallies, tally{}), append(s.numbers, nil)
 	return len(s.wanted) - 1, nil
 }
@@ -213,5 +214,5 @@ func (s *Scanner) errorAt(line, column int, format string, args ...any) error {
 	if s.json != nil && slices.Contains(s.json.awaited, name) {
 		return s.noKey(name)
 	}
-	return fmt.Errorf("line %d, column %s: %s", line, strings.TrimSpace(name), fmt.Sprintf(format, args...))
+	return fmt.Errorf("line %d, column %s: %s", line, cmp.Or(s.cuts[column].name, strings.TrimSpace(name)), fmt.Sprintf(format, args...))
 }

@@ -49,7 +49,7 @@ func seems(head []byte) string {
 	}
 	head = head[:min(len(head), 1<<16)]
 	if l, found := recognise(head, layouts()); found {
-		return fmt.Sprintf("an access log (%s): read it with format: %s, or with none", l.Name, l.formats[0])
+		return fmt.Sprintf("an access log (%s): read it with format: %s, or with no key but file", l.Name, l.formats[0])
 	}
 	return ""
 }
