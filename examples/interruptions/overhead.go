@@ -40,6 +40,9 @@ func drawOverhead(s study.Study) {
 				chart.Series{Name: name, Style: chart.Marks, Color: color, Points: marks},
 				chart.Series{Name: name + ", balanced fairness", Color: color, Points: t.fairDelays()})
 			ranked := slices.SortedFunc(slices.Values(marks), func(a, b chart.Point) int { return cmp.Compare(a.Y, b.Y) })
+			if math.IsNaN(ranked[0].Y) { // a quick run may be too short for a mean, and then nothing is ranked
+				continue
+			}
 			rows = append(rows, []string{
 				fmt.Sprint(load), fmt.Sprint(overhead),
 				fmt.Sprint(ranked[0].X), withInterval(ranked[0]), fmt.Sprint(ranked[1].X), withInterval(ranked[1]), withInterval(fcfs),

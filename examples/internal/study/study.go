@@ -7,6 +7,7 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"math"
 	"os"
 	"path/filepath"
 	"strings"
@@ -94,9 +95,13 @@ func Solve(sys sim.System) result.Rows {
 	return Must(validate.Predict(context.Background(), sys, validate.Options{})).Rows
 }
 
-// Point returns a figure as a point at x. One that is left out as too rare is zero.
+// Point returns a figure as a point at x. A tail that is too rare for a row is zero,
+// and any other figure that was left out is NaN, which is not drawn.
 func Point(x float64, rows result.Rows, method result.Method, key result.Key) chart.Point {
-	row, _ := rows.Find(method, key)
+	row, found := rows.Find(method, key)
+	if !found && key.Metric != result.Tail {
+		row.Value = math.NaN()
+	}
 	return chart.At(x, row)
 }
 
