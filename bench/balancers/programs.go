@@ -18,25 +18,20 @@ type program struct {
 	name   string
 	args   []string // for a run in the folder of its configuration
 	config *template.Template
-	trace  string // the keys of arrivals.trace that read its log
 }
 
-const (
-	configName = "balancer.conf"
-	logFormat  = `$remote_addr [$time_local] "$request" $status $msec $request_time $upstream_addr`
-)
+const configName = "balancer.conf"
 
 var nginx = &program{
-	name:  "nginx",
-	args:  []string{"-p", ".", "-c", configName, "-e", "stderr"},
-	trace: "format: nginx, log_format: '" + logFormat + "'",
+	name: "nginx",
+	args: []string{"-p", ".", "-c", configName, "-e", "stderr"},
 	config: template.Must(template.New("nginx").Parse(`
 daemon off;
 master_process off;
 pid nginx.pid;
 events { worker_connections 1000; }
 http {
-	log_format timed '` + logFormat + `';
+	log_format timed '$remote_addr [$time_local] "$request" $status $msec $request_time $upstream_addr';
 	access_log /dev/stdout timed;
 	client_body_temp_path temp;
 	proxy_temp_path temp;
@@ -61,9 +56,8 @@ http {
 }
 
 var haproxy = &program{
-	name:  "haproxy",
-	args:  []string{"-db", "-f", configName},
-	trace: "format: haproxy",
+	name: "haproxy",
+	args: []string{"-db", "-f", configName},
 	config: template.Must(template.New("haproxy").Parse(`
 global
 	nbthread 1

@@ -81,7 +81,7 @@ func compare(own, predicted *result.Result, metric result.Metric) (string, error
 // replay simulates the requests in one setup's log under another setup, by a scenario such as a user would write.
 func replay(ctx context.Context, dir string, f farm, logged, simulated setup) (*result.Result, error) {
 	var text strings.Builder
-	fmt.Fprintf(&text, "arrivals: {trace: {file: %s, slots: %d, %s}}\n", logged.logName(f), f.slots, logged.program.trace)
+	fmt.Fprintf(&text, "arrivals: {trace: {file: %s, slots: %d}}\n", logged.logName(f), f.slots)
 	fmt.Fprintf(&text, "policy: %s\nrun: {replications: %d}\nslots: %d\nservers:\n", simulated.policy, replications, f.slots)
 	for _, c := range simulated.clusters(f) {
 		fmt.Fprintf(&text, "  - {count: %d, speed: %v, weight: %d}\n", c.servers, c.speed, c.weight)
