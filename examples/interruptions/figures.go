@@ -107,6 +107,9 @@ func (r simulated) gaps(number int) (rows [][]string) {
 
 // excess returns how far a simulated value is above another, in percent, with the longer side of its interval.
 func excess(p chart.Point, over float64) string {
+	if math.IsNaN(p.Y) {
+		return "too few jobs"
+	}
 	percent := int(math.Round(100 * (p.Y/over - 1)))
 	if p.Low == p.High { // a quick run may be too short for an interval
 		return fmt.Sprint(percent)
