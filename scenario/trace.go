@@ -141,6 +141,10 @@ var (
 	scaling = regexp.MustCompile(`\s*[*/]\s*[\d._e-]+$`)
 )
 
+func namesAnEnd(column string) bool {
+	return slices.Contains(table.NginxEnds(), column) || endName.MatchString(tier.ReplaceAllString(column, ""))
+}
+
 // with returns the keys with what a file's layout supplies. A table has the zero layout.
 func (k traceKeys) with(l table.Layout) traceKeys {
 	own := slices.Concat(table.Terms(l.Total), table.Terms(l.Backend), table.Terms(l.Streamed), table.Terms(l.Held))
@@ -166,7 +170,7 @@ func (k traceKeys) with(l table.Layout) traceKeys {
 	k.sizeUnit, k.workUnit = cmp.Or(k.sizeUnit, unitOf(k.size)), cmp.Or(k.latencyUnit, unitOf(k.work))
 	k.latencyUnit = cmp.Or(k.latencyUnit, unitOf(k.latency))
 	if !k.stamped && (k.latency != "" || k.size != "") {
-		k.ends = slices.Contains(l.Ends, k.time) || slices.Contains(table.NginxEnds(), k.time) || endName.MatchString(tier.ReplaceAllString(k.time, ""))
+		k.ends = slices.Contains(l.Ends, k.time) || k.time != l.Time && namesAnEnd(k.time)
 	}
 	k.layout = l
 	return k

@@ -31,15 +31,16 @@ func (g *jobLog) read(rows *table.Scanner, k traceKeys) error {
 		return err
 	}
 	r.omitted[message], r.omitted[unmatched] = rows.Messages, rows.Unmatched
+	if g.jobs != nil && !reflect.DeepEqual(k.layout.Roles, g.keys.layout.Roles) {
+		return fmt.Errorf("its layout (%s) has other columns than the first file's (%s): file must name the files of one log",
+			cmp.Or(k.layout.Name, "a table"), cmp.Or(g.keys.layout.Name, "a table"))
+	}
 	if err := g.settle(r); err != nil {
 		return err
 	}
 	switch {
 	case g.jobs == nil:
 		g.jobs, g.keys = &r.jobColumns, k
-	case !reflect.DeepEqual(k.layout.Roles, g.keys.layout.Roles):
-		return fmt.Errorf("its layout (%s) has other columns than the first file's (%s): file must name the files of one log",
-			cmp.Or(k.layout.Name, "a table"), cmp.Or(g.keys.layout.Name, "a table"))
 	case !g.jobs.join(&r.jobColumns):
 		return errors.New("with the files before it, it has more rows, servers, keys or classes than their limit")
 	}

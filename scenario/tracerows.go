@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/lbsim/lbsim/internal/limit"
@@ -48,7 +49,7 @@ func newJobReader(rows *table.Scanner, k traceKeys) *jobReader {
 	}
 	l := k.layout
 	r := &jobReader{rows: rows, params: k.params, clock: rows.Clock(selected, k.unit, k.timeFormat), keepsUnwanted: k.recovers() && k.where != ""}
-	r.served, r.wanted, r.timedOut = r.condition("format", l.Served), r.condition("where", k.where), r.condition("format", l.TimedOut)
+	r.served, r.wanted, r.timedOut = r.filled(l.Served), r.condition("where", k.where), r.condition("format", l.TimedOut)
 	r.size, r.latency = r.amount("size", k.size, k.sizeUnit, false), r.amount("latency", k.latency, k.latencyUnit, l.Closed != "")
 	r.work, r.streamed = r.amount("work", k.work, k.workUnit, true), r.amount("work", l.Streamed, k.workUnit, true)
 	if k.size == "" {
@@ -209,6 +210,15 @@ func (r *jobReader) condition(key, text string) cell[bool] {
 	holds, err := formula.Condition(text, r.params, r.rows)
 	r.fail(key, err)
 	return holds
+}
+
+// filled is a condition of a layout, in which a lone column must have a value.
+func (r *jobReader) filled(text string) cell[bool] {
+	if text == "" || strings.Contains(text, " ") {
+		return r.condition("format", text)
+	}
+	selected := r.column("format", text)
+	return func() (bool, error) { return r.rows.Text(selected) != "", nil }
 }
 
 func (r *jobReader) amount(key, expression, unit string, optional bool) cell[float64] {

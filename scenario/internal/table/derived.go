@@ -13,7 +13,7 @@ type derived struct {
 	cut        func(string) string
 }
 
-// requestColumns give every layout a method, a path and a protocol. Of each name, the first that can be made counts.
+// requestColumns give every layout a method, a path and a protocol, and NGINX its server. Of each name, the first that can be made counts.
 func requestColumns() []derived {
 	return []derived{
 		{"path", "path", withoutHost}, {"path", "request.uri", withoutHost}, {"path", "RequestPath", withoutHost},
@@ -21,6 +21,7 @@ func requestColumns() []derived {
 		{"method", "request.method", strings.TrimSpace}, {"method", "request_method", strings.TrimSpace},
 		{"method", "httpRequest.requestMethod", strings.TrimSpace}, {"method", "request", methodOf},
 		{"protocol", "request.proto", strings.TrimSpace}, {"protocol", "request", protocolOf},
+		{"upstream_server", "upstream_addr", lastServer},
 	}
 }
 
@@ -53,6 +54,14 @@ func lastEntry(list string) string {
 		}
 	}
 	return list
+}
+
+// lastServer returns the last of NGINX's addresses. With no live server it logs the name of the group, which has no colon.
+func lastServer(list string) string {
+	if last := lastEntry(list); strings.Contains(last, ":") {
+		return last
+	}
+	return ""
 }
 
 func methodOf(request string) string {

@@ -82,6 +82,15 @@ func decimalOf(least, most int) func(string) int {
 	}
 }
 
+// userName may have spaces. A dash before one shows that it has swallowed other fields, behind a collector's prefix.
+func userName(text string) int {
+	name, _, found := strings.Cut(text, " [")
+	if !found || strings.Contains(name, "- ") {
+		return -1
+	}
+	return len(name)
+}
+
 func localTime(text string) int {
 	const length = len("18/Mar/2025:09:00:00 +0000")
 	if len(text) < length || text[2] != '/' || text[20] != ' ' {

@@ -33,7 +33,7 @@ type Roles struct {
 	Server, Pool, Status string
 	// Routes is set if Pool only names a route, of which several may lead to one pool.
 	Routes bool
-	// Served and TimedOut are conditions, each of which begins with a column.
+	// Served and TimedOut are conditions, each of which begins with a column. A lone column must have a value.
 	Served, TimedOut string
 }
 
@@ -45,8 +45,7 @@ func nginxRoles() Roles {
 		Time: "msec|time_iso8601|time_local", Ends: NginxEnds(),
 		Total: "request_time|upstream_response_time", Backend: "upstream_response_time",
 		Server: "upstream_addr", Pool: "proxy_upstream_name", Status: "status",
-		// With no live server, NGINX logs the name of the group.
-		Served: `upstream_addr contains ":"|upstream_response_time != nil`,
+		Served: "upstream_server|upstream_response_time",
 	}
 }
 
@@ -79,11 +78,12 @@ func layouts() []Layout {
 			Time: "start_time", Total: "duration", Backend: "upstream_service_time", Streamed: "duration", Unit: "ms",
 			Server: "upstream_host", Pool: "upstream_cluster", Status: "response_code", TimedOut: `response_flags contains "UT"`,
 		}
+		apache    = Roles{Time: "time_local", Total: "D", Unit: "us", Status: "status"}
 		nginxJSON = nginxRoles()
 	)
 	nginxJSON.Time += "|time|timestamp|@timestamp"
 	nginxJSON.Ends = append(nginxJSON.Ends, "time", "timestamp", "@timestamp")
-	return append([]Layout{
+	return slices.Concat([]Layout{
 		{Name: "ingress-nginx", formats: ingressFormats, line: known(ingressStart + `[$proxy_alternative_upstream_name] ` + ingressEnd), Roles: nginxRoles()},
 		{Name: "ingress-nginx", formats: ingressFormats, line: known(ingressStart + ingressEnd), Roles: nginxRoles()},
 		{Name: "NGINX JSON", formats: ingressFormats, marks: []string{"msec|time_iso8601|time_local", "request_time|upstream_response_time|request|request_uri"}, Roles: nginxRoles()},
@@ -165,8 +165,12 @@ func layouts() []Layout {
 				Pool: "resource.labels.backend_service_name", Status: "httpRequest.status",
 			},
 		},
-		{Name: "Apache", formats: []string{"apache"}, line: known(combined + ` $D`), Roles: Roles{Time: "time_local", Total: "D", Unit: "us", Status: "status"}},
-	}, nginxLayouts()...)
+		{Name: "Apache", formats: []string{"apache"}, line: known(combined + ` $D`), Roles: apache},
+		{Name: "Apache", formats: []string{"apache"}, line: known(common + ` $D`), Roles: apache},
+	}, nginxLayouts(), []Layout{
+		{Name: "NGINX or Apache combined", formats: []string{"nginx"}, line: known(combined + " ..."), Roles: nginxRoles()},
+		{Name: "Apache combined", formats: []string{"apache"}, line: known(combined + " ..."), Roles: apache},
+	})
 }
 
 // nginxLayouts returns the usual beginnings of a log_format, each with the usual additions.
@@ -179,7 +183,7 @@ func nginxLayouts() (all []Layout) {
 			all = append(all, Layout{Name: "NGINX", formats: []string{"nginx"}, line: known(start + added), Roles: nginxRoles()})
 		}
 	}
-	return append(all, Layout{Name: "NGINX or Apache combined", formats: []string{"nginx", "apache"}, line: known(combined + " ..."), Roles: nginxRoles()})
+	return all
 }
 
 // Formats returns the names by which layouts are asked for.

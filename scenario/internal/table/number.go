@@ -84,6 +84,9 @@ func (s *Scanner) decimal(cell string) (string, bool) {
 		return cell, cell != ""
 	case marks == 1:
 		s.noteMark(cell, at)
+		if cell[at] == '.' {
+			return cell, true
+		}
 		return strings.Replace(cell, ",", ".", 1), true
 	case commaGroups.MatchString(cell):
 		s.marks.point.note(s.Line, cell)
@@ -96,8 +99,8 @@ func (s *Scanner) decimal(cell string) (string, bool) {
 }
 
 func (s *Scanner) noteMark(cell string, at int) {
-	whole := strings.TrimLeft(cell[:at], "+-")
-	doubted := len(cell) == at+4 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' && !strings.ContainsAny(cell, "eE")
+	whole := cell[run(cell, func(c byte) bool { return c == '+' || c == '-' }):at]
+	doubted := len(cell) == at+4 && len(whole) >= 1 && len(whole) <= 3 && whole[0] != '0' && run(whole, isDigit)+run(cell[at+1:], isDigit) == len(whole)+3
 	switch comma := cell[at] == ','; {
 	case comma && doubted:
 		s.marks.doubtedComma.note(s.Line, cell)

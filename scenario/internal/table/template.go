@@ -39,8 +39,10 @@ func known(text string) *template {
 		f := field{name: found[1] + found[2], after: literals[i+1]}
 		f.span, f.list = spanOf(f.name), isList(f.name)
 		switch {
-		case f.name == "request" || f.name == "user_agent" || f.name == "remote_user": // not all products escape these
+		case f.name == "request" || f.name == "user_agent": // not all products escape these
 			f.spaces = true
+		case f.name == "remote_user" && strings.HasPrefix(f.after, " ["):
+			f.span = userName
 		case f.span == nil && strings.HasPrefix(f.after, `"`):
 			f.span = inQuotes
 		}
@@ -108,18 +110,29 @@ func (c *cutting) fitsFrom(i int, text string) bool {
 		next = ' '
 	}
 	for n := 0; c.tries > 0; n++ {
-		last := n == len(text) || !f.spaces && isBlank(text[n])
-		if last || text[n] == next || next == ' ' && text[n] == '\t' || next == 0 {
-			c.tries--
-			if c.endsAt(i, text, n) {
-				return true
-			}
+		if next != 0 {
+			n += f.distance(text[n:], next)
 		}
-		if last {
+		c.tries--
+		if c.endsAt(i, text, n) {
+			return true
+		}
+		if n == len(text) || !f.spaces && isBlank(text[n]) {
 			break
 		}
 	}
 	return false
+}
+
+// distance returns how far it is to where the field may end: at the byte next, or where it must.
+func (f *field) distance(text string, next byte) int {
+	if !f.spaces || next == ' ' {
+		return run(text, func(c byte) bool { return c != next && !isBlank(c) })
+	}
+	if n := strings.IndexByte(text, next); n >= 0 {
+		return n
+	}
+	return len(text)
 }
 
 // endsAt reports whether the line fits if field i is the first n bytes of text.
