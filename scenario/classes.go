@@ -73,6 +73,9 @@ func sharedSize(root value) dist.Distribution {
 	}
 	inherits := func(class value) bool { return !class.key("size").present() }
 	if !list.present() || slices.Contains(each(list, inherits), true) {
+		if root.trace != nil && root.trace.layout != "" && !size.present() {
+			size.fail("is needed, since the log has no durations: state it, or add $msec $request_time $upstream_addr $upstream_response_time to NGINX's log_format, or %%D to Apache's")
+		}
 		return distribution(size.or("{}"))
 	}
 	if size.present() { // no error, since another case of a sweep may use it

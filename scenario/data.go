@@ -33,7 +33,11 @@ type data struct {
 	classNumbers           map[string]int32
 	tick                   float64 // the step of the log's clock, where it matters
 	tied                   int     // jobs that have the stamp of the one before
-	unitless               bool    // the times are numbers whose unit nothing shows
+	outside                []float64
+	spreadOut              bool  // each stamp was moved to a point of its tick
+	inOrder                bool  // and the ends of one tick have the order of their lines
+	refusal                error // why the sizes cannot be trusted
+	unitless               bool  // the times are numbers whose unit nothing shows
 }
 
 func (d *data) tell(n result.Notice) { d.notices = append(d.notices, n) }

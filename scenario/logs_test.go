@@ -14,6 +14,7 @@ import (
 
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
+	"github.com/lbsim/lbsim/sim"
 )
 
 // readLog reads a file by the keys of a trace, which are YAML on lines of their own.
@@ -96,13 +97,22 @@ func logs() []struct{ keys, content string } {
 	}
 }
 
+// unqueued returns what each job would take with no wait.
+func unqueued(trace *sim.Trace) []float64 {
+	times := slices.Clone(trace.Sizes)
+	for i, outside := range trace.Outside {
+		times[i] += outside
+	}
+	return times
+}
+
 func TestEveryLogGivesTheSameJobs(t *testing.T) {
 	for _, log := range logs() {
 		c := mustReadLog(t, log.keys, log.content)
 		trace := c.System.Arrivals.Trace
 		assert.Equal(t, []float64{0, 0.1, 0.2}, trace.Times, log.keys)
 		assert.InDeltaSlice(t, []float64{0.4, 0.5, 0.1}, trace.Latencies, 1e-12, log.keys)
-		assert.InDeltaSlice(t, []float64{0.4, 0.2, 0.1}, trace.Sizes, 1e-12, log.keys)
+		assert.InDeltaSlice(t, []float64{0.4, 0.2, 0.1}, unqueued(trace), 1e-12, log.keys)
 		assert.Contains(t, c.Notes[0], "read 3 job(s), and left out 1 ", log.keys)
 
 		stored, err := scenario.Read(strings.NewReader(string(c.JSON)), "elsewhere/f.json")
@@ -117,7 +127,7 @@ func TestEveryLogGivesTheSameJobs(t *testing.T) {
 		assert.True(t, c.Notices.Has(result.FileRead))
 
 		trace = mustReadLog(t, log.keys, log.content, "arrivals.trace.slots=2").System.Arrivals.Trace
-		assert.Equal(t, trace.Latencies, trace.Sizes, log.keys)
+		assert.InDeltaSlice(t, trace.Latencies, unqueued(trace), 1e-12, log.keys)
 	}
 }
 
@@ -215,24 +225,6 @@ func TestClassesAndKeysFollowTheirRows(t *testing.T) {
 
 const combinedLine = `192.0.2.1 - - [18/Mar/2025:09:00:00 +0000] "GET / HTTP/1.1" 200 9 "-" "a b"` + "\n"
 
-func TestWarningsNameTheCure(t *testing.T) {
-	for _, c := range []struct{ keys, content, want string }{
-		{"time: t\nsize: took", crowded(1, "0.05,a"), "add spread: true"},
-		{"time: t\nlatency: took\nserver: by\nspread: true", crowded(1, "0.05,a"), "too coarse to take the queueing out"},
-		{"time: t\nlatency: took", "t,took\n0,1\n", "counted twice"},
-		{"time: t\nsize: took", "t,took\n0,0.5\n1000,0.5\n", "time_unit: ms"},
-		{"time: t\nlatency: took\nserver: by", "t,took,by\n0,250,a\n0.5,120,b\n", "divide latency by 1000"},
-		{"time: t\nlatency: took\nserver: by", "t,took,by\n0,2.5,a\n0.001,1.5,a\n", "raise the trace's slots"},
-		{"time: msec\nsize: request_time", `{"msec": "1742288400.400", "request_time": "0.4"}`, "give it as latency"},
-		{"format: nginx", combinedLine, "add $msec $request_time"},
-		{"format: nginx", combinedLine + "a\nb\n", "most lines do not match"},
-	} {
-		assert.Contains(t, strings.Join(mustReadLog(t, c.keys, c.content).Warnings, "\n"), c.want)
-	}
-	assert.Empty(t, mustReadLog(t, "time: t\nsize: took", crowded(1, "100,a")).Warnings, "a tick is nothing beside the sizes")
-	assert.Empty(t, mustReadLog(t, "time: t\nsize: took\ntime_unit: s", "t,took\n0,0.5\n1000,0.5\n").Warnings)
-}
-
 func TestRefusalsSayWhatWouldReadAFile(t *testing.T) {
 	haproxy := haproxyLine("00.000", "a", "0/0/0/1/1")
 	for _, c := range []struct{ keys, content, want string }{
@@ -259,7 +251,7 @@ func TestRefusalsSayWhatWouldReadAFile(t *testing.T) {
 		{"format: haproxy\nwhere: status", haproxy, "a condition is such as"},
 		{"time: t\npattern: '(a)'", "a", "no named group"},
 		{"time: t\nstamp: end", "t\n1\n", "needs a latency or a size"},
-		{"time: t\nslots: 2", "t\n1\n", "needs a latency and a server"},
+		{"time: t\nslots: 2", "t\n1\n", "needs a latency"},
 		{"time: t\nsize: data.valeu", `{"t": 1, "data": {"value": 1}}`, `did you mean "data.value"`},
 		{"time: t\nwhere: eror == nil", `{"t": 1, "error": 1}`, `did you mean "error"`},
 		{"time: t\nclass: c", "t,c\n1,-\n", "add where: c != nil"},

@@ -141,7 +141,9 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 		return nil, c.Locate(err)
 	}
 	if r.trace != nil {
-		doubtTrace(value{reading: r, node: root}, resolved)
+		if checkTrace(value{reading: r, node: root}, resolved); r.err != nil {
+			return nil, c.Locate(r.err)
+		}
 	}
 	if r.inSeconds || r.trace != nil && !r.trace.unitless {
 		c.TimeUnit = "s"

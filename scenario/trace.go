@@ -26,7 +26,7 @@ type traceKeys struct {
 	where                  string
 	ends, stamped          bool // the stamps tell when jobs ended; the scenario says what they tell
 	spread, spreadGiven    bool
-	slots                  int
+	slots                  int // 0 unless given
 	speedup                float64
 	params                 formula.Params
 	pieceSize              int // in bytes
@@ -57,7 +57,7 @@ func trace(v value) *sim.Trace {
 		return d.prepare(log.keys)
 	})
 	v.trace = d
-	return &sim.Trace{Times: d.times, Sizes: d.sizes, Latencies: d.latencies, Keys: d.keys}
+	return &sim.Trace{Times: d.times, Sizes: d.sizes, Outside: d.outside, Latencies: d.latencies, Keys: d.keys}
 }
 
 func (k traceKeys) open(r io.Reader) (*table.Scanner, error) {
@@ -85,7 +85,7 @@ func traceKeysOf(v value) traceKeys {
 		size: expression("size"), sizeUnit: unit("size_unit"),
 		server: text("server"), where: expression("where"), class: text("class"), key: text("key"),
 		spread: optional(v.key("spread"), value.flag), spreadGiven: v.key("spread").present(),
-		slots:   cmp.Or(optional(v.key("slots"), value.count), 1),
+		slots:   optional(v.key("slots"), value.count),
 		speedup: v.key("speedup").or("1").positive(),
 	}
 	k.readFormat(v)
@@ -188,12 +188,15 @@ func (k traceKeys) check(v value) {
 		v.key("work").fail("is a part of the latency, and needs latency too")
 	case k.latency == "" && v.key("latency_unit").present():
 		v.key("latency_unit").fail("is the unit of latency, which is not given; that of size is size_unit")
-	case v.key("slots").present() && (k.server == "" || k.latency == ""):
-		v.key("slots").fail("is for taking the queueing out of a log, which needs a latency and a server; the slots of the simulated servers are a key at the top")
+	case v.key("slots").present() && k.latency == "":
+		v.key("slots").fail("is for taking the queueing out of a log, which needs a latency; the slots of the simulated servers are a key at the top")
 	case v.key("server").present() && !timed:
 		v.key("server").fail("is for taking the queueing out of a log, which needs a latency too")
 	}
 }
 
 // recovers reports whether the sizes are to be found by taking the queueing out.
-func (k traceKeys) recovers() bool { return k.size == "" && k.latency != "" && k.server != "" }
+// A log that has slots and names no servers is that of one server.
+func (k traceKeys) recovers() bool {
+	return k.size == "" && k.latency != "" && (k.server != "" || k.slots > 0)
+}

@@ -7,11 +7,33 @@ import (
 	"sort"
 
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/sim"
 )
 
 // prepare turns the stamps of a log into sorted arrivals in seconds from 0, and finds the sizes.
 func (d *data) prepare(k traceKeys) error {
+	d.findArrivals(k)
+	d.startAtZero(1e9)
+	if err := d.findSizes(k); err != nil {
+		return err
+	}
+	d.dropUnwanted()
+	d.servers, d.held, d.works, d.failed = nil, nil, nil, nil
+	d.startAtZero(k.speedup)
+	d.tick /= k.speedup
+	if k.speedup != 1 && d.latencies != nil {
+		d.tell(result.FileRead.Note("the measured figures are of the logged rate, and the simulated ones of %g times that", k.speedup))
+	}
+	return nil
+}
+
+func (d *data) startAtZero(divisor float64) {
+	for i, first := 0, d.times[0]; i < len(d.times); i++ {
+		d.times[i] = (d.times[i] - first) / divisor
+	}
+}
+
+// findArrivals sorts the jobs by their arrivals, in nanoseconds.
+func (d *data) findArrivals(k traceKeys) {
 	stamps := d.times
 	if k.ends { // the order of the file must last until the arrivals are known
 		stamps = slices.Clone(stamps)
@@ -23,41 +45,19 @@ func (d *data) prepare(k traceKeys) error {
 	if d.crowded() || k.spread || d.servers != nil {
 		d.tick = tickOf(stamps, d.tied)
 	}
-	if k.spread {
-		d.spread()
+	durations := d.latencies
+	if durations == nil {
+		durations = d.sizes
+	}
+	if k.spread || !k.spreadGiven && d.clockTimes && d.bursts(mean(durations)) {
+		d.spread(k.ends)
 	}
 	if k.ends {
-		d.goBackToStarts()
-	}
-	if k.spread || k.ends {
-		d.order()
-	}
-	for i, first := 0, d.times[0]; i < len(d.times); i++ {
-		d.times[i] = (d.times[i] - first) / 1e9
-	}
-	switch {
-	case d.servers != nil:
-		if err := d.recoverSizes(k.slots); err != nil {
-			return err
+		for i, duration := range durations {
+			d.times[i] -= math.Round(duration * 1e9)
 		}
-		d.judgeRecovery(k.slots)
-		d.servers, d.held = nil, nil
-	case d.sizes == nil && d.latencies != nil:
-		d.sizes = d.latencies
-		d.tell(result.FileDoubted.Warning("each latency is used as a size, so any wait in it is counted twice: name the column of the server too, and the queueing is taken out"))
 	}
-	d.doubtColumns(k)
-	if k.speedup == 1 {
-		return nil
-	}
-	for i := range d.times {
-		d.times[i] /= k.speedup
-	}
-	d.tick /= k.speedup
-	if d.latencies != nil {
-		d.tell(result.FileRead.Note("the measured figures are of the logged rate, and the simulated ones of %g times that", k.speedup))
-	}
-	return nil
+	d.order()
 }
 
 // ties counts the stamps that equal the one before.
@@ -94,52 +94,27 @@ func tickOf(stamps []float64, tied int) float64 {
 	return float64(decimal) / 1e9
 }
 
+// bursts reports whether the stamps are so coarse that they make bursts of jobs of this size.
+func (d *data) bursts(size float64) bool { return d.crowded() && d.tick > size/10 }
+
 // spread moves each stamp to a uniform point of its tick. The seed is fixed, since the
 // traffic is part of the question and must not change with the seed of a run.
-func (d *data) spread() {
+// Lines are written as requests end, so ends keep their order within a tick.
+func (d *data) spread(ends bool) {
 	random := rand.New(rand.NewPCG(1, 1))
-	for i := range d.times {
-		d.times[i] += random.Float64() * d.tick * 1e9
+	runs := 0
+	for from, to := 0, 0; from < len(d.times); from = to {
+		for stamp := d.times[from]; to < len(d.times) && d.times[to] == stamp; to++ {
+			d.times[to] += random.Float64() * d.tick * 1e9
+		}
+		if runs++; ends {
+			slices.Sort(d.times[from:to])
+		}
 	}
-	d.tied = 0
+	// The lines of one tick are in one run, unless several balancers wrote them.
+	d.inOrder = ends && runs == len(d.times)-d.tied
+	d.spreadOut = true
 	d.tell(result.FileRead.Note("each arrival is moved to a random point of its tick of %g s", d.tick))
-}
-
-func (d *data) goBackToStarts() {
-	durations := d.latencies
-	if durations == nil {
-		durations = d.sizes
-	}
-	for i, duration := range durations {
-		d.times[i] -= math.Round(duration * 1e9)
-	}
-}
-
-// recoverSizes takes the queueing out of the latencies. A job that the balancer held
-// came to its server that much later, and spent that much less there.
-func (d *data) recoverSizes(slots int) error {
-	atServers := &data{times: d.times, latencies: d.latencies, servers: d.servers}
-	var jobs []int32
-	if d.held != nil {
-		atServers = &data{times: slices.Clone(d.times), latencies: slices.Clone(d.latencies), servers: slices.Clone(d.servers)}
-		for i, held := range d.held {
-			atServers.times[i] += held
-			atServers.latencies[i] = max(0, d.latencies[i]-held)
-		}
-		jobs = atServers.order()
-	}
-	t := sim.Trace{Times: atServers.times, Latencies: atServers.latencies}
-	if err := t.RecoverSizes(atServers.servers, slots); err != nil {
-		return err
-	}
-	d.sizes = t.Sizes
-	if jobs != nil {
-		d.sizes = make([]float64, len(jobs))
-		for i, job := range jobs {
-			d.sizes[job] = t.Sizes[i]
-		}
-	}
-	return nil
 }
 
 // order sorts the jobs by time. Those of one time keep their order. It returns the
@@ -153,9 +128,19 @@ func (d *data) order() []int32 {
 		rows[i] = int32(i)
 	}
 	sort.Sort(byTime{d, rows})
-	d.latencies, d.held = picked(d.latencies, rows), picked(d.held, rows)
-	d.servers, d.keys, d.classes = picked(d.servers, rows), picked(d.keys, rows), picked(d.classes, rows)
+	d.pick(rows)
 	return rows
+}
+
+// pick keeps some rows, in a new order, of every column but the times and the sizes.
+func (d *data) pick(rows []int32) {
+	for _, column := range []*[]float64{&d.latencies, &d.held, &d.works, &d.outside} {
+		*column = picked(*column, rows)
+	}
+	for _, column := range []*[]int32{&d.servers, &d.keys, &d.classes} {
+		*column = picked(*column, rows)
+	}
+	d.unwanted, d.failed = picked(d.unwanted, rows), picked(d.failed, rows)
 }
 
 func picked[T any](values []T, rows []int32) []T {
