@@ -112,7 +112,8 @@ func TestEveryLogGivesTheSameJobs(t *testing.T) {
 		trace := c.System.Arrivals.Trace
 		assert.Equal(t, []float64{0, 0.1, 0.2}, trace.Times, log.keys)
 		assert.InDeltaSlice(t, []float64{0.4, 0.5, 0.1}, trace.Latencies, 1e-12, log.keys)
-		assert.InDeltaSlice(t, []float64{0.4, 0.2, 0.1}, unqueued(trace), 1e-12, log.keys)
+		// The second job waits for the first one's time at the server, and not for its time outside.
+		assert.InDeltaSlice(t, []float64{0.4, 0.6 - trace.Sizes[0], 0.1}, unqueued(trace), 1e-12, log.keys)
 		assert.Contains(t, c.Notes[0], "read 3 job(s), and left out 1 ", log.keys)
 
 		stored, err := scenario.Read(strings.NewReader(string(c.JSON)), "elsewhere/f.json")
