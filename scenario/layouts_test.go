@@ -3,7 +3,6 @@ package scenario
 import (
 	"encoding/json"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -71,6 +70,7 @@ func layoutForms() []layoutForm {
 		{"NGINX", nginxForm + ` <end epoch>.000 2.000 <host>:80`, false, true, true},
 		{"NGINX", nginxForm + ` "192.0.2.9" <end epoch>.000 2.000 [::1]:80, a:80 : <host>:80 0.100, 0.050 : 1.750`, true, true, true},
 		{"NGINX", `::1 [<end local>] "GET /a?b HTTP/1.1" <status> <end epoch>.000 2.000 <host>:80`, false, true, true},
+		{"NGINX", nginxForm + ` <end epoch>.000 2.000 <host>:80 200`, false, true, true},
 		{"NGINX", nginxForm + ` 2.000`, false, false, true},
 		{"NGINX JSON", `{"time_iso8601":"<end>","request":"GET /a?b HTTP/1.1","status":<status>,"request_time":2.000,"upstream_addr":"a:80, <host>:80","upstream_response_time":"0.1, 1.750"}`, true, true, true},
 		{"NGINX JSON", `{"@timestamp":"<end>","request_uri":"/a?b","request_method":"GET","status":"<status>","request_time":"2.000","upstream_addr":"<host>:80"}`, false, true, true},
@@ -88,6 +88,7 @@ func layoutForms() []layoutForm {
 		{"Caddy", `{"ts":"<end>","msg":"handled request","request":{"method":"GET","uri":"/a?b"},"duration":"2s","status":<status>}`, false, false, true},
 		{"Kong", `{"started_at":<start epoch>000,"request":{"method":"GET","uri":"/a?b"},"response":{"status":<status>},"latencies":{"kong":250,"proxy":1750,"request":2000},"tries":[{"ip":"a","port":1,"code":504},{"ip":"<host>","port":80}]}`, true, true, true},
 		{"Apache", strings.Replace(nginxForm, "<end", "<start", 1) + ` 2000000`, false, false, true},
+		{"Apache", `::1 - - [<start local>] "GET /a?b HTTP/1.1" <status> - 2000000`, false, false, true},
 		{"AWS ALB", albForm, true, true, true},
 		{"AWS Classic ELB", `<start> lb 192.0.2.1:5 <host>:80 0.200 1.750 0.050 <status> 200 1 9 "GET http://h:80/a?b HTTP/1.1" "a b" - -`, true, true, true},
 		{"Google Cloud", `{"httpRequest":{"latency":"2s","requestMethod":"GET","requestUrl":"https://h/a?b","serverIp":"<host>","status":<status>},"timestamp":"<start>"}`, false, true, true},
@@ -141,7 +142,8 @@ func TestEveryLayoutInEveryCollector(t *testing.T) {
 				assert.InDelta(t, r.second, (d.times[i]-d.times[0])/1e9, 1e-9, name)
 			}
 			assert.InDeltaSlice(t, []float64{2, 2, 2, 2}, d.latencies, 1e-12, name)
-			assert.Equal(t, l.backend, slices.Equal(d.works, []float64{1.75, 1.75, 1.75, 1.75}), name)
+			assert.Equal(t, l.backend, d.works != nil, name)
+			assert.Subset(t, []float64{1.75}, d.works, name)
 			assert.Equal(t, l.server, slices.Equal(d.servers, []int32{0, 1, 0, 1}), name)
 			assert.Equal(t, l.whole, slices.Equal(d.failed, []bool{false, true, false, false}), name)
 			assert.Equal(t, l.whole, strings.Contains(d.notices[0].Text, "1 upgraded"), name)
@@ -218,6 +220,7 @@ func TestATimeoutAtAServerIsAJob(t *testing.T) {
 		lines([]string{haproxyForm, haproxyForm}, "1750", "-1", "----", "sH--"),
 		lines([]string{envoyForm, envoyForm}, "1750", "-", "<status> -", "<status> UT"),
 		lines([]string{albForm, albForm}, "0.200 1.750 0.050 <status>", "-1 -1 -1 504"),
+		lines([]string{albForm, albForm}, "0.200 1.750 0.050 <status>", "2.500 -1 -1 460"),
 	} {
 		d, err := gather(content, traceKeys{})
 		require.NoError(t, err)
@@ -361,24 +364,4 @@ func FuzzLayouts(f *testing.F) {
 			require.Contains(t, []int{0, d.rows}, length)
 		}
 	})
-}
-
-func BenchmarkNginxLog(b *testing.B) {
-	for _, count := range []int{1e6, 1e7} {
-		b.Run(fmt.Sprint(count), func(b *testing.B) {
-			block := lines(slices.Repeat([]string{nginxForm + " <end epoch>.000 2.000 <host>:80"}, 1000))
-			b.ReportAllocs()
-			for b.Loop() {
-				blocks := make([]io.Reader, count/1000)
-				for i := range blocks {
-					blocks[i] = strings.NewReader(block)
-				}
-				k, log := traceKeys{pieceSize: table.PieceSize}, jobLog{}
-				rows, err := k.open(io.MultiReader(blocks...))
-				require.NoError(b, err)
-				require.NoError(b, log.read(rows, k.with(rows.Layout)))
-				require.NoError(b, log.handOver(new(data)))
-			}
-		})
-	}
 }

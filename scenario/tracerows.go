@@ -87,7 +87,7 @@ func (r *jobReader) read() error {
 	}
 	hasServer := r.server == absent || r.rows.Text(r.server) != ""
 	switch {
-	case !wanted && !(r.keepsUnwanted && hasServer):
+	case !wanted && (!r.keepsUnwanted || !hasServer):
 		return r.omit(unwanted)
 	case !hasServer:
 		return r.omit(unserved)
@@ -233,7 +233,7 @@ func (r *jobReader) amount(key, expression, unit string, optional bool) cell[flo
 // amount is a size or a duration that each row has: a column, or an expression of columns.
 type amount struct {
 	what, expression, unit string
-	// optional is set if a row may lack it, by an empty cell or a negative value. It then reads as -1.
+	// optional is set if a row may lack it, by an empty or negative cell or a negative result. It then reads as -1.
 	optional bool
 }
 
@@ -262,6 +262,9 @@ func (a amount) reader(rows *table.Scanner, params formula.Params) (cell[float64
 				if values[i], err = rows.Number(column); err != nil {
 					return 0, err
 				}
+			}
+			if a.optional && slices.ContainsFunc(values, math.Signbit) {
+				return -1, nil
 			}
 			return evaluate(values) / table.PerSecond(a.unit), nil
 		}

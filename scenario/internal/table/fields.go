@@ -29,6 +29,8 @@ func spanOf(name string) func(string) int {
 		return func(text string) int { return len(text) }
 	case "upstream_addr":
 		return listOf(address)
+	case "upstream_response_time":
+		return listOf(secondsOrNone)
 	}
 	if isList(name) {
 		return listOf(func(text string) int { return run(text, inFigure) })
@@ -80,6 +82,15 @@ func decimalOf(least, most int) func(string) int {
 		}
 		return n + 1 + run(text[n+1:], isDigit)
 	}
+}
+
+// secondsOrNone is a number with a point, a dash or nothing, and so no status or count of bytes.
+func secondsOrNone(text string) int {
+	n := run(text, inFigure)
+	if n > 0 && text[:n] != "-" && !strings.Contains(text[:n], ".") {
+		return -1
+	}
+	return n
 }
 
 // userName may have spaces. A dash before one shows that it has swallowed other fields, behind a collector's prefix.

@@ -146,7 +146,7 @@ func layouts() []Layout {
 				Backend: "target_processing_time", Streamed: "target_processing_time + response_processing_time",
 				Server: "target", Pool: "target_group_arn", Status: "elb_status_code",
 				// With 460 the client gave up, and with 504 the balancer.
-				Served: `target != nil and (target_processing_time >= 0 or elb_status_code in ["460", "504"])`,
+				Served: `target != nil and (target_processing_time >= 0 or elb_status_code in ["460", "504"])`, TimedOut: "target_processing_time < 0",
 			},
 		},
 		{
@@ -155,7 +155,7 @@ func layouts() []Layout {
 			Roles: Roles{
 				Time: "timestamp", Total: "request_processing_time + backend_processing_time + response_processing_time",
 				Backend: "backend_processing_time", Streamed: "backend_processing_time + response_processing_time",
-				Server: "backend", Pool: "elb", Status: "elb_status_code", Served: "backend != nil and backend_processing_time >= 0",
+				Server: "backend", Pool: "elb", Status: "elb_status_code", Served: "backend != nil and min(backend_processing_time, response_processing_time) >= 0",
 			},
 		},
 		{

@@ -188,15 +188,10 @@ func (s *Scanner) firstOf(alternatives string, columns func(string) []string) st
 
 func (l Layout) rows(s *Scanner, in io.Reader) func() error {
 	fits := func(line string) bool { return l.hasMarks(line) && gjson.Valid(line) }
-	fill := s.fillFromObject
+	var c *cutting
 	if l.line != nil {
-		c := l.line.cutting()
-		fits, fill = c.fits, func(string) error {
-			for i, column := range s.wanted {
-				s.cells[i] = strings.TrimSpace(c.cells[column])
-			}
-			return nil
-		}
+		c = l.line.cutting()
+		fits = c.fits
 	}
 	lines := bufio.NewScanner(in)
 	lines.Buffer(nil, window)
@@ -205,8 +200,13 @@ func (l Layout) rows(s *Scanner, in io.Reader) func() error {
 			s.consumed++
 			s.Line = s.consumed
 			switch text, found := s.lines.find(lines.Text(), fits); {
+			case found == fit && c == nil:
+				return s.fillFromObject(text)
 			case found == fit:
-				return fill(text)
+				for i, column := range s.wanted {
+					s.cells[i] = strings.TrimSpace(c.cells[column])
+				}
+				return nil
 			case text != "":
 				s.leaveOut(text)
 			}
