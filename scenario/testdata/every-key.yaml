@@ -98,6 +98,13 @@ arrivals:
     latency: took
     server: by
     spread: true
+    work: took / 2
+    latency_unit: s
+policy: {kind: jsq}
+---
+servers: 2
+arrivals:
+  trace: {file: [access.l*], log_format: $day $msec $request_time $upstream_addr, size: "50", size_unit: ms}
 policy: {kind: jsq}
 ---
 servers: [{name: fast, count: 3, speed: 2}, {name: slow, count: 3}]
