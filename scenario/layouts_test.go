@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -152,7 +153,7 @@ func TestEveryLayoutInEveryCollector(t *testing.T) {
 	}
 }
 
-func TestALogSavedOnWindowsIsTheSame(t *testing.T) {
+func TestALogSavedOnWindowsOrByASpreadsheetIsTheSame(t *testing.T) {
 	for _, l := range layoutForms() {
 		for _, wrap := range []func(string) string{collectors()["none"], collectors()["CRI parts"], collectors()["Docker"]} {
 			content := wrap(request{0, "192.0.2.7", "200"}.in(l.form)) + "\n" + wrap(request{3, "192.0.2.8", "200"}.in(l.form)) + "\n"
@@ -161,12 +162,34 @@ func TestALogSavedOnWindowsIsTheSame(t *testing.T) {
 			saved := "\ufeff" + strings.ReplaceAll(content, "\n", "\r\n") + "\r\n"
 			wide, err := unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewEncoder().String(saved)
 			require.NoError(t, err)
-			for _, content := range []string{saved, wide} {
+			var sheet strings.Builder
+			cells := csv.NewWriter(&sheet)
+			require.NoError(t, cells.WriteAll(slices.Collect(slices.Chunk(strings.Split(content, "\n"), 1))))
+			for _, content := range []string{saved, wide, sheet.String()} {
 				got, err := gather(content, traceKeys{})
 				require.NoError(t, err, l.name)
 				assert.Equal(t, want, got, l.name)
 			}
 		}
+	}
+}
+
+func TestAPastedLineIsARequest(t *testing.T) {
+	want, err := gather(lines([]string{haproxyForm, haproxyForm}), traceKeys{})
+	require.NoError(t, err)
+	got, err := gather(lines([]string{haproxyForm})+strings.ReplaceAll(request{10, "192.0.2.7", "200"}.in(haproxyForm), " ", "\u00a0"), traceKeys{})
+	require.NoError(t, err)
+	assert.Equal(t, want, got)
+}
+
+func TestALogInBrokenJSONIsToldWhy(t *testing.T) {
+	const form = `{"ts":<end epoch>.0,"msg":"handled request","duration":2}`
+	for content, want := range map[string]string{
+		lines([]string{form, form}, ":2}", ":NaN}"): "line 2 has NaN",
+		"[\n  {\n    \"ts\": 1\n  }\n]\n":           "one JSON array",
+	} {
+		_, err := gather(content, traceKeys{})
+		assert.ErrorContains(t, err, want)
 	}
 }
 

@@ -274,6 +274,9 @@ func FuzzLog(f *testing.F) {
 	}
 	f.Add("time: t\nspread: true\nclass: c\nkey: c\nwhere: c in ['a', nil] or 1 < n-1 < 3", "t,c,n\n03/04/2024 10:00,a,1\n03/14/2024 10:00,b,3\n")
 	f.Add("format: nginx\nsize: body_bytes_sent", combinedLine)
+	for _, name := range []string{"caddy", "traefik-common", "traefik-json"} {
+		f.Add("", recorded(f, name))
+	}
 	dir := f.TempDir()
 	f.Fuzz(func(t *testing.T, keys, content string) {
 		if strings.Contains(keys, "file") {

@@ -11,6 +11,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
+func recorded(t testing.TB, name string) string {
+	content, err := os.ReadFile(filepath.Join("testdata", "recorded", name+".log"))
+	require.NoError(t, err)
+	return string(content)
+}
+
 // Caddy 2.6.2 and Traefik 3.7.1 wrote these logs, of 25 requests in 8.1 s to three live backends and
 // a dead one. Some time out after 1 s, and one is for an unknown host, to which Traefik gives no server.
 // Caddy's log also has its start, its stop, and a second line for each failure.
@@ -26,9 +32,7 @@ func TestLogsOfRealBalancers(t *testing.T) {
 		{"traefik-common", 24, 3.505, 1.001, 8, 1},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			content, err := os.ReadFile(filepath.Join("testdata", "recorded", c.name+".log"))
-			require.NoError(t, err)
-			trace := mustReadLog(t, "", string(content)).System.Arrivals.Trace
+			trace := mustReadLog(t, "", recorded(t, c.name)).System.Arrivals.Trace
 			require.Len(t, trace.Times, c.jobs)
 			assert.InDelta(t, c.total, floats.Sum(trace.Latencies), 1e-9)
 			assert.InDelta(t, c.longest, slices.Max(trace.Latencies), 1e-9)

@@ -28,7 +28,7 @@ const (
 
 // find takes the wrappings off a line until it fits. It returns the line as far as it is decoded.
 func (u *unwrapper) find(line string, fits func(string) bool) (string, finding) {
-	line = strings.TrimSuffix(line, "\r")
+	line = outOfCell(strings.TrimSuffix(line, "\r"))
 	rest := line
 	for depth := range mostWrappings {
 		text := strings.TrimSpace(strings.TrimPrefix(rest, "\ufeff")) // RFC 5424 allows the mark
@@ -55,7 +55,22 @@ func (u *unwrapper) find(line string, fits func(string) bool) (string, finding) 
 		}
 		line, rest = part, part
 	}
+	if plain := strings.ReplaceAll(line, "\u00a0", " "); plain != line { // as when pasted from a web page
+		return u.find(plain, fits)
+	}
 	return strings.TrimSpace(line), misfit
+}
+
+// outOfCell undoes a spreadsheet's saving of a line as one cell: in quotes, with its own quotes doubled.
+func outOfCell(line string) string {
+	if len(line) < 2 || line[0] != '"' || line[len(line)-1] != '"' {
+		return line
+	}
+	cell := line[1 : len(line)-1]
+	if pairs := strings.Count(cell, `""`); pairs == 0 || strings.Count(cell, `"`) != 2*pairs {
+		return line
+	}
+	return strings.ReplaceAll(cell, `""`, `"`)
 }
 
 // open returns what Docker or CRI has wrapped, or no stream. A part's blanks count, so rest is text with its own.

@@ -96,12 +96,12 @@ func jsonRows(s *Scanner, in io.Reader) func() error {
 }
 
 // notNumber matches what Python, for one, writes for a number that is none.
-var notNumber = regexp.MustCompile(`[:,\[]\s*(NaN|nan|-?Infinity|-?inf)\s*[,\]}]`)
+var notNumber = regexp.MustCompile(`([:,\[])\s*(NaN|nan|-?Infinity|-?inf)\s*([,\]}])`)
 
 // refuseNaN explains a line that is not valid for that reason.
 func refuseNaN(line string, number int) error {
 	if found := notNumber.FindStringSubmatch(line); found != nil {
-		return fmt.Errorf("line %d has %s, which JSON does not allow: write null in its place", number, found[1])
+		return fmt.Errorf("line %d has %s, which JSON does not allow: write null in its place", number, found[2])
 	}
 	return nil
 }

@@ -58,6 +58,9 @@ type noRequestError struct{ error }
 func (noRequestError) Is(target error) bool { return target == ErrNoRequest }
 
 func unrecognised(head []byte, advice string) error {
+	if jsonArray.Match(head) {
+		return errJSONArray
+	}
 	err := fmt.Errorf("%s; %s", advice, describe(head))
 	if len(head) < window && seemsBinary(head) == "" && !slices.ContainsFunc(strings.Split(string(head), "\n"), seemsRequest) {
 		return noRequestError{err}
@@ -207,6 +210,8 @@ func (l Layout) rows(s *Scanner, in io.Reader) func() error {
 					s.cells[i] = strings.TrimSpace(c.cells[column])
 				}
 				return nil
+			case c == nil && notNumber.MatchString(text) && fits(notNumber.ReplaceAllString(text, "${1}0$3")):
+				return refuseNaN(text, s.Line)
 			case text != "":
 				s.leaveOut(text)
 			}

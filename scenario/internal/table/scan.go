@@ -93,8 +93,8 @@ func newTable(in *bufio.Reader, head []byte, key string) (*Scanner, error) {
 	switch start := bytes.TrimSpace(head); {
 	case start[0] == '{':
 		return s, s.openJSON(start)
-	case start[0] == '[' && bytes.HasPrefix(bytes.TrimSpace(start[1:]), []byte("{")):
-		return nil, errors.New("this is one JSON array: write one object on each line (JSON Lines)")
+	case jsonArray.Match(start):
+		return nil, errJSONArray
 	}
 	return s, s.openDelimited(head, key)
 }

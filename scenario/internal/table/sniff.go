@@ -5,11 +5,17 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 )
 
 const asText = "write it out as CSV or JSON Lines"
+
+var (
+	jsonArray    = regexp.MustCompile(`^\s*\[\s*\{`)
+	errJSONArray = errors.New("this is one JSON array: write one object on each line (JSON Lines), as jq -c '.[]' does")
+)
 
 // seemsBinary says what a file is, and how to make it readable, if it is not text.
 func seemsBinary(head []byte) string {
@@ -19,7 +25,6 @@ func seemsBinary(head []byte) string {
 		{"\xd0\xcf\x11\xe0", "a spreadsheet: save it as CSV"},
 		{"SQLite format 3", "an SQLite database: " + asText},
 		{"\x89HDF", "an HDF5 file: " + asText},
-		{"\x28\xb5\x2f\xfd", "compressed with zstd: unpack it, or use gzip"},
 		{"\xfd7zXZ", "compressed with xz: unpack it, or use gzip"},
 		{"BZh91AY&SY", "compressed with bzip2: unpack it, or use gzip"},
 		{"\xd4\xc3\xb2\xa1", "a packet capture: " + asText},
