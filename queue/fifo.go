@@ -1,94 +1,112 @@
-// Package queue has the containers that hold the jobs of many servers. They are
-// built for a simulator's inner loop: entries live in flat arrays, and nothing is
-// allocated once a container has held its largest backlog.
-//
-// Servers are numbered from 0. As with a slice, a server or a [Ticket] that is
-// out of range is the caller's mistake and may panic.
 package queue
 
-import "github.com/lbsim/lbsim/internal/huge"
+import (
+	"math"
+	"math/bits"
 
-// Ticket names an entry for as long as it is in its container. The zero Ticket
-// names none.
-type Ticket int32
+	"github.com/lbsim/lbsim/internal/huge"
+)
 
-// FIFO is a first-in, first-out line for each server. An entry can also leave
-// from the middle. Every operation takes constant time.
-type FIFO[T any] struct {
-	lines []line
-	nodes []node[T] // nodes[0] stands for "none", and absorbs writes to it
-	free  Ticket
+// MostSeats is the most slots that a server of a [FIFO] may have.
+const MostSeats = 64
+
+// FIFO serves the oldest first, in slots of a fixed rate. A job's end is then known when
+// it starts, so each slot is a seat of its own, and the server keeps no order among them.
+type FIFO struct {
+	servers []fifoServer
+	visits  []fifoVisit // by ID; number 0 absorbs writes
 }
 
-type line struct{ head, tail Ticket }
-
-type node[T any] struct {
-	prev, next Ticket
-	value      T
+type fifoServer struct {
+	free       uint64 // a bit for each slot
+	head, tail int32  // of those that wait
 }
 
-// NewFIFO returns empty lines for a number of servers.
-func NewFIFO[T any](servers int) *FIFO[T] {
-	return &FIFO[T]{lines: huge.Make[line](servers, servers), nodes: make([]node[T], 1)}
+type fifoVisit struct {
+	time, started float64
+	prev, next    int32 // a head's prev is never read
+	slot          int32 // NoChange while it waits
 }
 
-// Push adds an entry at the back of a server's line.
-func (f *FIFO[T]) Push(server int, value T) Ticket {
-	t := f.free
-	if t == 0 {
-		t = Ticket(len(f.nodes))
-		f.nodes = huge.Grow(f.nodes, 1)
+// NewFIFO returns idle servers.
+func NewFIFO(servers int, slotsOf func(server int) int) *FIFO {
+	f := &FIFO{servers: huge.Make[fifoServer](servers, servers), visits: make([]fifoVisit, 1)}
+	for server := range f.servers {
+		f.servers[server].free = math.MaxUint64 >> (MostSeats - slotsOf(server))
 	}
-	n, l := &f.nodes[t], &f.lines[server]
-	f.free = n.next
-	n.prev, n.next, n.value = l.tail, 0, value
-	f.nodes[l.tail].next = t
-	head := l.head
-	if head == 0 {
-		head = t
-	}
-	l.head, l.tail = head, t
-	return t
+	return f
 }
 
-// Pop removes and returns the first entry of a line that is not empty.
-func (f *FIFO[T]) Pop(server int) T {
-	l := &f.lines[server]
-	t := l.head
-	n := &f.nodes[t]
-	tail := l.tail
-	if n.next == 0 {
-		tail = 0
+// Add implements [Station].
+func (f *FIFO) Add(server int, work Work, now float64) Due {
+	if int(work.ID) >= len(f.visits) {
+		f.visits = huge.Grow(f.visits, int(work.ID)+1-len(f.visits))
 	}
-	l.head, l.tail = n.next, tail
-	n.next, f.free = f.free, t
-	return n.value
+	at, v := &f.servers[server], &f.visits[work.ID]
+	if at.free != 0 {
+		v.slot, v.started = int32(bits.TrailingZeros64(at.free)), now
+		at.free &= at.free - 1
+		return Due{v.slot, work.ID, now + work.Time}
+	}
+	v.time, v.started, v.prev, v.next, v.slot = work.Time, math.Inf(1), at.tail, 0, NoChange
+	f.visits[at.tail].next, at.tail = work.ID, work.ID
+	if at.head == 0 {
+		at.head = work.ID
+	}
+	return Due{Slot: NoChange}
 }
 
-// Remove takes an entry out of its server's line.
-func (f *FIFO[T]) Remove(server int, t Ticket) {
-	l := &f.lines[server]
-	if l.head == t { // the head's prev is never read, so that Pop need not touch its successor
-		f.Pop(server)
-		return
+// Remove implements [Station].
+func (f *FIFO) Remove(server int, id int32, now float64) (float64, Due) {
+	at, v := &f.servers[server], &f.visits[id]
+	switch {
+	case v.slot == NoChange:
+		f.unlink(at, id)
+		return v.started, Due{Slot: NoChange}
+	case at.head == 0:
+		at.free |= 1 << uint(v.slot%MostSeats)
+		return v.started, Due{Slot: v.slot, At: math.Inf(1)}
 	}
-	n := &f.nodes[t]
-	f.nodes[n.prev].next = n.next
-	f.nodes[n.next].prev = n.prev
-	if l.tail == t {
-		l.tail = n.prev
-	}
-	n.next, f.free = f.free, t
+	first := at.head
+	f.unlink(at, first)
+	next := &f.visits[first]
+	next.slot, next.started = v.slot, now
+	return v.started, Due{v.slot, first, now + next.time}
 }
 
-// Front returns the first entry of a server's line, or zero if it is empty.
-func (f *FIFO[T]) Front(server int) Ticket { return f.lines[server].head }
+func (f *FIFO) unlink(at *fifoServer, id int32) {
+	v := &f.visits[id]
+	if id == at.head {
+		at.head, v.prev = v.next, 0
+	} else {
+		f.visits[v.prev].next, f.visits[v.next].prev = v.next, v.prev
+	}
+	if id == at.tail {
+		at.tail = v.prev
+	}
+}
 
-// Next returns the entry behind t, or zero if t is the last.
-func (f *FIFO[T]) Next(t Ticket) Ticket { return f.nodes[t].next }
+// ClearAt returns when a server of one slot will have finished all that it holds, given the end of its present service.
+func (f *FIFO) ClearAt(server int, end float64) float64 {
+	for id := f.servers[server].head; id != 0; id = f.visits[id].next {
+		end += f.visits[id].time
+	}
+	return end
+}
 
-// At returns an entry's value. The pointer is good until the next Push.
-func (f *FIFO[T]) At(t Ticket) *T { return &f.nodes[t].value }
+// Turn implements [Station]. It is never due.
+func (*FIFO) Turn(int, float64) Due { return idle() }
 
-// Peak returns the most entries that the lines have held at once.
-func (f *FIFO[T]) Peak() int { return len(f.nodes) - 1 }
+// Touch implements [Station].
+func (f *FIFO) Touch(servers []int, ending []int32) (sum uint64) {
+	for _, server := range servers {
+		sum += f.servers[server].free
+	}
+	for _, id := range ending {
+		sum += uint64(f.visits[id].slot)
+	}
+	for _, server := range servers[:len(ending)] {
+		sum += uint64(f.visits[f.servers[server].head].next)
+	}
+	return sum
+}

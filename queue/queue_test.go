@@ -1,10 +1,7 @@
 package queue_test
 
 import (
-	"maps"
-	"math"
 	"math/rand/v2"
-	"slices"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -13,33 +10,25 @@ import (
 	"github.com/lbsim/lbsim/queue"
 )
 
-func TestFIFOActsAsSlices(t *testing.T) {
-	type entry struct {
-		ticket queue.Ticket
-		value  int
-	}
-	r, fifo, plain := rand.New(rand.NewPCG(1, 1)), queue.NewFIFO[int](3), make([][]entry, 3)
+func TestLinesActAsSlices(t *testing.T) {
+	r, lines, plain := rand.New(rand.NewPCG(1, 1)), queue.NewLines[int](3), make([][]int, 3)
 	for value := range 5000 {
 		server := r.IntN(3)
-		switch line := &plain[server]; {
-		case len(*line) == 0 || r.IntN(len(*line)+3) < 3:
-			*line = append(*line, entry{fifo.Push(server, value), value})
-		case r.IntN(2) == 0:
-			require.Equal(t, (*line)[0].value, fifo.Pop(server))
+		if line := &plain[server]; len(*line) == 0 || r.IntN(len(*line)+3) < 3 {
+			lines.Push(server, value)
+			*line = append(*line, value)
+		} else {
+			require.Equal(t, (*line)[0], lines.Pop(server))
 			*line = (*line)[1:]
-		default:
-			i := r.IntN(len(*line))
-			fifo.Remove(server, (*line)[i].ticket)
-			*line = slices.Delete(*line, i, i+1)
 		}
-		ticket := fifo.Front(server)
+		ticket := lines.Front(server)
 		for _, want := range plain[server] {
-			require.Equal(t, want.value, *fifo.At(ticket))
-			ticket = fifo.Next(ticket)
+			require.Equal(t, want, *lines.At(ticket))
+			ticket = lines.Next(ticket)
 		}
 		require.Zero(t, ticket)
 	}
-	assert.Less(t, fifo.Peak(), 60, "records are reused")
+	assert.Less(t, lines.Peak(), 60, "records are reused")
 }
 
 func TestLevelsIntegrateTheirCounts(t *testing.T) {
@@ -51,36 +40,4 @@ func TestLevelsIntegrateTheirCounts(t *testing.T) {
 	l.Fall(2, 6)
 	assert.Equal(t, []int{2, 0, 0}, []int{l.Count(1), l.Count(2), l.Count(3)})
 	assert.Equal(t, []float64{13, 3, 0}, []float64{l.Area(1, 10), l.Area(2, 10), l.Area(3, 10)})
-}
-
-func TestSharedActsAsServingEveryEntryInStep(t *testing.T) {
-	r, shared, left, now := rand.New(rand.NewPCG(1, 2)), queue.NewShared[int](1), map[queue.Ticket]float64{}, 0.0
-	for range 3000 {
-		least, first := math.Inf(1), queue.Ticket(0)
-		for ticket, work := range left {
-			if work < least {
-				least, first = work, ticket
-			}
-		}
-		next, end := shared.Next(0)
-		require.Equal(t, first, next)
-		step := r.ExpFloat64()
-		if len(left) > 0 {
-			require.InDelta(t, now+least*float64(len(left)), end, 1e-8)
-			step = min(step, end-now)
-		}
-		for ticket := range left {
-			left[ticket] -= step / float64(len(left))
-		}
-		if now += step; now >= end-1e-12 {
-			shared.Remove(0, next, now)
-			delete(left, next)
-		} else if work := r.ExpFloat64(); r.IntN(8) > 0 || len(left) == 0 {
-			left[shared.Add(0, 0, work, now)] = work
-		} else {
-			cancelled := slices.Max(slices.Collect(maps.Keys(left)))
-			shared.Remove(0, cancelled, now)
-			delete(left, cancelled)
-		}
-	}
 }

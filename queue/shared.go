@@ -1,104 +1,141 @@
 package queue
 
-import "math"
+import (
+	"math"
+	"slices"
 
-// Shared is processor sharing at each server: its n entries are all served at
-// rate 1/n. Adding or removing one takes time in proportion to log n.
-//
-// Each server has a virtual clock, the service that an entry present all along
-// would have had. An entry ends when that clock has moved on by its work, so
-// entries keep their order, and none is touched when the rate changes.
-type Shared[T any] struct {
-	servers []sharedServer
-	entries []sharedEntry[T] // entries[0] is unused
-	free    []Ticket
+	"github.com/lbsim/lbsim/internal/heap"
+	"github.com/lbsim/lbsim/internal/huge"
+	"github.com/lbsim/lbsim/internal/lists"
+)
+
+// Shared is processor sharing, with the virtual clock of [Slots]. As nobody waits and no speed
+// changes, a server with its first few ends fits in one line of the cache.
+type Shared struct {
+	kinds   []kind
+	servers []sharer
+	counts  []struct{ jobs, kind int32 }
+	later   []heap.Heap // by server: the ends beyond the first few
+	places  heap.Places
+	started []float64 // by ID
 }
 
-type sharedServer struct {
+const (
+	few   = 4
+	noEnd = 0x7ff << 52 // +Inf as bits
+)
+
+type sharer struct {
 	virtual, since float64
-	heap           []goal
+	ends           [few]uint64 // as bits, in order
+	ids            [few]int32
 }
 
-type goal struct {
-	virtual float64
-	ticket  Ticket
+// NewShared returns idle servers, each of the kind that kindOf gives.
+func NewShared(servers int, kinds []Kind, kindOf func(server int) int) *Shared {
+	s := &Shared{
+		kinds: newKinds(kinds), servers: huge.Make[sharer](servers, servers),
+		counts: huge.Make[struct{ jobs, kind int32 }](servers, servers), later: make([]heap.Heap, servers),
+	}
+	for i := range s.servers {
+		s.servers[i].ends, s.counts[i].kind = [few]uint64{noEnd, noEnd, noEnd, noEnd}, int32(kindOf(i))
+	}
+	return s
 }
 
-type sharedEntry[T any] struct {
-	place int32 // in its server's heap
-	value T
+// Add implements [Station].
+func (s *Shared) Add(server int, work Work, now float64) Due {
+	count := &s.counts[server]
+	k, jobs := &s.kinds[count.kind], int(count.jobs)
+	if int(work.ID) >= len(s.started) || jobs+1 == len(k.slowdown) {
+		s.makeRoom(work.ID, k, jobs+1)
+	}
+	at := &s.servers[server]
+	virtual := at.virtual + (now-at.since)/k.slowdown[jobs]
+	if jobs == 0 {
+		virtual = 0
+	}
+	at.virtual, at.since, s.started[work.ID] = virtual, now, now
+	count.jobs++
+	// The new end sinks to its place with no branch, and the last falls out.
+	end, id := math.Float64bits(virtual+work.Time), work.ID
+	at.ends[0], at.ids[0], end, id = ordered(at.ends[0], at.ids[0], end, id)
+	at.ends[1], at.ids[1], end, id = ordered(at.ends[1], at.ids[1], end, id)
+	at.ends[2], at.ids[2], end, id = ordered(at.ends[2], at.ids[2], end, id)
+	at.ends[3], at.ids[3], end, id = ordered(at.ends[3], at.ids[3], end, id)
+	due := at.due(k.slowdown[jobs+1])
+	if jobs >= few {
+		s.later[server].Push(heap.Entry{Key: math.Float64frombits(end), Item: id}, s.places)
+	}
+	return due
 }
 
-// NewShared returns a number of idle servers.
-func NewShared[T any](servers int) *Shared[T] {
-	return &Shared[T]{servers: make([]sharedServer, servers), entries: make([]sharedEntry[T], 1)}
+// ordered returns two ends with their IDs, the earlier first.
+func ordered(end uint64, id int32, otherEnd uint64, otherID int32) (uint64, int32, uint64, int32) {
+	firstID := id
+	if otherEnd < end {
+		firstID = otherID
+	}
+	return min(end, otherEnd), firstID, max(end, otherEnd), id ^ otherID ^ firstID
 }
 
-func (s *sharedServer) catchUp(now float64) {
-	if len(s.heap) == 0 {
-		s.virtual = 0
+func (s *Shared) makeRoom(id int32, k *kind, jobs int) {
+	s.started = huge.Grow(s.started, max(0, int(id)+1-len(s.started)))
+	s.places = lists.Extend(s.places, len(s.started))
+	if jobs == len(k.slowdown) {
+		k.tabulate()
+	}
+}
+
+func (at *sharer) due(slowdown float64) Due {
+	left := math.Float64frombits(at.ends[0]) - at.virtual
+	if left < 0 {
+		left = 0
+	}
+	return Due{ID: at.ids[0], At: at.since + left*slowdown}
+}
+
+// Remove implements [Station].
+func (s *Shared) Remove(server int, id int32, now float64) (float64, Due) {
+	at, count := &s.servers[server], &s.counts[server]
+	slowdown, jobs := s.kinds[count.kind].slowdown, int(count.jobs)
+	at.virtual, at.since = at.virtual+(now-at.since)/slowdown[jobs], now
+	count.jobs--
+	if id == at.ids[0] && jobs <= few {
+		at.ends[0], at.ends[1], at.ends[2], at.ends[3] = at.ends[1], at.ends[2], at.ends[3], noEnd
+		at.ids[0], at.ids[1], at.ids[2], at.ids[3] = at.ids[1], at.ids[2], at.ids[3], 0
 	} else {
-		s.virtual += (now - s.since) / float64(len(s.heap))
+		s.removeAny(server, id)
 	}
-	s.since = now
+	return s.started[id], at.due(slowdown[jobs-1])
 }
 
-// Add gives a server an entry that would take the time work if it were alone.
-func (s *Shared[T]) Add(server int, value T, work, now float64) Ticket {
-	t := Ticket(len(s.entries))
-	if n := len(s.free); n > 0 {
-		t, s.free = s.free[n-1], s.free[:n-1]
-	} else {
-		s.entries = append(s.entries, sharedEntry[T]{})
+func (s *Shared) removeAny(server int, id int32) {
+	at, later := &s.servers[server], &s.later[server]
+	i := slices.Index(at.ids[:], id)
+	if i < 0 {
+		later.Remove(int(s.places[id]), s.places)
+		return
 	}
-	s.entries[t].value = value
-	at := &s.servers[server]
-	at.catchUp(now)
-	at.heap = append(at.heap, goal{})
-	s.settle(at.heap, len(at.heap)-1, goal{at.virtual + work, t})
-	return t
+	copy(at.ends[i:], at.ends[i+1:])
+	copy(at.ids[i:], at.ids[i+1:])
+	next := heap.Entry{Key: math.Inf(1)}
+	if len(*later) > 0 {
+		next = later.Remove(0, s.places)
+	}
+	at.ends[few-1], at.ids[few-1] = math.Float64bits(next.Key), next.Item
 }
 
-// Remove takes an entry off its server, finished or not.
-func (s *Shared[T]) Remove(server int, t Ticket, now float64) {
-	at := &s.servers[server]
-	at.catchUp(now)
-	last := len(at.heap) - 1
-	moved := at.heap[last]
-	at.heap = at.heap[:last]
-	if moved.ticket != t {
-		s.settle(at.heap, int(s.entries[t].place), moved)
-	}
-	s.free = append(s.free, t)
-}
+// Turn implements [Station]. It is never due.
+func (*Shared) Turn(int, float64) Due { return idle() }
 
-// settle fills the hole at place i of a heap with g, moving it up or down as needed.
-func (s *Shared[T]) settle(heap []goal, i int, g goal) {
-	put := func(place int, g goal) { heap[place], s.entries[g.ticket].place = g, int32(place) }
-	for ; i > 0 && g.virtual < heap[(i-1)/2].virtual; i = (i - 1) / 2 {
-		put(i, heap[(i-1)/2])
+// Touch implements [Station].
+func (s *Shared) Touch(servers []int, ending []int32) (sum uint64) {
+	for _, server := range servers {
+		sum += s.servers[server].ends[0] + uint64(s.counts[server].jobs)
 	}
-	for child := 2*i + 1; child < len(heap); i, child = child, 2*child+1 {
-		if child+1 < len(heap) && heap[child+1].virtual < heap[child].virtual {
-			child++
-		}
-		if heap[child].virtual >= g.virtual {
-			break
-		}
-		put(i, heap[child])
+	for _, id := range ending {
+		sum += math.Float64bits(s.started[id])
 	}
-	put(i, g)
+	return sum
 }
-
-// Next returns the entry that a server will finish first, and when, if nothing
-// changes. An idle server gives zero and +Inf.
-func (s *Shared[T]) Next(server int) (Ticket, float64) {
-	at := &s.servers[server]
-	if len(at.heap) == 0 {
-		return 0, math.Inf(1)
-	}
-	return at.heap[0].ticket, at.since + max(0, at.heap[0].virtual-at.virtual)*float64(len(at.heap))
-}
-
-// At returns an entry's value. The pointer is good until the next Add.
-func (s *Shared[T]) At(t Ticket) *T { return &s.entries[t].value }

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/sim/internal/engine"
-	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 // backlog is the number of jobs in a group of servers over one run from empty.

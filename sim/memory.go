@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/lbsim/lbsim/internal/stats"
+	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/engine"
 )
 
@@ -36,18 +37,18 @@ func (r *run) memoryNeeds() []need {
 		bytesPerGroup *= 2 // the waits have histograms too
 	}
 	if m.MixedStart && r.engine != engine.Occupancy {
-		perServer += engine.BytesPerMixedStart
+		perServer += core.BytesPerMixedStart
 	}
 	needs := []need{
 		{"servers", n * perServer},
 		{"keys", 8 * float64(m.Arrivals.Keys.Count)},
-		{"the backlog at the start", m.StartJobs*perJob + float64(m.LongestStart)*float64(len(m.Clusters))*engine.BytesPerFigure},
+		{"the backlog at the start", m.StartJobs*perJob + float64(m.LongestStart)*float64(len(m.Clusters))*core.BytesPerFigure},
 		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + 28*n)},
 		{"clusters and classes", float64(groups) * bytesPerGroup},
 		{"windows × groups", float64(m.Windows()*(1+groups)) * bytesPerGroup},
 	}
 	if m.Transient != nil {
-		needs = append(needs, need{"snapshots × levels", float64(len(m.Transient.At)*len(m.Clusters)) * float64(m.LongestStart+4) * engine.BytesPerFigure})
+		needs = append(needs, need{"snapshots × levels", float64(len(m.Transient.At)*len(m.Clusters)) * float64(m.LongestStart+4) * core.BytesPerFigure})
 	}
 	return needs
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/engine"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
@@ -19,7 +20,7 @@ func (r *run) begin(ctx context.Context, number, workers int, horizon float64, m
 	}
 	budget := float64(r.opts.Memory)
 	// Jobs are numbered in 32 bits, whatever the budget.
-	allowed := min(budget/float64(workers)-r.fixedBytes, 1<<30*engine.BytesPerWaitingJob)
+	allowed := min(budget/float64(workers)-r.fixedBytes, 1<<30*core.BytesPerWaitingJob)
 	// Where later jobs can delay the measured ones, the farm runs on until those are done.
 	suspect, hopeless := math.Inf(1), math.Inf(1)
 	if r.m.Steady() && r.m.Overtakes() && number != pilotNumber {
@@ -46,10 +47,9 @@ func (r *run) begin(ctx context.Context, number, workers int, horizon float64, m
 		}
 		return ctx.Err()
 	}
-	return engine.New(engine.Setup{
+	return engine.New(r.engine, core.Setup{
 		Model:   r.m,
 		Inputs:  r.inputs,
-		Kind:    r.engine,
 		Horizon: horizon,
 		Stream:  func(purpose dist.Purpose) *dist.Stream { return r.opts.stream(number, purpose) },
 		Observe: r.observer(number),
@@ -58,7 +58,7 @@ func (r *run) begin(ctx context.Context, number, workers int, horizon float64, m
 }
 
 // observer returns what sees the jobs of a replication, or nil.
-func (r *run) observer(number int) func(engine.Job) {
+func (r *run) observer(number int) func(core.Job) {
 	if r.opts.Observe == nil || number == pilotNumber {
 		return nil
 	}
@@ -67,7 +67,7 @@ func (r *run) observer(number int) func(engine.Job) {
 	if observe == nil {
 		return nil
 	}
-	return func(j engine.Job) {
+	return func(j core.Job) {
 		defer fault.Blame("observe", observe)
 		observe(Job(j))
 	}

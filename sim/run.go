@@ -9,6 +9,7 @@ import (
 	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim/internal/clock"
+	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/engine"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
@@ -61,7 +62,7 @@ type run struct {
 	stable     bool // theory says that there is a steady state
 
 	giants *giants
-	inputs *engine.InputLaws
+	inputs *core.InputLaws
 
 	piloted   bool
 	window    engine.Window
@@ -102,7 +103,7 @@ func newRun(sys System, opts Options) (r *run, err error) {
 		}
 	}
 	r.giants = newGiants(m)
-	r.inputs = engine.NewInputLaws(m)
+	r.inputs = core.NewInputLaws(m)
 	if err := r.fitWorkers(); err != nil {
 		return nil, err
 	}

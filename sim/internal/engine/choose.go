@@ -7,6 +7,9 @@ import (
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/sim/internal/core"
+	"github.com/lbsim/lbsim/sim/internal/fast"
+	"github.com/lbsim/lbsim/sim/internal/general"
 )
 
 // Kind is sim.Engine, which documents them.
@@ -73,7 +76,7 @@ func fastest(m *model.Model, direct, occupancy bool) Kind {
 	// With a throughput it gives no percentiles, so it is the last resort.
 	countingPays = countingPays && !m.Features.Has(model.Throughput)
 	switch {
-	case occupancy && (uniformizable(m) || countingPays || m.Servers > limit.ListedServers):
+	case occupancy && (fast.Uniformizable(m) || countingPays || m.Servers > limit.ListedServers):
 		return Occupancy
 	case direct:
 		return Direct
@@ -133,7 +136,7 @@ func occupancyLacks(m *model.Model, wish Wish) string {
 
 // isPlain reports whether the event engine can take the plain loop.
 func isPlain(m *model.Model, observed bool) bool {
-	return !observed && m.Features.Beyond(model.Basics, plainSupports) == nil && (!hasPlainLines(m) || !tiesMatter(m))
+	return !observed && m.Features.Beyond(model.Basics, plainSupports) == nil && (!fast.HasPlainLines(m) || !tiesMatter(m))
 }
 
 // tiesMatter reports whether services may end together, under a picker that can tell in which order.
@@ -149,19 +152,14 @@ func tiesMatter(m *model.Model) bool {
 	return m.Features.Has(model.Replay)
 }
 
-func newLoop(s Setup, c *core) (loop, error) {
-	shortcuts := !s.NoShortcuts
+func newLoop(kind Kind, c *core.Core, shortcuts bool) (core.Loop, error) {
 	switch {
-	case s.Kind == Direct && c.m.Features.Has(model.Slots) && shortcuts && mostSlots(c.m) <= mostInRow:
-		return newRowsLoop(c), nil
-	case s.Kind == Direct && c.m.Features.Has(model.Slots):
-		return newSlotsLoop(c), nil
-	case s.Kind == Direct:
-		return newDirectLoop(c, shortcuts), nil
-	case s.Kind == Occupancy:
-		return newOccupancyLoop(c, shortcuts), nil
-	case shortcuts && isPlain(c.m, c.observe != nil):
-		return newPlainLoop(c)
+	case kind == Direct:
+		return fast.NewDirect(c, shortcuts), nil
+	case kind == Occupancy:
+		return fast.NewOccupancy(c, shortcuts), nil
+	case shortcuts && isPlain(c.Model, c.Observe != nil):
+		return fast.NewPlain(c)
 	}
-	return newGeneralLoop(c, shortcuts)
+	return general.New(c, shortcuts)
 }

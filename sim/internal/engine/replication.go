@@ -1,8 +1,7 @@
 // Package engine runs one replication of a model.
 //
-// The general loop has every feature. The plain, direct and occupancy loops are
-// shortcuts for systems that use few; choose.go says which. All take their jobs from
-// one source, and leave the same summary.
+// It chooses between the general loop and the fast ones, and drives the one chosen.
+// All take their jobs from one source, and leave the same summary.
 //
 // What a user's code does wrong ends a replication with a panic, so whoever drives
 // one defers fault.Catch.
@@ -11,84 +10,69 @@ package engine
 import (
 	"cmp"
 
-	"github.com/lbsim/lbsim/dist"
-	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/internal/lists"
+	"github.com/lbsim/lbsim/sim/internal/agenda"
+	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
-	"github.com/lbsim/lbsim/sim/internal/lists"
 )
-
-// Setup is what a replication is made from.
-type Setup struct {
-	Model   *model.Model
-	Inputs  *InputLaws // may be nil, and then the summary has no inputs
-	Kind    Kind
-	Horizon float64 // about the time at which it will end
-	Stream  func(dist.Purpose) *dist.Stream
-	Observe func(Job) // may be nil
-	// Poll is asked now and then whether to go on, with the simulated time and the
-	// memory that the replication has taken since time 0.
-	Poll func(now float64, backlogBytes, snapshotBytes int64) error
-	// NoShortcuts keeps an engine to its most general code, for tests and benchmarks.
-	NoShortcuts bool
-}
 
 // Window is the stretch of a replication that is measured.
 type Window struct{ Warmup, Length float64 }
 
 // Replication is one run in progress.
 type Replication struct {
-	loop          loop
-	core          *core
+	loop          core.Loop
+	core          *core.Core
 	snapshotBytes int64
 	inputsAtOpen  estimate.Inputs
 }
 
 // New sets up a replication at time 0.
-func New(s Setup) (*Replication, error) {
-	c := newCore(s)
-	l, err := newLoop(s, c)
+func New(kind Kind, s core.Setup) (*Replication, error) {
+	c := core.New(s)
+	l, err := newLoop(kind, c, !s.NoShortcuts)
 	if err != nil {
 		return nil, err
 	}
-	r, atStart := &Replication{loop: l, core: c}, l.backlog()
-	c.src.poll = func(now float64) error {
-		return cmp.Or(l.policyErr(), s.Poll(now, l.backlog()-atStart+c.levelBytes(), r.snapshotBytes))
+	r, atStart := &Replication{loop: l, core: c}, l.Backlog()
+	c.Source.Poll = func(now float64) error {
+		return cmp.Or(l.PolicyErr(), s.Poll(now, l.Backlog()-atStart+c.LevelBytes(), r.snapshotBytes))
 	}
 	return r, nil
 }
 
 // Open begins to measure at the current time.
 func (r *Replication) Open() {
-	r.loop.open()
-	r.inputsAtOpen = r.core.src.inputs()
+	r.loop.Open()
+	r.inputsAtOpen = r.core.Source.Inputs()
 }
 
 // Advance moves on to a time.
 func (r *Replication) Advance(until float64) error {
-	r.loop.advance(until)
-	r.core.src.fail(r.loop.policyErr())
-	return r.core.src.err
+	r.loop.Advance(until)
+	r.core.Source.Fail(r.loop.PolicyErr())
+	return r.core.Source.Err
 }
 
 // Areas returns, by cluster and then for the balancer's line, the integral of the number of jobs since Open.
 func (r *Replication) Areas() (areas []float64) {
-	_, byLevel := r.loop.census()
+	_, byLevel := r.loop.Census()
 	for _, levels := range byLevel {
 		areas = append(areas, lists.Sum(levels))
 	}
-	return append(areas, r.core.held.Area(1, r.core.now))
+	return append(areas, r.core.Held.Area(1, r.core.Now))
 }
 
 // Lost returns the jobs lost since Open.
 func (r *Replication) Lost() (lost int64) {
-	for i := range r.core.tallies {
-		lost += r.core.tallies[i].Lost
+	for i := range r.core.Tallies {
+		lost += r.core.Tallies[i].Lost
 	}
 	return lost
 }
 
 // Events returns the events so far.
-func (r *Replication) Events() int64 { return r.core.events }
+func (r *Replication) Events() int64 { return r.core.Events }
 
 // Measure runs a new replication through, and sums it up. A trace has a window of its own.
 func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
@@ -96,84 +80,84 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 	firstHalf := 0.0
 	// After an error nothing more arrives, so the steps that follow it end at once.
 	switch {
-	case c.m.Transient != nil:
+	case c.Model.Transient != nil:
 		r.Open()
-		readings := c.m.RelaxationTimes()
-		for _, at := range c.m.Transient.At {
+		readings := c.Model.RelaxationTimes()
+		for _, at := range c.Model.Transient.At {
 			r.readWaits(out, readings, at)
 			if err := r.snapshot(out, at); err != nil {
 				return nil, err
 			}
 		}
 		r.readWaits(out, readings, w.Length)
-		r.loop.advance(w.Length)
-	case c.m.Arrivals.Trace != nil:
-		r.loop.advance(c.m.Arrivals.Trace.Times[0])
+		r.loop.Advance(w.Length)
+	case c.Model.Arrivals.Trace != nil:
+		r.loop.Advance(c.Model.Arrivals.Trace.Times[0])
 		r.Open()
-		r.loop.advance(never)
+		r.loop.Advance(agenda.Never)
 	default:
-		r.loop.advance(w.Warmup)
+		r.loop.Advance(w.Warmup)
 		r.Open()
-		r.loop.advance(w.Warmup + w.Length/2)
+		r.loop.Advance(w.Warmup + w.Length/2)
 		firstHalf = lists.Sum(r.Areas())
-		r.loop.advance(w.Warmup + w.Length)
+		r.loop.Advance(w.Warmup + w.Length)
 	}
-	_, out.Area = r.loop.census()
-	out.Held = c.held.Area(1, c.now)
-	inputs := c.src.inputs().Since(r.inputsAtOpen) // before the jobs that arrive while the measured ones end
-	r.loop.finish()
-	if counted, ok := r.loop.(*occupancyLoop); ok {
-		counted.ownInputs(inputs)
+	_, out.Area = r.loop.Census()
+	out.Held = c.Held.Area(1, c.Now)
+	inputs := c.Source.Inputs().Since(r.inputsAtOpen) // before the jobs that arrive while the measured ones end
+	r.loop.Finish()
+	if counted, ok := r.loop.(interface{ OwnInputs(*estimate.Inputs) }); ok {
+		counted.OwnInputs(inputs)
 	}
-	if c.src.ledger.laws != nil {
+	if c.Source.Ledger.Laws != nil {
 		out.Inputs = inputs
 	}
-	if c.m.Steady() {
+	if c.Model.Steady() {
 		out.Drift = (lists.Sum(out.Area...) + out.Held - 2*firstHalf) / (w.Length / 2)
-	} else if c.m.Transient == nil {
-		out.Span = c.lastEnd - c.m.Arrivals.Trace.Times[0]
+	} else if c.Model.Transient == nil {
+		out.Span = c.LastEnd - c.Model.Arrivals.Trace.Times[0]
 	}
-	out.Jobs, out.Empty, out.Events = c.tallies, c.empty, c.events
-	out.Idle, out.Positions = c.idle, c.byPosition
-	if c.breakdown != nil {
-		out.Classes, out.Windows = c.breakdown.classes, c.breakdown.windows
+	out.Jobs, out.Empty, out.Events = c.Tallies, c.Empty, c.Events
+	out.Idle, out.Positions = c.Idle, c.ByPosition
+	if c.Breakdown != nil {
+		out.Classes, out.Windows = c.Breakdown.Classes, c.Breakdown.Windows
 	}
-	c.src.check(c.now)
-	return out, c.src.err
+	c.Source.Check(c.Now)
+	return out, c.Source.Err
 }
 
 // readWaits reads the virtual wait at those of the times that are still due, up to some time.
 func (r *Replication) readWaits(out *estimate.Summary, times []float64, upTo float64) {
-	work := r.loop.work
+	work := r.loop.Work
 	// Work that is drawn anew for each reading would make the curve jagged, and so cross early.
-	if counted, ok := r.loop.(interface{ meanWork() [][]float64 }); ok {
-		work = counted.meanWork
+	if counted, ok := r.loop.(interface{ MeanWork() [][]float64 }); ok {
+		work = counted.MeanWork
 	}
 	for _, at := range times[len(out.Readings):] {
 		if at > upTo {
 			return
 		}
-		r.loop.advance(at)
-		count, _ := r.loop.census()
-		out.Readings = append(out.Readings, virtualWait(r.core.m, count, work()))
+		r.loop.Advance(at)
+		count, _ := r.loop.Census()
+		out.Readings = append(out.Readings, virtualWait(r.core.Model, count, work()))
 	}
 }
 
 func (r *Replication) snapshot(out *estimate.Summary, at float64) error {
-	r.loop.advance(at)
-	count, _ := r.loop.census()
-	shot := estimate.Snapshot{Count: count, Held: r.core.held.Count(1)}
-	if m := r.core.m; m.HasVirtualWait() {
-		shot.VirtualWait = virtualWait(m, count, r.loop.work())
+	r.loop.Advance(at)
+	count, _ := r.loop.Census()
+	shot := estimate.Snapshot{Count: count, Held: r.core.Held.Count(1)}
+	if m := r.core.Model; m.HasVirtualWait() {
+		shot.VirtualWait = virtualWait(m, count, r.loop.Work())
 	}
 	for c, levels := range count {
 		for len(levels) > 0 && levels[len(levels)-1] == 0 {
 			levels = levels[:len(levels)-1]
 		}
 		count[c] = levels
-		r.snapshotBytes += int64(len(levels)) * BytesPerFigure
+		r.snapshotBytes += int64(len(levels)) * core.BytesPerFigure
 	}
 	out.Snapshots = append(out.Snapshots, shot)
-	r.core.src.check(at)
-	return r.core.src.err
+	r.core.Source.Check(at)
+	return r.core.Source.Err
 }

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"reflect"
 	"slices"
 	"testing"
 
@@ -14,6 +15,7 @@ import (
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/property"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 	"github.com/lbsim/lbsim/sim/internal/hist"
 )
@@ -34,8 +36,8 @@ func measure(tb testing.TB, m *model.Model, kind Kind, noShortcuts bool) (*Repli
 
 func measureOver(tb testing.TB, m *model.Model, kind Kind, noShortcuts bool, window Window) (*Replication, *estimate.Summary) {
 	tb.Helper()
-	r, err := New(Setup{
-		Model: m, Kind: kind, NoShortcuts: noShortcuts,
+	r, err := New(kind, core.Setup{
+		Model: m, NoShortcuts: noShortcuts,
 		Stream: func(purpose dist.Purpose) *dist.Stream { return dist.NewStream(1, 0, purpose) },
 		Poll:   func(float64, int64, int64) error { return nil },
 	})
@@ -45,13 +47,28 @@ func measureOver(tb testing.TB, m *model.Model, kind Kind, noShortcuts bool, win
 	return r, summary
 }
 
+// widestRow is the most slots for which the direct engine keeps rows.
+const widestRow = 28
+
+// inside returns a field of a replication's loop, to show that a shortcut was really taken.
+func inside(r *Replication, fields ...string) reflect.Value {
+	v := reflect.ValueOf(r.loop).Elem()
+	for _, name := range fields {
+		v = v.FieldByName(name)
+		for v.Kind() == reflect.Interface || v.Kind() == reflect.Pointer {
+			v = v.Elem()
+		}
+	}
+	return v
+}
+
 func TestReadingAheadInAPoolChangesNothing(t *testing.T) {
 	classes := []policy.Class{{Random: 3}, {Ring: 1}}
 	for _, p := range []policy.Pool{{Classes: classes, Interruptions: 1}, {Classes: classes, Redundant: true}} {
-		m := farm(t, lookAheadFrom, 2, p)
+		m := farm(t, core.LookAheadFrom, 2, p)
 		r, got := measure(t, m, Event, false)
 		_, want := measure(t, m, Event, true)
-		assert.NotZero(t, r.loop.(*generalLoop).pool.touched, "it did read ahead")
+		assert.NotZero(t, inside(r, "front", "touched").Uint(), "it did read ahead")
 		assert.Equal(t, want, got)
 	}
 }
@@ -101,10 +118,10 @@ func TestThePlainLoopIsTheGeneralOne(t *testing.T) {
 	for _, size := range []struct {
 		trials, servers int
 		until           float64
-	}{{300, 5, 10}, {5, lookAheadFrom, 2}} {
+	}{{300, 5, 10}, {5, core.LookAheadFrom, 2}} {
 		property.Check(t, size.trials, func(rt *rapid.T) {
 			sys := somePlainSystem(rt, size.servers)
-			if size.servers >= diaryFrom {
+			if size.servers >= core.LookAheadFrom {
 				sys.Size = dist.LogNormal{Sigma: 1} // pages and a tournament put equal times in different orders
 			}
 			sys.Transient = &model.Transient{Until: size.until, At: []float64{1, size.until}, Start: rapid.IntRange(0, 2).Draw(rt, "start")}
@@ -113,66 +130,30 @@ func TestThePlainLoopIsTheGeneralOne(t *testing.T) {
 			r, got := measure(t, m, Event, false)
 			_, want := measure(t, m, Event, true)
 			if !tiesMatter(m) {
-				require.IsType(rt, new(plainLoop), r.loop)
+				require.Equal(rt, "plainLoop", inside(r).Type().Name())
 			}
 			sameSummaries(rt, want, got)
 		})
 	}
 }
 
-func someQuickSystem(t *rapid.T) model.System {
-	sys := somePlainSystem(t, 4)
-	sys.Arrivals.Batch, sys.Measure = nil, model.Measure{}
-	sys.Arrivals.Keys.Count, sys.View.Refresh = 0, 0
-	switch sys.Policy.(type) {
-	case policy.Hash, policy.LeastWork:
-		sys.Policy = policy.Random{}
-	}
-	if sys.Discipline == model.SJF {
-		sys.Discipline = model.PS
-	}
-	sys.Delay = rapid.SampledFrom([]dist.Distribution{nil, dist.Deterministic{Mean: 0.25}, dist.Exponential{Mean: 0.2}}).Draw(t, "delay")
-	sys.Client = &model.Client{
-		Timeout: rapid.SampledFrom([]dist.Distribution{dist.Deterministic{Mean: 2}, dist.Exponential{Mean: 3}}).Draw(t, "timeout"),
-		Cancel:  rapid.Bool().Draw(t, "cancel"), Retries: rapid.IntRange(0, 2).Draw(t, "retries"),
-	}
-	if sys.Delay != nil && rapid.Bool().Draw(t, "patient") {
-		sys.Client = nil
-	}
-	return sys
-}
-
-func TestTheQuickStepsAreTheGeneralOnes(t *testing.T) {
-	property.Check(t, 300, func(rt *rapid.T) {
-		sys := someQuickSystem(rt)
-		sys.Transient = &model.Transient{Until: 15, At: []float64{1, 15}, Start: rapid.IntRange(0, 2).Draw(rt, "start")}
-		m, err := model.New(sys)
-		require.NoError(rt, err)
-		r, got := measure(t, m, Event, false)
-		_, want := measure(t, m, Event, true)
-		require.True(rt, r.loop.(*generalLoop).quick)
-		sameSummaries(rt, want, got)
-		require.Equal(rt, want.Events, got.Events)
-	})
-}
-
 func TestPagesAndReadingAheadChangeNothingInTheGeneralLoop(t *testing.T) {
 	m, err := model.New(model.System{
-		Clusters: []policy.Cluster{{Servers: lookAheadFrom / 4, Slots: 3}}, Arrivals: model.Arrivals{Load: 0.9}, Policy: policy.PeakEWMA{},
+		Clusters: []policy.Cluster{{Servers: core.LookAheadFrom / 4, Slots: 3}}, Arrivals: model.Arrivals{Load: 0.9}, Policy: policy.PeakEWMA{},
 		Delay: dist.Deterministic{Mean: 0.01}, View: model.View{Dispatchers: 2}, Transient: &model.Transient{Until: 6},
 		Client: &model.Client{Timeout: dist.Deterministic{Mean: 2}, Cancel: true, Retries: 1},
 	})
 	require.NoError(t, err)
 	r, got := measure(t, m, Event, false)
 	_, want := measure(t, m, Event, true)
-	assert.Positive(t, r.loop.(*generalLoop).calendar.diary.page, "it did turn pages")
-	assert.NotZero(t, r.loop.(*generalLoop).coming.touched, "it did read ahead")
+	assert.Positive(t, inside(r, "calendar", "diary", "page").Int(), "it did turn pages")
+	assert.NotZero(t, inside(r, "front", "coming", "Touched").Uint(), "it did read ahead")
 	assert.Equal(t, want, got)
 }
 
 func TestRowsAndHeapsOfSlotsGiveTheSameJobs(t *testing.T) {
 	m, err := model.New(model.System{
-		Clusters: []policy.Cluster{{Servers: 3, Slots: mostInRow}, {Servers: 2, Slots: 2, Buffer: 35}}, Policy: policy.SQ{}, Size: dist.LogNormal{Sigma: 1},
+		Clusters: []policy.Cluster{{Servers: 3, Slots: widestRow}, {Servers: 2, Slots: 2, Buffer: 35}}, Policy: policy.SQ{}, Size: dist.LogNormal{Sigma: 1},
 		Arrivals: model.Arrivals{Load: 0.95, Batch: map[int]float64{1: 2, 7: 1}}, Transient: &model.Transient{Until: 300, At: []float64{100}, Start: 25},
 	})
 	require.NoError(t, err)
@@ -184,7 +165,7 @@ func TestRowsAndHeapsOfSlotsGiveTheSameJobs(t *testing.T) {
 
 func TestSearchingRowsBeforehandGivesTheSameJobs(t *testing.T) {
 	property.Check(t, 100, func(rt *rapid.T) {
-		slots := rapid.IntRange(2, mostInRow).Draw(rt, "slots")
+		slots := rapid.IntRange(2, widestRow).Draw(rt, "slots")
 		m, err := model.New(model.System{
 			Clusters: []policy.Cluster{{Servers: rapid.IntRange(2, 40).Draw(rt, "servers"), Slots: slots, Buffer: slots * rapid.IntRange(0, 2).Draw(rt, "buffer")}},
 			Policy:   rapid.SampledFrom([]policy.Policy{policy.SQ{}, policy.Random{}}).Draw(rt, "policy"),
@@ -195,7 +176,7 @@ func TestSearchingRowsBeforehandGivesTheSameJobs(t *testing.T) {
 		window := Window{Warmup: 3, Length: 7}
 		r, got := measureOver(t, m, Direct, false, window)
 		_, want := measureOver(t, m, Direct, true, window)
-		require.True(rt, r.loop.(*rowsLoop).twoDraws)
+		require.True(rt, inside(r, "twoDraws").Bool())
 		sameSummaries(rt, want, got)
 		require.Equal(rt, want.Events, got.Events)
 	})
@@ -208,11 +189,6 @@ func BenchmarkShortcuts(b *testing.B) {
 		Clusters: []policy.Cluster{{Servers: 125, Slots: 8}}, Arrivals: model.Arrivals{Load: 0.9}, Policy: policy.SQ{}, Transient: &model.Transient{Until: 1000},
 	})
 	require.NoError(b, err)
-	clients, err := model.New(model.System{
-		Clusters: slots.Clusters, Arrivals: slots.Arrivals, Policy: policy.SQ{}, Transient: slots.Transient,
-		Delay: dist.Deterministic{Mean: 0.01}, Client: &model.Client{Timeout: dist.Deterministic{Mean: 10}},
-	})
-	require.NoError(b, err)
 	for _, c := range []struct {
 		name    string
 		m       *model.Model
@@ -221,8 +197,6 @@ func BenchmarkShortcuts(b *testing.B) {
 	}{
 		{"general", small, Event, true},
 		{"plain", small, Event, false},
-		{"clients", clients, Event, true},
-		{"clients-quick", clients, Event, false},
 		{"direct", small, Direct, true},
 		{"direct-two-draws", small, Direct, false},
 		{"direct-slots", slots, Direct, true},

@@ -3,8 +3,8 @@ package engine
 import (
 	"math"
 
+	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/internal/model"
-	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 // virtualWait returns the work ahead of a job that would arrive now, averaged

@@ -4,9 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 const (

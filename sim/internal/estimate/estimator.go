@@ -2,10 +2,10 @@
 package estimate
 
 import (
+	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 // Estimator takes in the summaries of replications, in order, and gives rows.

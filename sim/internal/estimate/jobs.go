@@ -3,9 +3,9 @@ package estimate
 import (
 	"math"
 
+	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 // jobEstimate is the jobs of one group, over the whole period or one window.

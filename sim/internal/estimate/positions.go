@@ -3,8 +3,8 @@ package estimate
 import (
 	"math"
 
+	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 func (e *Estimator) addPositions(one *Summary) {

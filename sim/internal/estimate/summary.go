@@ -1,9 +1,9 @@
 package estimate
 
 import (
+	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/sim/internal/hist"
-	"github.com/lbsim/lbsim/sim/internal/lists"
 )
 
 // Summary is all that one replication leaves behind. Every engine fills the same

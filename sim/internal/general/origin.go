@@ -1,0 +1,64 @@
+package general
+
+import (
+	"github.com/lbsim/lbsim/internal/lists"
+	"github.com/lbsim/lbsim/sim/internal/core"
+)
+
+// origin is where a tier's jobs come from. It brings each in by [tier.enter], under a name
+// of its own choosing, and hears once that it has ended.
+type origin interface {
+	ended(from int32, o outcome, now float64)
+	// away returns how many of its jobs have not ended.
+	away() int
+}
+
+// nobody is the name of a job of which no origin is to hear.
+const nobody = -1
+
+// stream is the origin of the jobs that come whatever happens to those before: the source's
+// arrivals, drawn or from a trace.
+type stream struct {
+	*tier
+	sent int // jobs that have not ended
+}
+
+func newStream(t *tier) *stream {
+	s := &stream{tier: t}
+	t.origin = s
+	return s
+}
+
+func (s *stream) arrive(now float64) {
+	jobs := s.Source.Batch()
+	s.sent += jobs
+	s.enter(0, jobs, now)
+}
+
+func (s *stream) ended(int32, outcome, float64) { s.sent-- }
+
+func (s *stream) away() int { return s.sent }
+
+// enter is the one way in, for a job or a batch.
+func (t *tier) enter(from int32, jobs int, now float64) {
+	l := core.Label{Sender: int32(t.Choose(now))}
+	l.Class, l.Key = t.Labels.Next()
+	if t.Model.Splits {
+		t.split(t.newJob(now, l, from), now)
+		return
+	}
+	var own []int
+	if t.ownServers != nil {
+		own = t.Labels.Classes.Servers(int(l.Class))
+	}
+	way := t.newCourse()
+	for range jobs {
+		id := t.newJob(now, l, from)
+		t.giveWork(id)
+		if t.ownServers != nil {
+			t.ownServers = lists.Extend(t.ownServers, int(id)+1)
+			t.ownServers[id] = append(t.ownServers[id][:0], own...)
+		}
+		t.attempt(id, &way, now)
+	}
+}

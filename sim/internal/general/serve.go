@@ -1,0 +1,88 @@
+package general
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/lbsim/lbsim/queue"
+)
+
+// place puts a piece at its server, which takes it.
+func (t *tier) place(id int32, now float64) {
+	p := &t.pieces.Items[id]
+	server := int(p.server)
+	cluster := t.Cluster(server)
+	work := queue.Work{ID: id, Time: t.timeInSlot(p, cluster), Rank: p.rank}
+	t.landed++
+	p.serial, p.stage = t.landed, atServer
+	if t.Ahead != nil {
+		t.foresee(server, work, now)
+	}
+	t.Change(server, +1, now)
+	t.Levels[cluster].Rise(int(t.Lengths[server]), now)
+	t.seats.Book(server, t.station.Add(server, work, now))
+}
+
+// withdraw takes a piece off its server, finished or not.
+func (t *tier) withdraw(server int, id int32, now float64) {
+	p := &t.pieces.Items[id]
+	started, next := t.station.Remove(server, id, now)
+	t.seats.Book(server, next)
+	t.Levels[t.Cluster(server)].Fall(int(t.Lengths[server]), now)
+	t.Change(server, -1, now)
+	p.stage, p.started = away, started
+}
+
+func (t *tier) endService(tag int, now float64) {
+	if server, id := t.seats.Untag(tag); id != 0 {
+		t.served(server, id, now)
+	} else {
+		t.seats.Book(server, t.station.Turn(server, now))
+	}
+}
+
+// refuseAll has a server send back all that it holds.
+func (t *tier) refuseAll(server int, now float64) {
+	for _, work := range t.heldAt(server, now) {
+		t.withdraw(server, work.ID, now)
+		t.pieces.Items[work.ID].stage, t.LastEnd = refused, now
+		t.sendBack(work.ID, now)
+	}
+	t.reviseWork(server, now)
+}
+
+func (t *tier) setSpeed(server int, factor, now float64) {
+	t.speeds[server] = factor
+	t.seats.Book(server, t.station.(queue.Steerable).SetSpeed(server, factor, now))
+	t.reviseWork(server, now)
+}
+
+// foresee shows some work to a picker that reads work.
+func (t *tier) foresee(server int, work queue.Work, now float64) {
+	if t.speeds != nil {
+		work.Time /= t.speeds[server]
+	}
+	t.Ahead.Add(server, work.Time, now)
+}
+
+// heldAt returns what a server holds, in order of arrival there. The list is good until the next call.
+func (t *tier) heldAt(server int, now float64) []queue.Work {
+	t.looked = t.station.(queue.Steerable).Held(t.looked[:0], server, now)
+	slices.SortFunc(t.looked, func(a, b queue.Work) int {
+		return cmp.Compare(t.pieces.Items[a.ID].serial, t.pieces.Items[b.ID].serial)
+	})
+	return t.looked
+}
+
+// reviseWork follows a change that a picker which reads work could not foresee: a job
+// that left early, or a new speed.
+func (t *tier) reviseWork(server int, now float64) {
+	if t.Ahead == nil {
+		return
+	}
+	t.Ahead.Forget(server)
+	for _, work := range t.heldAt(server, now) {
+		t.foresee(server, work, now)
+	}
+	t.All[0].Tell(server, t.All[0].Lengths[server], now)
+}

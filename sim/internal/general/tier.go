@@ -1,0 +1,100 @@
+package general
+
+import (
+	"cmp"
+
+	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/queue"
+	"github.com/lbsim/lbsim/sim/internal/core"
+	"github.com/lbsim/lbsim/sim/internal/dispatch"
+)
+
+// tier is one service whose servers each work on their own: its dispatchers, its station and its tallies.
+type tier struct {
+	*core.Core
+	*dispatch.Dispatch
+	*books
+	seats   core.Seats
+	number  int16
+	origin  origin
+	members members
+	station queue.Station
+	client  *client     // nil without one
+	line    *line       // nil unless the balancer has one
+	delays  *core.Draws // nil without a network
+
+	ranked     bool      // the station goes by rank
+	landed     int64     // pieces that have reached a server
+	ownServers [][]int   // by job; nil unless some classes keep to their own servers
+	speeds     []float64 // by server: the factor that incidents put on its speed; nil without any
+	outside    []float64 // by job; nil unless a trace has such times
+
+	// Lists that are good until their next use.
+	sizes  []float64
+	looked []queue.Work
+	coming dispatch.Coming
+}
+
+func newTier(b *books, c *core.Core, d *dispatch.Dispatch, seats core.Seats) *tier {
+	m := c.Model
+	t := &tier{
+		Core: c, Dispatch: d, books: b, seats: seats, number: int16(len(b.tiers)), station: core.NewStation(c),
+		ranked: m.Features.Has(model.ByPriority, model.Preempting, model.Smallest, model.OwnOrder),
+	}
+	b.tiers = append(b.tiers, t)
+	if m.Delay != nil {
+		t.delays = &core.Draws{Key: "delay", Law: m.Delay, Rand: c.Stream(dist.Delays)}
+	}
+	if m.Features.Has(model.OwnServers) {
+		t.ownServers = [][]int{}
+	}
+	if m.Features.Has(model.Outside) {
+		t.outside = []float64{}
+	}
+	if m.Client != nil {
+		t.client = newClient(c, len(d.All))
+	}
+	if m.Holds {
+		t.line = new(line)
+	}
+	if m.Incidents != nil {
+		planIncidents(t)
+	}
+	t.placeStart()
+	return t
+}
+
+// placeStart gives the servers the jobs that are there at time 0.
+func (t *tier) placeStart() {
+	sender := int32(dispatch.NoDispatcher)
+	if t.line != nil {
+		sender = 0 // the line would pass the servers' limits if it did not count them
+	}
+	for server := range t.StartJobs() {
+		id := t.newPiece(t.newJob(core.BeforeStart, core.Label{Sender: sender}, nobody), server, t.Source.StartSize())
+		t.ChangeOwn(server, sender, +1, 0)
+		t.place(id, 0)
+	}
+}
+
+func (*tier) openWindow()  {}
+func (*tier) closeWindow() {}
+
+func (t *tier) Work() [][]float64 {
+	work := make([][]float64, len(t.Levels))
+	if lines, ok := t.station.(*queue.FIFO); ok && t.seats.Bits == 0 {
+		for server, n := range t.Lengths {
+			if n > 0 {
+				core.AddWork(work, t.Cluster(server), int(n), lines.ClearAt(server, t.calendar.At(server))-t.Now)
+			}
+		}
+	}
+	return work
+}
+
+func (t *tier) Backlog() int64 {
+	return int64(max(len(t.jobs.Items), len(t.pieces.Items))+t.timers.Waiting()) * core.BytesPerPiece
+}
+
+func (t *tier) PolicyErr() error { return cmp.Or(t.Dispatch.PolicyErr(), t.collapsed()) }
