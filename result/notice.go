@@ -42,7 +42,6 @@ const (
 	NoTheory      Code = "no_theory"       // or since no theory covers it
 	NoAnswer      Code = "no_answer"       // or for another reason
 	Reused        Code = "reused"          // figures are from another version's journal
-	Redone        Code = "redone"          // its work would not do
 	Uncoded       Code = "uncoded"         // a warning or a note that has no notice; see [Result.AllNotices]
 )
 

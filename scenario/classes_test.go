@@ -38,7 +38,7 @@ func TestSchedulersBurstsAndMeasuresAreRead(t *testing.T) {
 
 func TestASizeThatNoClassUsesGetsAWarning(t *testing.T) {
 	assert.True(t, mustRead(t, farm, "size.mean=3", "classes=[{size: {mean: 2}}]").Notices.Has(result.Unused))
-	assert.Empty(t, mustRead(t, farm, "size.mean=3", "classes=[{size: {mean: 2}}, {name: b}]").Warnings)
+	assert.Empty(t, said(mustRead(t, farm, "size.mean=3", "classes=[{size: {mean: 2}}, {name: b}]"), result.Warning))
 
 	// A stored scenario must not gain a default that it would then be warned of.
 	for _, text := range []string{"classes: [{size: {mean: 2}}]", "sweep: {classes: [[{name: a}], [{size: {mean: 2}}]]}"} {
@@ -50,7 +50,7 @@ func TestASizeThatNoClassUsesGetsAWarning(t *testing.T) {
 		require.NoError(t, err)
 		c, err := file.Case(file.Len() - 1)
 		require.NoError(t, err)
-		assert.Empty(t, c.Warnings, text)
+		assert.Empty(t, said(c, result.Warning), text)
 	}
 }
 

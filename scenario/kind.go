@@ -16,8 +16,7 @@ import (
 // Kind lets a scenario name a policy of your own, as in
 // "policy: {kind: second-chance, threshold: 3}". Hand it to a [Reader].
 type Kind struct {
-	// Name is the value of policy.kind. It cannot be that of a built-in policy,
-	// except central or hash, which it then replaces.
+	// Name is the value of policy.kind. It cannot be that of a built-in policy.
 	Name string
 	// Defaults is the policy that a scenario gets if it gives no other key. If it is
 	// a struct, or a pointer to one, each field with a "key" tag is a key:
@@ -55,7 +54,7 @@ func checkKinds(kinds []Kind) ([]ownKind, error) {
 		switch {
 		case !plainName.MatchString(kind.Name):
 			err = errors.New("its name " + plainNameRule)
-		case slices.Contains(reservedKinds(), kind.Name):
+		case slices.Contains(builtInKinds, kind.Name):
 			err = errors.New("a built-in policy has that name: choose another")
 		case slices.ContainsFunc(checked, func(k ownKind) bool { return k.Name == kind.Name }):
 			err = errors.New("it is given twice")

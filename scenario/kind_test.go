@@ -144,7 +144,7 @@ func TestBadKindsAreRefused(t *testing.T) {
 	)
 	good := scenario.Kind{Name: "mine", Defaults: Sticky{}}
 	for want, kinds := range map[string][]scenario.Kind{
-		"a built-in policy has that name": {{Name: "sq", Defaults: Sticky{}}},
+		"a built-in policy has that name": {{Name: "hash", Defaults: Sticky{}}},
 		"given twice":                     {good, good},
 		"its name must begin":             {{Defaults: Sticky{}}},
 		"Defaults is nil":                 {{Name: "mine", Defaults: (*Sticky)(nil)}},

@@ -114,7 +114,7 @@ func TestEveryLogGivesTheSameJobs(t *testing.T) {
 		assert.InDeltaSlice(t, []float64{0.4, 0.5, 0.1}, trace.Latencies, 1e-12, log.keys)
 		// The second job waits for the first one's time at the server, and not for its time outside.
 		assert.InDeltaSlice(t, []float64{0.4, 0.6 - trace.Sizes[0], 0.1}, unqueued(trace), 1e-12, log.keys)
-		assert.Contains(t, c.Notes[0], "read 3 job(s), and left out 1 ", log.keys)
+		assert.Contains(t, said(c, result.Note)[0], "read 3 job(s), and left out 1 ", log.keys)
 
 		stored, err := scenario.Read(strings.NewReader(string(c.JSON)), "elsewhere/f.json")
 		require.NoError(t, err)
@@ -170,7 +170,7 @@ func TestWhere(t *testing.T) {
 	} {
 		c := mustReadLog(t, "time: t\nsize: id\nwhere: |\n  "+where, content)
 		assert.Equal(t, want, c.System.Arrivals.Trace.Sizes, where)
-		assert.Contains(t, c.Notes[0], fmt.Sprintf("left out %d row(s)", 3-len(want)))
+		assert.Contains(t, said(c, result.Note)[0], fmt.Sprintf("left out %d row(s)", 3-len(want)))
 	}
 }
 
@@ -202,7 +202,7 @@ func TestSpreadFillsEachTick(t *testing.T) {
 	for _, step := range []int{1, 300} {
 		c := mustReadLog(t, "time: t\nsize: took\nspread: true", crowded(step, "0.5,a"))
 		times := c.System.Arrivals.Trace.Times
-		assert.Empty(t, c.Warnings)
+		assert.Empty(t, said(c, result.Warning))
 		assert.Len(t, slices.Compact(slices.Clone(times)), 200)
 		for i, time := range times {
 			assert.InDelta(t, i/10, time/float64(step), 1)

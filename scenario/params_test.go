@@ -21,11 +21,11 @@ func TestParamsReachCostsAndThroughput(t *testing.T) {
 	assert.InDelta(t, 8, cbs.Costs[0](1, 2), 1e-12)
 	throughput, _ := c.System.Clusters[0].Throughput.(*policy.ThroughputFunc)
 	assert.InDelta(t, 3, (*throughput)(9), 1e-12)
-	assert.Empty(t, c.Warnings)
+	assert.Empty(t, said(c, result.Warning))
 	assert.NotEqual(t, c.Fingerprint(), mustRead(t, text, "params.a=1").Fingerprint())
 	unused := mustRead(t, text, "params.b=1")
 	require.True(t, unused.Notices.Has(result.Unused))
-	assert.Equal(t, []string{unused.Notices[0].Text}, unused.Warnings)
+	assert.Equal(t, []string{unused.Notices[0].Text}, said(unused, result.Warning))
 }
 
 func TestBadParamsAreNamed(t *testing.T) {
@@ -60,7 +60,7 @@ func TestEachParamOfASweepReadsItsOwnFile(t *testing.T) {
 	require.NoError(t, err)
 	for i, want := range [][]float64{{2, 4, 6}, {3, 5}, {10, 20, 30}, {19, 29}} {
 		assert.Equal(t, want, replayed[i].System.Arrivals.Trace.Sizes)
-		assert.Empty(t, replayed[i].Warnings)
+		assert.Empty(t, said(replayed[i], result.Warning))
 	}
 
 	_, err = cases("sweep: {params: [{k: 1, least: 0}, {k: 1, least: 0, work: 2}]}", trace)

@@ -12,11 +12,7 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-// reservedKinds are the built-in kinds whose names a [Kind] cannot take. The list must not grow,
-// or a program that has a kind of its own by the new name would stop working.
-func reservedKinds() []string {
-	return []string{"random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool"}
-}
+var builtInKinds = []string{"random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool", "central", "hash"}
 
 // otherNames are what balancers call the built-in kinds.
 var otherNames = map[string]string{
@@ -39,7 +35,7 @@ func policyOf(v, classList value, clusters []sim.Cluster) policy.Policy {
 	if !v.want("a map such as {kind: sq, d: 2}", tree.Map) {
 		return nil
 	}
-	kinds := append(reservedKinds(), "central", "hash")
+	kinds := slices.Clone(builtInKinds)
 	keys := []string{"kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "overhead", "decay", "limit", "room", "balance"}
 	for _, own := range v.file.kinds {
 		kinds = append(kinds, own.Name)

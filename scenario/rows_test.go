@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 )
 
@@ -37,9 +38,9 @@ func checkSamples(t *testing.T, content, warning string, samples ...float64) {
 	require.NoError(t, err)
 	assert.Equal(t, want, c.System.Size, content)
 	if warning == "" {
-		assert.Empty(t, c.Warnings, content)
+		assert.Empty(t, said(c, result.Warning), content)
 	} else {
-		assert.Contains(t, strings.Join(c.Warnings, "\n"), warning, content)
+		assert.Contains(t, strings.Join(said(c, result.Warning), "\n"), warning, content)
 	}
 }
 
@@ -90,7 +91,7 @@ func TestSummaryRowsAreNotJobs(t *testing.T) {
 		c, err := readWith(t, content, asJobs)
 		require.NoError(t, err, content)
 		assert.Equal(t, []float64{10, 20}, c.System.Arrivals.Trace.Sizes, content)
-		assert.Len(t, c.Warnings, 1, content)
+		assert.Len(t, said(c, result.Warning), 1, content)
 	}
 }
 

@@ -45,14 +45,12 @@ type Case struct {
 	System  sim.System
 	Options sim.Options
 	// Settings has the value of each swept key.
-	Settings []Setting
+	Settings result.Case
 	// JSON is the case as a scenario of its own, with defaults filled in.
 	JSON json.RawMessage
 	// Notices are what reading it and its files gave to say, such as that a row of
 	// totals was left out. Package study adds them to those of the case's result.
 	Notices result.Notices
-	// Warnings and Notes are the words of the Notices.
-	Warnings, Notes []string
 	// TimeUnit is "s" if a unit or a trace shows that times are in seconds, and else empty.
 	TimeUnit string
 
@@ -60,12 +58,6 @@ type Case struct {
 	root      *tree.Node
 	digests   []string      // of the files that it read
 	ownPolicy policy.Policy // nil for a built-in kind
-}
-
-// Setting is the value of one swept key.
-type Setting struct {
-	Key   string
-	Value json.RawMessage
 }
 
 // Load reads a scenario file. Each of sets, such as "policy.d=3", changes one key;
@@ -149,9 +141,7 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 		c.TimeUnit = "s"
 	}
 	c.JSON, c.digests, c.ownPolicy = f.portable(root), r.digests, r.ownPolicy
-	var told result.Result
-	told.Tell(r.notices...)
-	c.Notices, c.Warnings, c.Notes = told.Notices, told.Warnings, told.Notes
+	c.Notices = r.notices
 	return c, nil
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -96,4 +97,14 @@ func TestErrorsGiveKeyAndLine(t *testing.T) {
 		_, err := read(text)
 		assert.ErrorContains(t, err, want)
 	}
+}
+
+// said returns the words of a case's notices of one level.
+func said(c *scenario.Case, level result.Level) (texts []string) {
+	for _, notice := range c.Notices {
+		if notice.Level == level {
+			texts = append(texts, notice.Text)
+		}
+	}
+	return texts
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/google/jsonschema-go/jsonschema"
@@ -14,10 +13,7 @@ import (
 //go:embed schema.json
 var schema string
 
-// Schema returns the JSON Schema of a scenario, which gives editors completion.
-func Schema() string { return schema }
-
-// Schema is the package's [Schema] with the reader's kinds and their keys.
+// Schema returns the JSON Schema of a scenario with the reader's kinds, which gives editors completion.
 func (r Reader) Schema() (string, error) {
 	kinds, err := checkKinds(r.Kinds)
 	if err != nil {
@@ -32,9 +28,7 @@ func (r Reader) Schema() (string, error) {
 	}
 	keys := whole.Properties["policy"].Properties
 	for _, kind := range kinds {
-		if !slices.Contains(keys["kind"].Enum, any(kind.Name)) {
-			keys["kind"].Enum = append(keys["kind"].Enum, kind.Name)
-		}
+		keys["kind"].Enum = append(keys["kind"].Enum, kind.Name)
 		for _, key := range kind.keys {
 			keys[key.name] = eitherOf(keys[key.name], key.schema(kind.Name))
 		}

@@ -30,7 +30,7 @@ func samples(t testing.TB) []string {
 func inSchema(t *testing.T) func(text []byte) error {
 	t.Helper()
 	var schema jsonschema.Schema
-	require.NoError(t, json.Unmarshal([]byte(scenario.Schema()), &schema))
+	require.NoError(t, json.Unmarshal(builtInSchema(t), &schema))
 	resolved, err := schema.Resolve(nil)
 	require.NoError(t, err)
 	return func(text []byte) error {
@@ -42,7 +42,7 @@ func inSchema(t *testing.T) func(text []byte) error {
 
 func TestSchemaAndReaderHaveTheSameKeys(t *testing.T) {
 	var schema jsonschema.Schema
-	require.NoError(t, json.Unmarshal([]byte(scenario.Schema()), &schema))
+	require.NoError(t, json.Unmarshal(builtInSchema(t), &schema))
 	valid := inSchema(t)
 	var all bytes.Buffer
 	for _, text := range samples(t) {
@@ -103,4 +103,11 @@ func FuzzScenario(f *testing.F) {
 		require.NoError(t, err)
 		require.JSONEq(t, string(c.JSON), string(again.JSON))
 	})
+}
+
+func builtInSchema(t *testing.T) []byte {
+	t.Helper()
+	schema, err := scenario.Reader{}.Schema()
+	require.NoError(t, err)
+	return []byte(schema)
 }

@@ -1,7 +1,6 @@
 package scenario_test
 
 import (
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -9,7 +8,6 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/policy"
-	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
 )
 
@@ -69,14 +67,4 @@ func TestUnusedKeysStayOutOfTheFingerprint(t *testing.T) {
 		require.NoError(t, err)
 		assert.NotRegexp(t, "slots|throughput|weight|delay|keys", string(c.JSON))
 	}
-}
-
-func TestAnOwnKindMayBeNamedHash(t *testing.T) {
-	reader := scenario.Reader{Kinds: []scenario.Kind{{Name: "hash", Defaults: Sticky{}}}}
-	c, err := ownCase(reader, "policy: {kind: hash, stay: 1}", 0)
-	require.NoError(t, err)
-	assert.Equal(t, Sticky{Stay: 1}, c.System.Policy)
-	schema, err := reader.Schema()
-	require.NoError(t, err)
-	assert.Equal(t, 1, strings.Count(schema, `"hash"`))
 }

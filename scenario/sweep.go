@@ -8,6 +8,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 )
 
@@ -59,14 +60,14 @@ func (f *File) Case(number int) (*Case, error) {
 		return nil, fmt.Errorf("there is no case %d among %d", number, stride)
 	}
 	root := f.root.Clone()
-	var settings []Setting
+	var settings result.Case
 	for _, a := range f.axes {
 		stride /= len(a.values.Items)
 		chosen := a.values.Items[number/stride%len(a.values.Items)]
 		if err := root.Set(strings.Split(a.key, "."), chosen); err != nil {
 			return nil, fmt.Errorf("%s: sweep.%s: %w", place(f.name, a.values), a.key, err)
 		}
-		settings = append(settings, Setting{a.key, chosen.JSON()})
+		settings = append(settings, result.Setting{Key: a.key, Value: chosen.JSON()})
 	}
 	c, err := f.decode(root)
 	if err != nil && f.setInSweep != nil {

@@ -1,7 +1,6 @@
 package scenario_test
 
 import (
-	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -63,10 +62,10 @@ func TestLibertiesWithYAML(t *testing.T) {
 	assert.InDelta(t, 3, cost(7, 1), 0)
 
 	for text, want := range map[string]string{
-		head + "policy: {kind: sq, d:3}\nname: [" + strings.Repeat("1,", 60_000) + "]": `line 3: "d:3" needs a space`,
-		farm + "run:\n\tseed: 2": "line 5: this is not valid YAML: found character that cannot start any token (indent with spaces",
-		farm + "buffer: !five":   `line 4: "!five" has no meaning here`,
-		farm + "name: &a [*a]":   "line 4: the alias *a has no anchor before it",
+		head + "policy: {kind: sq, d:3}\nbuffer: few": "line 4: buffer",
+		farm + "run:\n\tseed: 2":                      "line 5: this is not valid YAML: found character that cannot start any token (indent with spaces",
+		farm + "buffer: !five":                        `line 4: "!five" has no meaning here`,
+		farm + "name: &a [*a]":                        "line 4: the alias *a has no anchor before it",
 	} {
 		_, err := read(text)
 		assert.ErrorContains(t, err, want)

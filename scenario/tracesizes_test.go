@@ -13,6 +13,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/lbsim/lbsim/result"
 )
 
 func TestDoubtsAreRefusalsThatNameTheKey(t *testing.T) {
@@ -25,7 +27,7 @@ func TestDoubtsAreRefusalsThatNameTheKey(t *testing.T) {
 	} {
 		_, err := readLog(t.TempDir(), c.keys, c.content)
 		require.ErrorContains(t, err, c.want)
-		assert.Empty(t, mustReadLog(t, c.keys+"\n"+c.cure, c.content).Warnings)
+		assert.Empty(t, said(mustReadLog(t, c.keys+"\n"+c.cure, c.content), result.Warning))
 	}
 	mustReadLog(t, "time: t\nsize: took", crowded(1, "100,a")) // a tick is nothing beside the sizes
 	_, err := readLog(t.TempDir(), "format: nginx", combinedLine)

@@ -39,9 +39,15 @@ func (r *run) loadOrRun(ctx context.Context, number, workers int) (*estimate.Sum
 	})
 }
 
+// storedRevision ends the key of stored work, and names the fields that it has. Work with
+// other fields is then never found, so none that it lacks can read as 0. When a field is
+// added or changes its meaning, state a new one, such as " fields=2". The first has no name.
+const storedRevision = ""
+
 // loadOrDo returns what the store has under a key. Otherwise it waits for a turn
 // and does the work, which says whether it is worth keeping.
 func loadOrDo[T any](shared share.Run, key string, work func() (done T, keep bool, err error)) (done T, err error) {
+	key += storedRevision
 	if shared.Store != nil {
 		if stored, found := shared.Store.Load(key); found {
 			err = json.Unmarshal(stored, &done)

@@ -9,7 +9,6 @@ import (
 	"sync/atomic"
 
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/study/internal/journal"
 )
 
@@ -25,7 +24,6 @@ type archive struct {
 	others func() []string
 
 	answers, replications atomic.Int64 // of other versions, that were used
-	lacking               atomic.Int64 // their replications that would not do
 }
 
 func openArchive(opts Options, warn func(string)) (*archive, error) {
@@ -72,13 +70,10 @@ func (a *archive) tellOfOthers(warn func(string)) {
 
 // reuseWarnings says what became of other versions' work.
 func (a *archive) reuseWarnings() (warnings result.Notices) {
-	answers, replications, lacking := a.answers.Load(), a.replications.Load(), a.lacking.Load()
+	answers, replications := a.answers.Load(), a.replications.Load()
 	if answers+replications > 0 {
 		warnings = append(warnings, result.Reused.Warning("reused %d case(s) and %d replication(s) that another version stored in the journal: "+
 			"their figures are that version's, without what has been corrected or added since", answers, replications))
-	}
-	if lacking > 0 {
-		warnings = append(warnings, result.Redone.Warning("%d replication(s) that another version stored lack what this one measures, and were done again", lacking))
 	}
 	return warnings
 }
@@ -87,13 +82,12 @@ func (a *archive) reuseWarnings() (warnings result.Notices) {
 type caseStore struct {
 	*archive
 	version, scope string
-	transient      bool
 	mixed          atomic.Bool // it has given out another version's replication
 }
 
 // storeOf returns the store of a case, whose answer may depend on another.
-func (a *archive) storeOf(sys sim.System, key, other caseKey) (*caseStore, error) {
-	store := &caseStore{archive: a, version: a.revision, scope: key.system + other.system + " ", transient: sys.Transient != nil}
+func (a *archive) storeOf(key, other caseKey) (*caseStore, error) {
+	store := &caseStore{archive: a, version: a.revision, scope: key.system + other.system + " "}
 	if key.ownCode || other.ownCode {
 		program, err := a.program()
 		if err != nil {
@@ -133,10 +127,6 @@ func (s *caseStore) Load(key string) (json.RawMessage, bool) {
 	}
 	stored, found = s.loadOther(key)
 	if !found {
-		return nil, false
-	}
-	if !hasEveryField(stored, s.transient) {
-		s.lacking.Add(1)
 		return nil, false
 	}
 	s.replications.Add(1)

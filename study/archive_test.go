@@ -1,7 +1,6 @@
 package study
 
 import (
-	"encoding/json"
 	"math"
 	"os"
 	"path/filepath"
@@ -13,7 +12,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/internal/simtest"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
@@ -71,26 +69,6 @@ func TestReusedWorkNeverPassesForThisVersions(t *testing.T) {
 	assert.Contains(t, said, "4 of the journal's entries")
 }
 
-func TestAReplicationThatLacksAFieldIsDoneAgain(t *testing.T) {
-	c := Case{System: simtest.Farm(5, 0.5, policy.SQ{D: 2})}
-	c.System.Transient = &sim.Transient{Until: 5}
-	saved := new(lastSaved)
-	_, err := sim.Run(share.With(t.Context(), share.Run{Store: saved}), c.System, sim.Options{Replications: 1})
-	require.NoError(t, err)
-	a, err := openArchive(Options{Journal: t.TempDir(), Reuse: true}, nil)
-	require.NoError(t, err)
-	store, err := a.storeOf(c.System, caseKey{}, caseKey{})
-	require.NoError(t, err)
-	for _, field := range []string{"Events", "Wait", "Bins", "VirtualWait", "no field"} {
-		older := strings.ReplaceAll(string(saved.value), `"`+field+`"`, `"Other"`)
-		require.NoError(t, a.journal.Save("older", store.scope+field, json.RawMessage(older)))
-		_, found := store.Load(field)
-		assert.Equal(t, field == "no field", found, field)
-	}
-	assert.True(t, a.reuseWarnings().Has(result.Redone))
-	assert.EqualValues(t, 4, a.lacking.Load())
-}
-
 // lastColumn matches the label, which the release's CSV did not have.
 var lastColumn = regexp.MustCompile(`(?m),("[^"\n]*"|[^,"\n]*)$`)
 
@@ -122,7 +100,7 @@ func TestTheReleasesJournalIsReused(t *testing.T) {
 	}
 	joined, err := Run(t.Context(), FromFile(file), opts)
 	require.NoError(t, err)
-	require.True(t, joined.Notices.Has(result.Reused, result.Redone), "they are found, whether or not they will do")
+	require.True(t, joined.Notices.Has(result.Reused))
 	fresh, err := Run(t.Context(), FromFile(file), Options{})
 	require.NoError(t, err)
 	measured := slices.Concat(stored.Rows, fresh.Rows)

@@ -104,13 +104,6 @@ func todaysFigures(t *testing.T) figures {
 	c.System.Clusters[0].Buffer, c.Options.PrecisionOf = 8, result.Loss
 	c.System.Arrivals.Load = 0.2
 	f.of("splitting")(Run(ctx, FromCases(c), opts))
-	for _, sample := range []func() (fieldSet, error){steadyFields, transientFields} {
-		fields, err := sample()
-		require.NoError(t, err)
-		for path := range fields {
-			f.add("stored Summary"+path, 0, 0)
-		}
-	}
 	return f
 }
 

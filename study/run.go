@@ -221,7 +221,7 @@ func (r *runner) answer(ctx context.Context, number int, o *outcome) error {
 	key := fmt.Sprintf("%s paired=%t %s", r.question.name, r.paired, o.key.whole)
 	var store *caseStore
 	if r.archive != nil {
-		store, err = r.archive.storeOf(c.system, o.key, r.question.other)
+		store, err = r.archive.storeOf(o.key, r.question.other)
 		if err != nil {
 			return err
 		}

@@ -120,9 +120,7 @@ func memberOf(c *scenario.Case) (*member, error) {
 		}
 		m.speedup = stated.Arrivals.Trace.Speedup
 	}
-	for _, setting := range c.Settings {
-		m.settings = append(m.settings, result.Setting(setting))
-	}
+	m.settings = c.Settings
 	m.key = func() (caseKey, error) {
 		whole := fmt.Sprintf("%x", sha256.Sum256(c.JSON))
 		return caseKey{system: c.Fingerprint(), whole: whole, ownCode: digest.Of(c.System.Policy).Foreign}, nil

@@ -16,7 +16,7 @@ var versionDirective = regexp.MustCompile(`\A((?:[ \t]*(?:#.*)?\n)*)%YAML[ \t]+1
 func (b *builder) readYAML() (*Node, error) {
 	body, err := parseStrict(b.text)
 	if err != nil {
-		body = parseLoose(b.text)
+		body, _ = parseStrict(mend(b.text)) // an error is about the text as it was written
 	}
 	if body == nil {
 		return &Node{}, err
