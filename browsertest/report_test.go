@@ -1,22 +1,13 @@
-//go:build browser
-
-package report_test
+package browsertest
 
 import (
-	"context"
+	"encoding/json"
 	"fmt"
 	"net/url"
-	"os/exec"
 	"path/filepath"
-	"slices"
-	"sync"
 	"testing"
-	"time"
 
 	"github.com/chromedp/cdproto/input"
-	"github.com/chromedp/cdproto/log"
-	"github.com/chromedp/cdproto/network"
-	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -26,59 +17,35 @@ import (
 	"github.com/lbsim/lbsim/result"
 )
 
-// tab is a browser's tab, and what its pages have done.
-type tab struct {
-	ctx context.Context
+// markup is a name that would end an attribute, a chart and a script, if it were not escaped.
+const markup = `"'></svg></script><img src=x onerror=f()>&lt;`
 
-	lock             sync.Mutex
-	requests, errors []string
+func quoted(text string) json.RawMessage {
+	value, _ := json.Marshal(text) // a string always has an encoding
+	return value
 }
 
-func newTab(t *testing.T) *tab {
-	t.Helper()
-	program, err := exec.LookPath("chromium")
-	if err != nil {
-		t.Skip("there is no chromium on PATH")
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
-	t.Cleanup(cancel)
-	// The driver adds --no-sandbox for root, and only then.
-	ctx, cancel = chromedp.NewExecAllocator(ctx, slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{
-		chromedp.ExecPath(program), chromedp.DisableGPU, chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
-	})...)
-	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewContext(ctx)
-	t.Cleanup(cancel)
-	b := &tab{ctx: ctx}
-	require.NoError(t, chromedp.Listen(ctx, b.record))
-	return b
-}
-
-func (b *tab) record(event any) {
-	b.lock.Lock()
-	defer b.lock.Unlock()
-	switch e := event.(type) {
-	case *network.EventRequestWillBeSent:
-		b.requests = append(b.requests, e.Request.URL)
-	case *runtime.EventExceptionThrown:
-		b.errors = append(b.errors, e.ExceptionDetails.Text)
-	case *log.EventEntryAdded: // such as a breach of the page's policy
-		b.errors = append(b.errors, e.Entry.Text)
+func response(c result.Case, value float64) result.Row {
+	return result.Row{
+		Case: c, Key: result.Key{Metric: result.Response, Group: result.All}, Method: result.Simulation,
+		Value: value, Low: result.Some(value - 0.5), High: result.Some(value + 0.5),
 	}
 }
 
-// take returns what has been recorded since the last call.
-func (b *tab) take() (requests, errors []string) {
-	b.lock.Lock()
-	defer b.lock.Unlock()
-	requests, errors = b.requests, b.errors
-	b.requests, b.errors = nil, nil
-	return requests, errors
-}
-
-func (b *tab) do(t *testing.T, steps ...chromedp.Action[chromedp.Void]) {
-	t.Helper()
-	require.NoError(t, chromedp.Do(b.ctx, steps...))
+// threeCases is a sweep that has a name wherever a user can put one.
+func threeCases(name string) *result.Result {
+	res := &result.Result{
+		Scenario: fmt.Appendf(nil, `{"name":%s,"servers":[{"name":%[1]s,"count":2}]}`, quoted(name)),
+		Warnings: []string{name + " warns"},
+		Notes:    []string{name + " notes"},
+	}
+	for i, value := range []float64{100, 9.5, 20} {
+		whole := response(result.Case{{Key: "policy", Value: quoted(name + " " + "abc"[i:i+1])}}, value)
+		class := whole
+		class.Group = name
+		res.Rows = append(res.Rows, whole, class)
+	}
+	return res
 }
 
 // open shows a result's page. When the test ends, the page must have had no error, and have asked for nothing but itself.
@@ -93,18 +60,6 @@ func (b *tab) open(t *testing.T, res *result.Result, opts report.Options, screen
 		assert.Equal(t, []string{address}, requests)
 		assert.Empty(t, errors)
 	})
-}
-
-func evaluate[T any](t *testing.T, b *tab, format string, args ...any) T {
-	t.Helper()
-	value, err := chromedp.Run(b.ctx, chromedp.Evaluate[T](fmt.Sprintf(format, args...)))
-	require.NoError(t, err)
-	return value
-}
-
-func (b *tab) texts(t *testing.T, selector string) []string {
-	t.Helper()
-	return evaluate[[]string](t, b, `[...document.querySelectorAll(%q)].map(e => e.textContent)`, selector)
 }
 
 // pointAt scrolls to the first point of a chart whose values have some text, and returns where it then is.
