@@ -62,6 +62,8 @@ func mendFlow(out *strings.Builder, text string) (rest string) {
 			open = open[:len(open)-1]
 		case first == ',':
 			atKey = open[len(open)-1] == '{'
+		case strings.TrimSpace(token) == "" && strings.Contains(token, "\n"):
+			mended += "                " // YAML wants further lines to be deeper than their key
 		case first == '#':
 			mended = " " + token
 		case atKey && flowKey.MatchString(token):
