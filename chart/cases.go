@@ -53,31 +53,20 @@ func (m *member) dropLoneLimits() {
 
 // membersOf returns every case in order. A result that is no sweep has one, with no name.
 func membersOf(res *result.Result) (members []member) {
-	efforts := map[string]result.Effort{}
-	for _, effort := range res.Effort {
-		efforts[effort.Case.String()] = effort
-	}
-	infinite := map[string][]result.Key{}
-	for _, n := range res.Notices {
-		if n.Code == result.Infinite {
-			infinite[n.Case.String()] = append(infinite[n.Case.String()], n.Figures...)
+	for _, c := range res.Cases() {
+		m := member{settings: c.Case, rows: c.Rows, tail: c.Effort.ResponseTail}
+		for _, n := range c.Notices {
+			if n.Code == result.Infinite {
+				m.infinite = append(m.infinite, n.Figures...)
+			}
 		}
-	}
-	keys, cases := split(res.Rows, func(r result.Row) string { return r.Case.String() })
-	for _, key := range keys {
-		m := member{settings: cases[key][0].Case, rows: cases[key]}
-		if len(m.settings) > 0 && (res.Plans != nil || res.Tried != nil) {
-			m.settings = m.settings[:len(m.settings)-1] // the last is the plan's answer
-		}
-		effort := efforts[m.settings.String()]
-		m.tail, m.infinite = effort.ResponseTail, slices.Concat(infinite[""], infinite[m.settings.String()])
-		if effort.Unsettled {
+		switch {
+		case c.Rows == nil:
+			m.trouble = troubleOf(c.Skipped.Code, "no answer")
+		case c.Effort.Unsettled:
 			m.trouble = "not settled"
 		}
 		members = append(members, m)
-	}
-	for _, s := range res.Skipped {
-		members = slices.Insert(members, max(0, min(s.Number, len(members))), member{settings: s.Case, trouble: troubleOf(s.Code, "no answer")})
 	}
 	return named(members)
 }

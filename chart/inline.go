@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
 
-	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/internal/visible"
 )
 
 // inlineWidth, in inches, is narrow enough for a panel's text to be read on a phone.
@@ -51,7 +51,7 @@ func (p Panel) writeInline(out *bufio.Writer) error {
 	shapes = canvas.withTextLengths(shapes)
 	label := p.Y.Label + " by " + cmp.Or(p.X.Label, "case")
 	_, _ = fmt.Fprintf(out, "<svg viewBox=\"0 0 %.1f %.1f\" role=\"img\" aria-label=\"%s\">\n%s<g fill=\"none\">\n",
-		page.width, page.height, html.EscapeString(words.Visible(label)), shapes)
+		page.width, page.height, html.EscapeString(visible.Text(label)), shapes)
 	for _, s := range canvas.spots {
 		_, _ = out.WriteString(s.circle(page.height))
 	}

@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
-	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/internal/visible"
 )
 
 const (
@@ -32,7 +32,7 @@ func clip(s string, most int) string {
 			return ' '
 		}
 		return r
-	}, words.Visible(s)))
+	}, visible.Text(s)))
 	if len(runes) > most {
 		runes = append(runes[:most-1], '…')
 	}

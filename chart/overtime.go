@@ -81,8 +81,7 @@ func windowWidth(rows result.Rows) float64 {
 // suitsOverTime reports whether a result has windows, incidents or a client, and few enough cases.
 func suitsOverTime(res *result.Result) bool {
 	windows := res.Rows.Where(ofWindow)
-	names, _ := split(windows, func(r result.Row) string { return r.Case.String() })
-	if len(names) == 0 || len(names) > mostLines {
+	if len(windows) == 0 || len(res.Cases())-len(res.Skipped) > mostLines {
 		return false
 	}
 	return len(pick(windows, result.Attempts, result.All)) > 0 || len(incidentsOf(res)) > 0

@@ -5,24 +5,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lbsim/lbsim/internal/present"
 	"github.com/lbsim/lbsim/result"
 )
-
-// aim tells a plan's targets apart. The key has no time, since a target on every window
-// shows the worst of each trial. Those that differ only in time go by their order.
-type aim struct {
-	key   result.Key
-	order int
-}
-
-// aims numbers the keys of one list.
-type aims map[result.Key]int
-
-func (seen aims) next(key result.Key) aim {
-	key.Time = result.Optional{}
-	seen[key]++
-	return aim{key, seen[key]}
-}
 
 // trialPanels draws each target's figure against the numbers of servers, or the traffic, that a
 // plan tried. With a metric, it draws only the targets on that.
@@ -32,28 +17,21 @@ func trialPanels(res *result.Result, only result.Key) (panels []Panel) {
 		across = trafficName(res.Speedup)
 		title = fmt.Sprintf("the highest %s is %v", across, cmp.Or(res.Speedup, res.Rate))
 	}
-	var order []aim
-	figures := map[aim]map[int]result.Row{} // by trial
-	for i, trial := range res.Tried {
-		seen := aims{}
-		for _, row := range trial.Rows {
-			a := seen.next(row.Key)
-			if figures[a] == nil {
-				order, figures[a] = append(order, a), map[int]result.Row{}
-			}
-			figures[a][i] = row
-		}
-	}
-	bounds, seen := map[aim]result.Optional{}, aims{}
+	bounds := map[result.Key][]result.Optional{}
 	for _, target := range res.Targets {
-		bounds[seen.next(target.Key)] = result.Some(target.Bound)
+		target.Time = result.Optional{}
+		bounds[target.Key] = append(bounds[target.Key], result.Some(target.Bound))
 	}
-	for _, a := range order {
-		if only.Metric != "" && (a.key.Metric != only.Metric || a.key.Group != only.Group) {
+	for _, a := range present.Aims(res.Tried) {
+		if only.Metric != "" && (a.Metric != only.Metric || a.Group != only.Group) {
 			continue
 		}
-		p := Panel{Title: title, X: Axis{Label: across}, Y: Axis{Label: trialLabel(a.key, figures[a], res.TimeUnit)}}
-		p.addTrials(res.Tried, figures[a], bounds[a])
+		var bound result.Optional
+		if rest := bounds[a.Key]; len(rest) > 0 {
+			bound, bounds[a.Key] = rest[0], rest[1:]
+		}
+		p := Panel{Title: title, X: Axis{Label: across}, Y: Axis{Label: trialLabel(a.Key, a.Rows, res.TimeUnit)}}
+		p.addTrials(res.Tried, a.Rows, bound)
 		panels = append(panels, p)
 	}
 	return panels

@@ -71,10 +71,12 @@ type incident struct{ From, Until float64 }
 func incidentsOf(res *result.Result) (spans []Span) {
 	var about struct{ Incidents []incident }
 	_ = json.Unmarshal(res.Scenario, &about) // with no scenario there are none
-	names, cases := split(res.Rows, func(r result.Row) string { return r.Case.String() })
 	seen := map[incident]bool{}
-	for _, name := range names {
-		for _, one := range withSettings(about.Incidents, cases[name][0].Case) {
+	for _, c := range res.Cases() {
+		if c.Rows == nil {
+			continue
+		}
+		for _, one := range withSettings(about.Incidents, c.Case) {
 			if !seen[one] {
 				spans = append(spans, Span{Name: "incident", From: one.From, Until: one.Until})
 			}

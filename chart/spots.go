@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/lbsim/lbsim/internal/visible"
 	"github.com/lbsim/lbsim/internal/words"
 )
 
@@ -85,8 +86,8 @@ func (a *annotated) add(area vg.Rectangle, s Series, places []placed, place func
 		}
 		last = at
 		one := spot{
-			at: at, heading: words.Visible(p.X.describe(point.X)) + "\n" + words.Visible(p.Y.Label),
-			values: []string{words.Visible(point.describe(name))}, series: a.series, style: s.Style, strokes: strokesOf(s.Style, places, i),
+			at: at, heading: visible.Text(p.X.describe(point.X)) + "\n" + visible.Text(p.Y.Label),
+			values: []string{visible.Text(point.describe(name))}, series: a.series, style: s.Style, strokes: strokesOf(s.Style, places, i),
 		}
 		if p.X.Names != nil {
 			x := math.Round(point.X)

@@ -25,12 +25,11 @@ func sweepPanels(res *result.Result) []Panel {
 
 // labelOf returns a figure in words, with its unit.
 func labelOf(key result.Key, unit string) string {
-	text := words.Figure(key.Metric, key.Level, key.Position, key.Threshold.Value, unit)
-	if key.Group != result.All && key.Group != "" {
-		text += " of " + key.Group
-	}
-	if key.Time.Valid {
-		text += " at time " + words.WithUnit(words.Number(key.Time.Value), unit)
+	time := key.Time
+	key.Time = result.Optional{}
+	text := words.Phrase(key, unit)
+	if time.Valid {
+		text += " at time " + words.WithUnit(words.Number(time.Value), unit)
 	}
 	return words.Heading(text, words.Unit(key.Metric, unit))
 }

@@ -14,7 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/internal/visible"
 	"github.com/lbsim/lbsim/scenario"
 )
 
@@ -101,14 +101,14 @@ steady state or no theory; 3 inconclusive; 130 interrupted.`,
 		root.Version = info.Main.Version
 	}
 	root.AddCommand(a.commands()...)
-	root.SetOut(words.VisibleWriter{To: a.stdout})
-	root.SetErr(words.VisibleWriter{To: a.stderr})
+	root.SetOut(visible.Writer{To: a.stdout})
+	root.SetErr(visible.Writer{To: a.stderr})
 	return root
 }
 
 // say writes a line to standard error, where a failure has nowhere to be reported.
 func (a *app) say(format string, args ...any) {
-	_, _ = fmt.Fprintln(a.stderr, words.Visible(fmt.Sprintf(format, args...)))
+	_, _ = fmt.Fprintln(a.stderr, visible.Text(fmt.Sprintf(format, args...)))
 }
 
 // complain writes an error, which may have several lines. The later ones are indented, so

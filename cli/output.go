@@ -3,6 +3,7 @@ package cli
 import (
 	"context"
 	"errors"
+	"io"
 	"os"
 	"slices"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/table"
 	"github.com/lbsim/lbsim/validate"
 )
 
@@ -51,29 +53,28 @@ func (a *app) report(res *result.Result, began time.Time) error {
 
 // said returns the texts of one level, each once. It names their cases as the output does.
 func (a *app) said(res *result.Result, level result.Level) []string {
-	var cases []result.Case
-	var names, texts []string
-	for _, n := range res.AllNotices() {
-		if n.Level == level {
-			cases, names, texts = append(cases, n.Case), append(names, n.Case.String()), append(texts, n.Text)
-		}
-	}
 	if a.flags.format == "table" {
-		names = words.Cases(cases)
+		return words.Said(res.AllNotices(), level, words.Cases)
 	}
-	return words.Gather(names, texts)
+	return words.Said(res.AllNotices(), level, func(cases []result.Case) (names []string) {
+		for _, c := range cases {
+			names = append(names, c.String())
+		}
+		return names
+	})
 }
 
 func (a *app) write(res *result.Result) error {
-	write := res.WriteTable
-	if a.flags.all {
-		write = res.WriteFullTable
-	}
-	switch a.flags.format {
-	case "json":
-		write = res.WriteJSON
-	case "csv":
-		write = res.WriteCSV
+	write := func(w io.Writer) error {
+		switch {
+		case a.flags.format == "json":
+			return res.WriteJSON(w)
+		case a.flags.format == "csv":
+			return table.WriteCSV(w, res)
+		case a.flags.all:
+			return table.WriteFull(w, res)
+		}
+		return table.Write(w, res)
 	}
 	if a.flags.output == "" || safefile.Is(a.flags.output, os.Stdout) {
 		return write(a.stdout)

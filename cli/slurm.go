@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/lbsim/lbsim/cli/internal/slurm"
-	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/internal/visible"
 	"github.com/lbsim/lbsim/scenario"
 )
 
@@ -128,7 +128,7 @@ func (a *app) submit(ctx context.Context, file *scenario.File) error {
 	}
 	a.onSlurm.Store(true)
 	defer a.onSlurm.Store(false)
-	return array.Run(ctx, words.VisibleWriter{To: a.stderr}, func(id string) {
+	return array.Run(ctx, visible.Writer{To: a.stderr}, func(id string) {
 		a.note("waiting for Slurm job %s, of %d tasks; the journal is %s", id, array.Tasks, a.flags.journal)
 	})
 }

@@ -15,9 +15,9 @@ import (
 	"strings"
 
 	"github.com/lbsim/lbsim/chart"
-	"github.com/lbsim/lbsim/internal/outline"
+	"github.com/lbsim/lbsim/internal/present"
 	"github.com/lbsim/lbsim/internal/safefile"
-	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/internal/visible"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -64,18 +64,14 @@ type page struct {
 	Style  template.CSS
 	Script template.JS
 
-	Title, Question          string
-	System                   []fact
-	SystemIs                 string         // if it is not simply the one that was run
-	Verdict                  result.Verdict // which gives the answer its colour
-	Headline                 string
-	Details                  []string
-	KeyFigures               []outline.KeyFigure
-	Warnings, LeftOut, Notes []string
-	Charts                   template.HTML
-	Tables, Everything       []table
-	Files                    []shownFile
-	Command                  string
+	*present.Outline
+	Verdict                 result.Verdict // which gives the answer its colour
+	Headline                string
+	Details, LeftOut, Notes []string
+	Charts                  template.HTML
+	Tables, Unfolded        []table
+	Files                   []shownFile
+	Command                 string
 }
 
 // Save writes the page to a file. If that fails, the file stays as it was.
@@ -102,30 +98,19 @@ func Write(w io.Writer, res *result.Result, opts Options) error {
 }
 
 func newPage(res *result.Result, opts Options) (*page, error) {
-	p := &page{Style: template.CSS(style), Command: words.Visible(shellLine(opts.Command)), Verdict: res.Verdict}
+	p := &page{Style: template.CSS(style), Command: visible.Text(shellLine(opts.Command)), Verdict: res.Verdict}
 	p.addScript()
 	if opts.Files == nil && res.Scenario != nil {
 		opts.Files = []File{{Name: "scenario.json", Scenario: res.Scenario}}
 	}
-	scenario := objectOf(res.Scenario)
-	p.Title, p.System = words.Visible(titleOf(scenario)), factsOf(scenario)
-	switch {
-	case res.Tuning != nil:
-		p.SystemIs = "With the best choice"
-	case res.Tried != nil || res.Plans != nil || res.Orders != nil:
-		p.SystemIs = "Starting from"
-	}
-	var text outline.Outline
-	if err := res.WriteTable(&text); err != nil {
-		return nil, err
-	}
-	p.Question = cmp.Or(text.Question, words.Visible(questionOf(res, scenario)))
-	p.KeyFigures, p.Warnings = text.KeyFigures, p.firstLines(text.Warnings, "warnings")
-	p.addParts(&text)
+	p.Outline = present.Of(res, present.Page)
+	p.Warnings = p.firstLines(p.Warnings, "warnings")
+	p.addParts()
+	p.addEverything(res)
 	if len(opts.Figure.Panels) == 0 {
 		opts.Figure = chart.Of(res)
 	}
-	return p, cmp.Or(p.addEverything(res), p.addCharts(opts.Figure), p.addFiles(opts.Files))
+	return p, cmp.Or(p.addCharts(opts.Figure), p.addFiles(opts.Files))
 }
 
 // addScript adds the script, and a policy by which no other runs and nothing is fetched.
@@ -140,7 +125,7 @@ func (p *page) addScript() {
 }
 
 func (p *page) leaveOut(format string, args ...any) {
-	p.LeftOut = append(p.LeftOut, words.Visible(fmt.Sprintf(format, args...)))
+	p.LeftOut = append(p.LeftOut, visible.Text(fmt.Sprintf(format, args...)))
 }
 
 func (p *page) firstLines(lines []string, what string) []string {

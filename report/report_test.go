@@ -13,6 +13,7 @@ import (
 	"github.com/lbsim/lbsim/chart"
 	"github.com/lbsim/lbsim/report"
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/table"
 )
 
 // markup is a name that would end an attribute, a chart and a script, if it were not escaped.
@@ -81,9 +82,9 @@ func TestAnEmptyResultHasAPage(t *testing.T) {
 }
 
 func TestTheHeadlineIsTheTables(t *testing.T) {
-	var table strings.Builder
-	require.NoError(t, threeCases("p").WriteTable(&table))
-	first, _, _ := strings.Cut(table.String(), "\n")
+	var text strings.Builder
+	require.NoError(t, table.Write(&text, threeCases("p")))
+	first, _, _ := strings.Cut(text.String(), "\n")
 	assert.Contains(t, first, "p b is best")
 	assert.Contains(t, part(t, pageOf(t, threeCases("p"), report.Options{}), "answer"), `"headline">`+first)
 }

@@ -7,7 +7,7 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/internal/visible"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -19,7 +19,7 @@ func (p *page) addFiles(files []File) error {
 		if i >= mostLines && f.Scenario == nil {
 			continue
 		}
-		shown := shownFile{Name: words.Visible(f.Name)}
+		shown := shownFile{Name: visible.Text(f.Name)}
 		switch {
 		case len(f.Scenario) > mostScenarioBytes:
 			p.leaveOut("%s, which is over %d kB. It is the scenario with any --set applied.", f.Name, mostScenarioBytes/1000)
@@ -28,7 +28,7 @@ func (p *page) addFiles(files []File) error {
 			if err != nil {
 				return fmt.Errorf("the scenario %s: %w", f.Name, err)
 			}
-			shown.Text = words.VisibleLines(text)
+			shown.Text = visible.Lines(text)
 		}
 		p.Files = append(p.Files, shown)
 	}

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/lbsim/lbsim/internal/outline"
+	"github.com/lbsim/lbsim/internal/present"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -31,24 +31,29 @@ type cell struct {
 	Span   int    // the columns of a sentence that stands for them
 }
 
-// untitled names the tables that the text output leaves without a heading.
-var untitled = map[outline.Section]string{outline.Answer: "Answers", outline.Figures: "Main figures"}
-
-// addParts sets out the answer, the tables and the notes of the text output.
-func (p *page) addParts(text *outline.Outline) {
+// addParts sets out the answer, the tables and the notes.
+func (p *page) addParts() {
 	var answer []string
-	for _, part := range text.Parts {
+	for _, part := range p.Answer {
+		if part.Grid != nil {
+			p.Tables = append(p.Tables, p.tableOf(cmp.Or(part.Text, "Answers"), part.Grid, mostRows))
+		} else {
+			answer = append(answer, part.Text)
+		}
+	}
+	for _, part := range p.Figures {
 		switch {
 		case part.Grid != nil:
-			p.Tables = append(p.Tables, p.tableOf(cmp.Or(part.Text, untitled[part.Section]), part.Grid, mostRows))
-		case part.Section == outline.Answer:
-			answer = append(answer, part.Text)
-		case part.Section == outline.Figures && p.Tables != nil:
+			p.Tables = append(p.Tables, p.tableOf(cmp.Or(part.Text, "Main figures"), part.Grid, mostRows))
+		case p.Tables != nil:
 			last := &p.Tables[len(p.Tables)-1]
 			last.Notes = append(last.Notes, part.Text)
 		default:
 			p.Notes = append(p.Notes, part.Text)
 		}
+	}
+	for _, part := range p.Footer {
+		p.Notes = append(p.Notes, part.Text)
 	}
 	p.Notes = p.firstLines(p.Notes, "notes")
 	p.Headline = "There are no figures."
@@ -61,24 +66,17 @@ func (p *page) addParts(text *outline.Outline) {
 }
 
 // addEverything adds every figure, for the reader to unfold.
-func (p *page) addEverything(res *result.Result) error {
+func (p *page) addEverything(res *result.Result) {
 	if len(res.Rows) > mostFigures {
 		p.leaveOut("The list of all %d figures, which is in the JSON and CSV output.", len(res.Rows))
-		return nil
+		return
 	}
-	var text outline.Outline
-	if err := res.WriteFullTable(&text); err != nil {
-		return err
+	for _, part := range present.Of(res, present.Full).Everything {
+		p.Unfolded = append(p.Unfolded, p.tableOf(part.Text, part.Grid, mostFigures))
 	}
-	for _, part := range text.Parts {
-		if part.Section == outline.Everything && part.Grid != nil {
-			p.Everything = append(p.Everything, p.tableOf(part.Text, part.Grid, mostFigures))
-		}
-	}
-	return nil
 }
 
-func (p *page) tableOf(title string, g *outline.Grid, most int) table {
+func (p *page) tableOf(title string, g *present.Grid, most int) table {
 	t := table{Title: title}
 	for _, c := range slices.Concat(g.Labels, g.Columns) {
 		t.Columns = append(t.Columns, heading{Title: c.Title})
@@ -95,7 +93,7 @@ func (p *page) tableOf(title string, g *outline.Grid, most int) table {
 	return t
 }
 
-func rowOf(g *outline.Grid, i int) (row []cell) {
+func rowOf(g *present.Grid, i int) (row []cell) {
 	for j, c := range g.Labels {
 		label := cell{Text: c.Cell(i)}
 		if isNumber(label.Text) {

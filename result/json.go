@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/internal/visible"
 )
 
 const formatVersion = 1
@@ -46,7 +46,7 @@ func (r *Result) WriteJSON(w io.Writer) error {
 }
 
 func newEncoder(w io.Writer, margin string) *json.Encoder {
-	encoder := json.NewEncoder(words.VisibleWriter{To: w})
+	encoder := json.NewEncoder(visible.Writer{To: w})
 	encoder.SetEscapeHTML(false)
 	encoder.SetIndent(margin, " ")
 	return encoder

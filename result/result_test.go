@@ -31,14 +31,6 @@ func TestJSONKeepsZeroApartFromAbsent(t *testing.T) {
 	assert.ErrorContains(t, err, "version 2")
 }
 
-func TestCSVKeepsFormulasAsText(t *testing.T) {
-	var out strings.Builder
-	require.NoError(t, sample().WriteCSV(&out))
-	assert.Equal(t, "z,name,metric,group,level,time,method,value,stderr,low,high,sd,label\n"+
-		"-0.5,'@me,tail,'=1+1,2,0,simulation,0.25,0,,,,\"z -0.5, @me: servers with at least 2 jobs of =1+1 at time 0\"\n"+
-		"-0.5,'@me,queue,all,,,fluid,1.5,,,,,\"z -0.5, @me: jobs per server\"\n", out.String())
-}
-
 func TestSortAndFind(t *testing.T) {
 	rows := sample().Rows
 	rows.Sort()
@@ -48,17 +40,6 @@ func TestSortAndFind(t *testing.T) {
 	assert.Equal(t, 1.5, row.Value)
 	_, found = rows.Find(result.Exact, result.Key{Metric: result.Queue})
 	assert.False(t, found)
-}
-
-func TestTableHidesRareLevelsUnlessTheyFail(t *testing.T) {
-	res := new(result.Result)
-	for level := 8; level <= 9; level++ {
-		res.Rows = append(res.Rows, result.Row{Key: result.Key{Metric: result.Tail, Group: result.All, Level: level}, Method: result.Fluid, Value: 1e-9})
-	}
-	res.Checks = []result.Check{{Key: res.Rows[1].Key, Verdict: result.Fail}}
-	var out strings.Builder
-	require.NoError(t, res.WriteTable(&out))
-	assert.Regexp(t, `\AOther checks that fail\n +fluid +check\nservers with at least 9 jobs +1e-9 +fail\n\n.*1 more figure`, out.String())
 }
 
 // long has many rows and checks, and text that looks like the places where they go.
@@ -114,4 +95,22 @@ func TestPercentilesAreNamedByTheirDigits(t *testing.T) {
 		_, ok := metric.Quantile()
 		assert.False(t, ok, metric)
 	}
+}
+
+func TestCasesKeepTheirOrderAndWhatIsTheirOwn(t *testing.T) {
+	d := func(value string) result.Case { return result.Case{{Key: "d", Value: []byte(value)}} }
+	res := &result.Result{
+		Rows:    result.Rows{{Case: d("1")}, {Case: d("1")}, {Case: d("3")}}, // one value is listed twice
+		Skipped: []result.Skipped{{Case: d("2"), Number: 2, Code: result.NoTheory}},
+		Effort:  []result.Effort{{Case: d("3"), Events: 7}},
+		Notices: result.Notices{{Code: result.Unused}, {Code: result.Infinite, Case: d("3")}},
+	}
+	cases := res.Cases()
+	require.Len(t, cases, 4)
+	assert.Equal(t, result.Member{Case: d("1"), Label: d("1"), Rows: res.Rows[1:2], Notices: res.Notices[:1]}, cases[1])
+	assert.Equal(t, res.Skipped[0], cases[2].Skipped)
+	assert.Equal(t, result.Member{Case: d("3"), Label: d("3"), Rows: res.Rows[2:], Effort: res.Effort[0], Notices: res.Notices}, cases[3])
+
+	plan := &result.Result{Rows: res.Rows[:1], Tried: []result.Trial{{}}, Effort: []result.Effort{{Unsettled: true}}}
+	assert.Equal(t, []result.Member{{Label: d("1"), Rows: plan.Rows, Effort: plan.Effort[0]}}, plan.Cases())
 }

@@ -1,5 +1,5 @@
 // Package result holds the figures that simulation and theory give, finds them
-// again, and reads and writes them as JSON and CSV.
+// again, and reads and writes them as JSON. Package table writes them as text and CSV.
 package result
 
 import (

@@ -17,6 +17,7 @@ import (
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/table"
 )
 
 // runAs runs a sweep as another build would, and returns what it says beside the result.
@@ -84,7 +85,7 @@ func TestTheReleasesJournalIsReused(t *testing.T) {
 	stored, err := Run(t.Context(), FromFile(file), opts)
 	require.NoError(t, err)
 	var got strings.Builder
-	require.NoError(t, stored.WriteCSV(&got))
+	require.NoError(t, table.WriteCSV(&got, stored))
 	assert.Equal(t, string(want), lastColumn.ReplaceAllString(got.String(), ""))
 	assert.Contains(t, simtest.Said(stored), result.Reused)
 

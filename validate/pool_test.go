@@ -12,6 +12,7 @@ import (
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/table"
 	"github.com/lbsim/lbsim/validate"
 )
 
@@ -62,7 +63,7 @@ func TestPositionsAreJudged(t *testing.T) {
 		assert.Equal(t, map[result.Metric]int{result.Idle: 5, result.ResponseAt: 3 + 5, result.ServiceRateAt: 3 + 5}, passed)
 
 		var csv strings.Builder
-		require.NoError(t, res.WriteCSV(&csv))
+		require.NoError(t, table.WriteCSV(&csv, res))
 		assert.Regexp(t, `^metric,.*,position,label\n(?s:.*)\nresponse_at,ring,,,exact,[0-9.]+,,,,,5,mean response at server 5 of ring\n`, csv.String())
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/table"
 )
 
 // T is the part of a *testing.T or *testing.B that the helpers use.
@@ -28,9 +29,9 @@ func required(t T, res *result.Result, err error) *result.Result {
 	if err != nil {
 		t.Fatalf("lbsim: %v", err)
 	} else if res.Verdict != result.Pass {
-		var table strings.Builder
-		_ = res.WriteTable(&table) // a Builder cannot fail
-		t.Fatalf("lbsim: the verdict is %s\n%s%s", res.Verdict, table.String(), strings.Join(res.Warnings, "\n"))
+		var text strings.Builder
+		_ = table.Write(&text, res) // a Builder cannot fail
+		t.Fatalf("lbsim: the verdict is %s\n%s%s", res.Verdict, text.String(), strings.Join(res.Warnings, "\n"))
 	}
 	return res
 }

@@ -72,7 +72,7 @@ func TestTheoryAndSimulatorShareNothingThatComputesAFigure(t *testing.T) {
 	// dist uses internal/fast for its draws only, and no theory draws a size. A theory takes only its notices from result.
 	allowed := []string{
 		"dist", "internal/fast", "internal/fault", "internal/limit", "internal/root", "internal/tie",
-		"result", "internal/optional", "internal/outline", "internal/words",
+		"result", "internal/optional", "internal/visible",
 	}
 	simulator := g.compiledWith(t, "sim", "policy", "queue")
 	for _, theory := range []string{"fluid", "exact"} {

@@ -1,6 +1,5 @@
 // Package words puts cases, metrics, keys and numbers into words for people, so that
-// tables, plots and reports agree. Package result uses it, so it takes result's
-// types by their shape.
+// tables, plots and reports agree.
 package words
 
 import (
@@ -9,17 +8,22 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/lbsim/lbsim/result"
 )
 
-// setting has the shape of result.Setting.
-type setting = struct {
-	Key   string
-	Value json.RawMessage
+// Members returns a name for each case of a result.
+func Members(members []result.Member) []string {
+	cases := make([]result.Case, len(members))
+	for i := range members {
+		cases[i] = members[i].Label
+	}
+	return Cases(cases)
 }
 
-// Cases returns a name for each result.Case, such as "sq d=2, load 0.9". Cases that
+// Cases returns a name for each case, such as "sq d=2, load 0.9". Cases that
 // differ get names that differ, and equal cases one name.
-func Cases[C ~[]S, S ~setting](cases []C) []string {
+func Cases(cases []result.Case) []string {
 	names, exact := make([]string, len(cases)), make([]string, len(cases))
 	first, shared := map[string]string{}, map[string]bool{}
 	for i, c := range cases {
@@ -39,19 +43,19 @@ func Cases[C ~[]S, S ~setting](cases []C) []string {
 	return names
 }
 
-// Case returns the name of one result.Case. Use [Cases] where names must differ.
-func Case[C ~[]S, S ~setting](c C) string {
+// Case returns the name of one case. Use [Cases] where names must differ.
+func Case(c result.Case) string {
 	parts := make([]string, len(c))
 	for i, s := range c {
-		parts[i] = Setting(setting(s).Key, setting(s).Value)
+		parts[i] = Setting(s.Key, s.Value)
 	}
 	return strings.Join(parts, ", ")
 }
 
-func verbatim[C ~[]S, S ~setting](c C) string {
+func verbatim(c result.Case) string {
 	parts := make([]string, len(c))
 	for i, s := range c {
-		parts[i] = fmt.Sprintf("%s=%s", setting(s).Key, setting(s).Value)
+		parts[i] = fmt.Sprintf("%s=%s", s.Key, s.Value)
 	}
 	return strings.Join(parts, ", ")
 }

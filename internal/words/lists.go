@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/lbsim/lbsim/result"
 )
 
 // mostNames is how many cases a sentence names.
@@ -42,4 +44,24 @@ func Gather(names, texts []string) (lines []string) {
 		}
 	}
 	return lines
+}
+
+// Counted returns a number with its noun, as "1 job" or "2 jobs".
+func Counted(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// Said returns the texts of one level, each once, after the names that naming gives their cases.
+func Said(notices result.Notices, level result.Level, naming func([]result.Case) []string) []string {
+	var cases []result.Case
+	var texts []string
+	for _, n := range notices {
+		if n.Level == level {
+			cases, texts = append(cases, n.Case), append(texts, n.Text)
+		}
+	}
+	return Gather(naming(cases), texts)
 }

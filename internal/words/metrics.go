@@ -5,33 +5,38 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/lbsim/lbsim/result"
 )
 
-var metrics = map[string]string{
-	"tail":            "share of servers with at least n jobs",
-	"queue":           "jobs per server",
-	"held":            "jobs held at the balancer",
-	"share":           "share of jobs",
-	"full":            "servers with a full buffer",
-	"response":        "mean response",
-	"wait":            "mean wait",
-	"response_over":   "share of slow jobs",
-	"attempts":        "attempts per job",
-	"slowdown":        "mean slowdown",
-	"relaxation":      "relaxation time",
-	"log_empty":       "log of the chance of no job",
-	"idle":            "idle share",
-	"response_at":     "mean response",
-	"service_rate_at": "service rate",
-	"coverage_queue":  "runs in the band of jobs per server",
-	"coverage_tail":   "runs in the band of a queue level",
-	"run_error":       "error of one run",
+// metrics has the name of each metric that is not plain from its key. It is the one place for a new label.
+var metrics = map[result.Metric]string{
+	result.Tail:          "share of servers with at least n jobs",
+	result.Queue:         "jobs per server",
+	result.Held:          "jobs held at the balancer",
+	result.Share:         "share of jobs",
+	result.Full:          "servers with a full buffer",
+	result.Response:      "mean response",
+	result.Wait:          "mean wait",
+	result.ResponseOver:  "share of slow jobs",
+	result.Attempts:      "attempts per job",
+	result.Slowdown:      "mean slowdown",
+	result.Relaxation:    "relaxation time",
+	result.LogEmpty:      "log of the chance of no job",
+	result.Idle:          "idle share",
+	result.ResponseAt:    "mean response",
+	result.ServiceRateAt: "service rate",
+	result.CoverageQueue: "runs in the band of jobs per server",
+	result.CoverageTail:  "runs in the band of a queue level",
+	result.RunError:      "error of one run",
 }
 
-// Metric returns a result.Metric in words, such as "mean response" or "p99.9 response".
-func Metric[M ~string](metric M) string {
-	text, known := metrics[string(metric)]
-	if known {
+// times are the metrics that have the unit of time, as their percentiles do.
+var times = []result.Metric{result.Response, result.Wait, result.ResponseAt, result.VirtualWait, result.Relaxation}
+
+// Metric returns a metric in words, such as "mean response" or "p99.9 response".
+func Metric(metric result.Metric) string {
+	if text, known := metrics[metric]; known {
 		return text
 	}
 	base, digits, found := strings.Cut(string(metric), "_p")
@@ -44,32 +49,45 @@ func Metric[M ~string](metric M) string {
 	return strings.ReplaceAll(string(metric), "_", " ")
 }
 
-// Figure returns a metric with the level, position or threshold of its result.Key, such as
-// "servers with at least 3 jobs". Those that do not apply are 0. The unit may be empty.
-func Figure[M ~string](metric M, level, position int, threshold float64, unit string) string {
-	jobs := fmt.Sprintf("at least %d jobs", level)
-	if level == 1 {
-		jobs = "at least 1 job"
-	}
+// Figure returns a key's metric with its level, position or threshold, such as
+// "servers with at least 3 jobs". The unit of time may be empty.
+func Figure(k result.Key, unit string) string {
 	switch {
-	case metric == "response_over":
-		return "jobs slower than " + WithUnit(strconv.FormatFloat(threshold, 'g', -1, 64), unit)
-	case metric == "coverage_tail" && level > 0:
-		return "runs in the band of " + jobs
-	case level > 0:
-		return "servers with " + jobs
-	case metric == "idle" && position > 0:
-		return fmt.Sprintf("idle share of server %d", position)
-	case position > 0:
-		return fmt.Sprintf("%s at server %d", Metric(metric), position)
+	case k.Metric == result.ResponseOver:
+		return "jobs slower than " + WithUnit(strconv.FormatFloat(k.Threshold.Value, 'g', -1, 64), unit)
+	case k.Metric == result.CoverageTail && k.Level > 0:
+		return "runs in the band of at least " + Counted(k.Level, "job")
+	case k.Level > 0:
+		return "servers with at least " + Counted(k.Level, "job")
+	case k.Metric == result.Idle && k.Position > 0:
+		return fmt.Sprintf("idle share of server %d", k.Position)
+	case k.Position > 0:
+		return fmt.Sprintf("%s at server %d", Metric(k.Metric), k.Position)
 	}
-	return Metric(metric)
+	return Metric(k.Metric)
 }
 
-// Unit returns the unit of a metric's values, given result.Result.TimeUnit: that unit for a time, and else "".
-func Unit[M ~string](metric M, timeUnit string) string {
-	base, _, _ := strings.Cut(string(metric), "_p")
-	if slices.Contains([]string{"response", "wait", "response_at", "virtual_wait", "relaxation"}, base) {
+// Phrase is [Figure] with the key's group and time, for a sentence.
+func Phrase(k result.Key, unit string) string {
+	text := Figure(k, unit)
+	if k.Group != result.All && k.Group != "" {
+		text += " of " + k.Group
+	}
+	switch {
+	case !k.Time.Valid:
+		return text
+	case k.Metric.OfJobs():
+		return text + " in the window to " + Time(k.Time.Value, unit)
+	}
+	return text + " at time " + Time(k.Time.Value, unit)
+}
+
+// Time returns an instant or a length of time.
+func Time(x float64, unit string) string { return WithUnit(Digits(x, 6), unit) }
+
+// Unit returns the unit of a metric's values: timeUnit for a time, and else "".
+func Unit(metric result.Metric, timeUnit string) string {
+	if slices.Contains(times, metric.Base()) {
 		return timeUnit
 	}
 	return ""

@@ -65,7 +65,7 @@ func short(text string) string {
 // Estimate returns a value with its interval, as "2.61 ± 0.03" or, if the interval is
 // lopsided, "0.0012 (0.0004 to 0.0031)". An interval of no width is left out.
 func Estimate(value, low, high float64) string {
-	number, interval := Parts(value, low, high)
+	number, interval := parts(value, low, high)
 	return strings.TrimSpace(number + " " + interval)
 }
 
@@ -79,9 +79,9 @@ func Brief(value, low, high float64) string {
 	return Estimate(value, low, high)
 }
 
-// Parts returns the two parts of an [Estimate]. The value ends at the last digit of the
+// parts returns the two parts of an [Estimate]. The value ends at the last digit of the
 // half-width, which has two digits if it begins with 1 or 2, and else one.
-func Parts(value, low, high float64) (number, interval string) {
+func parts(value, low, high float64) (number, interval string) {
 	below, above := value-low, high-value
 	half := max(below, above)
 	if math.IsInf(half, 0) || !(half > rounding*math.Abs(value)) {

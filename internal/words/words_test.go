@@ -25,8 +25,8 @@ func TestCasesHaveReadableNamesThatDiffer(t *testing.T) {
 
 func TestFigures(t *testing.T) {
 	assert.Equal(t, "p99.9 response", words.Metric(result.ResponseP999))
-	assert.Equal(t, "servers with at least 3 jobs", words.Figure(result.Tail, 3, 0, 0, "s"))
-	assert.Equal(t, "jobs slower than 0.5 s", words.Figure(result.ResponseOver, 0, 0, 0.5, "s"))
+	assert.Equal(t, "servers with at least 3 jobs", words.Figure(result.Key{Metric: result.Tail, Level: 3}, "s"))
+	assert.Equal(t, "jobs slower than 0.5 s", words.Figure(result.Key{Metric: result.ResponseOver, Threshold: result.Some(0.5)}, "s"))
 	assert.Equal(t, "s", words.Unit(result.ResponseP99, "s"))
 	assert.Empty(t, words.Unit(result.ResponseOver, "s"))
 }

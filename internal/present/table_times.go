@@ -1,4 +1,4 @@
-package result
+package present
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/result"
 )
 
 // mostCurves is how many cases a table by time sets side by side.
@@ -14,28 +15,28 @@ const mostCurves = 6
 // curve is one figure of one case, by one method, over time.
 type curve struct {
 	title  string
-	method Method
+	method result.Method
 	at     map[float64]figure
 	rival  bool // it stands beside those of other cases
 }
 
 // writeTimes writes the windows and the snapshots, with a line for each time.
-func (t *table) writeTimes() {
-	if len(t.members) == 1 {
-		m := &t.members[0]
-		t.writeCurves("Jobs by the window in which they arrived", "window to", t.curves(m, t.timed(Response, ResponseP99, ResponseOver, Loss, Attempts)...))
-		t.writeCurves("Servers over time", "time", t.curves(m, t.timed(Queue, Held, Utilization, VirtualWait)...))
+func (d *draft) writeTimes() {
+	if len(d.members) == 1 {
+		m := &d.members[0]
+		d.writeCurves("Jobs by the window in which they arrived", "window to", d.curves(m, d.timed(result.Response, result.ResponseP99, result.ResponseOver, result.Loss, result.Attempts)...))
+		d.writeCurves("Servers over time", "time", d.curves(m, d.timed(result.Queue, result.Held, result.Utilization, result.VirtualWait)...))
 		return
 	}
-	if len(t.members) > mostCurves {
+	if len(d.members) > mostCurves {
 		return
 	}
-	byCase := func(key Key) (all []curve) {
-		for i := range t.members {
-			curves := t.curves(&t.members[i], key)
+	byCase := func(key result.Key) (all []curve) {
+		for i := range d.members {
+			curves := d.curves(&d.members[i], key)
 			if curves != nil {
-				curves[0].title, curves[0].rival = t.members[i].name, true
-				if curves[0].method != Simulation {
+				curves[0].title, curves[0].rival = d.members[i].name, true
+				if curves[0].method != result.Simulation {
 					curves[0].title += ", " + string(curves[0].method)
 				}
 				all = append(all, curves[0])
@@ -43,50 +44,50 @@ func (t *table) writeTimes() {
 		}
 		return all
 	}
-	windowed := t.timed(ResponseP99, ResponseOver, Loss)
+	windowed := d.timed(result.ResponseP99, result.ResponseOver, result.Loss)
 	for _, key := range windowed {
-		t.writeCurves("By the window in which jobs arrived: "+t.title(key), "window to", byCase(key))
+		d.writeCurves("By the window in which jobs arrived: "+d.title(key), "window to", byCase(key))
 	}
 	if windowed == nil {
-		t.writeCurves("Over time: "+words.Metric(Queue), "time", byCase(Key{Metric: Queue, Group: All}))
+		d.writeCurves("Over time: "+words.Metric(result.Queue), "time", byCase(result.Key{Metric: result.Queue, Group: result.All}))
 	}
 }
 
 // timed returns the keys, less their times, of the whole farm's curves of some metrics.
 // A metric has one for each threshold.
-func (t *table) timed(metrics ...Metric) (keys []Key) {
+func (d *draft) timed(metrics ...result.Metric) (keys []result.Key) {
 	for _, metric := range metrics {
-		for _, key := range t.keys(func(k Key) bool { return k.Metric == metric && k.Group == All && k.Time.Valid }) {
-			if !slices.Contains(keys, key.timeless()) {
-				keys = append(keys, key.timeless())
+		for _, key := range d.keys(func(k result.Key) bool { return k.Metric == metric && k.Group == result.All && k.Time.Valid }) {
+			if !slices.Contains(keys, timeless(key)) {
+				keys = append(keys, timeless(key))
 			}
 		}
 	}
 	return keys
 }
 
-func (k Key) timeless() Key {
-	k.Time = Optional{}
+func timeless(k result.Key) result.Key {
+	k.Time = result.Optional{}
 	return k
 }
 
 // curves returns a case's curve of each key. A simulated one is followed by
 // that of the closest theory, or of the log.
-func (t *table) curves(m *member, keys ...Key) (curves []curve) {
+func (d *draft) curves(m *member, keys ...result.Key) (curves []curve) {
 	for _, key := range keys {
-		at, methods := map[float64]figure{}, map[Method]bool{}
-		for _, f := range m.figures(func(k Key) bool { return k.Time.Valid && k.timeless() == key }) {
+		at, methods := map[float64]figure{}, map[result.Method]bool{}
+		for _, f := range m.figures(func(k result.Key) bool { return k.Time.Valid && timeless(k) == key }) {
 			at[f[0].Time.Value] = f
 			for _, row := range f {
 				methods[row.Method] = true
 			}
 		}
-		title := t.title(key)
-		if methods[Simulation] {
-			curves = append(curves, curve{title: title, method: Simulation, at: at})
+		title := d.title(key)
+		if methods[result.Simulation] {
+			curves = append(curves, curve{title: title, method: result.Simulation, at: at})
 			title = ""
 		}
-		for _, method := range []Method{Measured, Exact, Refined2, Refined, Fluid} {
+		for _, method := range []result.Method{result.Measured, result.Exact, result.Refined2, result.Refined, result.Fluid} {
 			if !methods[method] {
 				continue
 			}
@@ -100,23 +101,23 @@ func (t *table) curves(m *member, keys ...Key) (curves []curve) {
 	return curves
 }
 
-func (t *table) writeCurves(heading, timeTitle string, curves []curve) {
+func (d *draft) writeCurves(heading, timeTitle string, curves []curve) {
 	times, of := timesOf(curves)
 	if len(times) < of {
 		heading += fmt.Sprintf(" (%d of %d times, with each column's peak)", len(times), of)
 	}
-	g := grid{rows: len(times), labels: []column{{
-		title: words.Heading(timeTitle, t.TimeUnit),
-		cell:  func(i int) string { return words.Digits(times[i], 6) },
+	g := Grid{Rows: len(times), Labels: []Column{{
+		Title: words.Heading(timeTitle, d.TimeUnit),
+		Cell:  func(i int) string { return words.Digits(times[i], 6) },
 	}}}
 	for _, c := range curves {
-		cell := t.cell
+		cell := d.cell
 		if c.rival {
-			cell = t.comparedCell
+			cell = d.comparedCell
 		}
-		g.columns = append(g.columns, column{title: c.title, cell: func(i int) string { return cell(c.at[times[i]], c.method) }})
+		g.Columns = append(g.Columns, Column{Title: c.title, Cell: func(i int) string { return cell(c.at[times[i]], c.method) }})
 	}
-	t.grid(heading, g)
+	d.grid(heading, g)
 }
 
 // timesOf returns the times to show, and how many there are in all. Of too many it takes

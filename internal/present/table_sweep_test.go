@@ -1,4 +1,4 @@
-package result_test
+package present_test
 
 import (
 	"fmt"
@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/table"
 )
 
 // t10 is Student's t for a 95% interval with 10 degrees of freedom.
@@ -40,7 +41,7 @@ func comparison(differences ...float64) *result.Result {
 func tableOf(t *testing.T, res *result.Result) string {
 	t.Helper()
 	var out strings.Builder
-	require.NoError(t, res.WriteTable(&out))
+	require.NoError(t, table.Write(&out, res))
 	for line := range strings.Lines(out.String()) {
 		assert.LessOrEqual(t, utf8.RuneCountInString(line), 100+len("\n"), line)
 	}
@@ -99,11 +100,11 @@ func TestATableOfManyWindowsKeepsTheSpike(t *testing.T) {
 		res.Rows = append(res.Rows, result.Row{Key: key, Method: result.Simulation, Value: 1})
 	}
 	res.Rows[136].Value = 40
-	table := tableOf(t, &res)
-	assert.Regexp(t, `\n137 +40\n`, table)
-	assert.Less(t, strings.Count(table, "\n"), 30)
+	text := tableOf(t, &res)
+	assert.Regexp(t, `\n137 +40\n`, text)
+	assert.Less(t, strings.Count(text, "\n"), 30)
 	var full strings.Builder
-	require.NoError(t, res.WriteFullTable(&full))
+	require.NoError(t, table.WriteFull(&full, &res))
 	assert.Equal(t, 500, strings.Count(full.String(), "mean response"))
 }
 

@@ -1,4 +1,4 @@
-package result_test
+package present_test
 
 import (
 	"regexp"
@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/table"
 )
 
 func TestTableShowsTheLevelsAtWhichATailFalls(t *testing.T) {
@@ -18,10 +19,21 @@ func TestTableShowsTheLevelsAtWhichATailFalls(t *testing.T) {
 		res.Rows = append(res.Rows, result.Row{Key: key, Method: result.Simulation, Value: min(1, float64(41-level)/24)})
 	}
 	var out strings.Builder
-	require.NoError(t, res.WriteTable(&out))
+	require.NoError(t, table.Write(&out, &res))
 	var levels []string
 	for _, match := range regexp.MustCompile(`(?m)^(\d+) `).FindAllStringSubmatch(out.String(), -1) {
 		levels = append(levels, match[1])
 	}
 	assert.Equal(t, "1 2 4 8 16 18 19 20 21 22 23 24 25 26 27 28 29 32", strings.Join(levels, " "))
+}
+
+func TestTableHidesRareLevelsUnlessTheyFail(t *testing.T) {
+	res := new(result.Result)
+	for level := 8; level <= 9; level++ {
+		res.Rows = append(res.Rows, result.Row{Key: result.Key{Metric: result.Tail, Group: result.All, Level: level}, Method: result.Fluid, Value: 1e-9})
+	}
+	res.Checks = []result.Check{{Key: res.Rows[1].Key, Verdict: result.Fail}}
+	var out strings.Builder
+	require.NoError(t, table.Write(&out, res))
+	assert.Regexp(t, `\AOther checks that fail\n +fluid +check\nservers with at least 9 jobs +1e-9 +fail\n\n.*1 more figure`, out.String())
 }

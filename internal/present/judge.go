@@ -1,33 +1,36 @@
-package result
+package present
 
 import (
 	"math"
 
 	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/result"
 )
 
 // reading is one case's figure, as it is held against another's.
 type reading struct {
-	Row
+	result.Row
 	of         *member
-	difference Row // from the case that it is paired with; the zero Row if there is none
+	difference result.Row // from the case that it is paired with; the zero Row if there is none
 }
 
 // read returns false if the case has no figure of its own for a metric.
-func (m *member) read(metric Metric) (reading, bool) {
+func (m *member) read(metric result.Metric) (reading, bool) {
 	f := m.whole(metric)
-	if f == nil && metric == Loss && m.rows != nil { // it cannot lose a job
-		return reading{Row: Row{Key: Key{Metric: Loss, Group: All}, Method: Exact}, of: m}, true
+	if f == nil && metric == result.Loss && m.Rows != nil { // it cannot lose a job
+		return reading{Row: result.Row{Key: result.Key{Metric: result.Loss, Group: result.All}, Method: result.Exact}, of: m}, true
 	}
 	row, found := f.own()
-	difference, _ := f.by(Difference)
+	difference, _ := f.by(result.Difference)
 	return reading{row, m, difference}, found
 }
+
+func (r reading) infinite() bool { return infinite(r.Row) }
 
 // span returns where the true figure may be. One with no interval is a point.
 func (r reading) span() (low, high float64) {
 	switch {
-	case r.Method != Simulation:
+	case r.Method != result.Simulation:
 		return r.Value - r.Error.Value, r.Value + r.Error.Value
 	case r.High.Valid:
 		return r.Low.Value, r.High.Value
@@ -37,7 +40,7 @@ func (r reading) span() (low, high float64) {
 
 // trusted reports whether a conclusion can rest on the span.
 func (r reading) trusted() bool {
-	return r.Method != Simulation || r.infinite() || r.High.Valid && r.of.trusts(r.Metric)
+	return r.Method != result.Simulation || r.infinite() || r.High.Valid && r.of.trusts(r.Metric)
 }
 
 // base returns the figure of the case that this one is paired with, or else its own.
@@ -45,20 +48,20 @@ func (r reading) base() float64 { return r.Value - r.difference.Value }
 
 // below reports whether one figure is told apart from another, and lower. Cases that
 // met the same jobs go by their paired differences, as the table's marks do.
-func (t *table) below(a, b reading) bool {
+func (d *draft) below(a, b reading) bool {
 	if a.infinite() || b.infinite() {
 		return !a.infinite()
 	}
-	if b.Value-a.Value <= a.resolution()*math.Abs(b.Value) {
+	if b.Value-a.Value <= resolution(a.Row)*math.Abs(b.Value) {
 		return false
 	}
 	if math.Abs(a.base()-b.base()) <= 1e-9*math.Abs(b.Value) {
 		x, y := a.difference, b.difference
 		switch {
 		case x.Low.Valid && y.Method == "":
-			return t.marks.shows(x)
+			return d.marks.shows(x)
 		case y.Low.Valid && x.Method == "":
-			return t.marks.shows(y)
+			return d.marks.shows(y)
 		case x.Low.Valid && y.Low.Valid && x.High.Value < y.Low.Value:
 			return true
 		}
@@ -69,21 +72,21 @@ func (t *table) below(a, b reading) bool {
 }
 
 // resolution returns the share of a figure by which another can differ and mean the same.
-func (r Row) resolution() float64 {
-	if _, percentile := r.Metric.Quantile(); percentile && r.Method == Simulation {
+func resolution(r result.Row) float64 {
+	if _, percentile := r.Metric.Quantile(); percentile && r.Method == result.Simulation {
 		return 0.004 // that of the histogram
 	}
 	return 1e-9
 }
 
 // changeOf returns a change in per cent, as "12% lower", or "" if it has no such size.
-func changeOf(before, after Row) string {
+func changeOf(before, after result.Row) string {
 	switch {
-	case before.Value <= 0 || before.infinite() || after.infinite() || before.bounded() || after.Value == before.Value:
+	case before.Value <= 0 || infinite(before) || infinite(after) || bounded(before) || after.Value == before.Value:
 		return ""
-	case after.bounded() && after.High.Value < before.Value:
+	case bounded(after) && after.High.Value < before.Value:
 		return "at least " + words.Percent(1-after.High.Value/before.Value) + " lower"
-	case after.bounded():
+	case bounded(after):
 		return ""
 	case after.Value < before.Value:
 		return words.Percent(1-after.Value/before.Value) + " lower"

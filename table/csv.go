@@ -1,4 +1,4 @@
-package result
+package table
 
 import (
 	"encoding/csv"
@@ -8,14 +8,16 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/lbsim/lbsim/internal/visible"
 	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/result"
 )
 
 // WriteCSV writes the rows, with a column for each swept key and each field of a row.
 // The cases of a sweep that have no plan follow, with the reason in the column no_answer.
 // The last column, label, has the case and the figure in words.
-func (r *Result) WriteCSV(w io.Writer) error {
-	var swept Case
+func WriteCSV(w io.Writer, r *result.Result) error {
+	var swept result.Case
 	if len(r.Rows) > 0 {
 		swept = r.Rows[0].Case
 	}
@@ -24,7 +26,7 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		record = append(record, inert(s.Key))
 	}
 	record = append(record, "metric", "group", "level", "time", "method", "value", "stderr", "low", "high", "sd")
-	extras := r.Rows.extraColumns()
+	extras := extraColumns(r.Rows)
 	for _, c := range extras {
 		record = append(record, c.title)
 	}
@@ -38,20 +40,21 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		return err
 	}
 	var names []string // of each row's case
-	for _, m := range r.members() {
-		names = append(names, slices.Repeat([]string{m.name}, len(m.rows))...)
+	cases := r.Cases()
+	for i, name := range words.Members(cases) {
+		names = append(names, slices.Repeat([]string{name}, len(cases[i].Rows))...)
 	}
 	for i, row := range r.Rows {
-		record = row.Case.cells(record[:len(swept)])
+		record = settings(row.Case, record[:len(swept)])
 		record = append(record, inert(string(row.Metric)), inert(row.Group), ordinal(row.Level), row.Time.String(), inert(string(row.Method)),
-			Some(row.Value).String(), row.StdErr.String(), row.Low.String(), row.High.String(), row.SD.String())
+			result.Some(row.Value).String(), row.StdErr.String(), row.Low.String(), row.High.String(), row.SD.String())
 		for _, c := range extras {
 			record = append(record, c.cell(row))
 		}
 		if r.Plans != nil {
 			record = append(record, "")
 		}
-		label := r.phrase(row.Key)
+		label := words.Phrase(row.Key, r.TimeUnit)
 		if names[i] != "" {
 			label = names[i] + ": " + label
 		}
@@ -61,10 +64,10 @@ func (r *Result) WriteCSV(w io.Writer) error {
 		}
 	}
 	for _, p := range r.Plans {
-		if p.Verdict == Pass {
+		if p.Verdict == result.Pass {
 			continue
 		}
-		record = append(p.Case.cells(record[:columns-2]), inert(p.Reason), inert(words.Case(p.Case)))
+		record = append(settings(p.Case, record[:columns-2]), inert(p.Reason), inert(words.Case(p.Case)))
 		if err := out.Write(record); err != nil {
 			return err
 		}
@@ -76,22 +79,22 @@ func (r *Result) WriteCSV(w io.Writer) error {
 // extraColumn is one that a file has only if some row fills it.
 type extraColumn struct {
 	title string
-	cell  func(Row) string
+	cell  func(result.Row) string
 }
 
-func (rows Rows) extraColumns() []extraColumn {
+func extraColumns(rows result.Rows) []extraColumn {
 	return slices.DeleteFunc([]extraColumn{
-		{"threshold", func(row Row) string { return row.Threshold.String() }},
-		{"position", func(row Row) string { return ordinal(row.Position) }},
-		{"error", func(row Row) string { return row.Error.String() }},
-		{"far", func(row Row) string {
+		{"threshold", func(row result.Row) string { return row.Threshold.String() }},
+		{"position", func(row result.Row) string { return ordinal(row.Position) }},
+		{"error", func(row result.Row) string { return row.Error.String() }},
+		{"far", func(row result.Row) string {
 			if row.Far {
 				return "true"
 			}
 			return ""
 		}},
 	}, func(c extraColumn) bool {
-		return !slices.ContainsFunc(rows, func(row Row) bool { return c.cell(row) != "" })
+		return !slices.ContainsFunc(rows, func(row result.Row) bool { return c.cell(row) != "" })
 	})
 }
 
@@ -103,8 +106,8 @@ func ordinal(n int) string {
 	return strconv.Itoa(n)
 }
 
-// cells fills a record with the case's values, and leaves the rest of it empty.
-func (c Case) cells(record []string) []string {
+// settings fills a record with the case's values, and leaves the rest of it empty.
+func settings(c result.Case, record []string) []string {
 	clear(record)
 	for i, s := range c[:min(len(c), len(record))] {
 		record[i] = s.Text()
@@ -122,7 +125,7 @@ const formulaSigns = "=+-@＝＋－＠﹦﹢﹣﹫"
 // formula. Where the comma is the decimal mark, a spreadsheet begins a cell at each semicolon.
 func inert(text string) string {
 	skipped := func(r rune) bool { return r == '"' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
-	cells := strings.Split(words.Visible(text), ";")
+	cells := strings.Split(visible.Text(text), ";")
 	for i, cell := range cells {
 		if strings.IndexAny(strings.TrimLeftFunc(cell, skipped), formulaSigns) == 0 {
 			cells[i] = "'" + cell

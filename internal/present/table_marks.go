@@ -1,4 +1,4 @@
-package result
+package present
 
 import (
 	"fmt"
@@ -7,6 +7,9 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/result"
 )
 
 // falseMark is the most chance that a table marks any difference that is not there.
@@ -21,26 +24,26 @@ type marks struct {
 }
 
 // newMarks counts the differences among the figures that the table compares. It returns nil if there are none.
-func (t *table) newMarks() *marks {
-	if len(t.members) < 2 {
+func (d *draft) newMarks() *marks {
+	if len(d.members) < 2 {
 		return nil
 	}
-	headline, groups := t.headline(), t.groups()
+	headline, groups := d.headline(), d.groups()
 	found := &marks{}
-	for i := range t.Rows {
-		row := &t.Rows[i]
+	for i := range d.Rows {
+		row := &d.Rows[i]
 		ofGroup := slices.Contains(groups, row.Group) && slices.Contains(groupMetrics, row.Metric)
-		if row.Method == Difference && (ofGroup || slices.Contains(headline, row.Key)) {
+		if row.Method == result.Difference && (ofGroup || slices.Contains(headline, row.Key)) {
 			found.comparisons++
 		}
-		found.clusters = found.clusters || ofGroup && row.Metric == Utilization
+		found.clusters = found.clusters || ofGroup && row.Metric == result.Utilization
 	}
 	if found.comparisons == 0 {
 		return nil
 	}
-	for i := range t.members {
-		m := &t.members[i]
-		if !m.trusts(Response) && found.base(m) != "" {
+	for i := range d.members {
+		m := &d.members[i]
+		if !m.trusts(result.Response) && found.base(m) != "" {
 			found.doubtful = append(found.doubtful, m)
 		}
 	}
@@ -49,7 +52,7 @@ func (t *table) newMarks() *marks {
 
 // base returns the mark of a case that others are compared with.
 func (k *marks) base(m *member) string {
-	if k == nil || m.rows == nil || slices.ContainsFunc(m.rows, func(row Row) bool { return row.Method == Difference }) {
+	if k == nil || m.Rows == nil || slices.ContainsFunc(m.Rows, func(row result.Row) bool { return row.Method == result.Difference }) {
 		return ""
 	}
 	return " *"
@@ -57,14 +60,14 @@ func (k *marks) base(m *member) string {
 
 // of returns the mark of a figure.
 func (k *marks) of(m *member, f figure) string {
-	difference, found := f.by(Difference)
+	difference, found := f.by(result.Difference)
 	if k == nil || !found {
 		return ""
 	}
 	doubts := func(m *member) bool { return !m.trusts(difference.Metric) }
-	own, _ := f.by(Simulation)
+	own, _ := f.by(result.Simulation)
 	switch {
-	case math.Abs(difference.Value) <= own.resolution()*math.Abs(own.Value):
+	case math.Abs(difference.Value) <= resolution(own)*math.Abs(own.Value):
 		return ""
 	case !difference.Low.Valid || doubts(m) || slices.ContainsFunc(k.doubtful, doubts):
 		k.unjudged = true
@@ -78,13 +81,13 @@ func (k *marks) of(m *member, f figure) string {
 }
 
 // shows reports whether a difference is beyond chance, by Bonferroni's bound over the table's comparisons.
-func (k *marks) shows(difference Row) bool {
+func (k *marks) shows(difference result.Row) bool {
 	return chanceOf(difference) <= falseMark/float64(k.comparisons)
 }
 
 // chanceOf returns the chance that luck alone gives so large a difference. The degrees
 // of freedom are those at which Student's t gives the row's 95% interval.
-func chanceOf(difference Row) float64 {
+func chanceOf(difference result.Row) float64 {
 	stdErr := difference.StdErr.Value
 	if stdErr == 0 {
 		return 0
@@ -106,7 +109,7 @@ func (k *marks) legend() []string {
 	if k.clusters {
 		uncompared = "Utilization and clusters are"
 	}
-	lines := []string{fmt.Sprintf("▼ lower or ▲ higher than the case marked * on the same jobs, with 95%% confidence in %s", counted(k.comparisons, "comparison")) +
+	lines := []string{fmt.Sprintf("▼ lower or ▲ higher than the case marked * on the same jobs, with 95%% confidence in %s", words.Counted(k.comparisons, "comparison")) +
 		" taken together. No mark: no difference was shown. " + uncompared + " not compared."}
 	if k.unjudged {
 		lines = append(lines, "? not judged, for want of an interval that can be trusted.")

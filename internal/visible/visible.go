@@ -1,4 +1,5 @@
-package words
+// Package visible keeps users' text from acting on what shows it.
+package visible
 
 import (
 	"fmt"
@@ -8,23 +9,23 @@ import (
 	"unicode/utf8"
 )
 
-// Visible returns text that can neither drive a terminal nor reorder what stands beside it.
+// Text returns text that can neither drive a terminal nor reorder what stands beside it.
 // Control characters, those that set the direction of writing and line separators become
 // escapes such as \u001b, and bytes that are not UTF-8 become the replacement character.
-func Visible(text string) string { return escaped(text, acts) }
+func Text(text string) string { return escaped(text, acts) }
 
-// VisibleLines is [Visible] for text that is laid out with line feeds and tabs, which it keeps.
+// Lines is [Text] for text that is laid out with line feeds and tabs, which it keeps.
 // JSON stays JSON with the same meaning, since the escapes are its own.
-func VisibleLines(text string) string {
+func Lines(text string) string {
 	return escaped(text, func(r rune) bool { return acts(r) && r != '\n' && r != '\t' })
 }
 
-// VisibleWriter passes each write through [VisibleLines], so a write must not end within a character.
-type VisibleWriter struct{ To io.Writer }
+// Writer passes each write through [Lines], so a write must not end within a character.
+type Writer struct{ To io.Writer }
 
 // Write implements [io.Writer].
-func (w VisibleWriter) Write(p []byte) (int, error) {
-	if _, err := io.WriteString(w.To, VisibleLines(string(p))); err != nil {
+func (w Writer) Write(p []byte) (int, error) {
+	if _, err := io.WriteString(w.To, Lines(string(p))); err != nil {
 		return 0, err
 	}
 	return len(p), nil

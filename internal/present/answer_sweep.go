@@ -1,4 +1,4 @@
-package result
+package present
 
 import (
 	"cmp"
@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/result"
 )
 
 // mostDetails is how many cases, or groups of them, an answer goes through one by one.
@@ -18,7 +19,7 @@ const mostDetails = 8
 var choiceKey = regexp.MustCompile(`^(policy|view|discipline|client|health|buffer|arrivals\.spill|classes\.\d+\.priority|servers\.\d+\.(buffer|weight))(\.|$)`)
 
 // split returns a case's choices, and its conditions.
-func (c Case) split() (choices, conditions Case) {
+func split(c result.Case) (choices, conditions result.Case) {
 	for _, s := range c {
 		if choiceKey.MatchString(s.Key) {
 			choices = append(choices, s)
@@ -30,7 +31,7 @@ func (c Case) split() (choices, conditions Case) {
 }
 
 func (m *member) choice() string {
-	choices, conditions := m.setting.split()
+	choices, conditions := split(m.Case)
 	if conditions == nil {
 		return m.name
 	}
@@ -39,21 +40,21 @@ func (m *member) choice() string {
 
 // rankable reports whether the case has its own response and loss.
 func (m *member) rankable() bool {
-	_, hasResponse := m.read(Response)
-	_, hasLoss := m.read(Loss)
+	_, hasResponse := m.read(result.Response)
+	_, hasLoss := m.read(result.Loss)
 	return hasResponse && hasLoss
 }
 
 // writeRanking answers a sweep. Choices are held against each other only under the same conditions.
-func (t *table) writeRanking() {
+func (d *draft) writeRanking() {
 	var conditions []string
 	rivals, contested := map[string][]*member{}, false
-	for i := range t.members {
-		m := &t.members[i]
+	for i := range d.members {
+		m := &d.members[i]
 		if !m.rankable() {
 			continue
 		}
-		choices, rest := m.setting.split()
+		choices, rest := split(m.Case)
 		name := words.Case(rest)
 		if rivals[name] == nil {
 			conditions = append(conditions, name)
@@ -64,41 +65,39 @@ func (t *table) writeRanking() {
 	var sentences []string
 	switch {
 	case !contested || len(conditions) > mostDetails:
-		sentences = t.ranges()
+		sentences = d.ranges()
 	case len(conditions) == 1:
-		c := t.newContest(rivals[conditions[0]])
+		c := d.newContest(rivals[conditions[0]])
 		sentences = slices.Concat([]string{c.outcome()}, c.gain(), c.quicker())
 	default:
-		sentences = t.contests(conditions, rivals)
+		sentences = d.contests(conditions, rivals)
 	}
-	for _, text := range sentences {
-		t.wrap("", text)
-	}
+	d.say(sentences...)
 	hasFar := func(m *member) bool {
-		return slices.ContainsFunc(slices.Concat(m.whole(Response), m.whole(Loss)), func(row Row) bool { return row.Far })
+		return slices.ContainsFunc(slices.Concat(m.whole(result.Response), m.whole(result.Loss)), func(row result.Row) bool { return row.Far })
 	}
-	if names := t.namesOf(func(m *member) bool { return !m.rankable() && hasFar(m) }); names != nil {
-		t.wrap("", "Not ranked, since theory gives only a limit that may be far from this farm: "+words.Names(names)+".")
+	if names := d.namesOf(func(m *member) bool { return !m.rankable() && hasFar(m) }); names != nil {
+		d.say("Not ranked, since theory gives only a limit that may be far from this farm: " + words.Names(names) + ".")
 	}
-	names := t.namesOf(func(m *member) bool { return m.rows != nil && !m.rankable() && !hasFar(m) })
+	names := d.namesOf(func(m *member) bool { return m.Rows != nil && !m.rankable() && !hasFar(m) })
 	if names != nil && conditions != nil {
-		t.wrap("", "Not ranked, for want of a mean response: "+words.Names(names)+".")
+		d.say("Not ranked, for want of a mean response: " + words.Names(names) + ".")
 	}
-	t.writeUnanswered()
+	d.writeUnanswered()
 }
 
-func (t *table) writeUnanswered() {
-	if names := t.namesOf(func(m *member) bool { return m.rows == nil }); names != nil {
-		t.wrap("", "There is no answer for "+words.Names(names)+".")
+func (d *draft) writeUnanswered() {
+	if names := d.namesOf(func(m *member) bool { return m.Rows == nil }); names != nil {
+		d.say("There is no answer for " + words.Names(names) + ".")
 	}
 }
 
 // contests names a choice first only if it is best under all conditions.
-func (t *table) contests(conditions []string, rivals map[string][]*member) []string {
+func (d *draft) contests(conditions []string, rivals map[string][]*member) []string {
 	sentences := []string{"No one choice is best throughout."}
 	var winners []string
 	for _, name := range conditions {
-		c := t.newContest(rivals[name])
+		c := d.newContest(rivals[name])
 		sentences = append(sentences, "With "+name+": "+strings.Join(append([]string{c.outcome()}, c.gain()...), " "))
 		if c.tied == nil && c.judged {
 			winners = append(winners, c.best.of.choice())
@@ -111,7 +110,7 @@ func (t *table) contests(conditions []string, rivals map[string][]*member) []str
 }
 
 // readings returns a figure of each case that has its own, the lowest first.
-func readings(members []*member, metric Metric) (all []reading) {
+func readings(members []*member, metric result.Metric) (all []reading) {
 	for _, m := range members {
 		if r, found := m.read(metric); found {
 			all = append(all, r)
@@ -122,21 +121,21 @@ func readings(members []*member, metric Metric) (all []reading) {
 }
 
 // ranges gives the least and the most of the main figures.
-func (t *table) ranges() (sentences []string) {
+func (d *draft) ranges() (sentences []string) {
 	var members []*member
-	for i := range t.members {
-		members = append(members, &t.members[i])
+	for i := range d.members {
+		members = append(members, &d.members[i])
 	}
 	end := func(r reading) string {
-		text := t.quantity(r.Row) + " for " + r.of.name
-		if r.Metric.Base() == Response {
-			text += t.lossBeside(r.of)
+		text := d.quantity(r.Row) + " for " + r.of.name
+		if r.Metric.Base() == result.Response {
+			text += d.lossBeside(r.of)
 		}
 		return text
 	}
-	for _, metric := range []Metric{Response, ResponseP99, Loss, Queue} {
+	for _, metric := range []result.Metric{result.Response, result.ResponseP99, result.Loss, result.Queue} {
 		all := readings(members, metric)
-		if all == nil || all[len(all)-1].Value == 0 || metric == Queue && sentences != nil {
+		if all == nil || all[len(all)-1].Value == 0 || metric == result.Queue && sentences != nil {
 			continue
 		}
 		least, most := all[0], all[len(all)-1]

@@ -1,4 +1,4 @@
-package report
+package present
 
 import (
 	"cmp"
@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lbsim/lbsim/internal/visible"
 	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
@@ -42,10 +43,19 @@ func inWords(value json.RawMessage) string {
 	return string(letters)
 }
 
-func titleOf(scenario object) string {
+// writeQuestion says what was asked, and of which system.
+func (d *draft) writeQuestion() {
+	o, scenario := &d.outline, objectOf(d.Scenario)
 	var name string
 	_ = json.Unmarshal(scenario.get("name"), &name) // it may have none
-	return cmp.Or(name, "Load balancing report")
+	o.Title, o.System = visible.Text(cmp.Or(name, "Load balancing report")), factsOf(scenario)
+	d.ask(questionOf(d.Result, scenario))
+	switch {
+	case d.Tuning != nil:
+		o.SystemIs = "With the best choice"
+	case d.Tried != nil || d.Plans != nil || d.Orders != nil:
+		o.SystemIs = "Starting from"
+	}
 }
 
 // questionOf says what a run or a validation answers.
@@ -91,38 +101,28 @@ func keysOf(c result.Case) string {
 	return words.List(keys)
 }
 
-// fact is one part of the system, such as its policy.
-type fact struct{ Name, Value string }
+// Fact is one part of the system, such as its policy.
+type Fact struct{ Name, Value string }
 
 // factsOf describes the system. What a sweep varies shows its values, and not the one that they replace.
-func factsOf(scenario object) (facts []fact) {
+func factsOf(scenario object) (facts []Fact) {
 	sweep := objectOf(scenario.get("sweep"))
 	for _, section := range scenario {
 		plain := section.Key == "discipline" && words.Value(section.Value) == "fifo"
 		if plain || slices.Contains([]string{"name", "version", "$schema", "run", "measure", "sweep"}, section.Key) {
 			continue
 		}
-		value, varied := withSwept(section, sweep)
-		if !varied {
-			facts = append(facts, fact{words.Key(section.Key), value})
+		if rest := unswept(section.Key, section.Value, sweep); rest != nil {
+			facts = append(facts, Fact{words.Key(section.Key), listInWords(rest)})
 		}
 	}
 	for _, s := range sweep {
-		facts = append(facts, fact{words.Key(s.Key) + ", in turn", listInWords(s.Value)})
+		facts = append(facts, Fact{words.Key(s.Key) + ", in turn", listInWords(s.Value)})
 	}
 	for i, f := range facts {
-		facts[i] = fact{words.Visible(f.Name), words.Visible(f.Value)}
+		facts[i] = Fact{visible.Text(f.Name), visible.Text(f.Value)}
 	}
 	return facts
-}
-
-// withSwept returns a section in words without its swept keys, and whether the sweep leaves nothing of it.
-func withSwept(section result.Setting, sweep object) (text string, varied bool) {
-	rest := unswept(section.Key, section.Value, sweep)
-	if rest == nil {
-		return "", true
-	}
-	return listInWords(rest), false
 }
 
 // unswept returns the value at a path less what a sweep replaces, at any depth, or nil if nothing is left.

@@ -1,4 +1,4 @@
-package result
+package present
 
 import (
 	"cmp"
@@ -6,11 +6,12 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/words"
+	"github.com/lbsim/lbsim/result"
 )
 
 // contest holds choices against each other. The best is the quickest of those that are no worse on loss.
 type contest struct {
-	*table
+	*draft
 	rivals []*member // in the order of the sweep
 	safe   []*member // those that are not shown to lose more than another
 	best   reading
@@ -19,27 +20,27 @@ type contest struct {
 }
 
 // newContest takes cases that are [member.rankable].
-func (t *table) newContest(rivals []*member) contest {
-	c := contest{table: t, rivals: rivals}
-	losses := readings(rivals, Loss)
+func (d *draft) newContest(rivals []*member) contest {
+	c := contest{draft: d, rivals: rivals}
+	losses := readings(rivals, result.Loss)
 	surest := slices.MinFunc(losses, func(a, b reading) int {
 		_, x := a.span()
 		_, y := b.span()
 		return cmp.Compare(x, y)
 	})
 	for _, m := range rivals {
-		loss, _ := m.read(Loss)
-		if !t.below(losses[0], loss) && !t.below(surest, loss) {
+		loss, _ := m.read(result.Loss)
+		if !d.below(losses[0], loss) && !d.below(surest, loss) {
 			c.safe = append(c.safe, m)
 		}
 	}
-	times := readings(c.safe, Response)
-	if tails := readings(c.safe, ResponseP99); times[0].infinite() && len(tails) == len(times) {
+	times := readings(c.safe, result.Response)
+	if tails := readings(c.safe, result.ResponseP99); times[0].infinite() && len(tails) == len(times) {
 		times = tails
 	}
 	c.best = times[0]
 	for _, rival := range times[1:] {
-		if !t.below(c.best, rival) {
+		if !d.below(c.best, rival) {
 			c.tied = append(c.tied, rival.of.choice())
 		}
 	}
@@ -70,7 +71,7 @@ func (c contest) outcome() string {
 	case c.tied != nil:
 		text = fmt.Sprintf("%s ties with %s, at %s.", name, words.Names(c.tied), figure)
 	}
-	if c.best.Metric != Response {
+	if c.best.Metric != result.Response {
 		text = "The mean response is infinite, so the p99 decides. " + text
 	}
 	return text
@@ -81,7 +82,7 @@ func (c contest) gain() []string {
 	other, role := c.rivals[0], "the first case"
 	if other != &c.members[0] {
 		role = "the first that is ranked"
-		if _, conditions := other.setting.split(); conditions != nil {
+		if _, conditions := split(other.Case); conditions != nil {
 			role = "the first of these"
 		}
 	}
@@ -93,7 +94,7 @@ func (c contest) gain() []string {
 		other, role = next[0].of, "the next best"
 	}
 	var changes []string
-	for _, metric := range []Metric{Response, ResponseP99} {
+	for _, metric := range []result.Metric{result.Response, result.ResponseP99} {
 		before, hasBefore := other.read(metric)
 		after, hasAfter := c.best.of.read(metric)
 		change := changeOf(before.Row, after.Row)
@@ -120,11 +121,11 @@ func (c contest) quicker() (sentences []string) {
 	if least := readings(c.rivals, c.best.Metric)[0]; c.below(least, c.best) {
 		sentences = append(sentences, fmt.Sprintf("%s is quicker, with %s, but loses more jobs.", least.of.choice(), c.quote(least)))
 	}
-	own, found := c.best.of.read(ResponseP99)
+	own, found := c.best.of.read(result.ResponseP99)
 	if !found {
 		return sentences
 	}
-	if least := readings(c.safe, ResponseP99)[0]; least.trusted() && own.trusted() && c.below(least, own) {
+	if least := readings(c.safe, result.ResponseP99)[0]; least.trusted() && own.trusted() && c.below(least, own) {
 		sentences = append(sentences, fmt.Sprintf("%s has a shorter tail, with %s.", least.of.choice(), c.quote(least)))
 	}
 	return sentences
