@@ -5,15 +5,22 @@ import (
 	"slices"
 )
 
-// Cluster is a set of equal servers. It has the fields of sim.Cluster, which documents them.
+// Cluster is a set of equal servers.
 type Cluster struct {
-	Name       string
-	Servers    int
-	Speed      float64
-	Buffer     int // the most jobs that a server holds; zero means no limit
-	Slots      int
+	Name    string // the group of its rows; "" means "cluster1", "cluster2", …
+	Servers int
+	Speed   float64 // zero means 1
+	// Buffer is the most jobs that a server holds, those in service included.
+	// A job that meets a full buffer is lost. Zero means no limit.
+	Buffer int
+	// Slots is how many jobs a server works on at once, each at its full speed. Under ps
+	// all its n jobs are in service, and share min(n, Slots) × Speed. Zero means 1.
+	Slots int
+	// Throughput, if set, replaces min(n, Slots) as the total rate of the n jobs in
+	// service, over Speed. They share it equally. It is for fifo and ps.
 	Throughput Throughput
-	Weight     float64
+	// Weight is what weighted policies go by. Zero means the server's capacity.
+	Weight float64
 }
 
 // Throughput is how the speed of a server depends on how many jobs it works on.
@@ -31,11 +38,11 @@ func (f ThroughputFunc) Total(n int) float64 { return f(n) }
 
 // Capacity returns the work that one server does per unit time with all its slots in use.
 func (c Cluster) Capacity() float64 {
-	slots := max(c.Slots, 1)
+	speed, slots := cmp.Or(c.Speed, 1), max(c.Slots, 1)
 	if c.Throughput == nil {
-		return c.Speed * float64(slots)
+		return speed * float64(slots)
 	}
-	return c.Speed * c.Throughput.Total(slots)
+	return speed * c.Throughput.Total(slots)
 }
 
 // weight is the Weight with its default, for a farm that was not made by the simulator.

@@ -6,38 +6,13 @@ import (
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/system"
 )
 
 // ErrNoSteadyState is wrapped by the errors about a system whose backlog grows without end.
 var ErrNoSteadyState = model.ErrNoSteadyState
 
-func (s System) model() (*model.Model, error) {
-	a := s.Arrivals
-	same := model.System{
-		Discipline: model.Discipline(s.Discipline),
-		Arrivals: model.Arrivals{
-			Load: a.Load, Rate: a.Rate, Batch: a.Batch, Spill: a.Spill, Gaps: a.Gaps, Profile: a.Profile,
-			Bursts: (*model.Bursts)(a.Bursts), Keys: model.Keys(a.Keys), Trace: (*model.Trace)(a.Trace),
-		},
-		Size:      s.Size,
-		Policy:    s.Policy,
-		View:      model.View(s.View),
-		Delay:     s.Delay,
-		Order:     s.Order,
-		Classes:   s.Classes,
-		Client:    (*model.Client)(s.Client),
-		Health:    s.Health,
-		Measure:   model.Measure(s.Measure),
-		Transient: (*model.Transient)(s.Transient),
-	}
-	for _, c := range s.Clusters {
-		same.Clusters = append(same.Clusters, policy.Cluster(c))
-	}
-	for _, incident := range s.Incidents {
-		same.Incidents = append(same.Incidents, model.Incident(incident))
-	}
-	return model.New(same)
-}
+func (s System) model() (*model.Model, error) { return model.New(system.System(s)) }
 
 // Resolve checks the system, and returns it with its defaults filled in and Load
 // turned into Rate. Slots and Weight stay as they are, so that a weight still follows a
@@ -51,7 +26,7 @@ func (s System) Resolve() (System, error) {
 	for i, c := range m.Clusters {
 		s.Clusters[i].Name, s.Clusters[i].Speed = c.Name, c.Speed
 	}
-	s.Discipline, s.Size, s.Transient = Discipline(m.Discipline), m.Size, (*Transient)(m.Transient)
+	s.Discipline, s.Size, s.Transient = m.Discipline, m.Size, m.Transient
 	s.Classes = m.Classes
 	s.Arrivals.Load, s.Arrivals.Rate = m.Arrivals.Load, m.Arrivals.Rate
 	return s, nil

@@ -89,7 +89,7 @@ func (p *prediction) weighApproximations() {
 // waitsForGiants reports whether sizes of infinite variance can make this farm's mean wait infinite, whatever the limit's is.
 func (p *prediction) waitsForGiants() bool {
 	sys := p.sys
-	if sys.Transient != nil || sys.Discipline != sim.FIFO || traits.Buffered(sys) || !math.IsInf(sys.Sizes().Moment(2), 1) {
+	if sys.Transient != nil || sys.Discipline != sim.FIFO || traits.Buffered(sys.Clusters) || !math.IsInf(sys.Sizes().Moment(2), 1) {
 		return false
 	}
 	if s, _ := sys.Sampling(); s.Draws > 0 && !s.Distinct && !p.features.Has(model.Slots) { // all draws may fall on one server
@@ -120,7 +120,7 @@ func (p *prediction) errorOf(row result.Row, roughness float64) float64 {
 	case isShare(row.Metric): // a rarer one is further off
 		size *= 1 + 2*math.Log(1/row.Value)
 	case row.Metric.Base() == result.Wait || row.Metric == result.VirtualWait: // it has all of the response's error
-		size += p.sys.Sizes().Moment(1) * float64(p.sys.Servers()) / traits.Capacity(p.sys)
+		size += p.sys.Sizes().Moment(1) * float64(p.sys.Servers()) / traits.Capacity(p.sys.Clusters)
 	}
 	return numerical + roughness*size
 }
@@ -142,8 +142,8 @@ func (p *prediction) roughness() float64 {
 	}
 	// On exact chains with exponential sizes, the mean queue was at most 0.3/(N(1 − load)) off.
 	sys := p.sys
-	spare := math.Abs(1 - sys.Arrivals.Rate*traits.MeanBatch(sys)*sys.Sizes().Moment(1)/traits.Capacity(sys))
-	if sys.Transient != nil || traits.Buffered(sys) { // these keep the queues short at any load
+	spare := math.Abs(1 - sys.Arrivals.Rate*traits.MeanBatch(sys.Arrivals)*sys.Sizes().Moment(1)/traits.Capacity(sys.Clusters))
+	if sys.Transient != nil || traits.Buffered(sys.Clusters) { // these keep the queues short at any load
 		spare = max(spare, 0.1)
 	}
 	variability := max(1, (squaredVariation(sys.Sizes())+squaredVariation(sys.Arrivals.Gaps))/2) * largestBatch(sys)

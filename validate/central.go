@@ -75,7 +75,7 @@ func (p *prediction) addCentral(context.Context) error {
 	p.addOfLine(result.Queue, 0, line.Busy/float64(servers))
 	p.addOfLine(result.Held, 0, line.Held)
 	p.addOfLine(result.Utilization, 0, line.Busy/float64(queue.Slots))
-	if queue.Buffer > 0 || traits.Buffered(p.sys) || p.sys.Client != nil {
+	if queue.Buffer > 0 || traits.Buffered(p.sys.Clusters) || p.sys.Client != nil {
 		p.addOfLine(result.Loss, 0, line.Loss)
 	}
 	if p.sys.Client != nil {

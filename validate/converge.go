@@ -10,7 +10,6 @@ import (
 	"strconv"
 
 	"github.com/lbsim/lbsim/internal/model"
-	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -77,7 +76,7 @@ type size struct {
 func (s *series) add(ctx context.Context, sys sim.System, servers int) error {
 	solved, err := cmp.Or(s.opts.Against, &sys).Resolve()
 	if err == nil {
-		solved, err = resize.AtSameLoad(solved, servers)
+		solved, err = atSameLoad(solved, servers)
 	}
 	if err != nil {
 		return err
@@ -86,7 +85,7 @@ func (s *series) add(ctx context.Context, sys sim.System, servers int) error {
 		return err
 	}
 	one := new(size)
-	if one.sys, err = resize.AtSameLoad(sys, servers); err != nil {
+	if one.sys, err = atSameLoad(sys, servers); err != nil {
 		return err
 	}
 	if one.theory, err = predict(ctx, solved, s.opts.LimitOnly); err != nil {

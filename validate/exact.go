@@ -49,7 +49,7 @@ func (p *prediction) addExact(ctx context.Context) error {
 	if !p.ownModel {
 		p.gapped, p.far = false, ""
 	}
-	p.addGroup(steady.Group, result.All, traits.Buffered(sys), steady.BusyOnly)
+	p.addGroup(steady.Group, result.All, traits.Buffered(sys.Clusters), steady.BusyOnly)
 	for i := 0; len(sys.Clusters) > 1 && i < len(sys.Clusters); i++ {
 		p.addGroup(steady.Clusters[i], sys.Clusters[i].Name, sys.Clusters[i].Buffer > 0, steady.BusyOnly)
 	}

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
@@ -70,7 +69,7 @@ func (p *prediction) measureGap(ctx context.Context, measured *result.Result, op
 		o.Warmup, o.Length = 0, 0
 	}
 	o.MaxEvents = max(o.MaxEvents, 3*measured.Effort[0].Events, 2e9)
-	other, err := resize.AtSameLoad(wholeStart(p.sys), int(math.Round(factor*float64(p.sys.Servers()))))
+	other, err := atSameLoad(wholeStart(p.sys), int(math.Round(factor*float64(p.sys.Servers()))))
 	if err != nil {
 		return err
 	}
@@ -128,7 +127,7 @@ func (p *prediction) allowGaps(first, second result.Rows, weight float64) {
 			// order 1/N too, but jumps about with N, so two sizes cannot measure it.
 			arrival := largestBatch(p.sys) / serversIn(p.sys, row.Group)
 			if row.Metric == result.VirtualWait {
-				arrival *= float64(p.sys.Servers()) * p.sys.Sizes().Moment(1) / traits.Capacity(p.sys)
+				arrival *= float64(p.sys.Servers()) * p.sys.Sizes().Moment(1) / traits.Capacity(p.sys.Clusters)
 			}
 			ref.allowance.Value += arrival
 		}

@@ -7,7 +7,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/internal/simtest"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/sim"
@@ -21,7 +20,7 @@ func TestGapIsMeasuredFromTheSameStartingShares(t *testing.T) {
 		sys, err := sys.Resolve()
 		require.NoError(t, err)
 		factor, _ := gapFactor(sys)
-		other, err := resize.AtSameLoad(wholeStart(sys), int(math.Round(factor*float64(servers))))
+		other, err := atSameLoad(wholeStart(sys), int(math.Round(factor*float64(servers))))
 		require.NoError(t, err)
 		assert.Equal(t, alike(sys)[0]*other.Servers(), alike(other)[0]*servers, "%d servers", servers)
 	}

@@ -8,7 +8,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/dist"
-	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -132,6 +131,6 @@ func TestJobsWithNoTheory(t *testing.T) {
 func TestListedServersCannotBeResized(t *testing.T) {
 	sys := slotted(0.5, policy.JSQ{}, sim.Cluster{Servers: 4})
 	sys.Classes = []policy.Class{{}, {Name: "pinned", Servers: []int{0, 1}}}
-	_, err := resize.Servers(sys, 8)
+	_, err := sys.WithServers(8)
 	assert.ErrorContains(t, err, "pinned lists its servers")
 }

@@ -142,7 +142,7 @@ func (l *limitRows) addCourse(ctx context.Context) error {
 	l.allowForDraws(course.Snapshots...)
 	// The 1/N term's square, averaged, can be a few times its average's square.
 	l.addSnapshot(course.Average, result.Optional{}, false, 3)
-	if traits.Buffered(l.sys) {
+	if traits.Buffered(l.sys.Clusters) {
 		l.addPlain(result.Loss, result.Optional{}, course.Loss)
 	}
 	for i, shot := range course.Snapshots {
@@ -182,7 +182,7 @@ func (l *limitRows) addSteady(ctx context.Context) error {
 	}
 	// An error in the busy slots is one in the jobs served, and so in the loss.
 	lossAllowance := 0.0
-	if traits.Buffered(l.sys) {
+	if traits.Buffered(l.sys.Clusters) {
 		for i, c := range l.sys.Clusters {
 			lossAllowance += allowance * leverage(l.sys, c, len(steady.Clusters[i].Tails))
 		}
@@ -248,7 +248,7 @@ func (l *limitRows) addSnapshot(shot fluid.Snapshot, at result.Optional, banded 
 		}
 		whole = mixed
 	}
-	l.addOccupancy(shot.Occupancy, result.Key{Group: result.All, Time: at}, traits.Buffered(l.sys), whole, banded)
+	l.addOccupancy(shot.Occupancy, result.Key{Group: result.All, Time: at}, traits.Buffered(l.sys.Clusters), whole, banded)
 	return whole
 }
 

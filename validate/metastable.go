@@ -35,7 +35,7 @@ func Metastable(ctx context.Context, sys sim.System) (Storms, error) {
 	} else if err != nil {
 		return Storms{}, err
 	}
-	return Storms{Range: loads, Load: sys.Arrivals.Rate * sys.Sizes().Moment(1) / traits.Capacity(sys)}, nil
+	return Storms{Range: loads, Load: sys.Arrivals.Rate * sys.Sizes().Moment(1) / traits.Capacity(sys.Clusters)}, nil
 }
 
 // Warning says in words what the range means at the system's load. It is empty for a farm that always recovers.

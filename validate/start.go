@@ -15,7 +15,7 @@ func wholeStart(sys sim.System) sim.System {
 	whole.Starts = nil
 	for i, c := range sys.Clusters {
 		servers := map[int]float64{}
-		for _, g := range (*model.Transient)(sys.Transient).Groups(i, c.Servers) {
+		for _, g := range model.Groups(sys.Transient, i, c.Servers) {
 			servers[g.Jobs] = float64(g.Servers)
 		}
 		whole.Starts = append(whole.Starts, servers)
@@ -27,7 +27,7 @@ func wholeStart(sys sim.System) sim.System {
 // alike returns the sizes of the sets of servers that have one cluster and one starting length.
 func alike(sys sim.System) (sizes []int) {
 	for i, c := range sys.Clusters {
-		for _, g := range (*model.Transient)(sys.Transient).Groups(i, c.Servers) {
+		for _, g := range model.Groups(sys.Transient, i, c.Servers) {
 			sizes = append(sizes, g.Servers)
 		}
 	}

@@ -14,7 +14,7 @@ func poisson(sys sim.System) bool {
 }
 
 // spills reports whether a full server sends jobs on to others.
-func spills(sys sim.System) bool { return sys.Arrivals.Spill && traits.Buffered(sys) }
+func spills(sys sim.System) bool { return sys.Arrivals.Spill && traits.Buffered(sys.Clusters) }
 
 // serversIn returns the servers of a group: a cluster, or else the whole farm.
 func serversIn(sys sim.System, group string) float64 {
@@ -57,7 +57,7 @@ func leverage(sys sim.System, c sim.Cluster, levels int) float64 {
 		bends, step = bends+math.Abs(next-step), next
 	}
 	bends += math.Abs(step)
-	offered := sys.Arrivals.Rate * traits.MeanBatch(sys) * sys.Sizes().Moment(1)
+	offered := sys.Arrivals.Rate * traits.MeanBatch(sys.Arrivals) * sys.Sizes().Moment(1)
 	return float64(c.Servers) * c.Speed * bends / offered
 }
 
@@ -80,4 +80,11 @@ func largestBatch(sys sim.System) float64 {
 		}
 	}
 	return float64(largest)
+}
+
+// atSameLoad returns a system with n servers, and the arrival rate changed so that the load stays.
+func atSameLoad(sys sim.System, n int) (sim.System, error) {
+	resized, err := sys.WithServers(n)
+	resized.Arrivals.Rate *= traits.Capacity(resized.Clusters) / traits.Capacity(sys.Clusters)
+	return resized, err
 }

@@ -16,7 +16,7 @@ import (
 
 var (
 	// library matches the packages that systems are made of, but not their tests.
-	library = regexp.MustCompile(`^github\.com/lbsim/lbsim/(dist|policy|queue|sim|scenario)(/internal/[a-z/]+)?$`)
+	library = regexp.MustCompile(`^github\.com/lbsim/lbsim/(dist|policy|queue|sim|system|scenario)(/internal/[a-z/]+)?$`)
 	// formula matches the funcs that a scenario's text becomes. Any other might have captured a user's.
 	formula = regexp.MustCompile(`^github\.com/lbsim/lbsim/scenario[./]`)
 )

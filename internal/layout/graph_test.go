@@ -127,3 +127,17 @@ func TestHelpersDoNotDependOnTheirOwners(t *testing.T) {
 	}
 	assert.Positive(t, helpers)
 }
+
+func TestNoImportRunsUpward(t *testing.T) {
+	g := loadGraph(t)
+	require.Contains(t, g, "system")
+	for name, dependencies := range g {
+		// Only tests import simtest.
+		if name == "internal/simtest" || name != "system" && !within(name, "internal") {
+			continue
+		}
+		for _, higher := range []string{"sim", "validate", "scenario", "study", "cli"} {
+			assert.NotContains(t, dependencies, higher, "%s lies below it", name)
+		}
+	}
+}

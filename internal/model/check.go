@@ -11,17 +11,18 @@ import (
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/system"
 )
 
 // resolveClusters checks the clusters and fills in their defaults, on a copy.
-func (s *System) resolveClusters() error {
-	if n := len(s.Clusters); n == 0 || n > limit.Clusters {
+func (m *Model) resolveClusters() error {
+	if n := len(m.Clusters); n == 0 || n > limit.Clusters {
 		return fault.At("servers", "needs from 1 to %d clusters, not %d", limit.Clusters, n)
 	}
-	s.Clusters = slices.Clone(s.Clusters)
+	m.Clusters = slices.Clone(m.Clusters)
 	names, total := map[string]bool{result.All: true}, 0
-	for i := range s.Clusters {
-		c, key := &s.Clusters[i], fmt.Sprintf("servers.%d", i)
+	for i := range m.Clusters {
+		c, key := &m.Clusters[i], fmt.Sprintf("servers.%d", i)
 		c.Name, c.Speed, c.Slots = cmp.Or(c.Name, fmt.Sprintf("cluster%d", i+1)), cmp.Or(c.Speed, 1), cmp.Or(c.Slots, 1)
 		if names[c.Name] {
 			return fault.At(key+".name", "%q is taken: names must differ, and none may be %q", c.Name, result.All)
@@ -41,15 +42,15 @@ func (s *System) resolveClusters() error {
 			return err
 		}
 		if c.Buffer > 0 && c.Buffer < c.Slots {
-			return fault.At(s.clusterKey(i, "buffer"), "%d is less than the %d slots: a buffer counts the jobs in service too", c.Buffer, c.Slots)
+			return fault.At(m.clusterKey(i, "buffer"), "%d is less than the %d slots: a buffer counts the jobs in service too", c.Buffer, c.Slots)
 		}
 	}
 	return nil
 }
 
 // clusterKey names a setting that a scenario of one cluster has at its top level.
-func (s *System) clusterKey(cluster int, key string) string {
-	if len(s.Clusters) == 1 {
+func (m *Model) clusterKey(cluster int, key string) string {
+	if len(m.Clusters) == 1 {
 		return key
 	}
 	return fmt.Sprintf("servers.%d.%s", cluster, key)
@@ -80,23 +81,23 @@ func checkLaw(key string, law dist.Distribution) error {
 }
 
 // resolveService checks the sizes, the delay and the discipline.
-func (s *System) resolveService() error {
-	if s.Size == nil {
-		s.Size = dist.Exponential{Mean: 1}
+func (m *Model) resolveService() error {
+	if m.Size == nil {
+		m.Size = dist.Exponential{Mean: 1}
 	}
-	if err := checkLaw("size", s.Size); err != nil {
+	if err := checkLaw("size", m.Size); err != nil {
 		return err
 	}
-	if s.Delay != nil {
-		if err := checkLaw("delay", s.Delay); err != nil {
+	if m.Delay != nil {
+		if err := checkLaw("delay", m.Delay); err != nil {
 			return err
 		}
 	}
-	s.Discipline = cmp.Or(s.Discipline, FIFO)
+	m.Discipline = cmp.Or(m.Discipline, system.FIFO)
 	switch {
-	case !slices.Contains([]Discipline{FIFO, PS, Priority, Preemptive, SJF, SRPT, LAS}, s.Discipline):
-		return fault.At("discipline", "must be fifo, ps, priority, preemptive, sjf, srpt or las, not %q", s.Discipline)
-	case s.Order != nil && (s.Order.Rank == nil || s.Discipline != FIFO):
+	case !slices.Contains([]system.Discipline{system.FIFO, system.PS, system.Priority, system.Preemptive, system.SJF, system.SRPT, system.LAS}, m.Discipline):
+		return fault.At("discipline", "must be fifo, ps, priority, preemptive, sjf, srpt or las, not %q", m.Discipline)
+	case m.Order != nil && (m.Order.Rank == nil || m.Discipline != system.FIFO):
 		return fault.At("discipline", "an Order needs a Rank, and goes with no other discipline")
 	}
 	return nil
@@ -136,8 +137,8 @@ func checkProfileTimes(profile dist.Profile) error {
 	return nil
 }
 
-func (a Arrivals) check() error {
-	if err := cmp.Or(a.checkKeys(), a.checkBursts()); err != nil {
+func checkArrivals(a system.Arrivals) error {
+	if err := cmp.Or(checkKeys(a), checkBursts(a)); err != nil {
 		return err
 	}
 	given := 0
@@ -176,9 +177,9 @@ func (a Arrivals) check() error {
 	return inScale("arrivals.rate", a.Rate)
 }
 
-func (a Arrivals) checkKeys() error {
+func checkKeys(a system.Arrivals) error {
 	switch {
-	case a.Keys == Keys{}:
+	case a.Keys == system.Keys{}:
 		return nil
 	case a.Trace != nil && a.Trace.Keys != nil:
 		return fault.At("arrivals.keys", "has no meaning here, since the trace has keys of its own")
@@ -188,7 +189,7 @@ func (a Arrivals) checkKeys() error {
 	return fault.Between("arrivals.keys.count", a.Keys.Count, 1, limit.Keys)
 }
 
-func (a Arrivals) checkBursts() error {
+func checkBursts(a system.Arrivals) error {
 	const key = "arrivals.bursts"
 	b := a.Bursts
 	switch {
@@ -223,53 +224,16 @@ func checkBatch(batch map[int]float64) error {
 	return nil
 }
 
-// Check reports a trace that cannot be replayed.
-func (t *Trace) Check() error {
-	if len(t.Times) == 0 {
-		return fault.At("time", "the trace has no jobs")
-	}
-	if t.Keys != nil && (len(t.Keys) != len(t.Times) || slices.Min(t.Keys) < 0) {
-		return fault.At("key", "each of the %d jobs needs a key, numbered from 0", len(t.Times))
-	}
-	if err := cmp.Or(t.checkDurations("latency", t.Latencies), t.checkDurations("outside", t.Outside), t.checkDurations("size", t.Sizes)); err != nil {
-		return err
-	}
-	before := 0.0
-	for i, at := range t.Times {
-		if !(at >= before && at <= limit.Scale) {
-			return fault.At("time", "job %d arrives at %v, which is not from %v to %g", i+1, at, before, limit.Scale)
-		}
-		before = at
-	}
-	if t.Sizes != nil && slices.Max(t.Sizes) == 0 {
-		return fault.At("size", "every job has size 0")
-	}
-	return nil
-}
-
-// checkDurations checks a column that the trace need not have.
-func (t *Trace) checkDurations(key string, column []float64) error {
-	if column != nil && len(column) != len(t.Times) {
-		return fault.At(key, "there are %d values for %d times", len(column), len(t.Times))
-	}
-	for i, x := range column {
-		if !(x >= 0 && x <= limit.Scale) {
-			return fault.At(key, "job %d has %v, which is not from 0 to %g", i+1, x, limit.Scale)
-		}
-	}
-	return nil
-}
-
 // resolveTransient checks the question and fills in its defaults, on a copy.
-func (s *System) resolveTransient() error {
-	if s.Transient == nil {
-		if s.Arrivals.Profile != nil {
+func (m *Model) resolveTransient() error {
+	if m.Transient == nil {
+		if m.Arrivals.Profile != nil {
 			return fault.At("arrivals.profile", "needs transient: a changing rate has no steady state")
 		}
 		return nil
 	}
-	t := *s.Transient
-	s.Transient = &t
+	t := *m.Transient
+	m.Transient = &t
 	if err := inScale("transient.until", t.Until); err != nil {
 		return err
 	}
@@ -287,5 +251,5 @@ func (s *System) resolveTransient() error {
 			return fault.At("transient.at", "times must increase, but %v follows %v", at, t.At[i-1])
 		}
 	}
-	return s.checkStart()
+	return m.checkStart()
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/system"
 )
 
 func (m *Model) checkClient() error {
@@ -28,7 +29,7 @@ func (m *Model) checkClient() error {
 }
 
 // client returns the client, or one that does nothing.
-func (m *Model) client() Client { return *cmp.Or(m.Client, new(Client)) }
+func (m *Model) client() system.Client { return *cmp.Or(m.Client, new(system.Client)) }
 
 // TimesOut reports whether attempts have a timeout.
 func (m *Model) TimesOut() bool { return m.client().Timeout != nil }
@@ -56,7 +57,7 @@ func (m *Model) MayStormInPart() bool {
 // their work would take many timeouts, so all attempts fail, and the retries keep the
 // queues growing. It is +Inf where that cannot be said.
 func (m *Model) CollapseAt() float64 {
-	if !m.Steady() || !m.MayStorm() || m.BufferedClusters > 0 || m.Holds || m.Discipline != FIFO || m.Order != nil {
+	if !m.Steady() || !m.MayStorm() || m.BufferedClusters > 0 || m.Holds || m.Discipline != system.FIFO || m.Order != nil {
 		return math.Inf(1)
 	}
 	// The timeouts that are long count for more, since those attempts still succeed.

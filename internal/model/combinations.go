@@ -8,6 +8,7 @@ import (
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/system"
 )
 
 // What goes with the policies that do not pick one server. Those that do go with everything, but for the clashes below.
@@ -130,7 +131,7 @@ func (m *Model) unused() (warnings []string) {
 		warnings = append(warnings, "the classes' priorities change nothing here: only the disciplines priority and preemptive go by them")
 	}
 	waitsAtServers := slices.ContainsFunc(m.Clusters, func(c policy.Cluster) bool { return m.Description.Limit > c.Slots })
-	if m.Features.Has(Central) && !waitsAtServers && m.Features.Has(Schedulers...) && m.Discipline != Priority {
+	if m.Features.Has(Central) && !waitsAtServers && m.Features.Has(Schedulers...) && m.Discipline != system.Priority {
 		warnings = append(warnings, "the discipline has nothing to do at the servers: jobs wait in the balancer's line, where they displace nothing "+
 			"and only priorities order them; raise policy.limit above the slots")
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/system"
 )
 
 // Feature is something that a system uses beyond equal FIFO servers with Poisson
@@ -114,12 +115,12 @@ func (m *Model) uses() []use {
 		{Weights, "Clusters.Weight", m.statesWeights && slices.ContainsFunc(m.Clusters, func(c policy.Cluster) bool { return c.Weight != m.Clusters[0].Weight || s.Weighted })},
 		{Delay, "Delay", m.Delay != nil},
 		{HasKeys, "Arrivals.Keys.Count Arrivals.Keys.Zipf Arrivals.Trace.Keys", a.Keys.Count > 0 || a.Trace != nil && a.Trace.Keys != nil},
-		{Sharing, "Discipline", m.Discipline == PS},
-		{ByPriority, "", m.Discipline == Priority},
-		{Preempting, "", m.Discipline == Preemptive},
-		{Smallest, "", m.Discipline == SJF},
-		{LeastLeft, "", m.Discipline == SRPT},
-		{LeastDone, "", m.Discipline == LAS},
+		{Sharing, "Discipline", m.Discipline == system.PS},
+		{ByPriority, "", m.Discipline == system.Priority},
+		{Preempting, "", m.Discipline == system.Preemptive},
+		{Smallest, "", m.Discipline == system.SJF},
+		{LeastLeft, "", m.Discipline == system.SRPT},
+		{LeastDone, "", m.Discipline == system.LAS},
 		{OwnOrder, "Order", m.Order != nil},
 		{Classes, "Classes Arrivals.Trace.Classes", m.Classes != nil},
 		{ClassSizes, "", m.ClassSized},

@@ -27,7 +27,7 @@ func (m *Model) HashOverload() float64 {
 	if !m.hashesBlindly() {
 		return 0
 	}
-	bands, byShare, sum := m.Arrivals.Keys.bands(), map[float64]float64{}, 0.0
+	bands, byShare, sum := keyBands(m.Arrivals.Keys), map[float64]float64{}, 0.0
 	for i, c := range m.Clusters {
 		if c.Buffer > 0 || sum >= 1 {
 			continue

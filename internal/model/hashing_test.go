@@ -9,11 +9,12 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/system"
 )
 
-func hashing(t testing.TB, servers int, rate float64, keys Keys) *Model {
+func hashing(t testing.TB, servers int, rate float64, keys system.Keys) *Model {
 	t.Helper()
-	m, err := New(System{Clusters: []policy.Cluster{{Servers: servers}}, Arrivals: Arrivals{Rate: rate, Keys: keys}, Policy: policy.Hash{}})
+	m, err := New(system.System{Clusters: []policy.Cluster{{Servers: servers}}, Arrivals: system.Arrivals{Rate: rate, Keys: keys}, Policy: policy.Hash{}})
 	require.NoError(t, err)
 	return m
 }
@@ -23,7 +24,7 @@ func TestEqualKeysOverloadAsTheBinomialSays(t *testing.T) {
 		servers, keys, filling int
 		within                 float64
 	}{{60, 100, 10, 1e-6}, {1000, 100_000, 150, 1e-6}, {1000, 1_000_000, 1140, 0.1}, {2, 10_000_000, 5_005_000, 0.01}} {
-		m := hashing(t, c.servers, float64(c.keys)/float64(c.filling), Keys{Count: c.keys})
+		m := hashing(t, c.servers, float64(c.keys)/float64(c.filling), system.Keys{Count: c.keys})
 		one := distuv.Binomial{N: float64(c.keys), P: 1 / float64(c.servers)}.Survival(float64(c.filling - 1))
 		assert.InEpsilon(t, float64(c.servers)*one, m.HashOverload(), c.within, c)
 	}
@@ -31,7 +32,7 @@ func TestEqualKeysOverloadAsTheBinomialSays(t *testing.T) {
 
 func TestHashOverloadIsTheShareOfOrdersThatOverload(t *testing.T) {
 	const orders = 40_000
-	for _, m := range []*Model{hashing(t, 100, 4, Keys{50, 0.8}), hashing(t, 10, 4, Keys{500, 1}), hashing(t, 10, 7.6, Keys{1000, 0.3})} {
+	for _, m := range []*Model{hashing(t, 100, 4, system.Keys{50, 0.8}), hashing(t, 10, 4, system.Keys{500, 1}), hashing(t, 10, 7.6, system.Keys{1000, 0.3})} {
 		bad := 0.0
 		for seed := range uint64(orders) {
 			if m.overloadsServer(seed) {
@@ -46,7 +47,7 @@ func TestHashOverloadIsTheShareOfOrdersThatOverload(t *testing.T) {
 func TestMoreServersNeverBringBackTheRefusal(t *testing.T) {
 	before := 1.0
 	for servers := 5; servers < 250; servers++ {
-		m := hashing(t, servers, 4, Keys{50, 0.8})
+		m := hashing(t, servers, 4, system.Keys{50, 0.8})
 		chance := m.HashOverload()
 		require.LessOrEqual(t, chance, before, servers)
 		before = chance
@@ -61,7 +62,7 @@ func TestMoreServersNeverBringBackTheRefusal(t *testing.T) {
 }
 
 func TestAnOrderThatOverloadsIsDrawnAgain(t *testing.T) {
-	m, redrawn := hashing(t, 189, 4, Keys{50, 0.8}), 0
+	m, redrawn := hashing(t, 189, 4, system.Keys{50, 0.8}), 0
 	for from := range uint64(5000) {
 		seed, err := m.HashSeed(from)
 		require.NoError(t, err)
@@ -74,7 +75,7 @@ func TestAnOrderThatOverloadsIsDrawnAgain(t *testing.T) {
 }
 
 func BenchmarkHashOverload(b *testing.B) {
-	m := hashing(b, 200, 100, Keys{10_000_000, 0.7})
+	m := hashing(b, 200, 100, system.Keys{10_000_000, 0.7})
 	for b.Loop() {
 		m.HashOverload()
 	}

@@ -3,6 +3,8 @@ package model
 import (
 	"math"
 	"slices"
+
+	"github.com/lbsim/lbsim/system"
 )
 
 // Finiteness is what is known of a mean.
@@ -79,5 +81,5 @@ func (m *Model) Shielded(class int) bool {
 			return false
 		}
 	}
-	return m.Discipline == Preemptive
+	return m.Discipline == system.Preemptive
 }

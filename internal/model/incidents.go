@@ -11,6 +11,7 @@ import (
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/policy"
+	"github.com/lbsim/lbsim/system"
 )
 
 // Change is the beginning or the end of an incident, or the moment at which the balancer notices that.
@@ -50,7 +51,7 @@ func (m *Model) deriveIncidents() error {
 	return nil
 }
 
-func (m *Model) checkIncident(incident Incident) error {
+func (m *Model) checkIncident(incident system.Incident) error {
 	switch {
 	case incident.Down == (incident.Speed != 0):
 		return fault.At("down", "an incident needs exactly one of down and speed")
@@ -80,7 +81,7 @@ func (m *Model) clusterNamed(name string) int {
 }
 
 // Struck yields the servers that an incident is about.
-func (m *Model) Struck(incident Incident) iter.Seq[int] {
+func (m *Model) Struck(incident system.Incident) iter.Seq[int] {
 	if incident.Servers != nil {
 		return slices.Values(incident.Servers)
 	}
@@ -100,7 +101,7 @@ func (m *Model) Struck(incident Incident) iter.Seq[int] {
 
 // GoesDown reports whether any server ever does.
 func (m *Model) GoesDown() bool {
-	return slices.ContainsFunc(m.Incidents, func(i Incident) bool { return i.Down })
+	return slices.ContainsFunc(m.Incidents, func(i system.Incident) bool { return i.Down })
 }
 
 // NewPickerOn returns a picker for the farm that has only some servers of each cluster.

@@ -1,6 +1,10 @@
 package model
 
-import "math"
+import (
+	"math"
+
+	"github.com/lbsim/lbsim/system"
+)
 
 // band is some keys of nearly one weight.
 type band struct {
@@ -9,12 +13,12 @@ type band struct {
 }
 
 // bands groups the keys, the heaviest first. There are at most about a thousand.
-func (k Keys) bands() (bands []band) {
+func keyBands(k system.Keys) (bands []band) {
 	const spread, negligible = 1.04, 1e-18
 	total := 0.0
 	for first := 1; first <= k.Count && math.Pow(float64(first), -k.Zipf) > negligible; {
 		last := int(min(float64(k.Count), float64(first)*math.Pow(spread, 1/math.Abs(k.Zipf))))
-		keys, weight := last-first+1, k.weight(first, last)
+		keys, weight := last-first+1, keysWeight(k, first, last)
 		bands = append(bands, band{keys, weight / float64(keys)})
 		first, total = last+1, total+weight
 	}
@@ -25,7 +29,7 @@ func (k Keys) bands() (bands []band) {
 }
 
 // weight returns that of the keys from first to last, counted from 1. Past the first few it is an integral.
-func (k Keys) weight(first, last int) (sum float64) {
+func keysWeight(k system.Keys, first, last int) (sum float64) {
 	for ; first <= min(last, 100); first++ {
 		sum += math.Pow(float64(first), -k.Zipf)
 	}

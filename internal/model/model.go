@@ -13,11 +13,12 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/system"
 )
 
 // Model is a checked System with what follows from it. Replications share it, and only read it.
 type Model struct {
-	System
+	system.System
 	Features Features
 
 	Servers          int
@@ -59,23 +60,16 @@ type Model struct {
 }
 
 // New checks a system. An error names the setting as a scenario file does.
-func New(sys System) (m *Model, err error) {
+func New(sys system.System) (m *Model, err error) {
 	defer fault.Catch(&err, "policy", sys.Policy)
-	err = cmp.Or(sys.resolveClusters(), sys.resolveService(), sys.Arrivals.check())
-	if err != nil {
-		return nil, err
-	}
-	if err := sys.resolveTransient(); err != nil {
-		return nil, err
-	}
 	m = &Model{System: sys}
-	if err := m.deriveServers(); err != nil {
+	if err := cmp.Or(m.resolveClusters(), m.resolveService(), checkArrivals(m.Arrivals)); err != nil {
 		return nil, err
 	}
 	// A picker is told the mean size, which depends on the classes, and a pool's classes come from its picker.
 	for _, step := range []func() error{
-		m.resolveView, m.deriveSizes, m.resolveClasses, m.deriveClassSizes, m.deriveRouting, m.deriveArrivals,
-		m.checkMeasure, m.checkClient, m.deriveIncidents, m.checkTimes,
+		m.resolveTransient, m.deriveServers, m.resolveView, m.deriveSizes, m.resolveClasses, m.deriveClassSizes,
+		m.deriveRouting, m.deriveArrivals, m.checkMeasure, m.checkClient, m.deriveIncidents, m.checkTimes,
 	} {
 		if err := step(); err != nil {
 			return nil, err
@@ -119,7 +113,7 @@ func (m *Model) deriveArrivals() error {
 		}
 		m.MeanBatch = jobs
 	}
-	m.KeysUpTo = sync.OnceValue(a.Keys.cumulated)
+	m.KeysUpTo = sync.OnceValue(func() []float64 { return cumulatedKeys(a.Keys) })
 	if a.Load != 0 {
 		a.Load, a.Rate = 0, a.Load*m.Capacity/(m.MeanSize*m.MeanBatch)
 	}
@@ -184,7 +178,7 @@ func (m *Model) HasVirtualWait() bool {
 	return m.Features.Has(Draws) && m.Features.Beyond(Basics, withVirtualWait) == nil
 }
 
-func (k Keys) cumulated() []float64 {
+func cumulatedKeys(k system.Keys) []float64 {
 	upTo, total := make([]float64, k.Count), 0.0
 	for i := range upTo {
 		total += math.Pow(float64(i+1), -k.Zipf)

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/lbsim/lbsim/system"
 )
 
 // Scale is a time over which something in a system changes.
@@ -86,12 +88,12 @@ func (m *Model) PileUp() float64 {
 
 // Overtakes reports whether a job can be delayed by one that arrives after it.
 func (m *Model) Overtakes() bool {
-	return m.Pool != nil || m.Splits || m.Discipline != FIFO || m.Order != nil || m.Features.Has(Throughput, Delay, Retrying, Timeouts)
+	return m.Pool != nil || m.Splits || m.Discipline != system.FIFO || m.Order != nil || m.Features.Has(Throughput, Delay, Retrying, Timeouts)
 }
 
 // Blocks reports whether a long job in service holds up short ones.
 func (m *Model) Blocks() bool {
-	return m.Discipline != PS && m.Discipline != SRPT && m.Discipline != LAS
+	return m.Discipline != system.PS && m.Discipline != system.SRPT && m.Discipline != system.LAS
 }
 
 // CancelsCopies reports whether a job may have more copies than it needs, each of its own size.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/system"
 )
 
 // manyJobs stands for a queue without end, at which a shared server's throughput decides whether it keeps up.
@@ -51,7 +52,7 @@ func (m *Model) tabulateClusters() []uint16 {
 
 // AtOnce returns the most jobs that a server of a cluster has in service.
 func (m *Model) AtOnce(cluster int) int {
-	if m.Discipline == PS {
+	if m.Discipline == system.PS {
 		return math.MaxInt
 	}
 	return m.Clusters[cluster].Slots
@@ -89,7 +90,7 @@ func (m *Model) checkThroughput(cluster int) (err error) {
 // backloggedCapacity returns the work that a server does per unit time when its queue is very long.
 func (m *Model) backloggedCapacity(cluster int) float64 {
 	c := &m.Clusters[cluster]
-	if m.Discipline != PS || c.Throughput == nil || c.Buffer > 0 {
+	if m.Discipline != system.PS || c.Throughput == nil || c.Buffer > 0 {
 		return c.Capacity()
 	}
 	// Far out a formula may fall to nothing, which is no fault but a finding.

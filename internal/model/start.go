@@ -9,13 +9,14 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/system"
 )
 
 // Group is the servers of a cluster that begin with the same number of jobs.
 type Group struct{ Jobs, Servers int }
 
-// weights returns a cluster's start, as lengths to weights.
-func (t *Transient) weights(cluster int) map[int]float64 {
+// startWeights returns a cluster's start, as lengths to weights.
+func startWeights(t *system.Transient, cluster int) map[int]float64 {
 	switch {
 	case t == nil:
 		return map[int]float64{0: 1}
@@ -28,8 +29,8 @@ func (t *Transient) weights(cluster int) map[int]float64 {
 // Groups shares a cluster's servers out among its starting lengths, shortest first, and
 // leaves out those that get none. Each length has the whole part of its share. The servers
 // that are left go to the largest remainders, and to the shorter length in a tie.
-func (t *Transient) Groups(cluster, servers int) []Group {
-	weights := t.weights(cluster)
+func Groups(t *system.Transient, cluster, servers int) []Group {
+	weights := startWeights(t, cluster)
 	lengths, total := weighted(weights)
 	groups, remainders := make([]Group, len(lengths)), make([]float64, len(lengths))
 	order, left := make([]int, len(lengths)), servers
@@ -57,20 +58,20 @@ func weighted(weights map[int]float64) (lengths []int, total float64) {
 	return lengths, total
 }
 
-func (s *System) checkStart() error {
+func (m *Model) checkStart() error {
 	const key = "transient.start"
-	t := s.Transient
+	t := m.Transient
 	switch n := len(t.Starts); {
 	case n > 0 && t.Start != 0:
 		return fault.At(key, "set only one of Start and Starts")
-	case n > 1 && n != len(s.Clusters):
-		return fault.At(key, "has %d starts for %d clusters: give one for all, or one for each", n, len(s.Clusters))
+	case n > 1 && n != len(m.Clusters):
+		return fault.At(key, "has %d starts for %d clusters: give one for all, or one for each", n, len(m.Clusters))
 	}
 	listed := 0
-	for i, c := range s.Clusters {
-		weights, own := t.weights(i), key
+	for i, c := range m.Clusters {
+		weights, own := startWeights(t, i), key
 		if len(t.Starts) > 1 {
-			own = fmt.Sprintf("%s.%d", key, i)
+			own = fmt.Sprintf("%m.%d", key, i)
 		}
 		listed += len(weights)
 		if listed > limit.StartLengths {
@@ -104,7 +105,7 @@ func (m *Model) deriveStart() {
 		return
 	}
 	for i, c := range m.Clusters {
-		groups := m.Transient.Groups(i, c.Servers)
+		groups := Groups(m.Transient, i, c.Servers)
 		m.StartGroups = append(m.StartGroups, groups)
 		m.MixedStart = m.MixedStart || len(groups) > 1
 		for _, g := range groups {
@@ -117,7 +118,7 @@ func (m *Model) deriveStart() {
 // unusedLength returns a warning about the first starting length that no server has, or "".
 func (m *Model) unusedLength() string {
 	for i, groups := range m.StartGroups {
-		lengths, _ := weighted(m.Transient.weights(i))
+		lengths, _ := weighted(startWeights(m.Transient, i))
 		for k, jobs := range lengths {
 			if k == len(groups) || groups[k].Jobs != jobs {
 				return fmt.Sprintf("no server of %s starts with %d jobs: that length's share of the %d is less than one server",

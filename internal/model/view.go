@@ -5,14 +5,12 @@ import (
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/system"
 )
-
-// TrueLengths is sim.TrueLengths.
-const TrueLengths = -1
 
 // resolveView checks the view, and leaves in it a plain count of dispatchers.
 func (m *Model) resolveView() error {
-	if m.View.Dispatchers == TrueLengths {
+	if m.View.Dispatchers == system.TrueLengths {
 		m.View.Dispatchers, m.trueLengths = 0, true
 	}
 	return cmp.Or(

@@ -5,25 +5,25 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/system"
 )
 
 // Buffered reports whether any server has a buffer.
-func Buffered(sys sim.System) bool {
-	return slices.ContainsFunc(sys.Clusters, func(c sim.Cluster) bool { return c.Buffer > 0 })
+func Buffered(clusters []system.Cluster) bool {
+	return slices.ContainsFunc(clusters, func(c system.Cluster) bool { return c.Buffer > 0 })
 }
 
 // Capacity returns the work that all servers together can do per unit time.
-func Capacity(sys sim.System) (work float64) {
-	for _, c := range sys.Clusters {
+func Capacity(clusters []system.Cluster) (work float64) {
+	for _, c := range clusters {
 		work += float64(c.Servers) * c.Capacity()
 	}
 	return work
 }
 
 // MeanBatch returns the mean number of jobs in an arrival.
-func MeanBatch(sys sim.System) float64 {
-	batch := sys.Arrivals.Batch
+func MeanBatch(arrivals system.Arrivals) float64 {
+	batch := arrivals.Batch
 	if batch == nil {
 		return 1
 	}

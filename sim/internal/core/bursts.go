@@ -4,13 +4,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/lbsim/lbsim/dist"
-	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/system"
 )
 
 // bursts is the rate of one replication's bursty arrivals, as a profile that is drawn as
 // a clock walks forward through it.
 type bursts struct {
-	model.Bursts
+	system.Bursts
 	profile dist.Profile // a further factor, or nil
 	rand    *dist.Stream
 	scale   float64
@@ -18,7 +18,7 @@ type bursts struct {
 	leaves  float64
 }
 
-func newBursts(a model.Arrivals, rand *dist.Stream) *bursts {
+func newBursts(a system.Arrivals, rand *dist.Stream) *bursts {
 	b := &bursts{Bursts: *a.Bursts, profile: a.Profile, rand: rand}
 	cycle := floats.Sum(b.Stays)
 	b.scale = cycle / floats.Dot(b.Stays, b.Factors)

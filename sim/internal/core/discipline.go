@@ -5,6 +5,7 @@ import (
 
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/queue"
+	"github.com/lbsim/lbsim/system"
 )
 
 // steered reports whether the loop needs a queue.Steerable.
@@ -17,7 +18,7 @@ func HasFixedSlots(m *model.Model) bool {
 	const mostSeats = 1 << 21
 	slots := MostSlots(m)
 	fits := slots == 1 || slots <= queue.MostSeats && m.Servers*slots <= mostSeats
-	return fits && m.Discipline == model.FIFO && !m.Features.Has(model.OwnOrder, model.Throughput) && !steered(m)
+	return fits && m.Discipline == system.FIFO && !m.Features.Has(model.OwnOrder, model.Throughput) && !steered(m)
 }
 
 // SeatBits returns how many low bits of a seat's number are its slot. The rest are its server.
@@ -33,11 +34,11 @@ func NewStation(c *Core) queue.Station {
 	m := c.Model
 	preemption := queue.Never
 	switch {
-	case m.Discipline == model.LAS:
+	case m.Discipline == system.LAS:
 		return queue.NewLAS(m.Servers)
-	case m.Discipline == model.SRPT:
+	case m.Discipline == system.SRPT:
 		preemption = queue.ByWorkLeft
-	case m.Discipline == model.Preemptive, m.Order != nil && m.Order.Preemptive:
+	case m.Discipline == system.Preemptive, m.Order != nil && m.Order.Preemptive:
 		preemption = queue.ByRank
 	case HasFixedSlots(m):
 		return queue.NewFIFO(m.Servers, func(server int) int { return m.Clusters[c.Cluster(server)].Slots })
@@ -46,7 +47,7 @@ func NewStation(c *Core) queue.Station {
 	for i := range kinds {
 		kinds[i] = queue.Kind{AtOnce: m.AtOnce(i), Throughput: func(jobs int) float64 { return m.Throughput(i, jobs) }}
 	}
-	if m.Discipline == model.PS && !steered(m) {
+	if m.Discipline == system.PS && !steered(m) {
 		return queue.NewShared(m.Servers, kinds, c.Cluster)
 	}
 	return queue.NewSlots(m.Servers, preemption, kinds, c.Cluster)

@@ -18,12 +18,13 @@ import (
 	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 	"github.com/lbsim/lbsim/sim/internal/hist"
+	"github.com/lbsim/lbsim/system"
 )
 
 func farm(tb testing.TB, servers int, until float64, p policy.Policy) *model.Model {
 	tb.Helper()
-	m, err := model.New(model.System{
-		Clusters: []policy.Cluster{{Servers: servers}}, Arrivals: model.Arrivals{Load: 0.9}, Policy: p, Transient: &model.Transient{Until: until},
+	m, err := model.New(system.System{
+		Clusters: []policy.Cluster{{Servers: servers}}, Arrivals: system.Arrivals{Load: 0.9}, Policy: p, Transient: &system.Transient{Until: until},
 	})
 	require.NoError(tb, err)
 	return m
@@ -90,12 +91,12 @@ func sameSummaries(t require.TestingT, want, got *estimate.Summary) {
 	require.Empty(t, cmp.Diff(want, got, cmp.Comparer(sameBins), withoutEmptyLevels, cmpopts.EquateApprox(1e-9, 1e-9), cmpopts.IgnoreFields(estimate.Summary{}, "Events")))
 }
 
-func somePlainSystem(t *rapid.T, servers int) model.System {
-	sys := model.System{
-		Arrivals:   model.Arrivals{Load: rapid.Float64Range(0.6, 1.1).Draw(t, "load"), Batch: rapid.SampledFrom([]map[int]float64{nil, {1: 2, 3: 1}}).Draw(t, "batch")},
+func somePlainSystem(t *rapid.T, servers int) system.System {
+	sys := system.System{
+		Arrivals:   system.Arrivals{Load: rapid.Float64Range(0.6, 1.1).Draw(t, "load"), Batch: rapid.SampledFrom([]map[int]float64{nil, {1: 2, 3: 1}}).Draw(t, "batch")},
 		Size:       rapid.SampledFrom([]dist.Distribution{dist.LogNormal{Sigma: 1}, dist.LogNormal{Sigma: 3}, dist.Deterministic{}}).Draw(t, "size"),
-		Discipline: rapid.SampledFrom([]model.Discipline{model.FIFO, model.FIFO, model.FIFO, model.PS, model.SJF, model.SRPT}).Draw(t, "discipline"),
-		Measure:    rapid.SampledFrom([]model.Measure{{}, {Over: []float64{2}, Slowdown: true, Window: 1}}).Draw(t, "measure"),
+		Discipline: rapid.SampledFrom([]system.Discipline{system.FIFO, system.FIFO, system.FIFO, system.PS, system.SJF, system.SRPT}).Draw(t, "discipline"),
+		Measure:    rapid.SampledFrom([]system.Measure{{}, {Over: []float64{2}, Slowdown: true, Window: 1}}).Draw(t, "measure"),
 		Policy: rapid.SampledFrom([]policy.Policy{
 			policy.SQ{}, policy.SQ{D: 3}, policy.JSQ{}, policy.JIQ{}, policy.RoundRobin{}, policy.PeakEWMA{}, policy.LeastWork{}, policy.LeastWork{D: 2}, policy.Hash{},
 		}).Draw(t, "policy"),
@@ -109,7 +110,7 @@ func somePlainSystem(t *rapid.T, servers int) model.System {
 		sys.Arrivals.Keys.Count = 5 * servers
 	case policy.LeastWork:
 	default:
-		sys.View = rapid.SampledFrom([]model.View{{}, {Dispatchers: 3}, {Refresh: 0.3}}).Draw(t, "view")
+		sys.View = rapid.SampledFrom([]system.View{{}, {Dispatchers: 3}, {Refresh: 0.3}}).Draw(t, "view")
 	}
 	return sys
 }
@@ -124,7 +125,7 @@ func TestThePlainLoopIsTheGeneralOne(t *testing.T) {
 			if size.servers >= core.LookAheadFrom {
 				sys.Size = dist.LogNormal{Sigma: 1} // pages and a tournament put equal times in different orders
 			}
-			sys.Transient = &model.Transient{Until: size.until, At: []float64{1, size.until}, Start: rapid.IntRange(0, 2).Draw(rt, "start")}
+			sys.Transient = &system.Transient{Until: size.until, At: []float64{1, size.until}, Start: rapid.IntRange(0, 2).Draw(rt, "start")}
 			m, err := model.New(sys)
 			require.NoError(rt, err)
 			r, got := measure(t, m, Event, false)
@@ -138,10 +139,10 @@ func TestThePlainLoopIsTheGeneralOne(t *testing.T) {
 }
 
 func TestPagesAndReadingAheadChangeNothingInTheGeneralLoop(t *testing.T) {
-	m, err := model.New(model.System{
-		Clusters: []policy.Cluster{{Servers: core.LookAheadFrom / 4, Slots: 3}}, Arrivals: model.Arrivals{Load: 0.9}, Policy: policy.PeakEWMA{},
-		Delay: dist.Deterministic{Mean: 0.01}, View: model.View{Dispatchers: 2}, Transient: &model.Transient{Until: 6},
-		Client: &model.Client{Timeout: dist.Deterministic{Mean: 2}, Cancel: true, Retries: 1},
+	m, err := model.New(system.System{
+		Clusters: []policy.Cluster{{Servers: core.LookAheadFrom / 4, Slots: 3}}, Arrivals: system.Arrivals{Load: 0.9}, Policy: policy.PeakEWMA{},
+		Delay: dist.Deterministic{Mean: 0.01}, View: system.View{Dispatchers: 2}, Transient: &system.Transient{Until: 6},
+		Client: &system.Client{Timeout: dist.Deterministic{Mean: 2}, Cancel: true, Retries: 1},
 	})
 	require.NoError(t, err)
 	r, got := measure(t, m, Event, false)
@@ -152,9 +153,9 @@ func TestPagesAndReadingAheadChangeNothingInTheGeneralLoop(t *testing.T) {
 }
 
 func TestRowsAndHeapsOfSlotsGiveTheSameJobs(t *testing.T) {
-	m, err := model.New(model.System{
+	m, err := model.New(system.System{
 		Clusters: []policy.Cluster{{Servers: 3, Slots: widestRow}, {Servers: 2, Slots: 2, Buffer: 35}}, Policy: policy.SQ{}, Size: dist.LogNormal{Sigma: 1},
-		Arrivals: model.Arrivals{Load: 0.95, Batch: map[int]float64{1: 2, 7: 1}}, Transient: &model.Transient{Until: 300, At: []float64{100}, Start: 25},
+		Arrivals: system.Arrivals{Load: 0.95, Batch: map[int]float64{1: 2, 7: 1}}, Transient: &system.Transient{Until: 300, At: []float64{100}, Start: 25},
 	})
 	require.NoError(t, err)
 	_, got := measure(t, m, Direct, false)
@@ -166,11 +167,11 @@ func TestRowsAndHeapsOfSlotsGiveTheSameJobs(t *testing.T) {
 func TestSearchingRowsBeforehandGivesTheSameJobs(t *testing.T) {
 	property.Check(t, 100, func(rt *rapid.T) {
 		slots := rapid.IntRange(2, widestRow).Draw(rt, "slots")
-		m, err := model.New(model.System{
+		m, err := model.New(system.System{
 			Clusters: []policy.Cluster{{Servers: rapid.IntRange(2, 40).Draw(rt, "servers"), Slots: slots, Buffer: slots * rapid.IntRange(0, 2).Draw(rt, "buffer")}},
 			Policy:   rapid.SampledFrom([]policy.Policy{policy.SQ{}, policy.Random{}}).Draw(rt, "policy"),
 			Size:     rapid.SampledFrom([]dist.Distribution{dist.LogNormal{Sigma: 2}, dist.Deterministic{}}).Draw(rt, "size"),
-			Arrivals: model.Arrivals{Load: rapid.Float64Range(0.5, 0.99).Draw(rt, "load")},
+			Arrivals: system.Arrivals{Load: rapid.Float64Range(0.5, 0.99).Draw(rt, "load")},
 		})
 		require.NoError(rt, err)
 		window := Window{Warmup: 3, Length: 7}
@@ -185,8 +186,8 @@ func TestSearchingRowsBeforehandGivesTheSameJobs(t *testing.T) {
 // BenchmarkShortcuts shows what each shortcut buys over the code that it stands in for.
 func BenchmarkShortcuts(b *testing.B) {
 	small, large := farm(b, 1000, 1000, policy.SQ{}), farm(b, 200_000, 5, policy.Pool{Classes: []policy.Class{{Random: 2}}})
-	slots, err := model.New(model.System{
-		Clusters: []policy.Cluster{{Servers: 125, Slots: 8}}, Arrivals: model.Arrivals{Load: 0.9}, Policy: policy.SQ{}, Transient: &model.Transient{Until: 1000},
+	slots, err := model.New(system.System{
+		Clusters: []policy.Cluster{{Servers: 125, Slots: 8}}, Arrivals: system.Arrivals{Load: 0.9}, Policy: policy.SQ{}, Transient: &system.Transient{Until: 1000},
 	})
 	require.NoError(b, err)
 	for _, c := range []struct {

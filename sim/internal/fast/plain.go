@@ -3,12 +3,12 @@ package fast
 import (
 	"github.com/lbsim/lbsim/internal/huge"
 	"github.com/lbsim/lbsim/internal/lists"
-	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/queue"
 	"github.com/lbsim/lbsim/sim/internal/agenda"
 	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/dispatch"
+	"github.com/lbsim/lbsim/system"
 )
 
 // plainLoop is a shortcut of the general loop for whole jobs that reach their server at
@@ -173,7 +173,7 @@ func (e *plainLoop) enterStation(server, cluster int, now float64, job plainJob)
 		e.pending++
 	}
 	work := queue.Work{ID: id, Time: job.size * e.Model.TimePerSize[cluster]}
-	if e.Model.Discipline == model.SJF {
+	if e.Model.Discipline == system.SJF {
 		work.Rank = job.size
 	}
 	e.Book(server, e.station.Add(server, work, now))

@@ -10,6 +10,7 @@ import (
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/sim/internal/agenda"
 	"github.com/lbsim/lbsim/sim/internal/core"
+	"github.com/lbsim/lbsim/system"
 )
 
 // mostTokens is what a dispatcher's budget of retries starts with, and holds at most.
@@ -17,7 +18,7 @@ const mostTokens = 10
 
 // client is the state of those who send the jobs.
 type client struct {
-	model.Client
+	system.Client
 	timeouts   *core.Draws // nil without
 	backoffs   *dist.Stream
 	retrySizes *dist.Stream

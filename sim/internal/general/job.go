@@ -4,10 +4,10 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/internal/fault"
-	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/sim/internal/agenda"
 	"github.com/lbsim/lbsim/sim/internal/core"
+	"github.com/lbsim/lbsim/system"
 )
 
 // job is what arrived. It is sent as pieces, and a whole job is a job of one piece,
@@ -92,7 +92,7 @@ func (t *tier) shown(j *job, size float64) policy.Job {
 // rank returns the place of a job, or of a piece of some size, in the discipline's order.
 func (t *tier) rank(j *job, size float64) float64 {
 	switch {
-	case t.Model.Discipline == model.SJF:
+	case t.Model.Discipline == system.SJF:
 		return size
 	case j.arrival == core.BeforeStart:
 		return math.Inf(-1)
@@ -104,7 +104,7 @@ func (t *tier) rank(j *job, size float64) float64 {
 
 // priority returns a job's priority if the discipline goes by those, and else 0.
 func (t *tier) priority(j *job) float64 {
-	if t.Model.Priorities == nil || t.Model.Discipline != model.Priority && t.Model.Discipline != model.Preemptive {
+	if t.Model.Priorities == nil || t.Model.Discipline != system.Priority && t.Model.Discipline != system.Preemptive {
 		return 0
 	}
 	return float64(t.Model.Priorities[j.Class])

@@ -34,7 +34,7 @@ func (s *search) check() error {
 // problemOn says why a simulation of the system could not judge the target, or returns "".
 func (t Target) problemOn(sys sim.System) string {
 	_, pooled := sys.Pool()
-	losesAtServers := traits.Buffered(sys) || sys.Client != nil || goesDown(sys)
+	losesAtServers := traits.Buffered(sys.Clusters) || sys.Client != nil || goesDown(sys)
 	timed := t.Time.Valid || t.Every
 	isMean := slices.Contains([]result.Metric{result.Queue, result.Held, result.Response, result.Wait, result.VirtualWait, result.ServiceRate}, t.Metric)
 	switch {
@@ -66,7 +66,7 @@ func (t Target) problemOn(sys sim.System) string {
 		return "every job makes one attempt, since client.retries is not set"
 	case t.Metric == result.Attempts && t.Group != result.All && jobsOf(sys, t.Group).class == allClasses:
 		return "a job's attempts belong to no one cluster"
-	case t.Metric == result.Loss && !losesAtServers && !boundedLine(sys), t.Metric == result.Full && !traits.Buffered(sys):
+	case t.Metric == result.Loss && !losesAtServers && !boundedLine(sys), t.Metric == result.Full && !traits.Buffered(sys.Clusters):
 		return "there is no buffer"
 	case timesOut(sys) && (t.Metric == result.Response || t.Metric == result.Wait) && !math.IsInf(sys.Client.Timeout.Moment(2), 1):
 		return "" // the timeout cuts off any heavy tail
@@ -114,7 +114,7 @@ func meansHaveVariance(sys sim.System) bool {
 // loses names something by which a system can lose jobs, or returns "".
 func loses(sys sim.System) string {
 	switch {
-	case traits.Buffered(sys):
+	case traits.Buffered(sys.Clusters):
 		return "a buffer"
 	case boundedLine(sys):
 		return "a limit on the balancer's room"

@@ -12,6 +12,7 @@ import (
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/system"
 )
 
 // classes returns the classes of a resolved system, or of its pool.
@@ -37,8 +38,7 @@ func ClassNames(sys sim.System) (names []string) {
 
 // windowEnds returns the times of the windows' rows.
 func windowEnds(sys sim.System) []float64 {
-	var m model.Model
-	m.Measure, m.Transient, m.Arrivals.Trace = model.Measure(sys.Measure), (*model.Transient)(sys.Transient), (*model.Trace)(sys.Arrivals.Trace)
+	m := model.Model{System: system.System(sys)}
 	ends := make([]float64, m.Windows())
 	for i := range ends {
 		ends[i] = m.WindowEnd(i)
@@ -131,7 +131,7 @@ func (j jobSet) expected() float64 {
 	if arrivals.Profile != nil && length > 0 {
 		length = quad.Fixed(arrivals.Profile.Factor, from, to, 100, nil, 0)
 	}
-	return share * arrivals.Rate * traits.MeanBatch(j.sys) * length
+	return share * arrivals.Rate * traits.MeanBatch(j.sys.Arrivals) * length
 }
 
 // recordedSizes returns the sizes of the set's jobs, or nil if the trace gives none.

@@ -12,7 +12,6 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/model"
-	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
@@ -60,7 +59,7 @@ func checkRecovers(ctx context.Context, sys sim.System) error {
 	if !overloads(sys, attempts) {
 		return nil
 	}
-	if traits.Buffered(sys) { // a short buffer keeps attempts from timing out
+	if traits.Buffered(sys.Clusters) { // a short buffer keeps attempts from timing out
 		if storms, err := validate.Metastable(ctx, sys); err == nil && storms.Warning() == "" || err != nil && buffersAreShort(sys) {
 			return nil
 		}
@@ -88,7 +87,7 @@ func meanRate(sys sim.System) float64 {
 	jobs, trace := jobsOf(sys, result.All), sys.Arrivals.Trace
 	if trace == nil {
 		_, period := jobs.span()
-		return jobs.expected() / traits.MeanBatch(sys) / period
+		return jobs.expected() / traits.MeanBatch(sys.Arrivals) / period
 	}
 	last := len(jobs.recorded()) - 1
 	if last+1 < fewestForLoad || trace.Times[last] == trace.Times[0] {
@@ -131,7 +130,7 @@ func (s *search) checkHashing() error {
 	if description.Rule != policy.RuleHash || description.Balance != 0 || s.sys.Transient != nil || s.sys.Arrivals.Trace != nil {
 		return nil
 	}
-	roomy, err := resize.Servers(s.sys, max(len(s.sys.Clusters), int(math.Ceil(min(4*s.busyServers(), 1e6)))))
+	roomy, err := s.sys.WithServers(max(len(s.sys.Clusters), int(math.Ceil(min(4*s.busyServers(), 1e6)))))
 	if err != nil || !errors.Is(roomy.CheckStable(), sim.ErrNoSteadyState) {
 		return nil //nolint:nilerr // the search says why a size cannot be run
 	}

@@ -15,7 +15,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lbsim/lbsim/internal/limit"
-	"github.com/lbsim/lbsim/internal/resize"
 	"github.com/lbsim/lbsim/internal/traits"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
@@ -77,7 +76,7 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 	if err != nil {
 		return nil, err
 	}
-	if _, err := resize.Servers(s.sys, s.sys.Servers()); err != nil {
+	if _, err := s.sys.WithServers(s.sys.Servers()); err != nil {
 		return nil, err
 	}
 	if err := checkListed(s.sys); err != nil {
@@ -116,7 +115,7 @@ func (s *search) findServers(ctx context.Context) error {
 		stride = guess / 100
 	}
 	lasting, _ := fewest(guess, stride, most, func(n int) (bool, error) {
-		sys, err := resize.Servers(s.sys, n)
+		sys, err := s.sys.WithServers(n)
 		return err == nil && s.checkLasts(ctx, sys) == nil, nil
 	})
 	if lasting > guess {
@@ -182,8 +181,8 @@ func fewest(guess, stride, most int, meets func(n int) (bool, error)) (int, erro
 // busyServers returns the servers that the work would just fill. With a profile or
 // bursts it is only a mean, and the search strides up from it to what the peak needs.
 func (s *search) busyServers() float64 {
-	speed := traits.Capacity(s.sys) / float64(s.sys.Servers())
-	size := s.sys.Sizes().Moment(1) * traits.MeanBatch(s.sys)
+	speed := traits.Capacity(s.sys.Clusters) / float64(s.sys.Servers())
+	size := s.sys.Sizes().Moment(1) * traits.MeanBatch(s.sys.Arrivals)
 	trace := s.sys.Arrivals.Trace
 	if trace == nil {
 		return s.sys.Arrivals.Rate * size / speed
@@ -199,7 +198,7 @@ func (s *search) busyServers() float64 {
 // jobsUnderWay returns how many jobs there would be in service or on the network if none
 // waited. With slots or a delay, they still meet in a farm whose load is very light.
 func (s *search) jobsUnderWay(busy float64) float64 {
-	work := busy * traits.Capacity(s.sys) / float64(s.sys.Servers())
+	work := busy * traits.Capacity(s.sys.Clusters) / float64(s.sys.Servers())
 	jobs := work / s.fastestRate()
 	if s.sys.Delay != nil {
 		jobs *= 1 + 2*s.sys.Delay.Moment(1)/s.ownTime(jobsOf(s.sys, result.All), 0)
@@ -209,7 +208,7 @@ func (s *search) jobsUnderWay(busy float64) float64 {
 
 // sized returns the system with n servers, or why so few cannot even be run.
 func (s *search) sized(n int) (sim.System, error) {
-	sys, err := resize.Servers(s.sys, n)
+	sys, err := s.sys.WithServers(n)
 	if err == nil {
 		_, err = sys.Resolve()
 	}
@@ -221,7 +220,7 @@ func (s *search) sized(n int) (sim.System, error) {
 
 func (s *search) report(ctx context.Context) (*result.Result, error) {
 	servers := s.answer
-	sys, err := resize.Servers(s.sys, servers)
+	sys, err := s.sys.WithServers(servers)
 	if err != nil {
 		return nil, err
 	}

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/model"
-	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 )
@@ -24,12 +23,8 @@ type splitLoss struct {
 
 // whyNoSplitting returns what splitting needs and a system lacks, if anything.
 func whyNoSplitting(sys sim.System) string {
-	var clusters []policy.Cluster
-	for _, c := range sys.Clusters {
-		clusters = append(clusters, policy.Cluster(c))
-	}
 	rule, _ := sys.Sampling()
-	return model.SplittingLacks(sys.Features(), clusters, rule)
+	return model.SplittingLacks(sys.Features(), sys.Clusters, rule)
 }
 
 // split judges a target on a rare loss that exact figures leave open, ever more finely while it is too close to call.

@@ -73,7 +73,7 @@ func (s *search) inTheory(ctx context.Context, predict theory, sys sim.System) (
 		return nil, false, err
 	}
 	// The limit in which nobody waits would start every search at the edge of overload.
-	if features := model.Features(sys.Features()); features.Has(model.JSQ, model.JIQ) && !traits.Buffered(sys) {
+	if features := model.Features(sys.Features()); features.Has(model.JSQ, model.JIQ) && !traits.Buffered(sys.Clusters) {
 		all = all.Where(func(r result.Row) bool { return r.Method != result.Fluid })
 		if all == nil {
 			return nil, false, validate.ErrNoTheory

@@ -1,4 +1,4 @@
-package sim
+package system
 
 import "github.com/lbsim/lbsim/dist"
 
