@@ -138,9 +138,12 @@ func TestGeneralRecursionEqualsTheSumOverStates(t *testing.T) {
 					busy = append(busy, c.Servers...)
 				}
 			}
-			log, err := p.LogChance(t.Context(), jobs)
+			state, err := p.State(jobs)
 			require.NoError(t, err)
-			chance := math.Exp(log)
+			chance := math.Exp(b.LogEmpty + state.LogBalance)
+			for i, n := range jobs {
+				chance *= math.Pow(p.Classes[i].Rate*p.MeanSize, float64(n))
+			}
 			total += chance
 			for i, n := range jobs {
 				means[i] += chance * float64(n)

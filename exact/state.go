@@ -1,8 +1,6 @@
 package exact
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -69,21 +67,4 @@ func (p Pool) State(jobs []int) (State, error) {
 		}
 	}
 	return s, nil
-}
-
-// LogChance returns the logarithm of the stationary chance that each class has some number of jobs.
-func (p Pool) LogChance(ctx context.Context, jobs []int) (float64, error) {
-	s, err := p.State(jobs)
-	if err != nil {
-		return 0, err
-	}
-	b, err := p.Solve(ctx)
-	if err != nil {
-		return 0, err
-	}
-	log := b.LogEmpty + s.LogBalance
-	for i, n := range jobs {
-		log += float64(n) * math.Log(p.Classes[i].Rate*cmp.Or(p.MeanSize, 1))
-	}
-	return log, nil
 }

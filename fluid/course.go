@@ -63,7 +63,7 @@ func (f Farm) Evolve(ctx context.Context, until float64, at []float64) (*Course,
 	case float64(n/len(sys.starts))*float64(len(at)) > mostFigures:
 		return nil, fmt.Errorf("%w: snapshots × levels are over the limit of %.0e", ErrTooLarge, mostFigures)
 	case sys.model.Noise == nil:
-	case n > MaxBand:
+	case n > mostBand:
 		c.Notices = append(c.Notices, tooDeep(n))
 	case work > 8*mostBandWork || work > mostBandWork && sys.model.chain == nil:
 		sys.model.Noise = nil

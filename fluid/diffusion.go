@@ -39,7 +39,7 @@ func (m Model) Diffusion(ctx context.Context, at []float64) (*Diffusion, error) 
 		return nil, err
 	case m.Noise == nil:
 		return nil, errors.New("a diffusion needs a model with noise")
-	case n > MaxBand || float64(n*n)*float64(len(at)) > mostDiffusion:
+	case n > mostBand || float64(n*n)*float64(len(at)) > mostDiffusion:
 		return nil, fmt.Errorf("%w: a diffusion of %d coordinates at %d times", ErrTooLarge, n, len(at))
 	}
 	e := newExpansion(m)

@@ -28,7 +28,7 @@ const (
 // unstable one, it is nudged off both ways. The model must not depend on time.
 //
 // Each point has converged to rounding. Stability is read from the Jacobian's
-// eigenvalues, up to [MaxBand] coordinates.
+// eigenvalues, up to 500 coordinates.
 func (m Model) FixedPoints(ctx context.Context, starts ...[]float64) ([]State, error) {
 	if err := m.check(); err != nil {
 		return nil, err
@@ -162,7 +162,7 @@ func (e *expansion) newton(ctx context.Context, from []float64) []float64 {
 }
 
 func (e *expansion) stable(s []float64, pace float64) bool {
-	if e.n > MaxBand {
+	if e.n > mostBand {
 		return true
 	}
 	e.linearize(0, s)

@@ -59,16 +59,16 @@ type Model struct {
 type State struct {
 	Limit []float64
 	// Shift (V) and Covariance (W) are nil for a model with no Noise, or with
-	// more than [MaxBand] coordinates.
+	// more than 500 coordinates.
 	Shift      []float64
 	Covariance [][]float64
 
 	shift2 []float64 // the 1/N² term, where a farm has asked for it
 }
 
-// MaxBand is the most coordinates for which the covariance and the 1/N term are
+// mostBand is the most coordinates for which the covariance and the 1/N term are
 // computed. They cost the cube of that number.
-const MaxBand = 500
+const mostBand = 500
 
 func (m Model) check() error {
 	if len(m.Start) == 0 || m.Drift == nil {
@@ -77,7 +77,7 @@ func (m Model) check() error {
 	return nil
 }
 
-func (m Model) banded() bool { return m.Noise != nil && len(m.Start) <= MaxBand }
+func (m Model) banded() bool { return m.Noise != nil && len(m.Start) <= mostBand }
 
 // startCovariance fills a zeroed flat matrix with the covariance at time 0.
 func (m Model) startCovariance(w []float64) {

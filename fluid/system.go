@@ -131,5 +131,5 @@ func (l Layout) moved(from Layout, s []float64) []float64 {
 }
 
 func tooDeep(coordinates int) result.Notice {
-	return result.LeftOut.Warning("the CLT band and the 1/N term are left out: the model has %d coordinates, and the limit is %d", coordinates, MaxBand)
+	return result.LeftOut.Warning("the CLT band and the 1/N term are left out: the model has %d coordinates, and the limit is %d", coordinates, mostBand)
 }

@@ -14,14 +14,16 @@ import (
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/system"
 )
 
-// leaves returns the path of each field of a struct, going into those of this package.
+// leaves returns the path of each field of a struct, going into the parts of the description.
 func leaves(t reflect.Type, path string) (paths []string) {
 	for t.Kind() == reflect.Slice || t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}
-	if t.Kind() != reflect.Struct || t.PkgPath() != reflect.TypeFor[sim.System]().PkgPath() {
+	isPart := t.PkgPath() == reflect.TypeFor[system.System]().PkgPath() || t == reflect.TypeFor[system.Cluster]()
+	if t.Kind() != reflect.Struct || !isPart {
 		return []string{strings.TrimPrefix(path, ".")}
 	}
 	for field := range t.Fields() {
@@ -32,7 +34,7 @@ func leaves(t reflect.Type, path string) (paths []string) {
 
 // Without a feature, a new field would be ignored by the fast engines and the theories alike.
 func TestEveryFieldOfASystemHasAFeature(t *testing.T) {
-	assert.ElementsMatch(t, leaves(reflect.TypeFor[sim.System](), ""), model.CoveredFields())
+	assert.ElementsMatch(t, leaves(reflect.TypeFor[system.System](), ""), model.CoveredFields())
 }
 
 func TestFeaturesAreRefusedByName(t *testing.T) {

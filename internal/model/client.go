@@ -57,7 +57,7 @@ func (m *Model) MayStormInPart() bool {
 // their work would take many timeouts, so all attempts fail, and the retries keep the
 // queues growing. It is +Inf where that cannot be said.
 func (m *Model) CollapseAt() float64 {
-	if !m.Steady() || !m.MayStorm() || m.BufferedClusters > 0 || m.Holds || m.Discipline != system.FIFO || m.Order != nil {
+	if !m.Steady() || !m.MayStorm() || m.BufferedClusters > 0 || m.Holds || m.Discipline != system.FIFO || m.Order != nil || !m.Features.Within(Open) {
 		return math.Inf(1)
 	}
 	// The timeouts that are long count for more, since those attempts still succeed.

@@ -59,6 +59,9 @@ func (m *Model) checkCombinations() error {
 	if rest := has.Beyond(traffic, goesWithPieces, Schedulers); has.Has(Pieces) && rest != nil {
 		return fault.At(keyOf(rest[0]), "needs a policy that picks one server, and this one sends jobs in pieces")
 	}
+	if rest := has.Beyond(scaled); m.Steady() && rest != nil {
+		return fault.At(keyOf(rest[0]), "needs transient: no warm-up is known to cover it")
+	}
 	if has.Has(OwnServers) && (!m.confines || m.Holds) {
 		return fault.At("classes", "a class's own servers go only with the policies random, jsq, least-work over all servers, and pool")
 	}

@@ -93,6 +93,27 @@ var Basics = Features{Clusters, Buffer, Batch, Gaps, Profile, Period, Backlog, R
 // Schedulers are the disciplines that change the order of service.
 var Schedulers = Features{ByPriority, Preempting, Smallest, LeastLeft, LeastDone, OwnOrder}
 
+// What the arguments about a whole system are safe with. A feature that is in none of
+// these lists gets the cautious answer from each, or is refused by name.
+var (
+	// harmless are safe with every one of them.
+	harmless = slices.Concat(Basics, traffic, Features{
+		Slots, Weights, HasKeys, Classes, OwnServers, Spill, Refresh, Dispatchers, Clients, Backoff, Budget, Incidents, Health,
+		Draws, Offers, RoundRobin, JSQ, JIQ, LeastWork, PeakEWMA, RRK, Central, Hash, OwnPicker, ByWeight, Line, Hedge, WorkReader, JobReader, Listener,
+	})
+	// onlyReorder are safe with all but inOrder.
+	onlyReorder = slices.Concat(Schedulers, Features{Sharing, Throughput, Delay, Timeouts, Cancelling, Retrying, Pool, Overhead, Pieces})
+
+	// inOrder never let a job be delayed by one that arrives after it.
+	inOrder = harmless
+	// scaled have no time of their own, or have it in [Model.LongestScale].
+	scaled = slices.Concat(harmless, onlyReorder)
+	// Open leave the load as it is stated: jobs come whatever the farm does, bring the sizes of their law
+	// to the stated servers, and are lost only by a buffer, a line, a client or an incident. Stability,
+	// heavy tails, control variates and the bounds of a plan rest on that.
+	Open = slices.Concat(harmless, onlyReorder)
+)
+
 var ruleFeatures = map[policy.Rule]Feature{
 	policy.RuleJIQ: JIQ, policy.RuleLeastWork: LeastWork, policy.RulePeakEWMA: PeakEWMA, policy.RuleRRK: RRK,
 	policy.RuleCentral: Central, policy.RuleHash: Hash,
@@ -212,6 +233,11 @@ func (f Features) Beyond(supported ...Features) (rest Features) {
 		}
 	}
 	return rest
+}
+
+// Within reports whether every feature is in a list of safe ones.
+func (f Features) Within(safe Features) bool {
+	return !slices.ContainsFunc(f, func(own Feature) bool { return !safe.Has(own) })
 }
 
 // Without returns the words "a system with no … and no …", for a refusal.

@@ -32,7 +32,7 @@ func TestEqualKeysOverloadAsTheBinomialSays(t *testing.T) {
 
 func TestHashOverloadIsTheShareOfOrdersThatOverload(t *testing.T) {
 	const orders = 40_000
-	for _, m := range []*Model{hashing(t, 100, 4, system.Keys{50, 0.8}), hashing(t, 10, 4, system.Keys{500, 1}), hashing(t, 10, 7.6, system.Keys{1000, 0.3})} {
+	for _, m := range []*Model{hashing(t, 100, 4, system.Keys{Count: 50, Zipf: 0.8}), hashing(t, 10, 4, system.Keys{Count: 500, Zipf: 1}), hashing(t, 10, 7.6, system.Keys{Count: 1000, Zipf: 0.3})} {
 		bad := 0.0
 		for seed := range uint64(orders) {
 			if m.overloadsServer(seed) {
@@ -47,7 +47,7 @@ func TestHashOverloadIsTheShareOfOrdersThatOverload(t *testing.T) {
 func TestMoreServersNeverBringBackTheRefusal(t *testing.T) {
 	before := 1.0
 	for servers := 5; servers < 250; servers++ {
-		m := hashing(t, servers, 4, system.Keys{50, 0.8})
+		m := hashing(t, servers, 4, system.Keys{Count: 50, Zipf: 0.8})
 		chance := m.HashOverload()
 		require.LessOrEqual(t, chance, before, servers)
 		before = chance
@@ -62,7 +62,7 @@ func TestMoreServersNeverBringBackTheRefusal(t *testing.T) {
 }
 
 func TestAnOrderThatOverloadsIsDrawnAgain(t *testing.T) {
-	m, redrawn := hashing(t, 189, 4, system.Keys{50, 0.8}), 0
+	m, redrawn := hashing(t, 189, 4, system.Keys{Count: 50, Zipf: 0.8}), 0
 	for from := range uint64(5000) {
 		seed, err := m.HashSeed(from)
 		require.NoError(t, err)
@@ -75,7 +75,7 @@ func TestAnOrderThatOverloadsIsDrawnAgain(t *testing.T) {
 }
 
 func BenchmarkHashOverload(b *testing.B) {
-	m := hashing(b, 200, 100, system.Keys{10_000_000, 0.7})
+	m := hashing(b, 200, 100, system.Keys{Count: 10_000_000, Zipf: 0.7})
 	for b.Loop() {
 		m.HashOverload()
 	}

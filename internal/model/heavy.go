@@ -26,7 +26,12 @@ const (
 func (m *Model) MeanWait() Finiteness {
 	bounded := m.BufferedClusters == len(m.Clusters) && !m.Holds || m.Holds && m.LineRoom < math.MaxInt
 	cutShort := m.client().Cancel || m.CancelsCopies() || m.Pool != nil && m.Pool.Interruptions > 0
-	if !m.Steady() || !m.Blocks() || bounded || cutShort || !math.IsInf(m.Law.Moment(2), 1) {
+	switch {
+	case !m.Steady() || !math.IsInf(m.Law.Moment(2), 1):
+		return Finite
+	case !m.Features.Within(Open):
+		return MayBeInfinite
+	case !m.Blocks() || bounded || cutShort:
 		return Finite
 	}
 	fewest, enough := m.giantsToPileUp()

@@ -195,7 +195,7 @@ func (m *Model) Loses() bool { return m.LosesAtServers() || m.Holds && m.LineRoo
 
 // LosesAtServers reports whether jobs that were sent to a server can be lost.
 func (m *Model) LosesAtServers() bool {
-	return m.BufferedClusters > 0 || m.Client != nil || m.GoesDown()
+	return m.BufferedClusters > 0 || m.Client != nil || m.GoesDown() || !m.Features.Within(Open)
 }
 
 // MeanDelay returns the network's mean time for one way.

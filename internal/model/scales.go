@@ -31,8 +31,7 @@ func (m *Model) FastestService() float64 {
 
 // LongestScale returns the slowest of the clocks that a system has beside its
 // services. A run can look calm for all of that time and then change, so its
-// backlog alone cannot show that it has warmed up. Every feature with a time of its
-// own belongs here.
+// backlog alone cannot show that it has warmed up.
 func (m *Model) LongestScale() Scale {
 	scales := []Scale{
 		{m.Cycle(), "view.refresh"},
@@ -74,7 +73,7 @@ func (m *Model) PileUp() float64 {
 	}
 	n, blind := float64(m.Servers), 1.0
 	switch {
-	case m.Features.Has(OwnServers):
+	case m.Features.Has(OwnServers), !m.Features.Within(Open):
 	case m.Features.Has(JSQ, Central), m.Description.Balance > 0, m.Features.Has(LeastWork) && m.Sampling.Draws == 0:
 		blind = 0
 	case m.Sampling.Draws > 0:
@@ -87,9 +86,7 @@ func (m *Model) PileUp() float64 {
 }
 
 // Overtakes reports whether a job can be delayed by one that arrives after it.
-func (m *Model) Overtakes() bool {
-	return m.Pool != nil || m.Splits || m.Discipline != system.FIFO || m.Order != nil || m.Features.Has(Throughput, Delay, Retrying, Timeouts)
-}
+func (m *Model) Overtakes() bool { return !m.Features.Within(inOrder) }
 
 // Blocks reports whether a long job in service holds up short ones.
 func (m *Model) Blocks() bool {

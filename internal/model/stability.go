@@ -23,19 +23,18 @@ const critical = 1 - 1e-12
 // Stability returns an error if the system is known to be overloaded, and
 // otherwise whether it is known to be stable.
 func (m *Model) Stability() (known bool, err error) {
-	if m.Pool != nil {
-		return m.poolStability()
-	}
 	switch {
+	case !m.Features.Within(Open):
+		return false, nil
+	case m.Pool != nil:
+		return m.poolStability()
 	case m.client().Cancel:
 		return true, nil // no attempt outlasts its timeout, whatever the load
 	case m.Holds && m.TimesOut():
 		return false, nil // attempts leave the line, and those that time out at a server free their places
-	}
-	if m.Holds {
+	case m.Holds:
 		return m.lineStability()
-	}
-	if m.BufferedClusters == len(m.Clusters) {
+	case m.BufferedClusters == len(m.Clusters):
 		return true, nil
 	}
 	// Copies that may be cancelled do less or more work than their job's size,
@@ -111,7 +110,7 @@ func (m *Model) lineStability() (known bool, err error) {
 
 // testsSuffice reports whether a system that has passed the tests for overload is sure to keep up.
 func (m *Model) testsSuffice() bool {
-	harmless := Features{
+	safe := Features{
 		Clusters, Sharing, GeneralSizes, Batch, Gaps, Period, Backlog, Profile, Pieces, Hedge, WorkReader, Slots, Weights, WeightedDraws, HasKeys,
 		Bursty, Classes, ClassSizes, Measures,
 	}
@@ -125,9 +124,9 @@ func (m *Model) testsSuffice() bool {
 		policies = append(policies, ByWeight)
 	}
 	if !m.Features.Has(Retrying) && m.View.Dispatchers == 0 {
-		harmless = append(harmless, Clients, Timeouts) // the servers never hear of them
+		safe = append(safe, Clients, Timeouts) // the servers never hear of them
 	}
-	return m.Features.Beyond(harmless, policies, Schedulers) == nil
+	return m.Features.Beyond(safe, policies, Schedulers) == nil
 }
 
 // drawWeight returns what the chance of drawing one of a cluster's servers is in proportion to.

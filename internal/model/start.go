@@ -71,7 +71,7 @@ func (m *Model) checkStart() error {
 	for i, c := range m.Clusters {
 		weights, own := startWeights(t, i), key
 		if len(t.Starts) > 1 {
-			own = fmt.Sprintf("%m.%d", key, i)
+			own = fmt.Sprintf("%s.%d", key, i)
 		}
 		listed += len(weights)
 		if listed > limit.StartLengths {

@@ -14,6 +14,9 @@ import (
 
 // check refuses the targets that cannot be judged on this system.
 func (s *search) check() error {
+	if err := checkOpen(s.sys); err != nil {
+		return err
+	}
 	switch {
 	case len(s.targets) == 0:
 		return errors.New("a plan needs a target, such as --target 'response_p99<=5'")
@@ -27,6 +30,14 @@ func (s *search) check() error {
 		if problem != "" {
 			return fmt.Errorf("the target %q cannot be judged: %s", t.Text, problem)
 		}
+	}
+	return nil
+}
+
+// checkOpen refuses the features that the bounds of a search are not known to hold with.
+func checkOpen(sys sim.System) error {
+	if rest := model.Features(sys.Features()).Beyond(model.Open); rest != nil {
+		return fmt.Errorf("a search needs %s", rest.Without())
 	}
 	return nil
 }

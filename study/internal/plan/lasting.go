@@ -31,7 +31,7 @@ const fewestForLoad = 50
 
 // CheckLasts returns an error if a resolved system is metastable, or gets through its trace only because that ends.
 func CheckLasts(ctx context.Context, sys sim.System, targets []Target) error {
-	return cmp.Or(checkKeepsUp(sys, targets), checkRecovers(ctx, sys))
+	return cmp.Or(checkOpen(sys), checkKeepsUp(sys, targets), checkRecovers(ctx, sys))
 }
 
 // checkKeepsUp is about a trace. The share of its jobs that the targets let it lose need not be served.

@@ -186,7 +186,8 @@ func trusted(row result.Row, sys sim.System) bool {
 		return true
 	}
 	// In the limit nobody waits, whatever the parameters, and no storm starts by chance.
-	return row.Error.Valid && !model.Features(sys.Features()).Has(model.JSQ, model.JIQ, model.Clients)
+	features := model.Features(sys.Features())
+	return row.Error.Valid && features.Within(model.Open) && !features.Has(model.JSQ, model.JIQ, model.Clients)
 }
 
 // whyUndecided returns a noTheory if the winner may be another, since a far limit or a close target decides between them.
