@@ -14,19 +14,29 @@ import "github.com/lbsim/lbsim/system"
 // System is a [system.System], which documents the fields, with the methods that need it checked.
 type System system.System
 
-// The parts of a [System].
 type (
-	Arrivals   = system.Arrivals
-	Bursts     = system.Bursts
-	Client     = system.Client
-	Cluster    = system.Cluster
+	// Arrivals is [system.Arrivals].
+	Arrivals = system.Arrivals
+	// Bursts is [system.Bursts].
+	Bursts = system.Bursts
+	// Client is [system.Client].
+	Client = system.Client
+	// Cluster is [system.Cluster].
+	Cluster = system.Cluster
+	// Discipline is [system.Discipline].
 	Discipline = system.Discipline
-	Incident   = system.Incident
-	Keys       = system.Keys
-	Measure    = system.Measure
-	Trace      = system.Trace
-	Transient  = system.Transient
-	View       = system.View
+	// Incident is [system.Incident].
+	Incident = system.Incident
+	// Keys is [system.Keys].
+	Keys = system.Keys
+	// Measure is [system.Measure].
+	Measure = system.Measure
+	// Trace is [system.Trace].
+	Trace = system.Trace
+	// Transient is [system.Transient].
+	Transient = system.Transient
+	// View is [system.View].
+	View = system.View
 )
 
 // The values of a [system.Discipline].
