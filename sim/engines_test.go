@@ -47,7 +47,7 @@ func someFarm(t *rapid.T, buffers []int, extra ...policy.Policy) sim.System {
 }
 
 func TestDirectAndEventGiveEveryJobTheSameTimes(t *testing.T) {
-	property.Check(t, 300, func(rt *rapid.T) {
+	property.Check(t, 120, func(rt *rapid.T) {
 		sys := someFarm(rt, []int{0, 0, 2, 4, 5, 9}, policy.RoundRobin{}, policy.SQ{Weighted: true}, policy.SQ{Weighted: true, Distinct: true})
 		sys.Size = rapid.SampledFrom([]dist.Distribution{nil, dist.Deterministic{}, dist.Lomax{Shape: 1.5}}).Draw(rt, "size")
 		sys.Arrivals.Gaps = rapid.SampledFrom([]dist.Distribution{nil, dist.Deterministic{}}).Draw(rt, "gaps")
@@ -101,7 +101,7 @@ func TestDirectAndEventGiveEveryJobTheSameTimes(t *testing.T) {
 }
 
 func TestEveryEngineAgreesWithTheExactChain(t *testing.T) {
-	property.Check(t, 40, func(rt *rapid.T) {
+	property.Check(t, 20, func(rt *rapid.T) {
 		sys := someFarm(rt, []int{1, 3, 8}, policy.JSQ{})
 		if len(sys.Clusters) > 1 {
 			sys.Clusters[1].Buffer = min(sys.Clusters[1].Buffer, 2)

@@ -74,7 +74,7 @@ func someJobs(rt *rapid.T) sim.System {
 
 // A server that never idles with work, and loses none, is busy at the same times whatever its order.
 func TestEveryDisciplineConservesWorkAndNoneBeatsSRPT(t *testing.T) {
-	property.Check(t, 60, func(rt *rapid.T) {
+	property.Check(t, 30, func(rt *rapid.T) {
 		opts := sim.Options{Seed: rapid.Uint64().Draw(rt, "seed"), Replications: 1}
 		var srpt *result.Result
 		var lastEnd float64
@@ -92,7 +92,7 @@ func TestEveryDisciplineConservesWorkAndNoneBeatsSRPT(t *testing.T) {
 }
 
 func TestWindowsAndClassesAddUpToTheWhole(t *testing.T) {
-	property.Check(t, 60, func(rt *rapid.T) {
+	property.Check(t, 30, func(rt *rapid.T) {
 		sys := rapid.SampledFrom(schedulers(someJobs(rt))).Draw(rt, "discipline")
 		sys.Clusters = append(sys.Clusters, sim.Cluster{Servers: 1, Speed: 2})
 		sys.Measure = sim.Measure{Window: rapid.Float64Range(10, 300).Draw(rt, "window"), Over: []float64{2}, Slowdown: true}

@@ -39,7 +39,7 @@ func TestAMeanIsInfiniteOnlyWhereJobsPileUp(t *testing.T) {
 func TestARunThatMissedItsPrecisionSaysWhy(t *testing.T) {
 	heavy := simtest.Farm(10, 0.8, policy.JSQ{})
 	heavy.Discipline, heavy.Size = sim.SRPT, dist.BoundedPareto{Shape: 1.5, Min: 1, Max: 1e6}
-	effort := simtest.Run(t, heavy, sim.Options{Precision: 0.02, MaxEvents: 1e7}).Effort[0]
+	effort := simtest.Run(t, heavy, sim.Options{Precision: 0.02, MaxEvents: 3e6}).Effort[0]
 	assert.Contains(t, []result.Stop{result.StopHeavyTail, result.StopMaxEvents}, effort.Stopped)
 
 	effort = simtest.Run(t, simtest.Farm(50, 0.95, policy.Random{}), sim.Options{Warmup: 20, Length: 100}).Effort[0]

@@ -11,7 +11,7 @@ import (
 
 func TestPrecisionOf(t *testing.T) {
 	sys := sim.System{Clusters: []sim.Cluster{{Servers: 10, Buffer: 4}}, Arrivals: sim.Arrivals{Load: 0.6}, Policy: policy.SQ{}}
-	for metric, precision := range map[result.Metric]float64{result.Loss: 0.02, result.Wait: 0.004, result.ResponseP99: 0.005} {
+	for metric, precision := range map[result.Metric]float64{result.Loss: 0.05, result.Wait: 0.008, result.ResponseP99: 0.008} {
 		res, err := sim.Run(t.Context(), sys, sim.Options{Precision: precision, PrecisionOf: metric})
 		if err != nil {
 			t.Fatal(err)

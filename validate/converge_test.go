@@ -33,6 +33,9 @@ func TestOrdersOfConvergence(t *testing.T) {
 	for name, sys := range map[string]sim.System{"sq": simtest.Farm(1, 0.8, policy.SQ{D: 4}), "cbs": cbs, "mds": simtest.Farm(5, 0.8, policy.MDS{L: 5, K: 2}), "pde": pde} {
 		sys.Transient = &sim.Transient{Until: 12}
 		t.Run(name, func(t *testing.T) {
+			if !*withPCG && (name == "cbs" || name == "pde") {
+				t.Skip("slow, so it runs only with -pcg, as in CI")
+			}
 			t.Parallel()
 			var opts validate.Options
 			if *withPCG {

@@ -101,7 +101,7 @@ func TestTwoEquilibriaAreInconclusive(t *testing.T) {
 		Clusters: []sim.Cluster{{Servers: 200, Buffer: 5}, {Servers: 200, Buffer: 5}}, Arrivals: sim.Arrivals{Load: 0.5},
 		Policy: policy.CBS{Costs: []policy.Cost{func(x int, _ float64) float64 { return math.Abs(float64(x - 2)) }}},
 	}
-	res := run(t, sys, validate.Options{})
+	res := run(t, sys, validate.Options{Sim: sim.Options{Replications: 20, Warmup: 50, Length: 50}})
 	assert.Equal(t, result.Inconclusive, res.Verdict)
 	assert.Contains(t, simtest.Said(res), result.Equilibria)
 }

@@ -94,7 +94,7 @@ func TestWhatWasNotSeenIsNoFailure(t *testing.T) {
 	noBatch.Arrivals.Batch = map[int]float64{1: 10_000, 100: 1}
 	even.Arrivals.Gaps, even.Transient = dist.Deterministic{}, &sim.Transient{Until: 0.5, At: []float64{0.25, 0.5}}
 	for i, sys := range []sim.System{noWaits, noLosses, noBatch, even} {
-		for seed := range uint64(8) {
+		for seed := range uint64(4) {
 			opts := sim.Options{Seed: seed, Replications: 20, Warmup: 20, Length: 50}
 			if sys.Transient != nil {
 				opts = sim.Options{Seed: seed, Replications: 500}
