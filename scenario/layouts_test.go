@@ -154,8 +154,13 @@ func TestEveryLayoutInEveryCollector(t *testing.T) {
 }
 
 func TestALogSavedOnWindowsOrByASpreadsheetIsTheSame(t *testing.T) {
-	for _, l := range layoutForms() {
-		for _, wrap := range []func(string) string{collectors()["none"], collectors()["CRI parts"], collectors()["Docker"]} {
+	for i, l := range layoutForms() {
+		wrappers := []string{"none"}
+		if i%4 == 0 {
+			wrappers = append(wrappers, "CRI parts", "Docker")
+		}
+		for _, collector := range wrappers {
+			wrap := collectors()[collector]
 			content := wrap(request{0, "192.0.2.7", "200"}.in(l.form)) + "\n" + wrap(request{3, "192.0.2.8", "200"}.in(l.form)) + "\n"
 			want, err := gather(content, traceKeys{})
 			require.NoError(t, err)

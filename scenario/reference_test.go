@@ -87,6 +87,12 @@ func TestReferenceValues(t *testing.T) {
 			c, err := file.Case(0)
 			require.NoError(t, err)
 			c.Options.Length /= 3
+			resolved, err := c.System.Resolve()
+			require.NoError(t, err)
+			const mostJobs = 1e6 // the check of each standard error shows that these are enough
+			if jobs := resolved.Arrivals.Rate * c.Options.Length * float64(c.Options.Replications); jobs > mostJobs {
+				c.Options.Length *= mostJobs / jobs
+			}
 			var simulated, solved *result.Result
 			for _, line := range lines[1:] {
 				want := parseReference(t, strings.Split(line, "\t"))

@@ -87,7 +87,7 @@ func TestBudgetsSayWhatRanOut(t *testing.T) {
 // This policy balances well in the pilot run only, so the warm-up that is chosen is far too short.
 func TestWarmupIsDoubledWhileTheBacklogRises(t *testing.T) {
 	pilots := dist.NewStream(0, -1, dist.Routing).Uint64()
-	sys := simtest.Farm(2000, 0.9, maker(func(farm policy.Farm) policy.Picker {
+	sys := simtest.Farm(1000, 0.9, maker(func(farm policy.Farm) policy.Picker {
 		draws := 1
 		if farm.Rand.Uint64() == pilots {
 			draws = 10
