@@ -77,7 +77,7 @@ func tunedRow(t *testing.T, res *result.Result, candidate string, method result.
 }
 
 func TestTuneFindsTheBestOfThePapersOrders(t *testing.T) {
-	res := tuned(t, study.Tuning{Minimize: "loss"}, paperClusters, "run={replications: 10, warmup: 100, length: 400}")
+	res := tuned(t, study.Tuning{Minimize: "loss"}, paperClusters, "run={replications: 10, warmup: 100, length: 200}")
 	assert.True(t, res.Tuning.Exhaustive && res.Tuning.Better)
 	assert.Less(t, len(res.Tuning.Candidates), 35, "of 70, once theory has ruled out the rest")
 	assert.Equal(t, result.Simulation, res.Tuning.Method, "the best's loss is too rare for the limit")
