@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -39,9 +40,8 @@ func (r *run) loadOrRun(ctx context.Context, number, workers int) (*estimate.Sum
 	})
 }
 
-// storedRevision ends the key of stored work, and names the fields that it has. Work with
-// other fields is then never found, so none that it lacks can read as 0. When a field is
-// added or changes its meaning, state a new one, such as " fields=2". The first has no name.
+// storedRevision ends the key of stored work, and names what its fields mean. When one changes
+// its meaning, state a new revision, such as " fields=2". The first has no name.
 const storedRevision = ""
 
 // loadOrDo returns what the store has under a key. Otherwise it waits for a turn
@@ -50,8 +50,9 @@ func loadOrDo[T any](shared share.Run, key string, work func() (done T, keep boo
 	key += storedRevision
 	if shared.Store != nil {
 		if stored, found := shared.Store.Load(key); found {
-			err = json.Unmarshal(stored, &done)
-			return done, err
+			if err = json.Unmarshal(stored, &done); err != nil || isWhole(done, stored) {
+				return done, err
+			}
 		}
 	}
 	defer shared.TakeTurn()()
@@ -64,4 +65,11 @@ func loadOrDo[T any](shared share.Run, key string, work func() (done T, keep boo
 		return done, err
 	}
 	return done, shared.Store.Save(key, data)
+}
+
+// isWhole reports whether stored work has every field that it would be stored with today.
+// One that it lacks has read as 0.
+func isWhole[T any](read T, stored []byte) bool {
+	again, err := json.Marshal(read)
+	return err == nil && bytes.Equal(again, stored)
 }
