@@ -5,6 +5,8 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"regexp"
+	"slices"
 
 	"github.com/lbsim/lbsim/internal/share"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
@@ -67,9 +69,12 @@ func loadOrDo[T any](shared share.Run, key string, work func() (done T, keep boo
 	return done, shared.Store.Save(key, data)
 }
 
+var fieldName = regexp.MustCompile(`"\w+":`)
+
 // isWhole reports whether stored work has every field that it would be stored with today.
 // One that it lacks has read as 0.
 func isWhole[T any](read T, stored []byte) bool {
 	again, err := json.Marshal(read)
-	return err == nil && bytes.Equal(again, stored)
+	lacks := func(name []byte) bool { return !bytes.Contains(stored, name) }
+	return err == nil && (bytes.Equal(again, stored) || !slices.ContainsFunc(fieldName.FindAll(again, -1), lacks))
 }
