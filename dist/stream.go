@@ -25,6 +25,7 @@ const (
 	RetrySizes                // the sizes of attempts after the first
 	Starts                    // which servers have which lengths at time 0
 	Splitting                 // the paths towards a rare loss
+	Thinks                    // the users' thinking times
 )
 
 // Stream is a source of random numbers. Make one with [NewStream] or

@@ -29,6 +29,7 @@ const (
 	Wait          Metric = "wait"            // mean time from arrival to first service
 	ResponseOver  Metric = "response_over"   // share of finished jobs whose response is longer than Threshold
 	Attempts      Metric = "attempts"        // mean attempts of a job
+	Goodput       Metric = "goodput"         // jobs that succeed in a unit of time
 	Slowdown      Metric = "slowdown"        // mean of response over size
 	VirtualWait   Metric = "virtual_wait"    // the wait of a job that would arrive at a snapshot
 	Relaxation    Metric = "relaxation"      // when the mean virtual wait first falls to half of its start
@@ -48,7 +49,7 @@ const (
 // sorted. Other percentiles are named by [Metric.Percentile].
 func Metrics() []Metric {
 	return []Metric{
-		Queue, Held, Utilization, Full, Loss, Attempts, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
+		Queue, Held, Utilization, Full, Loss, Attempts, Goodput, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
 		ResponseOver, Wait, Slowdown, VirtualWait, Relaxation, ServiceRate, LogEmpty, Tail, Idle, ResponseAt, ServiceRateAt,
 		CoverageQueue, CoverageTail, RunError, Bias, Remainder,
 	}
@@ -57,7 +58,7 @@ func Metrics() []Metric {
 // OfJobs reports whether the metric is about jobs, and not about what servers hold.
 // The time of such a row is the end of a window, and that of any other a snapshot's.
 func (m Metric) OfJobs() bool {
-	return slices.Contains([]Metric{Loss, Attempts, Share, Response, ResponseOver, Wait, Slowdown}, m.Base())
+	return slices.Contains([]Metric{Loss, Attempts, Goodput, Share, Response, ResponseOver, Wait, Slowdown}, m.Base())
 }
 
 // Method names how a figure was obtained.

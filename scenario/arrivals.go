@@ -1,18 +1,27 @@
 package scenario
 
 import (
+	"slices"
+
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
 )
 
+// traffic are the keys that say how many jobs come, unless users do.
+var traffic = []string{"load", "rate", "rate_per_server", "trace"}
+
 func arrivals(v value, servers int) sim.Arrivals {
-	v.only("load", "rate", "rate_per_server", "trace", "batch", "spill", "gaps", "profile", "bursts", "keys")
+	v.only("load", "rate", "rate_per_server", "trace", "batch", "spill", "gaps", "profile", "bursts", "keys", "users")
 	a := sim.Arrivals{
 		Batch: optional(v.key("batch"), batch), Gaps: optional(v.key("gaps"), distribution), Profile: optional(v.key("profile"), profile),
 		Keys: optional(v.key("keys"), keys), Bursts: optional(v.key("bursts"), bursts), Spill: optional(v.key("spill"), value.flag),
 	}
-	switch key := v.oneOf("load", "rate", "rate_per_server", "trace"); key {
+	a.Users = optional(v.key("users"), users)
+	if a.Users != nil && !slices.ContainsFunc(traffic, func(key string) bool { return v.key(key).present() }) {
+		return a
+	}
+	switch key := v.oneOf(traffic...); key {
 	case "load":
 		a.Load = v.key(key).positive()
 	case "rate":
@@ -23,6 +32,15 @@ func arrivals(v value, servers int) sim.Arrivals {
 		a.Trace = trace(v.key(key))
 	}
 	return a
+}
+
+// users reads a closed loop. False is none, even for a log of one.
+func users(v value) *sim.Users {
+	if v.is(tree.Plain) && v.node.Value == "false" {
+		return nil
+	}
+	v.only("count", "think")
+	return &sim.Users{Count: v.key("count").count(), Think: optional(v.key("think"), delay)}
 }
 
 func bursts(v value) *sim.Bursts {

@@ -23,13 +23,14 @@ func (c *Case) decode(root value) {
 	if version.count() > formatVersion {
 		version.fail("this lbsim reads scenarios of version %d: a newer one is needed", formatVersion)
 	}
-	root.only("version", "name", "params", "servers", "buffer", "slots", "throughput", "discipline", "arrivals", "size",
+	root.only("version", "name", "params", "servers", "buffer", "slots", "throughput", "discipline", "busy", "arrivals", "size",
 		"policy", "classes", "view", "delay", "client", "incidents", "health", "transient", "measure", "run", "sweep", "$schema")
 	c.Name = optional(root.key("name"), value.text)
 	root.params = optional(root.key("params"), params)
 	sys := &c.System
 	sys.Clusters = clusters(root)
 	sys.Discipline = sim.Discipline(root.key("discipline").or("fifo").choice("fifo", "ps", "priority", "preemptive", "sjf", "srpt", "las"))
+	sys.Busy = optional(root.key("busy"), value.positive)
 	sys.Arrivals = arrivals(root.key("arrivals"), sys.Servers())
 	sys.Size = sharedSize(root)
 	sys.Policy = policyOf(root.key("policy"), root.key("classes"), sys.Clusters)
@@ -50,7 +51,7 @@ func (c *Case) decode(root value) {
 	root.warnOfUnusedParams()
 }
 
-// delay reads a number or a distribution. No delay is nil.
+// delay reads a number or a distribution. No time is nil.
 func delay(v value) dist.Distribution {
 	if !v.want("a number, or a map such as {dist: exponential, mean: 0.01}", tree.Plain, tree.Text, tree.Map) {
 		return nil

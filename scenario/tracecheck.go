@@ -52,6 +52,7 @@ func checkTrace(root value, sys sim.System) {
 		absurd("size_unit", d.sizes)
 	}
 	switch {
+	case sys.Arrivals.Users != nil && d.latencies == nil: // nothing goes by the times
 	case d.unitless && span >= 1000 && loadOf(size) < 0.002:
 		v.key("time_unit").fail("is needed: read as seconds, the times give a load of only %.2g; say ms, us or ns, or s if that is meant", loadOf(size))
 	case !d.spreadOut && !v.key("spread").present() && d.bursts(size):

@@ -50,7 +50,7 @@ func (g *giants) unseen(jobs, longest float64) unseen {
 	if g.sizes == nil && g.batches == nil && g.gaps == nil && g.delays == nil {
 		return unseen{}
 	}
-	arrivals, timePerSize := jobs/m.MeanBatch, m.Inflation()*m.AllSlots/m.Capacity
+	arrivals, timePerSize := jobs/m.MeanBatch, m.Inflation()*m.AllSlots/m.Capacity/m.Busy
 	size := g.sizes.unseen(jobs, longest/timePerSize)
 	batch := g.batches.unseen(arrivals, math.Inf(1))
 	// The queues grow with the load as 1/(1 − load), but a buffer or a period bounds that.

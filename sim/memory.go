@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -41,6 +42,7 @@ func (r *run) memoryNeeds() []need {
 	}
 	needs := []need{
 		{"servers", n * perServer},
+		{"users", float64(cmp.Or(m.Arrivals.Users, new(Users)).Count) * core.BytesPerPiece},
 		{"keys", 8 * float64(m.Arrivals.Keys.Count)},
 		{"the backlog at the start", m.StartJobs*perJob + float64(m.LongestStart)*float64(len(m.Clusters))*core.BytesPerFigure},
 		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + 28*n)},

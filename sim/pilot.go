@@ -55,7 +55,7 @@ func (r *run) runPilot(ctx context.Context) (p pilot, err error) {
 	m := r.m
 	defer fault.Catch(&err, "policy", m.Policy)
 	longest := r.timeFor(float64(r.opts.MaxEvents) / 4)
-	if longest < 4*m.MeanSize*m.AllSlots/m.Capacity {
+	if longest < 4*m.MeanSize*m.AllSlots/m.Capacity/m.Busy {
 		return p, fault.At("run.max_events", "%.2g events cover too few service times to reach a steady state on %d servers: "+
 			"raise the limit, or use the theory", float64(r.opts.MaxEvents), m.Servers)
 	}

@@ -28,7 +28,9 @@ func (s System) Resolve() (System, error) {
 	}
 	s.Discipline, s.Size, s.Transient = m.Discipline, m.Size, m.Transient
 	s.Classes = m.Classes
-	s.Arrivals.Load, s.Arrivals.Rate = m.Arrivals.Load, m.Arrivals.Rate
+	if s.Arrivals.Users == nil {
+		s.Arrivals.Load, s.Arrivals.Rate = m.Arrivals.Load, m.Arrivals.Rate
+	}
 	return s, nil
 }
 

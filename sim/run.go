@@ -95,7 +95,8 @@ func newRun(sys System, opts Options) (r *run, err error) {
 	case m.Transient != nil:
 		r.window.Length = m.Transient.Until
 	case m.Arrivals.Trace != nil:
-		r.window.Length = max(m.Arrivals.Trace.Times[len(m.Arrivals.Trace.Times)-1], math.SmallestNonzeroFloat64)
+		_, last := m.TraceSpan()
+		r.window.Length = max(last, math.SmallestNonzeroFloat64)
 	default:
 		r.window = engine.Window{Warmup: max(0, opts.Warmup), Length: r.statedLength()}
 		r.stable, err = m.Stability()

@@ -35,6 +35,8 @@ type (
 	Trace = system.Trace
 	// Transient is [system.Transient].
 	Transient = system.Transient
+	// Users is [system.Users].
+	Users = system.Users
 	// View is [system.View].
 	View = system.View
 )

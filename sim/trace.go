@@ -17,7 +17,9 @@ func traceNotes(m *model.Model) result.Notices {
 		sizes, chance = variation(len(times), m.MeanSize, func(i int) float64 { return m.Arrivals.Trace.Sizes[i] }), "routing chance"
 	}
 	traffic := fmt.Sprintf("the trace has %d job(s), all at one instant", len(times))
-	if span > 0 {
+	if m.Arrivals.Users != nil {
+		traffic = fmt.Sprintf("the trace has %d jobs, which %d user(s) take in order", len(times), m.Arrivals.Users.Count)
+	} else if span > 0 {
 		rate := (jobs - 1) / span
 		gaps := variation(len(times)-1, 1/rate, func(i int) float64 { return times[i+1] - times[i] })
 		traffic = fmt.Sprintf("the trace has %d jobs over a time of %.6g: rate %.4g, load %.3g, variability of gaps %.3g",
@@ -47,7 +49,7 @@ func traceWarnings(m *model.Model) result.Notices {
 	times := m.Arrivals.Trace.Times
 	span := times[len(times)-1] - times[0]
 	load := float64(len(times)-1) * m.MeanSize / (span * m.Capacity)
-	if len(times) < fewestForLoad || span == 0 || load < 1 {
+	if len(times) < fewestForLoad || span == 0 || load < 1 || m.Arrivals.Users != nil {
 		return nil
 	}
 	return result.Notices{result.Overloaded.Warning("the trace overloads the farm: its load is %.3g, so the queues grow for as long as it lasts, or until they are full. "+

@@ -17,6 +17,9 @@ type System struct {
 	// Size is the law of job sizes; a job's service time is its size over its
 	// server's speed. Nil means exponential with mean 1.
 	Size dist.Distribution
+	// Busy is the share of a job's size for which it needs a slot; zero means all. The rest passes
+	// afterwards at the server's speed, with no slot, and the job still counts in the server's length.
+	Busy float64
 	// Classes are the kinds of job, each a group of the figures about jobs. A pool has them in its policy.
 	Classes []policy.Class
 	Policy  policy.Policy
@@ -78,7 +81,7 @@ const (
 	LAS        Discipline = "las"  // the least work done, equals sharing the server; for one slot
 )
 
-// Arrivals says when jobs come. Set exactly one of Load, Rate and Trace.
+// Arrivals says when jobs come. Set exactly one of Load, Rate, Users and Trace, or both of the last two.
 type Arrivals struct {
 	// Load is the offered work over the farm's capacity, not counting redundant copies.
 	Load float64
@@ -99,8 +102,18 @@ type Arrivals struct {
 	Bursts *Bursts
 	// Keys gives each arrival a random key, for [policy.Hash].
 	Keys Keys
-	// Trace replays recorded arrivals. Of the other fields it goes only with Keys and Spill.
+	// Trace replays recorded arrivals. Of the other fields it goes only with Keys, Spill and Users.
 	Trace *Trace
+	// Users is a closed loop. It goes only with Keys, Spill and a Trace, whose jobs the
+	// users then take in order, whatever their times.
+	Users *Users
+}
+
+// Users each send a job, wait until it has succeeded or is lost for good, think, and
+// send the next. The first job comes after a uniform share of one thinking time.
+type Users struct {
+	Count int
+	Think dist.Distribution // nil means no time
 }
 
 // Bursts is a Markov-modulated Poisson process. It goes through its states in turn, and

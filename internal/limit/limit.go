@@ -16,6 +16,7 @@ const (
 	Retries       = 100 // of one job
 	Incidents     = 10_000
 	Dispatchers   = 1_000_000
+	Users         = 10_000_000
 	Batch         = 10_000  // jobs in one arrival
 	StartLengths  = 100_000 // of transient.start, summed over the clusters
 	Snapshots     = 100_001 // 10⁵ steps, and time 0

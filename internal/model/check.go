@@ -80,6 +80,9 @@ func checkLaw(key string, law dist.Distribution) error {
 	return inScale(key+".mean", law.Moment(1))
 }
 
+// leastBusy keeps the time in a slot from being lost in the rounding of the clock.
+const leastBusy = 1e-6
+
 // resolveService checks the sizes, the delay and the discipline.
 func (m *Model) resolveService() error {
 	if m.Size == nil {
@@ -92,6 +95,10 @@ func (m *Model) resolveService() error {
 		if err := checkLaw("delay", m.Delay); err != nil {
 			return err
 		}
+	}
+	m.Busy = cmp.Or(m.Busy, 1)
+	if !(m.Busy >= leastBusy && m.Busy <= 1) {
+		return fault.At("busy", "must be a share from %g to 1, not %v", leastBusy, m.Busy)
 	}
 	m.Discipline = cmp.Or(m.Discipline, system.FIFO)
 	switch {
@@ -141,6 +148,9 @@ func checkArrivals(a system.Arrivals) error {
 	if err := cmp.Or(checkKeys(a), checkBursts(a)); err != nil {
 		return err
 	}
+	if a.Users != nil {
+		return checkUsers(a)
+	}
 	given := 0
 	for _, is := range []bool{a.Load != 0, a.Rate != 0, a.Trace != nil} {
 		if is {
@@ -149,7 +159,7 @@ func checkArrivals(a system.Arrivals) error {
 	}
 	switch {
 	case given != 1:
-		return fault.At("arrivals", "needs exactly one of a load, a rate and a trace")
+		return fault.At("arrivals", "needs exactly one of a load, a rate, users and a trace")
 	case a.Trace != nil && (a.Batch != nil || a.Gaps != nil || a.Profile != nil):
 		return fault.At("arrivals.trace", "has its own times, so it goes with no batch, gaps or profile")
 	case a.Trace != nil:

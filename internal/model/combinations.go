@@ -16,7 +16,7 @@ var (
 	traffic        = Features{Clusters, GeneralSizes, Gaps, Profile, Replay, Outside, Period, Backlog, Claimed, Bursty, ClassSizes, Measures}
 	goesWithPools  = Features{Pool, Overhead}
 	goesWithPieces = Features{
-		Pieces, Classes, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers,
+		Pieces, Classes, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers, Closed, Waiting,
 	}
 )
 

@@ -52,6 +52,8 @@ const (
 	Profile      Feature = "arrivals.profile"
 	Replay       Feature = "arrivals.trace"
 	Outside      Feature = "arrivals.trace with time outside the servers"
+	Closed       Feature = "arrivals.users"
+	Waiting      Feature = "busy"
 	Refresh      Feature = "view.refresh"
 	Dispatchers  Feature = "view.dispatchers"
 	Period       Feature = "transient"
@@ -102,12 +104,14 @@ var (
 		Draws, Offers, RoundRobin, JSQ, JIQ, LeastWork, PeakEWMA, RRK, Central, Hash, OwnPicker, ByWeight, Line, Hedge, WorkReader, JobReader, Listener,
 	})
 	// onlyReorder are safe with all but inOrder.
-	onlyReorder = slices.Concat(Schedulers, Features{Sharing, Throughput, Delay, Timeouts, Cancelling, Retrying, Pool, Overhead, Pieces})
+	onlyReorder = slices.Concat(Schedulers, Features{Sharing, Throughput, Delay, Timeouts, Cancelling, Retrying, Pool, Overhead, Pieces, Waiting})
 
 	// inOrder never let a job be delayed by one that arrives after it.
 	inOrder = harmless
 	// scaled have no time of their own, or have it in [Model.LongestScale].
-	scaled = slices.Concat(harmless, onlyReorder)
+	scaled = slices.Concat(Open, Features{Closed})
+	// lossless lose jobs only by a buffer, a line, a client or an incident.
+	lossless = slices.Concat(Open, Features{Closed})
 	// Open leave the load as it is stated: jobs come whatever the farm does, bring the sizes of their law
 	// to the stated servers, and are lost only by a buffer, a line, a client or an incident. Stability,
 	// heavy tails, control variates and the bounds of a plan rest on that.
@@ -164,6 +168,8 @@ func (m *Model) uses() []use {
 		{Profile, "Arrivals.Profile", a.Profile != nil},
 		{Replay, "Arrivals.Trace.Times Arrivals.Trace.Latencies", a.Trace != nil},
 		{Outside, "Arrivals.Trace.Outside", a.Trace != nil && a.Trace.Outside != nil},
+		{Closed, "Arrivals.Users.Count Arrivals.Users.Think", a.Users != nil},
+		{Waiting, "Busy", m.Busy < 1},
 		{Refresh, "View.Refresh", m.View.Refresh > 0},
 		{Dispatchers, "View.Dispatchers", m.View.Dispatchers > 0},
 		{Period, "Transient.Until Transient.At", m.Transient != nil},

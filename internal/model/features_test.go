@@ -28,9 +28,9 @@ func TestAFeatureInNoListIsNotTakenForHarmless(t *testing.T) {
 	}
 	assert.Equal(t, answers{stable: true, meanWait: Finite}, ask())
 
-	m.Features = append(m.Features, "users")
+	m.Features = append(m.Features, "novelty")
 	assert.Equal(t, answers{overtakes: true, loses: true, meanWait: MayBeInfinite, pileUp: 1}, ask())
-	assert.ErrorContains(t, m.checkCombinations(), "users: needs transient")
+	assert.ErrorContains(t, m.checkCombinations(), "novelty: needs transient")
 }
 
 func TestWhatOvertakesAndWhatIsOpen(t *testing.T) {
@@ -43,7 +43,8 @@ func TestWhatOvertakesAndWhatIsOpen(t *testing.T) {
 	}
 	assert.ElementsMatch(t, Features{
 		Pool, Overhead, Pieces, Sharing, ByPriority, Preempting, Smallest, LeastLeft, LeastDone, OwnOrder, Throughput, Delay, Timeouts, Cancelling, Retrying,
+		Closed, Waiting,
 	}, all.Beyond(inOrder))
 	assert.Empty(t, all.Beyond(scaled))
-	assert.Empty(t, all.Beyond(Open), "name here each feature that makes a system react")
+	assert.ElementsMatch(t, Features{Closed}, all.Beyond(Open), "name here each feature that makes a system react")
 }

@@ -84,7 +84,8 @@ func (m *Model) period() float64 {
 	if m.Transient != nil {
 		return m.Transient.Until
 	}
-	return m.Arrivals.Trace.Times[len(m.Arrivals.Trace.Times)-1]
+	_, last := m.TraceSpan()
+	return last
 }
 
 // Windows returns the number of windows.
@@ -102,4 +103,9 @@ func (m *Model) Windows() int {
 func (m *Model) WindowEnd(window int) float64 {
 	end, _ := strconv.ParseFloat(strconv.FormatFloat(float64(window+1)*m.Measure.Window, 'g', 12, 64), 64)
 	return end
+}
+
+// WindowLength returns how much of the period a window covers.
+func (m *Model) WindowLength(window int) float64 {
+	return max(0, min(m.Measure.Window, m.period()-float64(window)*m.Measure.Window))
 }

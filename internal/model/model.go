@@ -77,6 +77,9 @@ func New(sys system.System) (m *Model, err error) {
 	}
 	m.deriveStart()
 	m.Features = m.listFeatures()
+	if err := m.deriveUsers(); err != nil {
+		return nil, err
+	}
 	return m, m.checkCombinations()
 }
 
@@ -98,7 +101,7 @@ func (m *Model) deriveSizes() error {
 func (m *Model) deriveArrivals() error {
 	a := &m.Arrivals
 	defer fault.Blame("arrivals.gaps", a.Gaps)
-	m.Poisson = a.Trace == nil && a.Bursts == nil && (a.Gaps == nil || dist.IsExponential(a.Gaps))
+	m.Poisson = a.Trace == nil && a.Users == nil && a.Bursts == nil && (a.Gaps == nil || dist.IsExponential(a.Gaps))
 	m.MeanBatch = 1
 	if a.Batch != nil {
 		total, jobs := 0.0, 0.0
@@ -167,6 +170,9 @@ func (m *Model) EventsPerArrival() float64 {
 	if m.Holds {
 		steps++
 	}
+	if m.Busy < 1 {
+		steps++
+	}
 	return 1 + m.burstsPerArrival() + m.MeanBatch*float64(m.Pieces)*steps + float64(draws/8)
 }
 
@@ -195,7 +201,7 @@ func (m *Model) Loses() bool { return m.LosesAtServers() || m.Holds && m.LineRoo
 
 // LosesAtServers reports whether jobs that were sent to a server can be lost.
 func (m *Model) LosesAtServers() bool {
-	return m.BufferedClusters > 0 || m.Client != nil || m.GoesDown() || !m.Features.Within(Open)
+	return m.BufferedClusters > 0 || m.Client != nil || m.GoesDown() || !m.Features.Within(lossless)
 }
 
 // MeanDelay returns the network's mean time for one way.

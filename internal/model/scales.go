@@ -38,6 +38,7 @@ func (m *Model) LongestScale() Scale {
 		{m.Description.Memory, "the policy's memory"},
 		{2 * m.MeanDelay(), "delay"},
 		{m.longestBackoff(), "client.backoff"},
+		{m.usersScale(), "a round of the users"},
 	}
 	if b := m.Arrivals.Bursts; b != nil {
 		scales = append(scales, Scale{floats.Sum(b.Stays), "arrivals.bursts"})

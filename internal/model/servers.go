@@ -25,7 +25,7 @@ func (m *Model) deriveServers() error {
 		m.Servers += c.Servers
 		m.First = append(m.First, m.Servers)
 		m.TimePerSize = append(m.TimePerSize, 1/c.Speed)
-		m.Capacity += float64(c.Servers) * c.Capacity()
+		m.Capacity += float64(c.Servers) * c.Capacity() / m.Busy
 		m.totalWeight += float64(c.Servers) * c.Weight
 		m.AllSlots += float64(c.Servers) * float64(c.Slots)
 		m.Room = append(m.Room, cmp.Or(c.Buffer, math.MaxInt))
@@ -91,11 +91,11 @@ func (m *Model) checkThroughput(cluster int) (err error) {
 func (m *Model) backloggedCapacity(cluster int) float64 {
 	c := &m.Clusters[cluster]
 	if m.Discipline != system.PS || c.Throughput == nil || c.Buffer > 0 {
-		return c.Capacity()
+		return c.Capacity() / m.Busy
 	}
 	// Far out a formula may fall to nothing, which is no fault but a finding.
 	if total := c.Throughput.Total(manyJobs); total > 0 {
-		return c.Speed * total
+		return c.Speed * total / m.Busy
 	}
 	return 0
 }

@@ -24,6 +24,8 @@ const critical = 1 - 1e-12
 // otherwise whether it is known to be stable.
 func (m *Model) Stability() (known bool, err error) {
 	switch {
+	case m.bounded():
+		return true, nil
 	case !m.Features.Within(Open):
 		return false, nil
 	case m.Pool != nil:
@@ -95,7 +97,7 @@ func (m *Model) lineStability() (known bool, err error) {
 		for n := 1; c.Throughput != nil && n < min(places, limit.Slots); n++ {
 			most = max(most, m.Throughput(i, n))
 		}
-		most *= c.Speed
+		most *= c.Speed / m.Busy
 		if c.Throughput == nil { // a place is also taken while its job is on the way
 			most = min(most, float64(places)/(1/c.Speed+2*m.MeanDelay()/m.MeanSize))
 		}
@@ -105,7 +107,7 @@ func (m *Model) lineStability() (known bool, err error) {
 		return false, fmt.Errorf("%w: the load is %.4g of what the servers can do within the balancer's limit, and with no bound on its room it must be below 1",
 			ErrNoSteadyState, load)
 	}
-	return m.BuiltIn && !m.Features.Has(Delay, Throughput), nil
+	return m.BuiltIn && !m.Features.Has(Delay, Throughput, Waiting), nil
 }
 
 // testsSuffice reports whether a system that has passed the tests for overload is sure to keep up.

@@ -17,6 +17,7 @@ type TimerKind uint8
 const (
 	noTimer    TimerKind = iota
 	ReplyDue             // a reply or a refusal is back at the balancer
+	PauseDue             // a job has done with a wait at its server
 	TimeoutDue           // an attempt has had no answer
 	ActorDue             // an actor acts: an incident begins or ends, say
 	LineDue              // the head of the balancer's line takes a place that has come free

@@ -47,6 +47,7 @@ type Core struct {
 	Events    int64
 	Levels    []queue.Levels   // by cluster
 	Held      queue.Levels     // level 1 counts the jobs in the balancer's line
+	InUse     []queue.Levels   // by cluster, level 1 counts the slots in use; nil where the lengths tell
 	Tallies   []estimate.Tally // by part
 	Breakdown *breakdown
 	Empty     []float64 // see estimate.Summary
@@ -111,6 +112,9 @@ func (c *Core) Open() {
 	c.Held.Restart(c.Now)
 	for i := range c.Levels {
 		c.Levels[i].Restart(c.Now)
+	}
+	for i := range c.InUse {
+		c.InUse[i].Restart(c.Now)
 	}
 }
 

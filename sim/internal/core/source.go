@@ -53,8 +53,13 @@ func newSource(m *model.Model, laws *InputLaws, same agenda.Instant, stream func
 		s.until = same.Earliest(m.Transient.Until)
 	}
 	if a.Trace != nil {
-		s.traceTimes, s.traceSizes, s.traceOutside = a.Trace.Times, a.Trace.Sizes, a.Trace.Outside
-	} else {
+		s.traceSizes, s.traceOutside = a.Trace.Sizes, a.Trace.Outside
+	}
+	switch {
+	case a.Users != nil: // they bring their jobs themselves
+	case a.Trace != nil:
+		s.traceTimes = a.Trace.Times
+	default:
 		s.gaps = a.Gaps
 		if s.gaps == nil {
 			s.gaps = dist.Exponential{}
@@ -78,6 +83,9 @@ func newSource(m *model.Model, laws *InputLaws, same agenda.Instant, stream func
 
 // Arrival returns the time of the next arrival, or +Inf.
 func (s *source) Arrival() float64 { return s.times[s.next] }
+
+// Until returns the time from which nothing arrives.
+func (s *source) Until() float64 { return s.until }
 
 // Batch returns the number of jobs in the next arrival.
 func (s *source) Batch() int {

@@ -92,7 +92,8 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 		r.readWaits(out, readings, w.Length)
 		r.loop.Advance(w.Length)
 	case c.Model.Arrivals.Trace != nil:
-		r.loop.Advance(c.Model.Arrivals.Trace.Times[0])
+		first, _ := c.Model.TraceSpan()
+		r.loop.Advance(first)
 		r.Open()
 		r.loop.Advance(agenda.Never)
 	default:
@@ -104,6 +105,9 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 	}
 	_, out.Area = r.loop.Census()
 	out.Held = c.Held.Area(1, c.Now)
+	for i := range c.InUse {
+		out.InUse = append(out.InUse, c.InUse[i].Area(1, c.Now))
+	}
 	inputs := c.Source.Inputs().Since(r.inputsAtOpen) // before the jobs that arrive while the measured ones end
 	r.loop.Finish()
 	if counted, ok := r.loop.(interface{ OwnInputs(*estimate.Inputs) }); ok {
@@ -115,7 +119,7 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 	if c.Model.Steady() {
 		out.Drift = (lists.Sum(out.Area...) + out.Held - 2*firstHalf) / (w.Length / 2)
 	} else if c.Model.Transient == nil {
-		out.Span = c.LastEnd - c.Model.Arrivals.Trace.Times[0]
+		out.Span = c.LastEnd - c.Opened
 	}
 	out.Jobs, out.Empty, out.Events = c.Tallies, c.Empty, c.Events
 	out.Idle, out.Positions = c.Idle, c.ByPosition
@@ -147,6 +151,9 @@ func (r *Replication) snapshot(out *estimate.Summary, at float64) error {
 	r.loop.Advance(at)
 	count, _ := r.loop.Census()
 	shot := estimate.Snapshot{Count: count, Held: r.core.Held.Count(1)}
+	for i := range r.core.InUse {
+		shot.InUse = append(shot.InUse, r.core.InUse[i].Count(1))
+	}
 	if m := r.core.Model; m.HasVirtualWait() {
 		shot.VirtualWait = virtualWait(m, count, r.loop.Work())
 	}

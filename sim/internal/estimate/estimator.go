@@ -72,10 +72,10 @@ func (e *Estimator) Add(one *Summary) {
 	e.Span += one.Span
 	e.Drift.Add(one.Drift, 1)
 	e.addInputs(one)
-	addLevels(e.m, e.period, one.Area, one.Span, e.batched)
+	addLevels(e.m, e.period, one.Area, one.InUse, one.Span, e.batched)
 	e.period[0].held.add(one.Held, one.Span, e.batched)
 	for i, shot := range one.Snapshots {
-		addLevels(e.m, e.snapshots[i], shot.Count, 1, false)
+		addLevels(e.m, e.snapshots[i], shot.Count, shot.InUse, 1, false)
 		e.snapshots[i][0].held.Add(float64(shot.Held), 1)
 		e.virtual[i].Add(shot.VirtualWait, 1)
 	}
@@ -83,9 +83,9 @@ func (e *Estimator) Add(one *Summary) {
 	for i, wait := range one.Readings {
 		e.readings[i].Add(wait, one.Readings[0])
 	}
-	e.addJobs(e.jobs, one.Jobs, one.Classes)
+	e.addJobs(e.jobs, one.Jobs, one.Classes, one.Span)
 	for i, w := range one.Windows {
-		e.addJobs(e.windows[i], w.Jobs, w.Classes)
+		e.addJobs(e.windows[i], w.Jobs, w.Classes, e.m.WindowLength(i))
 	}
 	e.empty = lists.Extend(e.empty, len(one.Empty))
 	for i, time := range one.Empty {
@@ -97,7 +97,7 @@ func (e *Estimator) Add(one *Summary) {
 
 // addLevels adds counts of servers, or their integrals over span, to the farm's
 // estimate and to each cluster's.
-func addLevels[T int | float64](m *model.Model, groups []levelEstimate, byCluster [][]T, span float64, batched bool) {
+func addLevels[T int | float64](m *model.Model, groups []levelEstimate, byCluster [][]T, inUse []T, span float64, batched bool) {
 	var all []T
 	var allFull, allBusy T
 	for c, levels := range byCluster {
@@ -108,6 +108,9 @@ func addLevels[T int | float64](m *model.Model, groups []levelEstimate, byCluste
 		all, allFull = lists.AddInto(all, levels), allFull+full
 		slots, exposure := m.Clusters[c].Slots, span*float64(m.Clusters[c].Servers)
 		busy := lists.Sum(levels[:min(slots, len(levels))])
+		if inUse != nil {
+			busy = inUse[c]
+		}
 		allBusy += busy
 		if len(groups) > 1 {
 			addGroup(&groups[1+c], levels, full, exposure, batched)

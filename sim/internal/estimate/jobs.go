@@ -10,13 +10,13 @@ import (
 
 // jobEstimate is the jobs of one group, over the whole period or one window.
 type jobEstimate struct {
-	loss, response, wait, share, slowdown, attempts figure
-	over                                            []figure
-	sections                                        []Tally
+	loss, response, wait, share, slowdown, attempts, goodput figure
+	over                                                     []figure
+	sections                                                 []Tally
 }
 
 // addJobs adds one run's tallies to the estimates of each group.
-func (e *Estimator) addJobs(groups []jobEstimate, parts, classes []Tally) {
+func (e *Estimator) addJobs(groups []jobEstimate, parts, classes []Tally, span float64) {
 	all := &parts[0]
 	if len(parts) > 1 {
 		all = new(Tally)
@@ -24,19 +24,20 @@ func (e *Estimator) addJobs(groups []jobEstimate, parts, classes []Tally) {
 			all.Merge(&parts[i])
 		}
 	}
-	e.addGroup(&groups[0], all, all)
+	e.addGroup(&groups[0], all, all, span)
 	for i := range e.parts {
-		e.addGroup(&groups[1+i], &parts[i], all)
+		e.addGroup(&groups[1+i], &parts[i], all, span)
 	}
 	for i := range classes {
-		e.addGroup(&groups[1+e.parts+i], &classes[i], all)
+		e.addGroup(&groups[1+e.parts+i], &classes[i], all, span)
 	}
 }
 
-func (e *Estimator) addGroup(j *jobEstimate, t, all *Tally) {
+func (e *Estimator) addGroup(j *jobEstimate, t, all *Tally, span float64) {
 	finished := float64(t.Finished)
 	j.loss.add(float64(t.Lost), float64(t.Arrived), e.batched)
 	j.attempts.add(float64(t.Attempts), float64(t.Arrived), e.batched)
+	j.goodput.add(finished, span, e.batched)
 	j.response.add(t.Response, finished, e.batched)
 	j.wait.add(t.Wait, finished, e.batched)
 	j.share.add(finished, float64(all.Finished), e.batched)
@@ -104,6 +105,10 @@ func (t *rowWriter) addJobRows(j *jobEstimate, group int, window result.Optional
 	}
 	if t.m.Client != nil && !isCluster {
 		t.add(key(result.Attempts), &j.attempts, math.Inf(1))
+	}
+	// The last window of a trace may be too short for a rate.
+	if t.m.HasGoodput() && !isCluster && (!window.Valid || t.m.Transient != nil) {
+		t.add(key(result.Goodput), &j.goodput, math.Inf(1))
 	}
 	if t.m.LosesAtServers() || !isCluster && t.m.Loses() {
 		t.addShare(key(result.Loss), &j.loss, t.Clump)

@@ -1,12 +1,14 @@
 package estimate
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/system"
 )
 
 // Measured returns the rows of the latencies that a trace has recorded: of all its jobs
@@ -16,10 +18,15 @@ func Measured(m *model.Model) (rows result.Rows) {
 	if trace == nil || trace.Latencies == nil {
 		return nil
 	}
-	windows, groups := m.Windows(), 1+len(m.Classes)
+	windows, groups, until := m.Windows(), 1+len(m.Classes), math.Inf(1)
+	if m.Arrivals.Users != nil { // the times of the log are not those of the run
+		windows, rows = 0, measuredGoodput(trace)
+	} else if m.Transient != nil {
+		until = m.Transient.Until
+	}
 	samples := make([][]float64, (1+windows)*groups) // the whole period first
 	for i, latency := range trace.Latencies {
-		if m.Transient != nil && trace.Times[i] >= m.Transient.Until {
+		if trace.Times[i] >= until {
 			break
 		}
 		periods := []int{0}
@@ -64,4 +71,12 @@ func measuredRows(m *model.Model, key result.Key, latencies []float64) (rows res
 		add(result.ResponseOver, 1-stat.CDF(threshold, stat.Empirical, latencies, nil))
 	}
 	return rows
+}
+
+func measuredGoodput(trace *system.Trace) result.Rows {
+	span := trace.Times[len(trace.Times)-1] - trace.Times[0]
+	if span == 0 {
+		return nil
+	}
+	return result.Rows{{Key: result.Key{Metric: result.Goodput, Group: result.All}, Method: result.Measured, Value: float64(len(trace.Times)-1) / span}}
 }

@@ -12,7 +12,8 @@ import (
 type Summary struct {
 	Span      float64      // the measured time
 	Area      [][]float64  // by cluster and level from 1: the integral of the servers with at least that many jobs
-	Held      float64      `json:",omitzero"` // the integral of the jobs in the balancer's line
+	Held      float64      `json:",omitzero"`  // the integral of the jobs in the balancer's line
+	InUse     []float64    `json:",omitempty"` // by cluster: the integral of the slots in use, where the lengths do not tell it
 	Drift     float64      // steady state: mean jobs in the second half of the span less the first
 	Jobs      []Tally      // see Tallies
 	Classes   []Tally      `json:",omitempty"` // outside a pool
@@ -42,6 +43,7 @@ type Window struct {
 type Snapshot struct {
 	Count       [][]int // by cluster and level from 1: the servers with at least that many jobs
 	Held        int     `json:",omitzero"`
+	InUse       []int   `json:",omitempty"`
 	VirtualWait float64
 }
 

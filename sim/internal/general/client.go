@@ -119,7 +119,7 @@ func (t *tier) timeOut(id int32, now float64) {
 
 // drop does away with a piece that is at its server or on its way.
 func (t *tier) drop(id int32, now float64) {
-	if p := &t.pieces.Items[id]; p.message != 0 {
+	if p := &t.pieces.Items[id]; !p.atServer() {
 		t.timers.Cancel(p.message, id)
 	} else {
 		t.withdraw(int(p.server), id, now)

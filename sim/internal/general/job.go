@@ -46,9 +46,12 @@ type stage uint8
 const (
 	away     stage = iota // from its server, before or after its service
 	heldBack              // until the hedge
-	atServer
-	refused // and on its way back
+	refused               // and on its way back
+	atStation
+	inSequel
 )
+
+func (p *piece) atServer() bool { return p.stage >= atStation }
 
 func (t *tier) newJob(arrival float64, l core.Label, from int32) int32 {
 	counts := t.Measured(arrival) && from != nobody

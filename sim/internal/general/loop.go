@@ -118,6 +118,8 @@ func (b *books) fire(kind agenda.TimerKind, subject int32, now float64) {
 		b.tiers[b.pieces.Items[subject].tier].reply(subject, now)
 	case agenda.LandingDue:
 		b.tiers[b.pieces.Items[subject].tier].land(subject, now)
+	case agenda.PauseDue:
+		b.tiers[b.pieces.Items[subject].tier].resume(subject, now)
 	case agenda.TimeoutDue:
 		b.tiers[b.jobs.Items[subject].tier].timeOut(subject, now)
 	case agenda.RetryDue:

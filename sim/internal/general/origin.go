@@ -26,6 +26,9 @@ type stream struct {
 func newStream(t *tier) *stream {
 	s := &stream{tier: t}
 	t.origin = s
+	if t.Model.Arrivals.Users != nil { // then the source has no arrivals
+		t.origin = newUsers(t)
+	}
 	return s
 }
 

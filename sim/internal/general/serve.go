@@ -14,23 +14,46 @@ func (t *tier) place(id int32, now float64) {
 	cluster := t.Cluster(server)
 	work := queue.Work{ID: id, Time: t.timeInSlot(p, cluster), Rank: p.rank}
 	t.landed++
-	p.serial, p.stage = t.landed, atServer
+	p.serial, p.stage = t.landed, atStation
 	if t.Ahead != nil {
 		t.foresee(server, work, now)
 	}
 	t.Change(server, +1, now)
 	t.Levels[cluster].Rise(int(t.Lengths[server]), now)
 	t.seats.Book(server, t.station.Add(server, work, now))
+	if t.lingering != nil {
+		t.countSlot(server, +1, now)
+	}
+}
+
+// depart has a piece that is done leave its server, and reply.
+func (t *tier) depart(server int, id int32, now float64) {
+	t.withdraw(server, id, now)
+	t.LastEnd = now
+	t.sendBack(id, now)
 }
 
 // withdraw takes a piece off its server, finished or not.
 func (t *tier) withdraw(server int, id int32, now float64) {
 	p := &t.pieces.Items[id]
-	started, next := t.station.Remove(server, id, now)
-	t.seats.Book(server, next)
+	switch {
+	case t.lingering == nil:
+		t.leaveStation(server, id, now)
+	case p.stage == inSequel:
+		t.lingering.remove(server, id, now)
+	default:
+		t.leaveStation(server, id, now)
+		t.countSlot(server, -1, now)
+	}
 	t.Levels[t.Cluster(server)].Fall(int(t.Lengths[server]), now)
 	t.Change(server, -1, now)
-	p.stage, p.started = away, started
+	p.stage = away
+}
+
+func (t *tier) leaveStation(server int, id int32, now float64) {
+	started, next := t.station.Remove(server, id, now)
+	t.seats.Book(server, next)
+	t.pieces.Items[id].started = started
 }
 
 func (t *tier) endService(tag int, now float64) {
@@ -44,11 +67,19 @@ func (t *tier) endService(tag int, now float64) {
 // refuseAll has a server send back all that it holds.
 func (t *tier) refuseAll(server int, now float64) {
 	for _, work := range t.heldAt(server, now) {
-		t.withdraw(server, work.ID, now)
-		t.pieces.Items[work.ID].stage, t.LastEnd = refused, now
-		t.sendBack(work.ID, now)
+		t.turnAway(server, work.ID, now)
+	}
+	for t.lingering != nil && len(t.lingering.at[server]) > 0 {
+		t.turnAway(server, t.lingering.at[server][0], now)
 	}
 	t.reviseWork(server, now)
+}
+
+// turnAway has a server refuse a piece that it holds.
+func (t *tier) turnAway(server int, id int32, now float64) {
+	t.withdraw(server, id, now)
+	t.pieces.Items[id].stage, t.LastEnd = refused, now
+	t.sendBack(id, now)
 }
 
 func (t *tier) setSpeed(server int, factor, now float64) {

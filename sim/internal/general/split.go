@@ -93,7 +93,7 @@ func (t *tier) cancelPieces(id int32, now float64) (start float64) {
 	j, start := &t.jobs.Items[id], math.Inf(1)
 	for next := j.first; next != 0; next = t.pieces.Items[next].sibling {
 		p := &t.pieces.Items[next]
-		if p.stage == atServer {
+		if p.atServer() {
 			t.withdraw(int(p.server), next, now)
 			t.ChangeOwn(int(p.server), j.Sender, -1, now)
 		}

@@ -15,14 +15,15 @@ type tier struct {
 	*core.Core
 	*dispatch.Dispatch
 	*books
-	seats   core.Seats
-	number  int16
-	origin  origin
-	members members
-	station queue.Station
-	client  *client     // nil without one
-	line    *line       // nil unless the balancer has one
-	delays  *core.Draws // nil without a network
+	seats     core.Seats
+	number    int16
+	origin    origin
+	members   members
+	station   queue.Station
+	client    *client     // nil without one
+	line      *line       // nil unless the balancer has one
+	delays    *core.Draws // nil without a network
+	lingering *lingerers  // nil unless a piece has a sequel
 
 	ranked     bool      // the station goes by rank
 	landed     int64     // pieces that have reached a server
@@ -54,6 +55,9 @@ func newTier(b *books, c *core.Core, d *dispatch.Dispatch, seats core.Seats) *ti
 	}
 	if m.Client != nil {
 		t.client = newClient(c, len(d.All))
+	}
+	if m.Busy < 1 {
+		t.useSequel(pause{t})
 	}
 	if m.Holds {
 		t.line = new(line)

@@ -1,6 +1,9 @@
 package general
 
-import "github.com/lbsim/lbsim/internal/lists"
+import (
+	"github.com/lbsim/lbsim/internal/lists"
+	"github.com/lbsim/lbsim/queue"
+)
 
 // This file says how a job's size becomes time in a slot, and time outside one.
 
@@ -16,14 +19,68 @@ func (t *tier) giveWork(id int32) {
 
 // timeInSlot returns how long a piece needs a slot that it does not share.
 func (t *tier) timeInSlot(p *piece, cluster int) float64 {
-	return p.size * t.Model.TimePerSize[cluster]
+	return p.size * t.Model.TimePerSize[cluster] * t.Model.Busy
+}
+
+// sequel is what a piece does at its server after its time in a slot. It ends by calling [tier.resume].
+type sequel interface {
+	begin(id int32, now float64)
+	// abandon is told of a piece that leaves its server, whether or not its sequel is over.
+	abandon(id int32, now float64)
+}
+
+// lingerers are the pieces that are in their sequel.
+type lingerers struct {
+	sequel
+	at     [][]int32 // by server
+	places []int32   // by piece: its place in that list
+}
+
+func (t *tier) useSequel(s sequel) {
+	t.lingering = &lingerers{sequel: s, at: make([][]int32, t.Model.Servers)}
+	t.InUse = make([]queue.Levels, len(t.Model.Clusters))
 }
 
 // served follows the end of a piece's time in a slot.
 func (t *tier) served(server int, id int32, now float64) {
-	t.withdraw(server, id, now)
-	t.LastEnd = now
-	t.sendBack(id, now)
+	l := t.lingering
+	if l == nil {
+		t.depart(server, id, now)
+		return
+	}
+	t.leaveStation(server, id, now)
+	t.countSlot(server, -1, now)
+	l.places = lists.Extend(l.places, int(id)+1)
+	l.places[id], l.at[server] = int32(len(l.at[server])), append(l.at[server], id)
+	t.pieces.Items[id].stage = inSequel
+	l.begin(id, now)
+}
+
+// resume follows the end of a piece's sequel.
+func (t *tier) resume(id int32, now float64) {
+	p := &t.pieces.Items[id]
+	p.message = 0
+	t.depart(int(p.server), id, now)
+}
+
+func (l *lingerers) remove(server int, id int32, now float64) {
+	list := l.at[server]
+	last := list[len(list)-1]
+	list[l.places[id]], l.places[last] = last, l.places[id]
+	l.at[server] = list[:len(list)-1]
+	l.abandon(id, now)
+}
+
+// countSlot notes that a piece has joined a server's station (+1) or left it (-1), while it still counts there.
+func (t *tier) countSlot(server, by int, now float64) {
+	cluster := t.Cluster(server)
+	switch {
+	case int(t.Lengths[server])-len(t.lingering.at[server]) > t.Model.Clusters[cluster].Slots:
+	case by > 0:
+		t.InUse[cluster].Rise(1, now)
+	default:
+		t.InUse[cluster].Fall(1, now)
+	}
 }
 
 // timeOutside returns what a job's response has beyond its last reply.
