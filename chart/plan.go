@@ -6,16 +6,18 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/present"
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
 // trialPanels draws each target's figure against the numbers of servers, or the traffic, that a
 // plan tried. With a metric, it draws only the targets on that.
 func trialPanels(res *result.Result, only result.Key) (panels []Panel) {
-	title, across := fmt.Sprint(res.Servers, " servers are the fewest"), "servers"
-	if res.Servers == 0 {
-		across = trafficName(res.Speedup)
-		title = fmt.Sprintf("the highest %s is %v", across, cmp.Or(res.Speedup, res.Rate))
+	across, answer := words.Varied(res.Answer().Varied())
+	title := answer + " servers are the fewest"
+	if across != "servers" {
+		across = trafficName(across)
+		title = fmt.Sprintf("the highest %s is %v", across, answer)
 	}
 	bounds := map[result.Key][]result.Optional{}
 	for _, target := range res.Targets {
@@ -54,7 +56,8 @@ func (p *Panel) addTrials(trials []result.Trial, rows map[int]result.Row, bound 
 	unsure := Series{Name: "is not shown to", Style: Marks, Color: 3}
 	var all []placedMember
 	for i, trial := range trials {
-		m := placedMember{x: cmp.Or(trial.Speedup, trial.Rate, float64(trial.Servers))}
+		var m placedMember
+		_, m.x = trial.Varied()
 		row, found := rows[i]
 		switch {
 		case !found:
@@ -80,11 +83,8 @@ func (p *Panel) addTrials(trials []result.Trial, rows map[int]result.Row, bound 
 	p.Y.Log = p.spansDecades()
 }
 
-func trafficName(speedup float64) string {
-	if speedup > 0 {
-		return "speedup"
-	}
-	return "arrival rate"
+func trafficName(varied string) string {
+	return cmp.Or(map[string]string{"rate": "arrival rate", "users": "number of users"}[varied], varied)
 }
 
 // answerPanels draws the answer of each case of a sweep, with a panel for each kind of answer.
@@ -93,13 +93,14 @@ func answerPanels(plans []result.Plan) (panels []Panel) {
 	var kinds []result.Key
 	for _, p := range plans {
 		key := result.Key{Group: "fewest servers"}
-		if p.Servers == 0 {
-			key.Group = "highest " + trafficName(p.Speedup)
+		varied, answer := p.Varied()
+		if varied != "servers" {
+			key.Group = "highest " + trafficName(varied)
 		}
 		m := member{settings: p.Case}
 		switch p.Verdict {
 		case result.Pass:
-			m.rows = result.Rows{{Case: p.Case, Key: key, Method: result.Simulation, Value: cmp.Or(p.Speedup, p.Rate, float64(p.Servers))}}
+			m.rows = result.Rows{{Case: p.Case, Key: key, Method: result.Simulation, Value: answer}}
 			if !slices.Contains(kinds, key) {
 				kinds = append(kinds, key)
 			}

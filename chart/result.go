@@ -26,6 +26,8 @@ func Of(res *result.Result) Figure {
 	switch {
 	case res.Orders != nil:
 		f.Panels = []Panel{orderPanel(res)}
+	case res.Fit != nil:
+		f.Panels = fitPanels(res)
 	case res.Tuning != nil:
 		f.Panels = tuningPanels(res)
 	case res.Plans != nil:

@@ -38,6 +38,9 @@ func (a *app) read(path string, sets []string) (*scenario.File, error) {
 	if path == "-" {
 		return a.reader.Read(io.TeeReader(a.stdin, &a.input), "standard input", sets...)
 	}
+	if scenario.IsLog(path) {
+		return a.reader.LoadLogs(append([]string{path}, a.moreLogs...), sets...)
+	}
 	file, err := a.reader.Load(path, sets...)
 	_, builtIn := findExample(path)
 	if errors.Is(err, fs.ErrNotExist) && builtIn {

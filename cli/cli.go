@@ -47,6 +47,7 @@ type app struct {
 	flags    flags
 	status   int
 	input    strings.Builder // what was read from stdin, which Slurm's tasks need again
+	moreLogs []string        // the files of a log after its first
 	taskArgs []string        // the arguments of a Slurm task
 	onSlurm  atomic.Bool     // there is a job to cancel before the process ends
 }
@@ -87,8 +88,8 @@ func (a *app) rootCommand() *cobra.Command {
 		Use:   a.name,
 		Short: "Simulate load balancing, and check it against theory",
 		Long: a.name + ` simulates load balancing over a farm of servers, solves the same system by
-theory, and says whether the two agree. FILE is a scenario in YAML or JSON, or - for
-standard input.
+theory, and says whether the two agree. FILE is a scenario in YAML or JSON, - for
+standard input, or an access log, which stands for the farm that wrote it.
 
 Exit status: 0 done or pass; 1 fail, or a target that cannot be met; 2 bad input, no
 steady state or no theory; 3 inconclusive; 130 interrupted.`,

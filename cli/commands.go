@@ -15,7 +15,7 @@ import (
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.sharded(a.runCommand()), a.sharded(a.solveCommand()), a.sharded(a.validateCommand()),
-		a.convergeCommand(), a.planCommand(), a.tuneCommand(), a.exampleCommand(), a.schemaCommand(),
+		a.convergeCommand(), a.fitCommand(), a.planCommand(), a.tuneCommand(), a.exampleCommand(), a.schemaCommand(),
 	}
 }
 
@@ -98,7 +98,7 @@ func (a *app) planCommand() *cobra.Command {
 	cmd := a.command("plan", "Find the fewest servers that meet every target, or the most traffic", func(ctx context.Context, path string) error {
 		return a.seek(ctx, path, question{answer: answer})
 	})
-	cmd.Flags().StringVar((*string)(&goal.Find), "find", string(study.Servers), "`what` to find: servers, the fewest at the same arrivals; or rate, the most traffic on the same servers")
+	cmd.Flags().StringVar((*string)(&goal.Find), "find", string(study.Servers), "`what` to find: servers, the fewest at the same arrivals; rate, the most traffic on the same servers; or users, the most in a closed loop")
 	cmd.Flags().StringArrayVar(&goal.Targets, "target", nil, "a `bound` such as 'response_p99<=5', in full [GROUP:]METRIC[.LEVEL][@TIME]<=VALUE; @* is every window or snapshot, and response_over(2) the share slower than 2; repeatable")
 	return cmd
 }

@@ -8,6 +8,8 @@ import (
 	"slices"
 
 	"github.com/spf13/cobra"
+
+	"github.com/lbsim/lbsim/scenario"
 )
 
 // flags are those that the commands share.
@@ -36,8 +38,8 @@ func (a *app) command(name, short string, run func(ctx context.Context, path str
 		Use:   name + " FILE",
 		Short: short,
 		Args: func(_ *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return fmt.Errorf("%s needs one scenario file, or - for standard input; \"%s example\" lists some to start from", name, a.name)
+			if len(args) == 0 || len(args) > 1 && slices.ContainsFunc(args, func(path string) bool { return !scenario.IsLog(path) }) {
+				return fmt.Errorf("%s needs one scenario file, the files of one log, or - for standard input; \"%s example\" lists some to start from", name, a.name)
 			}
 			return nil
 		},
@@ -45,7 +47,7 @@ func (a *app) command(name, short string, run func(ctx context.Context, path str
 			if err := f.check(); err != nil {
 				return err
 			}
-			a.invoked = cmd
+			a.invoked, a.moreLogs = cmd, args[1:]
 			return run(cmd.Context(), args[0])
 		},
 	}

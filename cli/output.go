@@ -32,7 +32,7 @@ func (a *app) report(res *result.Result, began time.Time) error {
 		}
 		a.say("warning: %s", warning)
 	}
-	if a.flags.format != "table" || a.flags.output != "" { // a table on the screen has these
+	if a.flags.format != "table" || a.flags.output != "" && !a.savesFarm(res) { // a table on the screen has these
 		for _, note := range a.said(res, result.Note) {
 			a.note("note: %s", note)
 		}
@@ -75,6 +75,9 @@ func (a *app) write(res *result.Result) error {
 			return table.WriteFull(w, res)
 		}
 		return table.Write(w, res)
+	}
+	if a.savesFarm(res) {
+		return errors.Join(saveFarm(a.flags.output, res), write(a.stdout))
 	}
 	if a.flags.output == "" || safefile.Is(a.flags.output, os.Stdout) {
 		return write(a.stdout)

@@ -36,6 +36,8 @@ const (
 	RowsLeftOut   Code = "rows_left_out"   // some of its rows are not jobs
 	FileDoubted   Code = "file_doubted"    // it may not mean what it was taken to
 	Traffic       Code = "traffic"         // what a trace holds
+	Fitted        Code = "fitted"          // what was found of the farm behind a log
+	Unexplained   Code = "unexplained"     // no model of a server explains that log
 	Overloaded    Code = "overloaded"      // a trace brings more work than the farm can do
 	HashOrders    Code = "hash_orders"     // the figures leave out the rare orders of keys that overload a server
 	NoSteadyState Code = "no_steady_state" // a case of a sweep was skipped, since its backlog grows without end

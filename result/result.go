@@ -118,11 +118,12 @@ type Result struct {
 	Checks  []Check  `json:"checks,omitempty"`
 	// Orders come from a study of convergence.
 	Orders []Order `json:"orders,omitempty"`
-	// Servers, Rate or Speedup is the answer of a plan, and Tried the trials on the way to it.
+	// Servers, Rate, Speedup or Users is the answer of a plan, and Tried the trials on the way to it.
 	// Speedup is for a trace, and is relative to the log as it was written.
 	Servers int     `json:"servers,omitempty"`
 	Rate    float64 `json:"rate,omitempty"`
 	Speedup float64 `json:"speedup,omitempty"`
+	Users   int     `json:"users,omitempty"`
 	Tried   []Trial `json:"tried,omitempty"`
 	// Plans takes their place in a sweep, with an entry for every case.
 	Plans []Plan `json:"plans,omitempty"`
@@ -130,6 +131,8 @@ type Result struct {
 	Targets []Target `json:"targets,omitempty"`
 	// Tuning is the answer of a search for the best values of some keys.
 	Tuning *Tuning `json:"tuning,omitempty"`
+	// Fit is the answer of a fit.
+	Fit *Fit `json:"fit,omitempty"`
 	// Skipped has the cases of a sweep that have no rows.
 	Skipped []Skipped `json:"skipped,omitempty"`
 }

@@ -38,6 +38,7 @@ const (
 	Idle          Metric = "idle"            // pools: the chance that the server at Position has no job
 	ResponseAt    Metric = "response_at"     // pools: Response, of the jobs whose window of servers begins at Position
 	ServiceRateAt Metric = "service_rate_at" // pools: ServiceRate, likewise
+	Capacity      Metric = "capacity"        // the most jobs that a logged farm can do in a unit of time
 	CoverageQueue Metric = "coverage_queue"  // share of runs whose queue is inside the CLT band
 	CoverageTail  Metric = "coverage_tail"   // share of runs whose tail is inside the CLT band
 	RunError      Metric = "run_error"       // root mean square distance of one run's queue from the limit
@@ -51,7 +52,7 @@ func Metrics() []Metric {
 	return []Metric{
 		Queue, Held, Utilization, Full, Loss, Attempts, Goodput, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
 		ResponseOver, Wait, Slowdown, VirtualWait, Relaxation, ServiceRate, LogEmpty, Tail, Idle, ResponseAt, ServiceRateAt,
-		CoverageQueue, CoverageTail, RunError, Bias, Remainder,
+		CoverageQueue, CoverageTail, RunError, Bias, Remainder, Capacity,
 	}
 }
 
@@ -61,6 +62,11 @@ func (m Metric) OfJobs() bool {
 	return slices.Contains([]Metric{Loss, Attempts, Goodput, Share, Response, ResponseOver, Wait, Slowdown}, m.Base())
 }
 
+// Rises reports whether more of the metric is better, so that a bound on it is a floor.
+func (m Metric) Rises() bool {
+	return slices.Contains([]Metric{Goodput, ServiceRate, ServiceRateAt, LogEmpty, Capacity}, m)
+}
+
 // Method names how a figure was obtained.
 type Method string
 
@@ -68,6 +74,7 @@ type Method string
 const (
 	Simulation Method = "simulation" // a Monte Carlo estimate
 	Measured   Method = "measured"   // what a log says that its jobs really took
+	ByFit      Method = "fitted"     // what follows from the farm that was fitted to a log
 	Exact      Method = "exact"      // exact for this number of servers
 	Refined    Method = "refined"    // the limit plus its 1/N term
 	Refined2   Method = "refined2"   // the limit plus its 1/N and 1/N² terms
@@ -79,7 +86,7 @@ const (
 
 // Methods returns every method, in the order in which rows are sorted.
 func Methods() []Method {
-	return []Method{Simulation, Measured, Difference, Exact, Refined2, Refined, Fluid, CLT, Ideal}
+	return []Method{Simulation, Measured, ByFit, Difference, Exact, Refined2, Refined, Fluid, CLT, Ideal}
 }
 
 // All is the group of every server and every job.

@@ -2,6 +2,7 @@ package scenario
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
@@ -11,7 +12,7 @@ import (
 // traffic are the keys that say how many jobs come, unless users do.
 var traffic = []string{"load", "rate", "rate_per_server", "trace"}
 
-func arrivals(v value, servers int) sim.Arrivals {
+func arrivals(v value, servers int, recorded *sim.Trace) sim.Arrivals {
 	v.only("load", "rate", "rate_per_server", "trace", "batch", "spill", "gaps", "profile", "bursts", "keys", "users")
 	a := sim.Arrivals{
 		Batch: optional(v.key("batch"), batch), Gaps: optional(v.key("gaps"), distribution), Profile: optional(v.key("profile"), profile),
@@ -29,14 +30,16 @@ func arrivals(v value, servers int) sim.Arrivals {
 	case "rate_per_server":
 		a.Rate = v.key(key).positive() * float64(servers)
 	case "trace":
-		a.Trace = trace(v.key(key))
+		if a.Trace = recorded; v.err == nil && !v.key("users").present() {
+			a.Users = loggedUsers(v)
+		}
 	}
 	return a
 }
 
 // users reads a closed loop. False is none, even for a log of one.
 func users(v value) *sim.Users {
-	if v.is(tree.Plain) && v.node.Value == "false" {
+	if v.is(tree.Plain) && strings.EqualFold(v.node.Value, "false") {
 		return nil
 	}
 	v.only("count", "think")

@@ -9,8 +9,10 @@ import (
 	"io/fs"
 
 	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/fit"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/result"
+	"github.com/lbsim/lbsim/sim"
 )
 
 // data is the columns read from a file that a scenario names.
@@ -34,10 +36,14 @@ type data struct {
 	tick                   float64 // the step of the log's clock, where it matters
 	tied                   int     // jobs that have the stamp of the one before
 	outside                []float64
-	spreadOut              bool  // each stamp was moved to a point of its tick
-	inOrder                bool  // and the ends of one tick have the order of their lines
-	refusal                error // why the sizes cannot be trusted
-	unitless               bool  // the times are numbers whose unit nothing shows
+	spreadOut              bool        // each stamp was moved to a point of its tick
+	inOrder                bool        // and the ends of one tick have the order of their lines
+	farm                   *fit.Farm   // that wrote the log, if the queueing was taken out
+	rivalSizes             [][]float64 // under its other readings
+	unfitted               string      // why the log cannot show how its servers work
+	users                  *sim.Users  // that the log shows
+	refusal                error       // why the sizes cannot be trusted
+	unitless               bool        // the times are numbers whose unit nothing shows
 }
 
 func (d *data) tell(n result.Notice) { d.notices = append(d.notices, n) }

@@ -56,6 +56,7 @@ type Case struct {
 
 	file      *File
 	root      *tree.Node
+	trace     *data         // nil without one
 	digests   []string      // of the files that it read
 	ownPolicy policy.Policy // nil for a built-in kind
 }
@@ -130,6 +131,9 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 	}
 	resolved, err := c.System.Resolve()
 	if err != nil {
+		if c.System.Arrivals.Users != nil && root.Child("arrivals").Child("users") == nil {
+			err = fmt.Errorf("%w (the log is of a closed loop; arrivals.users: false replays its stamps)", err)
+		}
 		return nil, c.Locate(err)
 	}
 	if r.trace != nil {
@@ -141,7 +145,7 @@ func (f *File) decode(root *tree.Node) (*Case, error) {
 		c.TimeUnit = "s"
 	}
 	c.JSON, c.digests, c.ownPolicy = f.portable(root), r.digests, r.ownPolicy
-	c.Notices = r.notices
+	c.Notices, c.trace = r.notices, r.trace
 	return c, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/lbsim/lbsim/fit"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/scenario/internal/formula"
@@ -11,9 +12,17 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-func clusters(root value) []sim.Cluster {
-	shared := withServerKeys(sim.Cluster{}, root)
+// clusters reads the servers. What the scenario leaves out is the logged farm's, if there is one.
+func clusters(root value, farm *fit.Farm) []sim.Cluster {
+	var shared sim.Cluster
 	v := root.key("servers")
+	if farm != nil {
+		if !v.is(tree.List) {
+			return loggedClusters(root, farm)
+		}
+		shared.Slots = farm.Readings[0].Slots
+	}
+	shared = withServerKeys(shared, root)
 	if !v.is(tree.List) {
 		if !v.want("a number, or a list of clusters", tree.Plain, tree.Text) {
 			return nil

@@ -28,12 +28,19 @@ func (c *Case) decode(root value) {
 	c.Name = optional(root.key("name"), value.text)
 	root.params = optional(root.key("params"), params)
 	sys := &c.System
-	sys.Clusters = clusters(root)
-	sys.Discipline = sim.Discipline(root.key("discipline").or("fifo").choice("fifo", "ps", "priority", "preemptive", "sjf", "srpt", "las"))
-	sys.Busy = optional(root.key("busy"), value.positive)
-	sys.Arrivals = arrivals(root.key("arrivals"), sys.Servers())
+	recorded := optional(root.key("arrivals").key("trace"), trace)
+	farm := root.loggedFarm()
+	sys.Clusters = clusters(root, farm)
+	if farm == nil {
+		root.key("discipline").or("fifo")
+	}
+	sys.Discipline = optional(root.key("discipline"), discipline)
+	sys.Busy = optional(root.key("busy"), share)
+	sys.Arrivals = arrivals(root.key("arrivals"), sys.Servers(), recorded)
 	sys.Size = sharedSize(root)
-	sys.Policy = policyOf(root.key("policy"), root.key("classes"), sys.Clusters)
+	if farm == nil || root.key("policy").present() {
+		sys.Policy = policyOf(root.key("policy"), root.key("classes"), sys.Clusters)
+	}
 	if _, pooled := sys.Policy.(policy.Pool); root.key("classes").present() && (!pooled || root.ownPolicy != nil) {
 		sys.Classes = classes(root.key("classes"), sys.Clusters, false)
 	}
@@ -48,7 +55,18 @@ func (c *Case) decode(root value) {
 	if root.trace != nil && root.err == nil {
 		loggedClasses(root, sys)
 	}
+	if farm != nil && root.err == nil {
+		useLogged(root, farm, sys)
+	}
 	root.warnOfUnusedParams()
+}
+
+func discipline(v value) sim.Discipline {
+	return sim.Discipline(v.choice("fifo", "ps", "priority", "preemptive", "sjf", "srpt", "las"))
+}
+
+func share(v value) float64 {
+	return v.numberThat("a share above 0 and up to 1", func(x float64) bool { return x > 0 && x <= 1 })
 }
 
 // delay reads a number or a distribution. No time is nil.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/lbsim/lbsim/fit"
 	"github.com/lbsim/lbsim/internal/limit"
 	"github.com/lbsim/lbsim/scenario/internal/formula"
 	"github.com/lbsim/lbsim/scenario/internal/table"
@@ -26,7 +27,7 @@ type traceKeys struct {
 	where                  string
 	ends, stamped          bool // the stamps tell when jobs ended; the scenario says what they tell
 	spread, spreadGiven    bool
-	slots                  int // 0 unless given
+	known                  fit.Model // of the logged servers
 	speedup                float64
 	params                 formula.Params
 	pieceSize              int // in bytes
@@ -72,7 +73,7 @@ func (k traceKeys) open(r io.Reader) (*table.Scanner, error) {
 
 func traceKeysOf(v value) traceKeys {
 	v.only("file", "time", "size", "time_unit", "speedup", "format", "log_format", "pattern", "where", "time_format",
-		"stamp", "latency", "latency_unit", "size_unit", "work", "server", "slots", "spread", "class", "key")
+		"stamp", "latency", "latency_unit", "size_unit", "work", "server", "slots", "discipline", "busy", "spread", "class", "key")
 	text := func(key string) string { return optional(v.key(key), value.text) }
 	expression := func(key string) string { return optional(v.key(key), value.expression) }
 	unit := func(key string) string {
@@ -85,7 +86,10 @@ func traceKeysOf(v value) traceKeys {
 		size: expression("size"), sizeUnit: unit("size_unit"),
 		server: text("server"), where: expression("where"), class: text("class"), key: text("key"),
 		spread: optional(v.key("spread"), value.flag), spreadGiven: v.key("spread").present(),
-		slots:   optional(v.key("slots"), value.count),
+		known: fit.Model{
+			Slots: optional(v.key("slots"), value.count), Busy: optional(v.key("busy"), share),
+			Discipline: sim.Discipline(optional(v.key("discipline"), func(v value) string { return v.choice("fifo", "ps") })),
+		},
 		speedup: v.key("speedup").or("1").positive(),
 	}
 	k.readFormat(v)
@@ -103,8 +107,8 @@ func traceKeysOf(v value) traceKeys {
 		v.key("size_unit").fail("is the unit of the trace's size, which is not given; that of latency and work is latency_unit")
 	case k.work != "" && k.size != "":
 		v.key("work").fail("is for finding the sizes, and cannot go with size")
-	case k.slots > limit.Slots:
-		v.key("slots").fail("%d is over the limit of %d", k.slots, limit.Slots)
+	case k.known.Slots > limit.Slots:
+		v.key("slots").fail("%d is over the limit of %d", k.known.Slots, limit.Slots)
 	}
 	return k
 }
@@ -190,13 +194,15 @@ func (k traceKeys) check(v value) {
 		v.key("latency_unit").fail("is the unit of latency, which is not given; that of size is size_unit")
 	case v.key("slots").present() && k.latency == "":
 		v.key("slots").fail("is for taking the queueing out of a log, which needs a latency; the slots of the simulated servers are a key at the top")
+	case (k.known.Discipline != "" || k.known.Busy != 0) && !k.recovers():
+		v.fail("discipline and busy are for taking the queueing out of a log, which needs a latency and no size; those of the simulated servers are keys at the top")
 	case v.key("server").present() && !timed:
 		v.key("server").fail("is for taking the queueing out of a log, which needs a latency too")
 	}
 }
 
 // recovers reports whether the sizes are to be found by taking the queueing out.
-// A log that has slots and names no servers is that of one server.
+// A log that has a model and names no servers is that of one server.
 func (k traceKeys) recovers() bool {
-	return k.size == "" && k.latency != "" && (k.server != "" || k.slots > 0)
+	return k.size == "" && k.latency != "" && (k.server != "" || k.known != fit.Model{})
 }

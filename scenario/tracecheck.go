@@ -19,7 +19,7 @@ func mean(values []float64) float64 {
 // scaleOf returns about the mean size of a trace's jobs, and the work that the farm can do.
 func scaleOf(sys sim.System) (size, capacity float64) {
 	for _, c := range sys.Clusters {
-		capacity += float64(c.Servers) * c.Capacity()
+		capacity += float64(c.Servers) * c.Capacity() / cmp.Or(sys.Busy, 1)
 	}
 	if sizes := sys.Arrivals.Trace.Sizes; sizes != nil {
 		return mean(sizes), capacity

@@ -5,9 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/lbsim/lbsim/fit"
 	"github.com/lbsim/lbsim/internal/crowd"
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
-	"github.com/lbsim/lbsim/sim"
 )
 
 // findSizes turns the durations of a log into sizes, and into time outside the servers.
@@ -32,17 +33,26 @@ func (d *data) findSizes(k traceKeys) error {
 			"name the column of the server, or give slots if this is one server's own log, and the queueing is taken out")
 		visits.sizes = visits.latencies
 		d.tell(result.FileRead.Note("it names no servers and shows no queueing, so each job's size is its whole time at its server"))
-	} else if err := d.recoverSizes(visits, max(1, k.slots)); err != nil {
+	} else if err := d.recoverSizes(visits, k.known); err != nil {
 		return err
 	}
-	d.sizes = visits.sizes
-	if jobs != nil {
-		d.sizes = make([]float64, len(jobs))
-		for i, job := range jobs {
-			d.sizes[job] = visits.sizes[i]
-		}
+	d.sizes = putBack(visits.sizes, jobs)
+	for _, sizes := range visits.rivalSizes {
+		d.rivalSizes = append(d.rivalSizes, putBack(sizes, jobs))
 	}
 	return nil
+}
+
+// putBack undoes [picked].
+func putBack(values []float64, rows []int32) []float64 {
+	if rows == nil {
+		return slices.Clone(values)
+	}
+	out := make([]float64, len(rows))
+	for i, row := range rows {
+		out[row] = values[i]
+	}
+	return out
 }
 
 // visits returns when each request came to its server and how long it stayed, in the order
@@ -50,9 +60,9 @@ func (d *data) findSizes(k traceKeys) error {
 // It sets the time that is left over, which is spent outside the servers.
 func (d *data) visits() (*data, []int32) {
 	if d.held == nil && d.works == nil {
-		return &data{times: d.times, latencies: d.latencies, servers: d.servers, failed: d.failed}, nil
+		return &data{times: slices.Clone(d.times), latencies: d.latencies, servers: d.servers, failed: d.failed, classes: d.classes}, nil
 	}
-	visits := &data{times: slices.Clone(d.times), latencies: slices.Clone(d.latencies), servers: d.servers, failed: d.failed}
+	visits := &data{times: slices.Clone(d.times), latencies: slices.Clone(d.latencies), servers: d.servers, failed: d.failed, classes: d.classes}
 	for i, held := range d.held {
 		visits.times[i] += held
 		visits.latencies[i] = max(0, d.latencies[i]-held)
@@ -67,34 +77,73 @@ func (d *data) visits() (*data, []int32) {
 	return visits, visits.order()
 }
 
-// recoverSizes takes the queueing out of the visits.
-func (d *data) recoverSizes(visits *data, slots int) error {
-	t := sim.Trace{Times: visits.times, Latencies: visits.latencies}
-	if err := t.RecoverSizes(visits.servers, slots); err != nil {
+// recoverSizes fits the visits, which takes the queueing out of them.
+func (d *data) recoverSizes(visits *data, known fit.Model) (err error) {
+	stay := mean(visits.latencies)
+	log := fit.Log{
+		Arrivals: visits.times, Stays: visits.latencies, Servers: visits.servers, Names: d.serverNames,
+		Failed: visits.failed, Classes: visits.classes, Tick: d.blur(stay),
+	}
+	for _, held := range d.held {
+		if held > 2*d.tick {
+			log.Held++
+		}
+	}
+	coarse := fmt.Sprintf("its stamps are in steps of %g s, too coarse to take the queueing out", d.tick)
+	switch {
+	case known.Slots > 0:
+	case d.blur(stay) > stay/4:
+		known, d.unfitted = fit.Model{Slots: 1, Busy: 1}, coarse+": log finer times, such as NGINX's $msec"
+	case len(visits.times) < fit.FewestRequests:
+		d.unfitted = fmt.Sprintf("%d requests are too few to tell how the servers work: record some thousands, at a busy time", len(visits.times))
+	}
+	if d.farm, err = fit.Find(log, known); err != nil {
 		return err
 	}
-	visits.sizes = t.Sizes
-	size, stay := mean(visits.sizes), mean(visits.latencies)
+	lead := d.farm.Readings[0]
+	visits.sizes = lead.Sizes
+	for _, r := range d.farm.Readings[1:] {
+		visits.rivalSizes = append(visits.rivalSizes, r.Sizes)
+	}
+	size := mean(visits.sizes)
 	if size < 0.99*stay && d.blur(stay) > size/4 {
-		d.refuseQueueing(visits.times, visits.latencies, visits.servers, fmt.Sprintf("its stamps are in steps of %g s, too coarse to take the queueing out", d.tick),
-			"log finer times, such as NGINX's $msec, or give size")
-		visits.sizes = visits.latencies
+		d.refuseQueueing(visits.times, visits.latencies, visits.servers, coarse, "log finer times, such as NGINX's $msec, or give size")
+		visits.sizes, visits.rivalSizes, d.farm = visits.latencies, nil, nil
 		d.tell(result.FileRead.Note("it shows no queueing, so each job's size is its whole time at its server"))
 		return nil
 	}
-	overtaking := 0
-	for i, size := range visits.sizes {
-		if failed := visits.failed != nil && visits.failed[i]; size == 0 && visits.latencies[i] > 2*d.blur(stay) && !failed {
-			overtaking++
+	if share := d.farm.Overtaken; share > fit.MostOvertaken && (known.Slots > 0 || d.unfitted != "") {
+		d.refusal = fmt.Errorf("%.0f of %d requests ended before a slot was free for them, so the logged servers did more than %d at once: raise the trace's slots",
+			share*float64(len(visits.sizes)), len(visits.sizes), lead.Slots)
+	}
+	d.tell(result.FileRead.Note("sizes are the times at the logged servers less the queueing, with %v each: a mean of %.4g s, of %.4g s", lead.Model, size, stay))
+	d.tellOfServers()
+	return nil
+}
+
+// tellOfServers says how the logged servers differ from a fixed farm of equals.
+func (d *data) tellOfServers() {
+	f := d.farm
+	var unequal, failing []string
+	for _, server := range f.Servers {
+		if speed := f.Readings[0].Speeds[server]; speed != 1 {
+			unequal = append(unequal, fmt.Sprintf("%s has %.2g", f.Name(server), speed))
 		}
 	}
-	if overtaking > len(visits.sizes)/20 {
-		d.refusal = fmt.Errorf("%d of %d requests ended before a slot was free for them, so the logged servers did more than %d at once: raise the trace's slots",
-			overtaking, len(visits.sizes), slots)
+	for _, server := range f.Failing {
+		failing = append(failing, f.Name(server))
 	}
-	d.tell(result.FileRead.Note("sizes are the times at the %d logged server(s) less the queueing, with %d slot(s) each: a mean of %.4g s, of %.4g s",
-		slices.Max(d.servers)+1, slots, size, stay))
-	return nil
+	if unequal != nil {
+		d.tell(result.Fitted.Note("against the median server's speed of 1, %s", words.Names(unequal)))
+	}
+	if failing != nil {
+		d.tell(result.Fitted.Warning("%s failed fast, which flatters what was measured: the farm has it mended, and the requests that it failed have ordinary sizes", words.Names(failing)))
+	}
+	if names := len(f.Readings[0].Speeds); f.Fewest < f.Most {
+		d.tell(result.Fitted.Note("its %d servers came and went, with %d to %d there at once; the farm has the usual %d throughout", names, f.Fewest, f.Most, len(f.Servers)))
+	} else if names > len(f.Servers) {
+		d.tell(result.Fitted.Note("its %d servers came and went, with %d there at once", names, len(f.Servers)))
+	}
 }
 
 // fewestToBlur is the jobs from which a log is taken to be a recording, with a clock that rounds.

@@ -104,3 +104,21 @@ func TestWhereActsAfterTheQueueingIsOut(t *testing.T) {
 	assert.Equal(t, []float64{0.5, 0}, trace.Outside)
 	assert.Equal(t, []float64{1.5, 0.5}, trace.Latencies)
 }
+
+func TestSpreadEndsKeepTheOrderOfTheirLines(t *testing.T) {
+	content := "end,size\n"
+	for i := range 50 {
+		content += fmt.Sprintf("%d,%g\n", i/10, 1+float64(i)/1e9)
+	}
+	assert.IsIncreasing(t, mustReadLog(t, "time: end\nsize: size\nstamp: end\nspread: true", content).System.Arrivals.Trace.Sizes)
+}
+
+func TestASpeedupMakesTheTickFinerToo(t *testing.T) {
+	content := "at,size\n"
+	for i := range 50 {
+		content += fmt.Sprintf("%d,0.5\n", i/2)
+	}
+	_, err := readLog(t.TempDir(), "time: at\nsize: size", content)
+	require.ErrorContains(t, err, "spread")
+	mustReadLog(t, "time: at\nsize: size\nspeedup: 100", content)
+}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/lbsim/lbsim/fit"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -17,7 +18,13 @@ func (d *data) prepare(k traceKeys) error {
 		return err
 	}
 	d.dropUnwanted()
-	d.servers, d.held, d.works, d.failed = nil, nil, nil, nil
+	d.held, d.works, d.failed = nil, nil, nil
+	if d.farm == nil {
+		d.servers = nil
+	}
+	if d.latencies != nil && !d.spreadOut {
+		d.users = fit.Users(d.times, d.latencies, d.tick)
+	}
 	d.startAtZero(k.speedup)
 	d.tick /= k.speedup
 	if k.speedup != 1 && d.latencies != nil {
@@ -42,7 +49,7 @@ func (d *data) findArrivals(k traceKeys) {
 		d.order()
 	}
 	d.tied = ties(stamps)
-	if d.crowded() || k.spread || d.servers != nil {
+	if d.crowded() || k.spread || d.latencies != nil {
 		d.tick = tickOf(stamps, d.tied)
 	}
 	durations := d.latencies
@@ -139,6 +146,9 @@ func (d *data) pick(rows []int32) {
 	}
 	for _, column := range []*[]int32{&d.servers, &d.keys, &d.classes} {
 		*column = picked(*column, rows)
+	}
+	for i, sizes := range d.rivalSizes {
+		d.rivalSizes[i] = picked(sizes, rows)
 	}
 	d.unwanted, d.failed = picked(d.unwanted, rows), picked(d.failed, rows)
 }

@@ -8,9 +8,11 @@ import (
 
 // WithServers returns a resolved system with n servers and the same arrivals. Clusters
 // keep their proportions as nearly as whole servers allow, each has at least one,
-// and none ever shrinks as n grows (the method of Sainte-Laguë).
+// and none ever shrinks as n grows (the method of Sainte-Laguë). A fitted farm
+// keeps its slow servers instead, and adds or removes ordinary ones.
 func (s System) WithServers(n int) (System, error) {
-	if n < len(s.Clusters) {
+	logged := s.Fitted().OwnServers
+	if n < 1 || n < len(s.Clusters) && !logged {
 		return s, fault.At("servers", "%d are too few for %d clusters", n, len(s.Clusters))
 	}
 	classes, whole := s.Classes, "farm"
@@ -21,6 +23,9 @@ func (s System) WithServers(n int) (System, error) {
 		if c.Servers != nil {
 			return s, fault.At("classes", "%s lists its servers, so the %s cannot change its size", c.Name, whole)
 		}
+	}
+	if logged {
+		return s.withOwnServers(n), nil
 	}
 	old, total, given := s.Clusters, float64(s.Servers()), 0
 	s.Clusters = slices.Clone(old)

@@ -29,6 +29,13 @@ const (
 // Run simulates the system and returns its estimates. A steady state that does
 // not exist gives an error that wraps [ErrNoSteadyState].
 func Run(ctx context.Context, sys System, opts Options) (*result.Result, error) {
+	if sys.Fitted().Servers > 0 {
+		return runFitted(ctx, sys, opts)
+	}
+	return runOne(ctx, sys, opts)
+}
+
+func runOne(ctx context.Context, sys System, opts Options) (*result.Result, error) {
 	r, err := newRun(sys, opts)
 	if err != nil {
 		return nil, err

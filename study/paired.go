@@ -37,7 +37,7 @@ func (o *outcome) compares(row result.Row) bool {
 	if row.Method != result.Simulation || row.Time.Valid || row.Group != result.All && !slices.Contains(o.classes, row.Group) {
 		return false
 	}
-	metrics := []result.Metric{result.Queue, result.Held, result.Loss, result.Attempts, result.Response, result.ResponseOver, result.Wait, result.Slowdown}
+	metrics := []result.Metric{result.Queue, result.Held, result.Loss, result.Attempts, result.Goodput, result.Response, result.ResponseOver, result.Wait, result.Slowdown}
 	return slices.Contains(metrics, row.Metric.Base())
 }
 
@@ -131,10 +131,19 @@ func differences(baseline, other *outcome) result.Rows {
 			stdErr := math.Sqrt(max(0, x*x+y*y-2*rho*math.Sqrt(float64(n)/float64(m))*x*y))
 			half := stats.T(0.05, min(baseline.samples(key.Metric), other.samples(key.Metric))) * stdErr
 			row.StdErr, row.Low, row.High = result.Some(stdErr), result.Some(row.Value-half), result.Some(row.Value+half)
+			if other.Result.Notices.Has(result.Fitted) { // the two values may be those of different models of the log
+				row.Low.Value -= max(0, b.Value-b.Low.Value-margin(b, other)) + max(0, a.High.Value-a.Value-margin(a, baseline))
+				row.High.Value += max(0, b.High.Value-b.Value-margin(b, other)) + max(0, a.Value-a.Low.Value-margin(a, baseline))
+			}
 		}
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+// margin returns the part of a figure's interval, on each side, that chance explains.
+func margin(row result.Row, of *outcome) float64 {
+	return stats.T(0.05, of.samples(row.Metric)) * row.StdErr.Value
 }
 
 // correlation is that of the replications that both cases have, or 0 if they cannot show one.

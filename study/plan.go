@@ -19,6 +19,7 @@ type Unknown string
 const (
 	Servers Unknown = "servers" // the fewest, at the same total arrival rate
 	Rate    Unknown = "rate"    // the most traffic, on the same servers
+	Users   Unknown = "users"   // the most users of a closed loop, on the same servers
 )
 
 // Goal says what [Plan] must reach.
@@ -40,7 +41,7 @@ var ErrUnreachable = plan.ErrUnreachable
 var ErrInconclusive = plan.ErrInconclusive
 
 // Plan finds the fewest servers, or the most traffic, with which a case meets every target.
-// The result has the answer in Servers, in Rate or for a trace in Speedup, its figures in
+// The result has the answer in Servers, in Users, in Rate or for a trace in Speedup, its figures in
 // Rows, and the trials on the way to it in Tried. Several cases each have theirs in Plans,
 // where one whose targets cannot be met is listed, and is no error.
 func Plan(ctx context.Context, sweep Sweep, goal Goal, opts Options) (*result.Result, error) {
@@ -64,8 +65,13 @@ func Plan(ctx context.Context, sweep Sweep, goal Goal, opts Options) (*result.Re
 		q.answer = func(ctx context.Context, c *member, measuring sim.Options) (*result.Result, error) {
 			return plan.FindRate(ctx, c.system, cmp.Or(c.speedup, 1), targets, measuring)
 		}
+	case Users:
+		q.name = fmt.Sprintf("plan users %q", goal.Targets)
+		q.answer = func(ctx context.Context, c *member, measuring sim.Options) (*result.Result, error) {
+			return plan.FindUsers(ctx, c.system, targets, measuring)
+		}
 	default:
-		return nil, fmt.Errorf("a plan can find %s or %s, not %q", Servers, Rate, goal.Find)
+		return nil, fmt.Errorf("a plan can find %s, %s or %s, not %q", Servers, Rate, Users, goal.Find)
 	}
 	res, caseErr := ask(ctx, sweep, q, opts)
 	if res == nil {
@@ -88,8 +94,8 @@ func plansOf(outcomes []outcome) (plans []result.Plan) {
 		p := result.Plan{Case: o.settings}
 		switch {
 		case o.err == nil:
-			res := o.Result
-			p.Verdict, p.Servers, p.Rate, p.Speedup, p.Tried = result.Pass, res.Servers, res.Rate, res.Speedup, res.Tried
+			p = o.Result.Answer()
+			p.Case = o.settings
 		case errors.Is(o.err, ErrUnreachable):
 			p.Verdict, p.Reason = result.Fail, o.err.Error()
 		default:

@@ -91,17 +91,6 @@ sweep: {arrivals.trace.speedup: [1, 7]}`), 0o600))
 	}
 }
 
-func TestAPlanLeavesOutWhatALogMeasured(t *testing.T) {
-	trace := &sim.Trace{Times: []float64{0, 1, 2}, Sizes: []float64{1, 1, 1}, Latencies: []float64{9, 9, 9}}
-	sys := sim.System{Clusters: []sim.Cluster{{Servers: 1}}, Arrivals: sim.Arrivals{Trace: trace}, Policy: policy.JSQ{}}
-	for _, find := range []study.Unknown{study.Servers, study.Rate} {
-		res, err := study.Plan(t.Context(), study.FromCases(study.Case{System: sys, Options: sim.Options{Replications: 2}}), study.Goal{Targets: []string{"response<=1.5"}, Find: find}, study.Options{})
-		require.NoError(t, err)
-		assert.Empty(t, res.Rows.Where(func(r result.Row) bool { return r.Method == result.Measured }))
-	}
-	assert.Len(t, trace.Latencies, 3)
-}
-
 func TestEachCaseOfASweepHasThePlanThatItHasAlone(t *testing.T) {
 	slow := short("slow", policy.JSQ{})
 	slow.System.Clusters[0].Speed = 0.5

@@ -2,7 +2,7 @@
 // policies on the same jobs, plans capacity, and keeps finished work in a journal.
 //
 // A [Sweep] is a list of cases, from a scenario file ([FromFile]) or made in Go
-// ([FromCases]). [Run], [Solve], [Validate], [Converge], [Plan] and [Tune] are the questions,
+// ([FromCases]). [Run], [Solve], [Validate], [Converge], [Fit], [Plan] and [Tune] are the questions,
 // and give what the lbsim commands of those names give.
 //
 // # Pairs

@@ -26,6 +26,8 @@ type Trace struct {
 	// Latencies, if set, has the response that was measured for each job. They change
 	// nothing that is simulated, and give the rows of the method [result.Measured].
 	Latencies []float64
+	// Fitted is set if the sizes were found by fitting a log.
+	Fitted *Fitted
 }
 
 // Check reports a trace that cannot be replayed.

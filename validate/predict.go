@@ -96,6 +96,9 @@ func predict(ctx context.Context, sys sim.System, limitOnly bool) (p *prediction
 
 func (p *prediction) theories() []func(context.Context) error {
 	_, modeled := p.sys.Policy.(Modeler)
+	if p.features.Has(model.Closed, model.Waiting) {
+		return []func(context.Context) error{p.addNetwork}
+	}
 	if p.features.Has(model.Pool) && modeled {
 		return []func(context.Context) error{p.addLimit, p.addPool}
 	}
@@ -152,8 +155,8 @@ func (p *prediction) reference(key result.Key) (reference, bool) {
 
 // headline is the figure in which a pass must have been able to see an error.
 func (p *prediction) headline() result.Key {
-	// Behind one line the servers' own queues follow from the load alone.
-	if p.pooled || p.features.Has(model.Central) {
+	// Behind one line the servers' own queues follow from the load alone, and with users mostly from their number.
+	if p.pooled || p.features.Has(model.Central, model.Closed) {
 		return result.Key{Metric: result.Response, Group: result.All}
 	}
 	return result.Key{Metric: result.Queue, Group: result.All}

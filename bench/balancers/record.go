@@ -33,21 +33,36 @@ func record(ctx context.Context, dir string, length time.Duration) error {
 		index.Versions = append(index.Versions, version)
 	}
 	var rigs []*rig
-	defer func() {
-		for _, r := range rigs {
-			r.stop()
-		}
-	}()
-	// No request is sent before all listen, or its connection might take a port that was found free.
 	for _, f := range farms {
 		requests := f.traffic(length)
 		index.Sent[f.String()] = len(requests)
 		for _, s := range setups {
-			r := &rig{log: filepath.Join(dir, s.logName(f)), requests: requests}
-			rigs = append(rigs, r)
-			if err := r.start(ctx, f, s); err != nil {
-				return err
+			rigs = append(rigs, &rig{log: filepath.Join(dir, s.logName(f)), requests: requests, farm: f, setup: s})
+		}
+	}
+	if err := runRigs(ctx, rigs); err != nil {
+		return err
+	}
+	text, err := json.Marshal(index)
+	if err != nil {
+		return err
+	}
+	return os.WriteFile(filepath.Join(dir, indexName), text, 0o644)
+}
+
+// runRigs runs some at the same time. If one fails, it leaves no log that could pass for a whole one.
+func runRigs(ctx context.Context, rigs []*rig) (err error) {
+	defer func() {
+		for _, r := range rigs {
+			if r.stop(); err != nil {
+				_ = os.Remove(r.log) // it may never have been made
 			}
+		}
+	}()
+	// No request is sent before all listen, or its connection might take a port that was found free.
+	for _, r := range rigs {
+		if err := r.start(ctx); err != nil {
+			return err
 		}
 	}
 	group, ctx := errgroup.WithContext(ctx)
@@ -58,31 +73,27 @@ func record(ctx context.Context, dir string, length time.Duration) error {
 			return r.run(ctx)
 		})
 	}
-	if err := group.Wait(); err != nil {
-		return err
-	}
-	text, err := json.Marshal(index)
-	if err != nil {
-		return err
-	}
-	return os.WriteFile(filepath.Join(dir, indexName), text, 0o644)
+	return group.Wait()
 }
 
 // A rig is one balancer in front of backends of its own.
 type rig struct {
 	log, address string
+	farm         farm
+	setup        setup
 	requests     []request
 	stops        []func()
 }
 
-func (r *rig) start(ctx context.Context, f farm, s setup) error {
+func (r *rig) start(ctx context.Context) error {
+	f, s := r.farm, r.setup
 	with := settings{Directive: s.directive}
 	if s.maxconn {
 		with.Maxconn = f.slots
 	}
 	for _, c := range s.clusters(f) {
 		for range c.servers {
-			backend := newBackend(f.slots, c.speed)
+			backend := newBackend(f.work, f.slots, c.speed)
 			r.stops = append(r.stops, backend.Close)
 			with.Backends = append(with.Backends, upstream{backend.Listener.Addr().String(), c.weight})
 		}

@@ -42,15 +42,11 @@ func report(ctx context.Context, dir string, source setup, checkOnly bool) error
 			if err != nil {
 				return err
 			}
-			fmt.Fprintf(&table, "%-5v %-26v", f, s)
-			for _, metric := range []result.Metric{result.Response, result.ResponseP99} {
-				cells, err := compare(own, predicted, metric)
-				if err != nil {
-					return fmt.Errorf("%s: %w", s.logName(f), err)
-				}
-				table.WriteString(cells)
+			cells, err := compare(own, predicted)
+			if err != nil {
+				return fmt.Errorf("%s: %w", s.logName(f), err)
 			}
-			table.WriteString("\n")
+			fmt.Fprintf(&table, "%-5v %-26v%s\n", f, s, cells)
 		}
 		fmt.Printf("%v: all %d requests were read from each of %d logs.\n", f, sent, len(setups))
 	}
@@ -66,16 +62,19 @@ func report(ctx context.Context, dir string, source setup, checkOnly bool) error
 	return nil
 }
 
-// compare returns the table's cells for one metric.
-func compare(own, predicted *result.Result, metric result.Metric) (string, error) {
-	measured, logged := own.Rows.Find(result.Measured, result.Key{Metric: metric})
-	simulated, found := predicted.Rows.Find(result.Simulation, result.Key{Metric: metric})
-	if !logged || !found {
-		return "", fmt.Errorf("there is no %s", metric)
+// compare returns a table's cells for the mean and the p99.
+func compare(own, predicted *result.Result) (cells string, err error) {
+	for _, metric := range []result.Metric{result.Response, result.ResponseP99} {
+		measured, logged := own.Rows.Find(result.Measured, result.Key{Metric: metric})
+		simulated, found := predicted.Rows.Find(result.Simulation, result.Key{Metric: metric})
+		if !logged || !found {
+			return "", fmt.Errorf("there is no %s", metric)
+		}
+		miss := simulated.Value/measured.Value - 1
+		chance := simulated.StdErr.Value * math.Sqrt(replications) / simulated.Value
+		cells += fmt.Sprintf(" %10.0f %9.0f %+5.1f%% %5.1f%%", 1000*measured.Value, 1000*simulated.Value, 100*miss, 100*chance)
 	}
-	miss := simulated.Value/measured.Value - 1
-	chance := simulated.StdErr.Value * math.Sqrt(replications) / simulated.Value
-	return fmt.Sprintf(" %10.0f %9.0f %+5.1f%% %5.1f%%", 1000*measured.Value, 1000*simulated.Value, 100*miss, 100*chance), nil
+	return cells, nil
 }
 
 // replay simulates the requests in one setup's log under another setup, by a scenario such as a user would write.

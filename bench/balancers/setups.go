@@ -11,13 +11,15 @@ type farm struct {
 	servers, slots int
 	load           float64
 	// size is the mean. It is long beside the logs' millisecond and a busy machine's delays.
-	size time.Duration
+	size  time.Duration
+	work  work
+	burns bool // its backends need the processor
 }
 
 // At these loads the policies differ, while one run of a random policy has a standard deviation of 3% at most.
 var farms = []farm{
-	{servers: 16, slots: 1, load: 0.6, size: 150 * time.Millisecond},
-	{servers: 4, slots: 8, load: 0.9, size: 400 * time.Millisecond},
+	{servers: 16, slots: 1, load: 0.6, size: 150 * time.Millisecond, work: inThread},
+	{servers: 4, slots: 8, load: 0.9, size: 400 * time.Millisecond, work: inThread},
 }
 
 func (f farm) String() string { return fmt.Sprintf("%dx%d", f.servers, f.slots) }

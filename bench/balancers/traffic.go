@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"net/http/httptest"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -16,21 +15,6 @@ const (
 	// mostInFlight ends a recording whose machine cannot keep up.
 	mostInFlight = 400
 )
-
-// newBackend starts a server on loopback that sleeps for each request's size, first come first served in its slots.
-func newBackend(slots int, speed float64) *httptest.Server {
-	busy := make(chan struct{}, slots)
-	return httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		size, err := time.ParseDuration(r.Header.Get(sizeHeader))
-		if err != nil {
-			http.Error(w, err.Error(), http.StatusBadRequest)
-			return
-		}
-		busy <- struct{}{}
-		sleep(r.Context(), time.Duration(float64(size)/speed))
-		<-busy
-	}))
-}
 
 func sleep(ctx context.Context, length time.Duration) {
 	select {

@@ -31,7 +31,7 @@ func TestSendFailsOnARefusal(t *testing.T) {
 }
 
 func TestSendIsOpenLoopAndBounded(t *testing.T) {
-	backend := newBackend(1, 1)
+	backend := newBackend(inThread, 1, 1)
 	defer backend.Close()
 	requests := make([]request, mostInFlight+1)
 	for i := range requests {

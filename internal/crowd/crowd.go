@@ -14,23 +14,32 @@ import (
 )
 
 // Met returns the number of requests in flight that each met at its server, or in the
-// whole farm if servers is nil. The arrivals are sorted.
+// whole farm if servers is nil. The arrivals are sorted. Requests of one stamp meet the
+// same number, since a log has those in the order of their ends.
 func Met(arrivals, latencies []float64, servers []int32) []int32 {
-	ends := make([]heap.Times, 1)
+	type place struct {
+		ends heap.Times
+		at   float64
+		met  int32
+	}
+	places := make([]place, 1)
 	if servers != nil {
-		ends = make([]heap.Times, slices.Max(servers)+1)
+		places = make([]place, slices.Max(servers)+1)
 	}
 	met := make([]int32, len(arrivals))
 	for i, now := range arrivals {
-		own := &ends[0]
+		own := &places[0]
 		if servers != nil {
-			own = &ends[servers[i]]
+			own = &places[servers[i]]
 		}
-		for len(*own) > 0 && (*own)[0] <= now {
-			own.Pop()
+		for len(own.ends) > 0 && own.ends[0] <= now {
+			own.ends.Pop()
 		}
-		met[i] = int32(len(*own))
-		own.Push(now + latencies[i])
+		if now-own.at > 1e-7 { // the same stamp but for rounding
+			own.at, own.met = now, int32(len(own.ends))
+		}
+		met[i] = own.met
+		own.ends.Push(now + latencies[i])
 	}
 	return met
 }
@@ -53,6 +62,9 @@ func (r Rise) Ratio() float64 {
 func (r Rise) Above(bound float64) bool {
 	return r.Ratio() > bound && r.Crowded-r.Lone > 4*math.Sqrt(r.Variance)
 }
+
+// Below is Above for a fall.
+func (r Rise) Below(bound float64) bool { return Rise{r.Lone, r.Crowded, r.Variance}.Above(1 / bound) }
 
 // fewestInQuarter is the requests that it takes to estimate a quarter's variance.
 const fewestInQuarter = 10

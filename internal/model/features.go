@@ -123,6 +123,11 @@ var ruleFeatures = map[policy.Rule]Feature{
 	policy.RuleCentral: Central, policy.RuleHash: Hash,
 }
 
+// fittedFields make other systems of one, and change nothing in a run of it.
+const fittedFields = "Arrivals.Trace.Fitted.Servers Arrivals.Trace.Fitted.OwnServers Arrivals.Trace.Fitted.Changed Arrivals.Trace.Fitted.Doubts " +
+	"Arrivals.Trace.Fitted.Rivals.Sizes Arrivals.Trace.Fitted.Rivals.Slots Arrivals.Trace.Fitted.Rivals.Discipline " +
+	"Arrivals.Trace.Fitted.Rivals.Busy Arrivals.Trace.Fitted.Rivals.Speeds"
+
 // use is a feature, the fields of a System that it stands for, and whether a model has it.
 type use struct {
 	feature Feature
@@ -166,7 +171,7 @@ func (m *Model) uses() []use {
 		{Spill, "Arrivals.Spill", a.Spill},
 		{Gaps, "Arrivals.Gaps", a.Gaps != nil && !m.Poisson},
 		{Profile, "Arrivals.Profile", a.Profile != nil},
-		{Replay, "Arrivals.Trace.Times Arrivals.Trace.Latencies", a.Trace != nil},
+		{Replay, "Arrivals.Trace.Times Arrivals.Trace.Latencies " + fittedFields, a.Trace != nil},
 		{Outside, "Arrivals.Trace.Outside", a.Trace != nil && a.Trace.Outside != nil},
 		{Closed, "Arrivals.Users.Count Arrivals.Users.Think", a.Users != nil},
 		{Waiting, "Busy", m.Busy < 1},

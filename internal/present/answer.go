@@ -17,6 +17,8 @@ func (d *draft) writeAnswer() {
 	switch {
 	case d.Tuning != nil:
 		d.writeTuning()
+	case d.Fit != nil:
+		d.writeFit()
 	case d.Orders != nil:
 		d.writeOrders()
 	case d.Verdict != "":

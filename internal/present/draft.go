@@ -49,6 +49,8 @@ func (d *draft) writeFigures() {
 	switch {
 	case d.Orders != nil:
 		d.writeConvergence()
+	case d.Fit != nil && d.view != Full:
+		d.writeFitFigures(&d.members[0])
 	case len(d.members) > 1:
 		d.writeComparison()
 	case len(d.members) == 1 && d.view != Full:

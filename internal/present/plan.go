@@ -9,14 +9,16 @@ import (
 	"github.com/lbsim/lbsim/result"
 )
 
-func answerOf(p result.Plan) (name, value string) { return words.Varied(p.Servers, p.Rate, p.Speedup) }
+func answerOf(p result.Plan) (name, value string) { return words.Varied(p.Varied()) }
 
 func (d *draft) writePlan() {
-	p := result.Plan{Servers: d.Servers, Rate: d.Rate, Speedup: d.Speedup}
+	p := d.Answer()
 	d.askPlan(p)
 	name, value := answerOf(p)
 	sentence := value + " servers are the fewest that were shown to meet every target."
 	switch {
+	case name == "users":
+		sentence = value + " users are the most that were shown to meet every target."
 	case name != "servers":
 		sentence = fmt.Sprintf("A %s of %s is the most that was shown to meet every target.", name, value)
 	case d.Servers == 1:
@@ -38,7 +40,10 @@ func (d *draft) writePlans() {
 		d.say("No case was shown to meet every target.")
 		return
 	}
-	amount := func(i int) float64 { return cmp.Or(d.Plans[i].Speedup, d.Plans[i].Rate, float64(d.Plans[i].Servers)) }
+	amount := func(i int) float64 {
+		_, value := d.Plans[i].Varied()
+		return value
+	}
 	slices.SortStableFunc(answered, func(a, b int) int { return cmp.Compare(amount(a), amount(b)) })
 	var parts []string
 	for _, i := range answered {
@@ -52,7 +57,9 @@ func (d *draft) writePlans() {
 	first := d.Plans[answered[0]]
 	d.askPlan(first)
 	lead := "The fewest servers that meet every target: "
-	if name, _ := answerOf(first); name != "servers" {
+	if name, _ := answerOf(first); name == "users" {
+		lead = "The most users that meet every target: "
+	} else if name != "servers" {
 		lead = "The highest " + name + " that meets every target: "
 	}
 	d.say(lead + list + ".")
@@ -72,7 +79,7 @@ func (d *draft) askPlan(p result.Plan) {
 	var bounds []string
 	for _, target := range d.Targets {
 		side := "below"
-		if slices.Contains([]result.Metric{result.ServiceRate, result.ServiceRateAt, result.LogEmpty}, target.Metric) {
+		if target.Metric.Rises() {
 			side = "above"
 		}
 		bound := words.WithUnit(fmt.Sprint(target.Bound), words.Unit(target.Metric, d.TimeUnit))
@@ -94,7 +101,7 @@ const mostTrials = 2 * mostLines
 
 // amountColumns returns a column for each thing that a plan can vary. A row fills one of them.
 func amountColumns(amount func(row int) (name, value string)) (columns []Column) {
-	for _, title := range []string{"servers", "rate", "speedup"} {
+	for _, title := range []string{"servers", "rate", "speedup", "users"} {
 		columns = append(columns, Column{Title: title, Cell: func(i int) string {
 			name, value := amount(i)
 			if name != title {
@@ -159,7 +166,7 @@ func Aims(trials []result.Trial) (aims []Aim) {
 func (d *draft) trialGrid(trials []result.Trial, cases []string) Grid {
 	g := Grid{Rows: len(trials), Labels: []Column{{Title: "case", Cell: func(i int) string { return cases[i] }}}}
 	g.Labels = append(g.Labels, amountColumns(func(i int) (name, value string) {
-		return words.Varied(trials[i].Servers, trials[i].Rate, trials[i].Speedup)
+		return words.Varied(trials[i].Varied())
 	})...)
 	for _, a := range Aims(trials) {
 		g.Columns = append(g.Columns, Column{Title: d.longTitle(a.Key), Cell: func(i int) string { return d.trialCell(a, i) }})

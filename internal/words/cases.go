@@ -78,15 +78,12 @@ func Setting(key string, value json.RawMessage) string {
 	return Key(key) + " " + text
 }
 
-// Varied returns the name and the value of what a plan varies.
-func Varied(servers int, rate, speedup float64) (name, value string) {
-	switch {
-	case speedup > 0:
-		return "speedup", fmt.Sprint(speedup)
-	case rate > 0:
-		return "rate", fmt.Sprint(rate)
+// Varied returns the name and the value of what a plan varies, as text.
+func Varied(name string, value float64) (string, string) {
+	if name == "servers" || name == "users" {
+		return name, fmt.Sprint(int(value))
 	}
-	return "servers", fmt.Sprint(servers)
+	return name, fmt.Sprint(value)
 }
 
 // Key returns a key path in words: "arrivals.load" is "load", and "client.timeout" is "client timeout".

@@ -85,10 +85,13 @@ func Phrase(k result.Key, unit string) string {
 // Time returns an instant or a length of time.
 func Time(x float64, unit string) string { return WithUnit(Digits(x, 6), unit) }
 
-// Unit returns the unit of a metric's values: timeUnit for a time, and else "".
+// Unit returns the unit of a metric's values: timeUnit for a time, its inverse for a rate, and else "".
 func Unit(metric result.Metric, timeUnit string) string {
 	if slices.Contains(times, metric.Base()) {
 		return timeUnit
+	}
+	if timeUnit != "" && (metric == result.Goodput || metric == result.Capacity) {
+		return "per " + timeUnit
 	}
 	return ""
 }

@@ -149,3 +149,9 @@ arrivals: {load: 0.5}
 policy: {kind: pool, interruptions: 2, overhead: 0.05}
 classes: [{line: 2}]
 measure: {positions: true}
+---
+servers: 3
+busy: 0.5
+arrivals: {users: {count: 9, think: {dist: gamma, shape: 2}}}
+policy: {kind: jsq}
+transient: {until: 30}

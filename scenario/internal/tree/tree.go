@@ -203,3 +203,11 @@ func quote(out *bytes.Buffer, text string) {
 	_ = encoder.Encode(text) // a string into a buffer cannot fail
 	out.Truncate(out.Len() - 1)
 }
+
+// WithoutLines marks a document that no file holds.
+func (n *Node) WithoutLines() {
+	n.Line = 0
+	for _, item := range n.Items {
+		item.WithoutLines()
+	}
+}

@@ -21,7 +21,7 @@ func (s *search) checkFloors(ctx context.Context) error {
 		if !t.rising() && t.Bound < 0 || t.Metric == result.LogEmpty && t.Bound >= 0 {
 			return fmt.Errorf("%w: %s is outside the range of its metric", s.unreachable, t.Text)
 		}
-		if err := s.checkClientFloor(t); err != nil {
+		if err := cmp.Or(s.checkClientFloor(t), s.checkGoodput(t)); err != nil {
 			return err
 		}
 		ofWaits := t.Metric.Base() == result.Wait

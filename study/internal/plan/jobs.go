@@ -126,6 +126,9 @@ func (j jobSet) expected() float64 {
 	if arrivals.Trace != nil {
 		return share * float64(len(j.recorded()))
 	}
+	if arrivals.Users != nil {
+		arrivals.Rate = unhinderedRate(j.sys, j.sys.Clusters[0].Speed)
+	}
 	from, to := j.span()
 	length := to - from
 	if arrivals.Profile != nil && length > 0 {

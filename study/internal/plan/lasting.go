@@ -40,7 +40,7 @@ func checkKeepsUp(sys sim.System, targets []Target) error {
 	if i := slices.IndexFunc(targets, func(t Target) bool { return t.Key == farmLoss }); i >= 0 {
 		served -= targets[i].Bound
 	}
-	if sys.Arrivals.Trace == nil || !overloads(sys, served) {
+	if sys.Arrivals.Trace == nil || sys.Arrivals.Users != nil || !overloads(sys, served*meanRate(sys)) {
 		return nil
 	}
 	return errOutlasted
@@ -49,14 +49,18 @@ func checkKeepsUp(sys sim.System, targets []Target) error {
 // checkRecovers is about the storm in which every attempt times out, is served in vain, and is tried again.
 func checkRecovers(ctx context.Context, sys sim.System) error {
 	c := sys.Client
-	if !timesOut(sys) || c.Cancel || c.Retries == 0 {
+	if !timesOut(sys) || c.Cancel || c.Retries == 0 && sys.Arrivals.Users == nil {
 		return nil
 	}
 	attempts := 1 + float64(c.Retries)
 	if c.Budget > 0 {
 		attempts = min(attempts, 1+c.Budget)
 	}
-	if !overloads(sys, attempts) {
+	rate := meanRate(sys)
+	if users := sys.Arrivals.Users; users != nil { // each goes on as soon as it has given up
+		rate = float64(users.Count) / (thinking(sys) + attempts*c.Timeout.Moment(1))
+	}
+	if !overloads(sys, attempts*rate) {
 		return nil
 	}
 	if traits.Buffered(sys.Clusters) { // a short buffer keeps attempts from timing out
@@ -96,12 +100,12 @@ func meanRate(sys sim.System) float64 {
 	return float64(last) / (trace.Times[last] - trace.Times[0])
 }
 
-// overloads reports whether the servers fall ever further behind with some factor times their
-// mean traffic, if it goes on for ever and none of it is lost.
-func overloads(sys sim.System, factor float64) bool {
+// overloads reports whether the servers fall ever further behind at some rate of
+// arrivals, if it goes on for ever and none of it is lost.
+func overloads(sys sim.System, rate float64) bool {
 	steady := sim.System{
-		Clusters: slices.Clone(sys.Clusters), Discipline: sys.Discipline, Policy: sys.Policy, Size: sys.Size, Classes: sys.Classes,
-		Arrivals: sim.Arrivals{Rate: factor * meanRate(sys), Batch: sys.Arrivals.Batch},
+		Clusters: slices.Clone(sys.Clusters), Discipline: sys.Discipline, Policy: sys.Policy, Size: sys.Size, Busy: sys.Busy, Classes: sys.Classes,
+		Arrivals: sim.Arrivals{Rate: rate, Batch: sys.Arrivals.Batch},
 	}
 	for i := range steady.Clusters {
 		steady.Clusters[i].Buffer = 0

@@ -47,7 +47,7 @@ func CheckFigure(sys sim.System, figure Target, targets []Target) error {
 // Judge holds the simulation of a resolved system against targets.
 func Judge(sys sim.System, targets []Target, res *result.Result) result.Trial {
 	s := search{sys: sys, targets: targets}
-	return s.judge(0, res, nil).Trial
+	return s.judge(sys.Servers(), res, nil).Trial
 }
 
 // Splits reports whether splitting could estimate a figure of a resolved system.

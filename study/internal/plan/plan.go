@@ -48,6 +48,8 @@ type search struct {
 	unreachable error
 	// undisturbed lets a metastable farm pass.
 	undisturbed bool
+	// lighter says that sys has less traffic than the case as given.
+	lighter bool
 }
 
 func newSearch(sys sim.System, targets []Target, opts sim.Options) (*search, error) {
@@ -57,10 +59,8 @@ func newSearch(sys sim.System, targets []Target, opts sim.Options) (*search, err
 		change = fmt.Sprint(measure)
 	}
 	sys.Measure = measure
-	if sys.Arrivals.Trace != nil { // what a log measured says nothing of another farm or other traffic
-		trace := *sys.Arrivals.Trace
-		trace.Latencies = nil
-		sys.Arrivals.Trace = &trace
+	if err := CheckFitted(sys); err != nil {
+		return nil, err
 	}
 	sys, err := sys.Resolve()
 	return &search{
@@ -178,12 +178,18 @@ func fewest(guess, stride, most int, meets func(n int) (bool, error)) (int, erro
 	return high, nil
 }
 
+// capacity returns the work that the farm as given can do in a unit of time.
+func (s *search) capacity() float64 { return traits.Capacity(s.sys.Clusters) / cmp.Or(s.sys.Busy, 1) }
+
 // busyServers returns the servers that the work would just fill. With a profile or
 // bursts it is only a mean, and the search strides up from it to what the peak needs.
 func (s *search) busyServers() float64 {
-	speed := traits.Capacity(s.sys.Clusters) / float64(s.sys.Servers())
+	speed := s.capacity() / float64(s.sys.Servers())
 	size := s.sys.Sizes().Moment(1) * traits.MeanBatch(s.sys.Arrivals)
 	trace := s.sys.Arrivals.Trace
+	if s.sys.Arrivals.Users != nil {
+		return unhinderedRate(s.sys, s.fastestRate()) * meanSize(s.sys) / speed
+	}
 	if trace == nil {
 		return s.sys.Arrivals.Rate * size / speed
 	}
@@ -198,7 +204,7 @@ func (s *search) busyServers() float64 {
 // jobsUnderWay returns how many jobs there would be in service or on the network if none
 // waited. With slots or a delay, they still meet in a farm whose load is very light.
 func (s *search) jobsUnderWay(busy float64) float64 {
-	work := busy * traits.Capacity(s.sys.Clusters) / float64(s.sys.Servers())
+	work := busy * s.capacity() / float64(s.sys.Servers())
 	jobs := work / s.fastestRate()
 	if s.sys.Delay != nil {
 		jobs *= 1 + 2*s.sys.Delay.Moment(1)/s.ownTime(jobsOf(s.sys, result.All), 0)
@@ -256,6 +262,9 @@ func finish(res *result.Result, answer trial, label result.Setting) {
 			res.Rows = append(res.Rows, row)
 			res.Tell(result.Search.Note("%s was judged by its exact value", row.Label()))
 		}
+	}
+	if label.Key == "speedup" { // the log's windows are not the answer's
+		res.Rows = res.Rows.Where(func(row result.Row) bool { return row.Method != result.Measured || !row.Time.Valid })
 	}
 	res.Rows.Sort()
 	for i := range res.Rows {

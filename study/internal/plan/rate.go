@@ -47,6 +47,12 @@ type rateSearch struct {
 // target, with the trials. It takes less traffic never to be worse. A trace's times are those of
 // its log over speedup, and the answer is relative to the log.
 func FindRate(ctx context.Context, sys sim.System, speedup float64, targets []Target, opts sim.Options) (*result.Result, error) {
+	if sys.Arrivals.Users != nil {
+		return nil, errors.New("users send as fast as they are served, so there is no rate to vary: find users instead")
+	}
+	if slices.ContainsFunc(targets, func(t Target) bool { return t.Metric == result.Goodput }) {
+		return nil, errors.New("less traffic lowers the goodput, so it cannot bound the rate: give a target on the loss")
+	}
 	base, err := newSearch(sys, targets, opts)
 	if err != nil {
 		return nil, err
@@ -127,6 +133,7 @@ func (s *rateSearch) check(ctx context.Context) error {
 // at returns the search of the system with this traffic.
 func (s *rateSearch) at(traffic float64) *search {
 	scaled := *s.base
+	scaled.lighter = traffic < s.given
 	if scaled.sys.Arrivals.Trace == nil {
 		scaled.sys.Arrivals.Rate = traffic
 		return &scaled

@@ -51,14 +51,14 @@ func ParseTarget(text string) (Target, error) {
 		return t, fmt.Errorf("the target %q cannot be planned for: clusters grow in proportion, so more servers need not lower a share", text)
 	case badBound != nil || badTime != nil || badThreshold != nil || math.IsNaN(t.Bound) || math.IsInf(t.Bound, 0):
 		return t, fmt.Errorf("the target %q needs numbers, of which a time may have a unit such as ms", text)
-	case bound.HasUnit && words.Unit(t.Metric, "s") == "":
+	case bound.HasUnit && words.Unit(t.Metric, "s") != "s":
 		return t, fmt.Errorf("the target %q: %w, and %s is none", text, units.ErrNoTime, t.Metric)
 	case (t.Metric == result.Tail) != (t.Level > 0):
 		return t, fmt.Errorf("the target %q: a tail needs a level, as in tail.3<=0.01, and other metrics have none", text)
 	case (t.Metric == result.ResponseOver) != t.Threshold.Valid:
 		return t, fmt.Errorf("the target %q: response_over needs a threshold, as in response_over(2)<=0.01, and other metrics have none", text)
 	case t.rising() != (sign == ">"):
-		return t, fmt.Errorf("the target %q points the wrong way: more servers raise service_rate and log_empty, and lower the rest", text)
+		return t, fmt.Errorf("the target %q points the wrong way: more servers raise goodput, service_rate and log_empty, and lower the rest", text)
 	}
 	return t, nil
 }
@@ -76,11 +76,19 @@ func simulatedMetrics() []string {
 }
 
 // rising reports whether the bound is a floor.
-func (t Target) rising() bool { return t.Metric == result.ServiceRate || t.Metric == result.LogEmpty }
+func (t Target) rising() bool { return t.Metric.Rises() }
 
 func (t Target) allows(value float64) bool {
 	if t.rising() {
 		return value >= t.Bound
 	}
 	return value <= t.Bound
+}
+
+// badness orders the values of the target's figure from the best up.
+func (t Target) badness(value float64) float64 {
+	if t.rising() {
+		return -value
+	}
+	return value
 }

@@ -16,6 +16,7 @@ import (
 type candidate struct {
 	servers int
 	rate    float64
+	change  string
 }
 
 // theory gives a system's predicted figures.
@@ -32,7 +33,7 @@ func limitRows(ctx context.Context, sys sim.System) (result.Rows, error) {
 
 // allRows returns the figures of every theory. They are kept, since a large chain takes seconds.
 func (s *search) allRows(ctx context.Context, sys sim.System) (result.Rows, error) {
-	key := candidate{sys.Servers(), sys.Arrivals.Rate}
+	key := candidate{sys.Servers(), sys.Arrivals.Rate, s.change}
 	if rows, known := s.predicted[key]; known {
 		return rows, nil
 	}

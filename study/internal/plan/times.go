@@ -63,7 +63,7 @@ func (s *search) find(t Target, res *result.Result) finding {
 		return finding{row: result.Row{Key: t.Key, Method: result.Simulation}, verdict: result.Pass}
 	}
 	worst := slices.MaxFunc(findings, func(a, b finding) int {
-		return cmp.Or(a.gravity()-b.gravity(), cmp.Compare(a.row.Value, b.row.Value))
+		return cmp.Or(a.gravity()-b.gravity(), cmp.Compare(t.badness(a.row.Value), t.badness(b.row.Value)))
 	})
 	worst.thin = thin && worst.gravity() < sureMiss
 	if t.Every && worst.reason != "" && t.Metric.OfJobs() {

@@ -170,7 +170,7 @@ func (s *search) judge(n int, res *result.Result, exact result.Rows) trial {
 		}
 		findings = append(findings, f)
 	}
-	return sumUp(n, findings, res.Effort[0].Unsettled)
+	return s.overrule(sumUp(n, findings, res.Effort[0].Unsettled), res)
 }
 
 func sumUp(n int, findings []finding, unsettled bool) trial {

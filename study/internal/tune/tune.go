@@ -66,6 +66,9 @@ func newTuner(given *scenario.Case, q Question, bench Bench) (*tuner, error) {
 	if q.Minimize == "" {
 		return nil, errors.New("tune needs a figure to minimize, such as --minimize response_p99")
 	}
+	if err := plan.CheckFitted(given.System); err != nil {
+		return nil, err
+	}
 	figure, err := plan.ParseFigure(q.Minimize)
 	if err != nil {
 		return nil, err
