@@ -31,13 +31,13 @@ const (
 // Stream is a source of random numbers. Make one with [NewStream] or
 // [FromSource]. It implements [rand.Source], and is not safe for concurrent use.
 //
-// The generator is xoshiro256++ (Blackman and Vigna, "Scrambled Linear
-// Pseudorandom Number Generators"). Words are made in blocks: the state stays in
-// registers for a whole block, and a caller's own source costs no test per word.
+// The words come in turn from four generators of the kind xoshiro256++ (Blackman and Vigna,
+// "Scrambled Linear Pseudorandom Number Generators"), so that a vector can make four at
+// once. They are made in blocks, and a caller's own source costs no test per word.
 type Stream struct {
 	unread int
 	block  [128]uint64
-	state  [4]uint64
+	state  [4][4]uint64 // by word of the state, and generator
 	source rand.Source
 }
 
@@ -51,7 +51,9 @@ func NewStream(seed uint64, replication int, purpose Purpose) *Stream {
 	cipher := rand.NewChaCha8(name)
 	s := new(Stream)
 	for i := range s.state {
-		s.state[i] = cipher.Uint64()
+		for g := range s.state[i] {
+			s.state[i][g] = cipher.Uint64()
+		}
 	}
 	return s
 }
@@ -90,18 +92,25 @@ func (s *Stream) refill() {
 		}
 		return
 	}
-	a, b, c, d := s.state[0], s.state[1], s.state[2], s.state[3]
-	for i := len(s.block) - 1; i >= 0; i-- {
-		s.block[i] = bits.RotateLeft64(a+d, 23) + a
-		t := b << 17
-		c ^= a
-		d ^= b
-		b ^= c
-		a ^= d
-		c ^= t
-		d = bits.RotateLeft64(d, 45)
+	fillBlock(&s.state, &s.block)
+}
+
+// fillBlockPlainly is the twin of fillBlock that needs no vectors.
+func fillBlockPlainly(state *[4][4]uint64, block *[128]uint64) {
+	for g := range 4 {
+		a, b, c, d := state[0][g], state[1][g], state[2][g], state[3][g]
+		for i := len(block) - 4 + g; i >= 0; i -= 4 {
+			block[i] = bits.RotateLeft64(a+d, 23) + a
+			t := b << 17
+			c ^= a
+			d ^= b
+			b ^= c
+			a ^= d
+			c ^= t
+			d = bits.RotateLeft64(d, 45)
+		}
+		state[0][g], state[1][g], state[2][g], state[3][g] = a, b, c, d
 	}
-	s.state = [4]uint64{a, b, c, d}
 }
 
 // Float64 returns a uniform number in [0, 1).
@@ -135,7 +144,8 @@ func (s *Stream) FillIntN(dst []int, n int) {
 			if s.unread == 0 {
 				s.refill()
 			}
-			filled, unread := 0, s.unread
+			filled := pairsInVectors(dst, s.block[:s.unread], bound, uint64(reject))
+			unread := s.unread - filled/2
 			for unread > 0 && filled < len(dst)-1 {
 				unread--
 				word := s.block[unread&(len(s.block)-1)]

@@ -58,6 +58,7 @@ const (
 	StopPrecision    Stop = "precision"    // the interval was narrow enough
 	StopMaxEvents    Stop = "max_events"   // the budget ran out first
 	StopNoJobs       Stop = "no_jobs"      // there was no response time to be precise about
+	StopNoChance     Stop = "no_chance"    // every replication gave the same figures
 	StopUnsettled    Stop = "unsettled"    // more replications would not give the figure an interval, since the warm-up is too short
 	StopHeavyTail    Stop = "heavy_tail"   // nor would those that the budget allows, since rare huge values decide it
 	StopTooRare      Stop = "too_rare"     // splitting found no loss

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/lbsim/lbsim/internal/share"
+	"github.com/lbsim/lbsim/sim/internal/engine"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
 )
 
@@ -14,27 +15,30 @@ import (
 // goes on with one worker.
 func (r *run) runEach(ctx context.Context, first, end int, take func(number int, one *estimate.Summary)) error {
 	r.progress.plan(first, end)
-	mine := r.shared.Mine
+	mine, group := r.shared.Mine, engine.Group(r.engine, r.m)
 	for {
-		workers := min(r.workers, end-first)
-		err := inOrder(ctx, first, end, workers,
-			func(ctx context.Context, number int) (*estimate.Summary, error) {
-				return r.loadOrRun(ctx, number, workers)
+		from, groups := first, (end-first+group-1)/group
+		workers := min(r.workers, groups)
+		err := inOrder(ctx, 0, groups, workers,
+			func(ctx context.Context, i int) ([]*estimate.Summary, error) {
+				return r.loadOrRun(ctx, from+i*group, min(end, from+(i+1)*group), workers)
 			},
-			func(number int, one *estimate.Summary) {
-				if mine == nil {
-					take(number, one)
+			func(_ int, some []*estimate.Summary) {
+				for _, one := range some {
+					if mine == nil {
+						take(first, one)
+					}
+					r.progress.finished(first)
+					first++
 				}
-				first = number + 1
-				r.progress.finished(number)
 			})
 		if err == nil && mine != nil {
 			return share.ErrDone
 		}
-		if !errors.Is(err, errBacklog) || workers == 1 {
+		if !errors.Is(err, errBacklog) || workers == 1 && group == 1 {
 			return err
 		}
-		r.workers = 1
+		r.workers, group = 1, 1
 	}
 }
 

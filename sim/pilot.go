@@ -81,6 +81,9 @@ func (r *run) runPilot(ctx context.Context) (p pilot, err error) {
 		p = judge(w)
 		p.settled = p.settled && w.horizon >= pilotScales/4*scale
 		p.jobs = r.jobsWanted(int64(w.horizon*m.Arrivals.Rate*m.MeanBatch), w.Lost())
+		if m.FixedGaps() { // there may be no chance in it, and if there is, more replications make up the jobs
+			p.jobs = min(p.jobs, fewestSteadyJobs)
+		}
 		last := 2*w.horizon > longest || engine.CheckDigits(m, 2*w.horizon) != nil
 		if p.settled && (!p.brief || last) {
 			return p, nil

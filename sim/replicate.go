@@ -54,6 +54,8 @@ func (r *run) begin(ctx context.Context, number, workers int, horizon float64, m
 		Stream:  func(purpose dist.Purpose) *dist.Stream { return r.opts.stream(number, purpose) },
 		Observe: r.observer(number),
 		Poll:    poll,
+
+		OwnSource: r.opts.Source != nil,
 	})
 }
 
@@ -73,13 +75,16 @@ func (r *run) observer(number int) func(core.Job) {
 	}
 }
 
-// replicate runs one replication of the current window, and sums it up.
-func (r *run) replicate(ctx context.Context, number, workers int) (one *estimate.Summary, err error) {
+// replicate runs some replications of the current window together, and sums each up.
+func (r *run) replicate(ctx context.Context, numbers []int, workers int) (all []*estimate.Summary, err error) {
 	defer fault.Catch(&err, "policy", r.m.Policy)
 	horizon := r.window.Warmup + r.window.Length
-	replication, err := r.begin(ctx, number, workers, horizon, func(now float64) { r.progress.moved(number, now/horizon) })
-	if err != nil {
-		return nil, err
+	group := make([]*engine.Replication, len(numbers))
+	for i, number := range numbers {
+		group[i], err = r.begin(ctx, number, workers*len(numbers), horizon, func(now float64) { r.progress.moved(number, now/horizon) })
+		if err != nil {
+			return nil, err
+		}
 	}
-	return replication.Measure(r.window)
+	return engine.MeasureTogether(group, r.window)
 }

@@ -189,7 +189,9 @@ func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 		}
 		return e, r.checkWatched(e)
 	}
+	group := engine.Group(r.engine, r.m)
 	for wanted := fewestRuns; wanted > e.Runs; wanted = r.runsWanted(e) {
+		wanted = (wanted + group - 1) / group * group // empty lanes would cost as much
 		if e.Runs > 0 {
 			each = max(each, float64(e.Events)/float64(e.Runs))
 		}
@@ -219,6 +221,10 @@ func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 func (r *run) runsWanted(e *estimate.Estimator) int {
 	if e.Runs < fewestRuns {
 		return fewestRuns
+	}
+	if e.AllAlike() {
+		r.stopped = result.StopNoChance
+		return e.Runs
 	}
 	runs := float64(e.Runs)
 	arrived, finished, lost := e.Counts()
@@ -254,7 +260,7 @@ func (r *run) runsWanted(e *estimate.Estimator) int {
 // jobsWanted returns the fewest jobs to measure, given how many of some were lost.
 func (r *run) jobsWanted(arrived, lost int64) float64 {
 	switch {
-	case !r.m.Steady():
+	case !r.m.Steady() || r.shared.Scout:
 		return fewestJobs
 	case !r.m.Loses() || r.maySplit() || lost >= fewestLosses && arrived >= fewestSteadyJobs:
 		return fewestSteadyJobs

@@ -27,46 +27,80 @@ func (r *run) tellInputs(replication int, one *estimate.Summary) {
 // run, which chooses its own size, cannot be split among shards.
 const worthStoring = 1e6
 
-// loadOrRun returns a replication from the store if it is there, and otherwise runs
-// and stores it. For another shard's it returns nil.
-func (r *run) loadOrRun(ctx context.Context, number, workers int) (*estimate.Summary, error) {
-	shared := r.shared
-	if shared.Mine != nil && !shared.Mine(number) {
-		return nil, nil
+// loadOrRun returns some replications: from the store if they are there, and otherwise it runs
+// and stores them. For another shard's it has nil.
+func (r *run) loadOrRun(ctx context.Context, first, end, workers int) ([]*estimate.Summary, error) {
+	shared, all := r.shared, make([]*estimate.Summary, end-first)
+	key := func(number int) string {
+		return fmt.Sprintf("replication %d seed=%d engine=%s servers=%d rate=%v warmup=%v length=%v",
+			number, r.opts.Seed, r.engine, r.m.Servers, r.m.Arrivals.Rate, r.window.Warmup, r.window.Length)
 	}
-	key := fmt.Sprintf("replication %d seed=%d engine=%s servers=%d rate=%v warmup=%v length=%v",
-		number, r.opts.Seed, r.engine, r.m.Servers, r.m.Arrivals.Rate, r.window.Warmup, r.window.Length)
-	return loadOrDo(shared, key, func() (*estimate.Summary, bool, error) {
-		one, err := r.replicate(ctx, number, workers)
-		return one, err == nil && (r.opts.Replications > 0 || one.Events >= worthStoring), err
-	})
+	var missing []int
+	for number := first; number < end; number++ {
+		if shared.Mine != nil && !shared.Mine(number) {
+			continue
+		}
+		one, found, err := load[*estimate.Summary](shared, key(number))
+		if err != nil {
+			return nil, err
+		}
+		if all[number-first] = one; !found {
+			missing = append(missing, number)
+		}
+	}
+	if missing == nil {
+		return all, nil
+	}
+	defer shared.TakeTurn()()
+	done, err := r.replicate(ctx, missing, workers)
+	for i := 0; err == nil && i < len(missing); i++ {
+		all[missing[i]-first] = done[i]
+		if r.opts.Replications > 0 || done[i].Events >= worthStoring {
+			err = save(shared, key(missing[i]), done[i])
+		}
+	}
+	return all, err
 }
 
 // storedRevision ends the key of stored work, and names what its fields mean. When one changes
 // its meaning, state a new revision, such as " fields=2". The first has no name.
 const storedRevision = ""
 
-// loadOrDo returns what the store has under a key. Otherwise it waits for a turn
-// and does the work, which says whether it is worth keeping.
-func loadOrDo[T any](shared share.Run, key string, work func() (done T, keep bool, err error)) (done T, err error) {
-	key += storedRevision
-	if shared.Store != nil {
-		if stored, found := shared.Store.Load(key); found {
-			if err = json.Unmarshal(stored, &done); err != nil || isWhole(done, stored) {
-				return done, err
-			}
-		}
+// load returns what the store has under a key, if it is whole.
+func load[T any](shared share.Run, key string) (done T, found bool, err error) {
+	if shared.Store == nil {
+		return done, false, nil
 	}
-	defer shared.TakeTurn()()
-	done, keep, err := work()
-	if err != nil || !keep || shared.Store == nil {
-		return done, err
+	stored, found := shared.Store.Load(key + storedRevision)
+	if found {
+		err = json.Unmarshal(stored, &done)
+	}
+	return done, found && err == nil && isWhole(done, stored), err
+}
+
+func save[T any](shared share.Run, key string, done T) error {
+	if shared.Store == nil {
+		return nil
 	}
 	data, err := json.Marshal(done)
 	if err != nil {
+		return err
+	}
+	return shared.Store.Save(key+storedRevision, data)
+}
+
+// loadOrDo returns what the store has under a key. Otherwise it waits for a turn
+// and does the work, which says whether it is worth keeping.
+func loadOrDo[T any](shared share.Run, key string, work func() (done T, keep bool, err error)) (T, error) {
+	if done, found, err := load[T](shared, key); found || err != nil {
 		return done, err
 	}
-	return done, shared.Store.Save(key, data)
+	defer shared.TakeTurn()()
+	done, keep, err := work()
+	if err != nil || !keep {
+		return done, err
+	}
+	return done, save(shared, key, done)
 }
 
 var fieldName = regexp.MustCompile(`"\w+":`)

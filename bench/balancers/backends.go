@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"crypto/sha256"
+	"math/rand/v2"
 	"net/http"
 	"net/http/httptest"
 	"sync"
@@ -32,10 +33,11 @@ func inThread(ctx context.Context, slots chan struct{}, size time.Duration) {
 	<-slots
 }
 
-// inEventLoop needs the slot for the request's size, and then waits for a database that always takes as long.
+// inEventLoop needs the slot for the request's size, and then waits for a database, for a time that
+// the size's last digits draw.
 func inEventLoop(ctx context.Context, slots chan struct{}, size time.Duration) {
 	inThread(ctx, slots, size)
-	sleep(ctx, 100*time.Millisecond)
+	sleep(ctx, time.Duration(float64(90*time.Millisecond)*rand.New(rand.NewPCG(uint64(size), 1)).ExpFloat64()))
 }
 
 // onCore really computes. The requests of a backend take turns at its cores, a slice each.

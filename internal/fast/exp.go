@@ -30,7 +30,8 @@ func Exp(x float64) float64 {
 
 // ExpAll replaces each x with scale × Exp(x), and spares the calls.
 func ExpAll(values []float64, scale float64) {
-	for i := expNear(values, scale); i < len(values); i++ {
+	done := expInVectors(values, scale)
+	for i := done + expNear(values[done:], scale); i < len(values); i++ {
 		values[i] = scale * Exp(values[i])
 	}
 }
@@ -51,10 +52,11 @@ func split(x float64) (power, rest float64) {
 	const round = 0x1.8p52 // a sum with this has a whole number in its low bits
 	rounded := float64(x*(steps/math.Ln2)) + round
 	n, k := math.Float64bits(rounded), rounded-round
-	return math.Float64frombits(powers[n%steps] + n/steps<<52), x - k*stepHigh - k*stepLow
+	return math.Float64frombits(powers[n%steps] + n/steps<<52), x - float64(k*stepHigh) - float64(k*stepLow)
 }
 
 func series(power, r float64) float64 {
+	// The conversions keep a compiler from fusing what the assembler does not.
 	square := r * r
-	return power + power*(r+square*(1./2+r*(1./6)+square*(1./24)))
+	return power + float64(power*(r+float64(square*(1./2+float64(r*(1./6))+float64(square*(1./24))))))
 }

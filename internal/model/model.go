@@ -126,6 +126,12 @@ func (m *Model) deriveArrivals() error {
 // Steady reports whether the question is about the steady state.
 func (m *Model) Steady() bool { return m.Transient == nil && m.Arrivals.Trace == nil }
 
+// FixedGaps reports whether arrivals come by the clock.
+func (m *Model) FixedGaps() bool {
+	_, fixed := m.Arrivals.Gaps.(dist.Deterministic)
+	return fixed
+}
+
 // TraceSized reports whether sizes are recorded, and not drawn.
 func (m *Model) TraceSized() bool { return m.Arrivals.Trace != nil && m.Arrivals.Trace.Sizes != nil }
 

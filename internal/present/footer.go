@@ -66,6 +66,8 @@ func (d *draft) effortSentence(e result.Effort) string {
 	switch e.Stopped {
 	case result.StopNoJobs:
 		return text + "; stopped since no job finished"
+	case result.StopNoChance:
+		return text + "; stopped since nothing is left to chance"
 	case result.StopUnsettled:
 		return text + "; stopped since the figures had not settled"
 	case result.StopHeavyTail:

@@ -18,6 +18,8 @@ type Run struct {
 	Mine func(replication int) bool
 	// Turns, if set, has room for as many replications as may run at once in all runs together.
 	Turns chan struct{}
+	// Scout asks for a first look, with a tenth of the jobs that a run otherwise takes at least.
+	Scout bool
 	// Inputs, if set, gets each replication's excess of each input, by the name that it
 	// has as a control. It is called just before the run's Each.
 	Inputs func(replication int, excess map[string]float64)

@@ -39,6 +39,7 @@ type Core struct {
 	TimerRand *dist.Stream
 	Stream    func(dist.Purpose) *dist.Stream // for what few systems need
 	Observe   func(Job)
+	OwnSource bool
 	Instant   agenda.Instant
 	Now       float64
 	Opened    float64 // when the window began
@@ -81,6 +82,7 @@ func New(s Setup) *Core {
 		Stream:    s.Stream,
 		Breakdown: newBreakdown(s.Model),
 		Observe:   s.Observe,
+		OwnSource: s.OwnSource,
 		From:      math.Inf(1),
 		To:        math.Inf(1),
 		Levels:    make([]queue.Levels, len(s.Model.Clusters)),
@@ -159,6 +161,8 @@ type Setup struct {
 	Horizon float64    // about the time at which it will end
 	Stream  func(dist.Purpose) *dist.Stream
 	Observe func(Job) // may be nil
+	// OwnSource says that every random word must come from Stream, since a user supplies them.
+	OwnSource bool
 	// Poll is asked now and then whether to go on, with the simulated time and the
 	// memory that the replication has taken since time 0.
 	Poll func(now float64, backlogBytes, snapshotBytes int64) error

@@ -189,11 +189,11 @@ func Draw(key string, dst []float64, law dist.Distribution, rand *dist.Stream) {
 	dist.Fill(dst, law, rand)
 	// As bits, a negative number and a NaN are larger than any other.
 	const tooLarge = 1e150
-	var largest uint64
+	var signs uint64
 	for _, x := range dst {
-		largest = max(largest, math.Float64bits(x))
+		signs |= math.Float64bits(x) | (math.Float64bits(tooLarge) - 1 - math.Float64bits(x))
 	}
-	if largest < math.Float64bits(tooLarge) {
+	if signs < 1<<63 {
 		return
 	}
 	for _, x := range dst {

@@ -11,9 +11,11 @@ import (
 	"cmp"
 
 	"github.com/lbsim/lbsim/internal/lists"
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/sim/internal/agenda"
 	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/estimate"
+	"github.com/lbsim/lbsim/sim/internal/fast"
 )
 
 // Window is the stretch of a replication that is measured.
@@ -25,6 +27,7 @@ type Replication struct {
 	core          *core.Core
 	snapshotBytes int64
 	inputsAtOpen  estimate.Inputs
+	firstHalf     float64 // the integral of the jobs over that of a steady window
 }
 
 // New sets up a replication at time 0.
@@ -77,7 +80,6 @@ func (r *Replication) Events() int64 { return r.core.Events }
 // Measure runs a new replication through, and sums it up. A trace has a window of its own.
 func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 	c, out := r.core, &estimate.Summary{Span: w.Length}
-	firstHalf := 0.0
 	// After an error nothing more arrives, so the steps that follow it end at once.
 	switch {
 	case c.Model.Transient != nil:
@@ -97,12 +99,55 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 		r.Open()
 		r.loop.Advance(agenda.Never)
 	default:
-		r.loop.Advance(w.Warmup)
-		r.Open()
-		r.loop.Advance(w.Warmup + w.Length/2)
-		firstHalf = lists.Sum(r.Areas())
-		r.loop.Advance(w.Warmup + w.Length)
+		runSteady([]*Replication{r}, w)
 	}
+	return r.sumUp(out)
+}
+
+// MeasureTogether is Measure for each of some new replications of one model, up to its [Group].
+func MeasureTogether(group []*Replication, w Window) (all []*estimate.Summary, err error) {
+	if len(group) == 1 {
+		one, err := group[0].Measure(w)
+		return []*estimate.Summary{one}, err
+	}
+	runSteady(group, w)
+	for _, r := range group {
+		one, err := r.sumUp(&estimate.Summary{Span: w.Length})
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, one)
+	}
+	return all, nil
+}
+
+// Group returns how many replications an engine is best given at a time.
+func Group(kind Kind, m *model.Model) int {
+	if kind == Occupancy && fast.RunsInLanes(m) {
+		return fast.Lanes
+	}
+	return 1
+}
+
+func runSteady(group []*Replication, w Window) {
+	var loops []core.Loop
+	for _, r := range group {
+		loops = append(loops, r.loop)
+	}
+	fast.AdvanceTogether(loops, w.Warmup)
+	for _, r := range group {
+		r.Open()
+	}
+	fast.AdvanceTogether(loops, w.Warmup+w.Length/2)
+	for _, r := range group {
+		r.firstHalf = lists.Sum(r.Areas())
+	}
+	fast.AdvanceTogether(loops, w.Warmup+w.Length)
+}
+
+// sumUp ends a replication that has come to the end of its window.
+func (r *Replication) sumUp(out *estimate.Summary) (*estimate.Summary, error) {
+	c := r.core
 	_, out.Area = r.loop.Census()
 	out.Held = c.Held.Area(1, c.Now)
 	for i := range c.InUse {
@@ -117,7 +162,7 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 		out.Inputs = inputs
 	}
 	if c.Model.Steady() {
-		out.Drift = (lists.Sum(out.Area...) + out.Held - 2*firstHalf) / (w.Length / 2)
+		out.Drift = (lists.Sum(out.Area...) + out.Held - 2*r.firstHalf) / (out.Span / 2)
 	} else if c.Model.Transient == nil {
 		out.Span = c.LastEnd - c.Opened
 	}

@@ -161,3 +161,9 @@ func (e *Estimator) Longest() float64 {
 	first := &e.jobs[0].sections[0]
 	return first.Times.Quantile(0.99 * float64(first.Finished))
 }
+
+// AllAlike reports whether the runs have had jobs, at fixed times, and differed by no more than rounding.
+func (e *Estimator) AllAlike() bool {
+	alike := func(f *figure) bool { return f.Defined() && f.StdErr() <= 1e-9*f.Value() }
+	return e.m.FixedGaps() && alike(&e.period[0].queue) && alike(&e.jobs[0].response) && alike(&e.jobs[0].loss)
+}

@@ -52,11 +52,12 @@ type directLoop struct {
 	// the jobs that are there.
 	stays [][recent + 1]float64
 	overflow
-	seen     []int
-	sizes    []float64
-	twoDraws bool // the loop of advanceTwo applies
-	touched  uint64
-	surveyed []surveyed // at the last census
+	seen      []int
+	sizes     []float64
+	twoDraws  bool // the loop of advanceTwo applies
+	responses [core.Block]float64
+	touched   uint64
+	surveyed  []surveyed // at the last census
 }
 
 // NewDirect returns the direct loop that suits the servers' slots.
@@ -128,7 +129,7 @@ func (e *directLoop) advanceTwo(until float64) {
 	candidates, width, servers := e.router.Ahead(), len(e.seen), e.ends
 	timePerSize, long, jobs := e.Model.TimePerSize[0], uint64(min(recent, e.Model.Room[0])), &e.Tallies[0]
 	var response, wait, second, third float64
-	done, quick := 0, int64(0)
+	done, quick := 0, 0
 	for i, now := range times {
 		if now >= until {
 			break
@@ -145,21 +146,23 @@ func (e *directLoop) advanceTwo(until float64) {
 		own := &servers[server]
 		start := startAfter(own[0], at, latest)
 		end := start + float64(sizes[i]*timePerSize)
-		response += end - now
+		e.responses[uint8(quick)] = end - now
 		wait += start - now
 		second += after(own[1], at) - now
 		third += after(own[2], at) - now
 		own[0], own[1], own[2], own[3] = math.Float64bits(end), own[0], own[1], own[2]
-		if !jobs.Times.TryAdd(end - now) {
-			jobs.Times.Add(end - now)
-		}
 		done, quick = done+1, quick+1
+	}
+	for _, time := range e.responses[:quick] {
+		if response += time; !jobs.Times.TryAdd(time) {
+			jobs.Times.Add(time)
+		}
 	}
 	for n, sum := range [...]float64{response, wait, second, third} {
 		e.stays[0][n] += sum
 	}
-	jobs.Arrived, jobs.Finished, jobs.Response, jobs.Wait = jobs.Arrived+quick, jobs.Finished+quick, jobs.Response+response, jobs.Wait+wait
-	e.Events += int64(done) + quick
+	jobs.Arrived, jobs.Finished, jobs.Response, jobs.Wait = jobs.Arrived+int64(quick), jobs.Finished+int64(quick), jobs.Response+response, jobs.Wait+wait
+	e.Events += int64(done + quick)
 	e.router.Skip(done)
 	e.Source.Skip(done)
 }

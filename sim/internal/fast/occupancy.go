@@ -2,6 +2,7 @@ package fast
 
 import (
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/lbsim/lbsim/dist"
@@ -23,7 +24,7 @@ type occupancyLoop struct {
 	router *route.Router
 	groups []counted // by cluster
 	seen   []int
-	ticks  *ticks // nil unless the clock is uniformized
+	lane   *lane // nil unless the clock is uniformized
 
 	presentAtOpen int
 	drawnServices estimate.Input
@@ -35,9 +36,13 @@ const quickLevels = 6
 // counted is one cluster. Its lists go by length from 0, and end in an empty level.
 type counted struct {
 	tails  []int
-	area   []float64 // of each tail, less tail × the time since the window opened
+	area   []float64 // of each tail; with no lane, less tail × the time since the window opened
 	joined []int64
 	rate   float64 // of a server at a throughput of 1
+	room   int
+	// With a lane: each tail's sum over the ticks of a stretch, and the departures that were to be expected in the window.
+	sums []int
+	due  float64
 	// With slots or a throughput: a server's throughput by length, and the most of that up to each length.
 	throughput, most []float64
 	longest          int
@@ -58,6 +63,15 @@ func (g *counted) longLength(rank int) int {
 		return quickLevels
 	}
 	return sort.Search(len(g.tails)-1, func(n int) bool { return rank >= g.tails[n+1] })
+}
+
+// depth returns the levels that have had a server in the window, and at least one. The lists may be longer.
+func (g *counted) depth() int {
+	n := len(g.tails) - 1
+	for n > 1 && g.tails[n] == 0 && g.area[n] == 0 && g.joined[n-1] == 0 {
+		n--
+	}
+	return n
 }
 
 // bound returns the rate of departures if every busy server were as fast as the
@@ -84,6 +98,7 @@ func (g *counted) reach(length int) {
 	if length+2 > len(g.tails) {
 		n := max(length+2, quickLevels+2)
 		g.tails, g.area, g.joined = lists.Extend(g.tails, n), lists.Extend(g.area, n), lists.Extend(g.joined, n)
+		g.sums = lists.Extend(g.sums, n)
 	}
 }
 
@@ -94,7 +109,7 @@ func NewOccupancy(c *core.Core, shortcuts bool) core.Loop {
 	e.seen = make([]int, e.router.Width())
 	for i, cluster := range m.Clusters {
 		g := &e.groups[i]
-		g.rate = m.ServiceRate(i)
+		g.rate, g.room = m.ServiceRate(i), m.Room[i]
 		if m.Features.Has(model.Slots, model.Throughput) {
 			g.throughput, g.most = []float64{0}, []float64{0}
 		}
@@ -105,7 +120,7 @@ func NewOccupancy(c *core.Core, shortcuts bool) core.Loop {
 		e.fill(i, groups)
 	}
 	if shortcuts && Uniformizable(m) {
-		e.ticks = newTicks(e)
+		e.lane = newLane(e)
 	}
 	return e
 }
@@ -124,8 +139,8 @@ func (e *occupancyLoop) fill(cluster int, groups []model.Group) {
 }
 
 func (e *occupancyLoop) Advance(until float64) {
-	if e.ticks != nil {
-		e.ticks.Advance(until)
+	if e.lane != nil {
+		e.lane.Advance(until)
 		return
 	}
 	// Services have no memory, so the next departure is drawn afresh after each event.
@@ -277,16 +292,24 @@ func (e *occupancyLoop) Open() {
 	for i := range e.groups {
 		clear(e.groups[i].area)
 		clear(e.groups[i].joined)
+		e.groups[i].due = 0
+	}
+	if e.lane != nil {
+		e.lane.arrivals = 0
 	}
 }
 
 func (e *occupancyLoop) Census() (count [][]int, area [][]float64) {
+	elapsed := e.Now - e.Opened
+	if e.lane != nil {
+		elapsed = 0
+	}
 	for _, g := range e.groups {
-		own := make([]float64, len(g.tails)-1)
+		own := make([]float64, g.depth())
 		for n := range own {
-			own[n] = max(0, g.area[n+1]+float64(g.tails[n+1])*(e.Now-e.Opened))
+			own[n] = max(0, g.area[n+1]+float64(g.tails[n+1])*elapsed)
 		}
-		count, area = append(count, append([]int(nil), g.tails[1:]...)), append(area, own)
+		count, area = append(count, slices.Clone(g.tails[1:1+len(own)])), append(area, own)
 	}
 	return count, area
 }
@@ -326,7 +349,7 @@ func (e *occupancyLoop) Finish() {
 			continue
 		}
 		jobs.Joined = make([][]int64, i+1)
-		jobs.Joined[i] = g.joined
+		jobs.Joined[i] = g.joined[:g.depth()]
 		ahead := 0 // the departures that jobs waited for
 		for x, n := range g.joined {
 			ahead += max(0, x-slots+1) * int(n)

@@ -23,21 +23,22 @@ func (e *occupancyLoop) present() (jobs int) {
 // no sizes, but fewer departures than the integral of their rate mean as much as more work does.
 func (e *occupancyLoop) OwnInputs(in *estimate.Inputs) {
 	_, area := e.Census()
-	joined, due := 0.0, 0.0
+	joined, lost, due := 0.0, 0.0, 0.0
 	for i, g := range e.groups {
-		joined += float64(lists.Sum(g.joined))
-		if g.throughput == nil {
+		joined, lost = joined+float64(lists.Sum(g.joined)), lost+float64(e.Tallies[min(i, len(e.Tallies)-1)].Lost)
+		if e.lane != nil {
+			due += g.due
+		} else if g.throughput == nil {
 			due += g.rate * area[i][0]
 		}
-		for n := 1; n < len(g.throughput); n++ {
+		for n := 1; n < len(g.throughput) && n <= len(area[i]); n++ {
 			due += g.rate * area[i][n-1] * (g.throughput[n] - g.throughput[n-1])
 		}
 	}
 	departed := joined - float64(e.present()-e.presentAtOpen)
 	in[estimate.Work], in[estimate.Squares], in[estimate.Services] = counting(due, due-departed), estimate.Input{}, e.drawnServices
-	if e.ticks != nil {
-		expected := e.Model.Arrivals.Rate * (e.Now - e.Opened)
-		in[estimate.Arrivals] = counting(expected, joined+float64(e.Tallies[0].Lost)-expected)
+	if e.lane != nil {
+		in[estimate.Arrivals] = counting(e.lane.arrivals, joined+lost-e.lane.arrivals)
 	}
 }
 

@@ -65,8 +65,7 @@ func failed(servers int, why error) trial {
 }
 
 // examine judges a system by its exact figures, if they are enough, and then gives no
-// simulation. Otherwise it simulates: roughly first, which rules out most cheaply, then
-// as asked, and then more finely if an interval still straddles its bound.
+// simulation. Otherwise it simulates.
 func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *result.Result, err error) {
 	n := sys.Servers()
 	if err := s.checkLasts(ctx, sys); err != nil {
@@ -89,29 +88,9 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 			return loss.explain(t), loss.res, nil
 		}
 	}
-	coarseness := []float64{5, 1, 0.25} // times the precision asked for
-	if s.opts.Replications > 0 {
-		coarseness = []float64{1}
-	}
-	for _, factor := range coarseness {
-		opts := s.opts
-		opts.Precision = min(factor*cmp.Or(s.opts.Precision, 0.01), 0.5)
-		res, err = s.run(ctx, sys, opts)
-		if errors.Is(err, sim.ErrNoSteadyState) {
-			return failed(n, err), nil, nil
-		}
-		if err == nil {
-			err = s.checkFinite(res)
-		}
-		if err != nil {
-			return t, nil, err
-		}
-		loss.putIn(res)
-		t = s.judge(n, res, exact)
-		// A rough pass is not enough, since its figures would be the plan's result.
-		if t.Verdict == result.Fail || (t.Verdict == result.Pass || t.tooRare) && factor <= 1 {
-			break
-		}
+	t, res, err = s.lookEverCloser(ctx, sys, exact, loss)
+	if err != nil || res == nil {
+		return t, nil, cmp.Or(err, ctx.Err())
 	}
 	for range mostRaises {
 		opts := s.opts
@@ -130,13 +109,17 @@ func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *res
 	return loss.explain(t), res, ctx.Err()
 }
 
-// figures returns the simulation of the answer. One that was found without any is
-// simulated now, since a plan's result also has the figures that are no target.
+// figures returns the simulation of the answer. One that was found without any, or by a
+// scout, is simulated now, since a plan's result also has the figures that are no target.
 func (s *search) figures(ctx context.Context, sys sim.System, res *result.Result) (*result.Result, error) {
 	if res != nil {
 		return res, nil
 	}
-	return s.run(ctx, sys, s.opts)
+	opts := s.opts
+	if opts.Replications == 0 {
+		opts.Precision = cmp.Or(opts.Precision, rough*usualPrecision)
+	}
+	return s.run(ctx, sys, opts)
 }
 
 // How the replications grow for a window with too few jobs.
