@@ -31,12 +31,12 @@ func fieldsOf(t reflect.Type, list map[string]string) {
 
 func TestStoredFieldsAreThoseOfTheirRevision(t *testing.T) {
 	byRevision := map[string]map[string]string{"": {
-		"Summary":   "Span Area Held Drift Jobs Classes Windows Empty Idle Positions Snapshots Readings Inputs Events",
+		"Summary":   "Span Area Held InUse Drift Jobs Classes Windows Empty Idle Positions Snapshots Readings Inputs Events",
 		"Tally":     "Arrived Lost Finished Response Wait Times Joined Untimed Attempts Waits Over Slowdown Sized",
 		"Histogram": "Zero First Bins",
 		"Window":    "Jobs Classes",
 		"Position":  "Finished Response",
-		"Snapshot":  "Count Held VirtualWait",
+		"Snapshot":  "Count Held InUse VirtualWait",
 		"Input":     "Expected Excess Variance Fourth Claimed",
 		"Sample":    "Lost Arrived Squares Events",
 	}}

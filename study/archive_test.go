@@ -106,6 +106,9 @@ func TestTheReleasesJournalIsReused(t *testing.T) {
 	require.NoError(t, err)
 	measured := slices.Concat(stored.Rows, fresh.Rows)
 	for _, row := range joined.Rows {
+		if row.Metric == result.Utilization { // the release had it only as the share of servers with a job
+			row.Metric, row.Level = result.Tail, 1
+		}
 		same := measured.Where(func(r result.Row) bool {
 			return r.Key == row.Key && math.Abs(r.Value-row.Value) < 1e-9
 		})

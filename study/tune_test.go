@@ -81,7 +81,8 @@ func TestTuneFindsTheBestOfThePapersOrders(t *testing.T) {
 	assert.True(t, res.Tuning.Exhaustive && res.Tuning.Better)
 	assert.Less(t, len(res.Tuning.Candidates), 35, "of 70, once theory has ruled out the rest")
 	assert.Equal(t, result.Simulation, res.Tuning.Method, "the best's loss is too rare for the limit")
-	assert.InEpsilon(t, 9.6e-3, tunedRow(t, res, "given", result.Simulation).Value, 0.1)
+	given := tunedRow(t, res, "given", result.Simulation)
+	assert.InDelta(t, 9.6e-3, given.Value, 4*given.StdErr.Value)
 
 	again, err := study.Solve(t.Context(), sweepToTune(t, string(res.Scenario)), study.Options{})
 	require.NoError(t, err)

@@ -71,7 +71,9 @@ const fewestInQuarter = 10
 
 // Compare ranks the requests within each of a number of stretches of the log, and within
 // each class if classes is not nil, so that a drift with the hour or in the mix is no rise.
+// A sudden change is one within its stretch, so the two most extreme stretches are left out.
 func Compare(met []int32, durations []float64, classes []int32, stretches int) (r Rise) {
+	rises := make([]Rise, stretches)
 	for s := range stretches {
 		byClass := map[int32][]int32{}
 		for i := s * len(met) / stretches; i < (s+1)*len(met)/stretches; i++ {
@@ -82,8 +84,15 @@ func Compare(met []int32, durations []float64, classes []int32, stretches int) (
 			byClass[class] = append(byClass[class], int32(i))
 		}
 		for _, class := range slices.Sorted(maps.Keys(byClass)) {
-			r.add(byClass[class], met, durations)
+			rises[s].add(byClass[class], met, durations)
 		}
+	}
+	if stretches > 2 {
+		slices.SortFunc(rises, func(a, b Rise) int { return cmp.Compare(a.Ratio(), b.Ratio()) })
+		rises = rises[1 : stretches-1]
+	}
+	for _, part := range rises {
+		r = Rise{r.Crowded + part.Crowded, r.Lone + part.Lone, r.Variance + part.Variance}
 	}
 	return r
 }

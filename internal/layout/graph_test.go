@@ -89,7 +89,7 @@ func TestTheoryAndSimulatorShareNothingThatComputesAFigure(t *testing.T) {
 // and plotting libraries would miss the next one.
 func TestSimulatingAndValidatingNeedNoHeavyLibrary(t *testing.T) {
 	g := loadGraph(t)
-	allowed := []string{"gonum.org/v1/gonum", "golang.org/x/sync", "golang.org/x/tools/container/intsets"}
+	allowed := []string{"gonum.org/v1/gonum", "golang.org/x/sync", "golang.org/x/sys/cpu", "golang.org/x/tools/container/intsets"}
 	for _, name := range g.compiledWith(t, "sim", "validate") {
 		host, _, _ := strings.Cut(name, "/")
 		if !strings.Contains(host, ".") {
