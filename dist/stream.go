@@ -26,6 +26,7 @@ const (
 	Starts                    // which servers have which lengths at time 0
 	Splitting                 // the paths towards a rare loss
 	Thinks                    // the users' thinking times
+	Subsets                   // each dispatcher's order of the servers
 )
 
 // Stream is a source of random numbers. Make one with [NewStream] or

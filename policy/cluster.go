@@ -19,9 +19,12 @@ type Cluster struct {
 	// Throughput, if set, replaces min(n, Slots) as the total rate of the n jobs in
 	// service, over Speed. They share it equally. It is for fifo and ps.
 	Throughput Throughput
-	// Weight is what weighted policies go by. Zero means the server's capacity.
+	// Weight is what weighted policies go by. Zero means the server's capacity; see also [NoWeight].
 	Weight float64
 }
+
+// NoWeight is the [Cluster.Weight] of servers that take no new jobs, under any policy.
+const NoWeight = -1
 
 // Throughput is how the speed of a server depends on how many jobs it works on.
 type Throughput interface {

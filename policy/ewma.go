@@ -45,7 +45,6 @@ type peakEWMA struct {
 	router          *route.Router
 	servers         []latency
 	rand            *dist.Stream
-	inUse           []int // nil until some are left out
 }
 
 // era is the decays after which the origin moves on, long before a cost could overflow.
@@ -91,10 +90,17 @@ func (p *peakEWMA) Finished(server int, response, now float64) {
 
 func (p *peakEWMA) Pick(view View) int {
 	candidates := p.router.Draw()
-	first, second := candidates[0], candidates[len(candidates)-1]
-	if p.inUse != nil {
-		first, second = p.inUse[first], p.inUse[second]
-	}
+	return p.better(view, candidates[0], candidates[len(candidates)-1])
+}
+
+// PickFrom implements [route.Selective].
+func (p *peakEWMA) PickFrom(view *route.View, set *route.Set) int {
+	first := p.rand.IntN(set.Size())
+	second := (first + 1 + p.rand.IntN(max(1, set.Size()-1))) % set.Size()
+	return p.better(view, set.Nth(first), set.Nth(second))
+}
+
+func (p *peakEWMA) better(view View, first, second int) int {
 	var now float64
 	var outstanding, otherOutstanding int
 	if own, ok := view.(*route.View); ok { // the same, with no call
@@ -125,9 +131,6 @@ func (l *latency) load(outstanding int) (unknown int, cost float64) {
 
 // Foresee implements [route.Foreseer].
 func (p *peakEWMA) Foresee() (servers []int, sum uint64) {
-	if p.inUse != nil {
-		return nil, 0
-	}
 	servers = p.router.Coming()
 	return servers, p.Touch(servers)
 }
@@ -138,10 +141,4 @@ func (p *peakEWMA) Touch(servers []int) (sum uint64) {
 		sum += math.Float64bits(p.servers[server].cost)
 	}
 	return sum
-}
-
-// Use implements [Excluder].
-func (p *peakEWMA) Use(_ View, servers []int) {
-	smaller := Farm{Clusters: []Cluster{{Servers: len(servers), Speed: 1}}, Rand: p.rand}
-	p.inUse, p.router = servers, Sampling{Draws: min(2, len(servers)), Distinct: true, Pieces: 1}.router(smaller)
 }

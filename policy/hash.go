@@ -2,7 +2,6 @@ package policy
 
 import (
 	"math"
-	"slices"
 
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/route"
@@ -26,7 +25,7 @@ func (p Hash) New(farm Farm) (Picker, error) {
 	if p.Balance != 0 && !(p.Balance >= 1 && p.Balance <= 1e6) {
 		return nil, fault.At("balance", "must be a factor from 1 to 1e6, such as 1.25, not %v", p.Balance)
 	}
-	return &hashed{balance: p.Balance, seed: farm.Seed, servers: farm.Servers(), inUse: farm.Servers()}, nil
+	return &hashed{balance: p.Balance, seed: farm.Seed, servers: farm.Servers()}, nil
 }
 
 type hashed struct {
@@ -34,40 +33,30 @@ type hashed struct {
 	balance float64
 	seed    uint64
 	servers int
-	inUse   int
-	leftOut []bool // nil until some are
-	jobs    int    // the sum of the lengths in the view, of the servers in use
-	key     int    // of the arriving job
+	jobs    int // the sum of the lengths in the view
+	key     int // of the arriving job
 }
 
 func (h *hashed) Describe() Description { return Description{Rule: RuleHash, Balance: h.balance} }
 
 func (h *hashed) ReadJob(job Job) { h.key = job.Key }
 
-func (h *hashed) uses(server int) bool { return h.leftOut == nil || !h.leftOut[server] }
+func (h *hashed) Changed(_, from, to int) { h.jobs += to - from }
 
-func (h *hashed) Changed(server, from, to int) {
-	if h.uses(server) {
-		h.jobs += to - from
-	}
+// PickFrom implements [route.Selective]. Only the keys of a server that is left out move.
+func (h *hashed) PickFrom(view *route.View, set *route.Set) int {
+	return h.first(view, set.Jobs, set.Size(), set)
 }
 
-// Use implements [Excluder]. Only the keys of a server that is left out move.
-func (h *hashed) Use(view View, servers []int) {
-	h.leftOut, h.inUse, h.jobs = slices.Repeat([]bool{true}, h.servers), len(servers), 0
-	for _, server := range servers {
-		h.leftOut[server] = false
-		h.jobs += view.Len(server)
-	}
-}
+func (h *hashed) Pick(view View) int { return h.first(view, h.jobs, h.servers, nil) }
 
-// Pick ends, since the bound is above the mean length.
-func (h *hashed) Pick(view View) int {
+// first returns the first server that will do, given the jobs of how many there are. It ends, since the bound is above their mean.
+func (h *hashed) first(view View, jobs, servers int, set *route.Set) int {
 	// Rounding must not lift a bound that is whole, as 1.1 × 10 is.
-	bound := int(math.Ceil(h.balance * float64(h.jobs+1) / float64(h.inUse) * (1 - 1e-14)))
+	bound := int(math.Ceil(h.balance * float64(jobs+1) / float64(servers) * (1 - 1e-14)))
 	for place := 0; ; place++ {
 		server := route.Hashed(h.seed, h.key, place, h.servers)
-		if h.uses(server) && (h.balance == 0 || view.Len(server) < bound) {
+		if (set == nil || set.Has(server)) && (h.balance == 0 || view.Len(server) < bound) {
 			return server
 		}
 	}

@@ -3,8 +3,7 @@ package policy
 import "github.com/lbsim/lbsim/dist"
 
 // Class is a kind of job. Of Servers, Random, PerCluster, Ring and Line, a class of a
-// [Pool] sets exactly one. Any other sets at most one, which keeps its jobs to those
-// servers and needs a picker that is a [Confiner].
+// [Pool] sets exactly one. Any other sets at most one, which keeps its jobs to those servers.
 type Class struct {
 	Name  string  // the group of its rows; "" means "class1", "class2", …
 	Share float64 // of the arrivals; shares need not sum to 1, and zero means 1
@@ -41,7 +40,7 @@ type JobReader interface {
 	ReadJob(job Job)
 }
 
-// Confiner is a [Picker] that can keep a job to the servers of its class.
+// Confiner is a [Picker] that keeps a job to the servers of its class by itself, in place of a stand-in.
 type Confiner interface {
 	// PickAmong is called in place of Pick for such a job. It must not change or keep the list.
 	PickAmong(view View, servers []int) int

@@ -31,7 +31,7 @@ type Farm struct {
 	MeanSize float64
 	// Dispatchers is how many pickers share the farm, if the system states it; else zero.
 	Dispatchers int
-	// Health says that servers may be left out during the run; see [Excluder].
+	// Health says that servers may be left out during the run, for whatever reason; see [Excluder].
 	Health bool
 	// Seed is random, and the same for all the dispatchers of a replication. It is zero unless jobs have keys.
 	Seed uint64
@@ -112,7 +112,7 @@ type Request struct {
 }
 
 // Holder is a [Picker] that keeps jobs in one line at the balancer until it has a
-// place for them. It takes no view: it is the only dispatcher, and sees its own
+// place for them. Each dispatcher has its own line, and sees its own
 // outstanding jobs. The jobs of a batch are placed singly.
 type Holder interface {
 	// HasPlace reports whether Pick may be called. It is asked again when a job is back.
@@ -121,9 +121,9 @@ type Holder interface {
 	Room() int
 }
 
-// Excluder is a [Picker] that keeps its state while health checks leave some servers
-// out. For any other, a new picker stands in meanwhile, made for the farm of the servers
-// that are in use and told their lengths.
+// Excluder is a [Picker] that keeps its state while some servers are left out, as by health
+// checks, ejection or scaling. For any other, pickers stand in that were made for as many
+// servers as may be picked. Those are told the lengths, but a number may come to mean another server.
 type Excluder interface {
 	// Use gives the servers to pick from now on, in order. It is never empty, and does not change.
 	Use(view View, servers []int)

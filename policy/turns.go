@@ -20,19 +20,20 @@ func (p RoundRobin) New(farm Farm) (Picker, error) {
 	return Sampling{Draws: 1, InTurn: true, Weighted: p.Weighted}.New(farm)
 }
 
-// smoothTurns is the weighted round robin, and with weights of 1 the one that can leave servers out. The servers of a cluster gain credit
-// alike, so each cluster keeps them in a heap by what they have lost, and a turn
+// smoothTurns is the weighted round robin, and with weights of 1 the one that can leave servers
+// out. The servers of a cluster gain credit alike, so each cluster keeps them in a heap by what they have lost, and a turn
 // looks at one server of each.
 type smoothTurns struct {
 	route.BuiltIn
 	farm     Farm
 	weighted bool
-	credits  []float64 // by server, as of the last call of Use
+	credits  []float64 // of the servers that are left out
 	weights  []float64 // by cluster
 	total    float64
 	debts    []heap.Heap // by cluster: a server's credit is turns × weight less its key
 	places   heap.Places
 	turns    float64
+	followed *route.Set // nil while all servers take turns
 }
 
 func (s *smoothTurns) Sampling() Sampling {
@@ -62,25 +63,66 @@ func (s *smoothTurns) prepare() {
 }
 
 func (s *smoothTurns) enter(cluster, server int) {
-	s.debts[cluster].Push(heap.Entry{Key: -s.credits[server], Tie: int64(server), Item: int32(server)}, s.places)
+	s.debts[cluster].Push(heap.Entry{Key: s.turns*s.weights[cluster] - s.credits[server], Tie: int64(server), Item: int32(server)}, s.places)
 	s.total += s.weights[cluster]
 }
 
-// Use implements [Excluder]. A server's credit stands still while it is left out.
-func (s *smoothTurns) Use(_ View, servers []int) {
+// moved keeps the credit of a server still while it is left out.
+func (s *smoothTurns) moved(server int, joined bool) {
+	c := s.followed.Cluster(server)
+	if joined {
+		s.enter(c, server)
+		return
+	}
+	s.credits[server] = s.turns*s.weights[c] - s.debts[c].Remove(int(s.places[server]), s.places).Key
+	s.total -= s.weights[c]
+}
+
+// PickFrom implements [route.Selective].
+func (s *smoothTurns) PickFrom(_ *route.View, set *route.Set) int {
 	if s.places == nil {
 		s.prepare()
 	}
-	for c, debts := range s.debts {
-		for _, debt := range debts {
-			s.credits[debt.Item] = s.turns*s.weights[c] - debt.Key
+	if set.Fleeting {
+		return s.nextAmong(set)
+	}
+	if s.followed == nil {
+		s.followed, set.Moved = set, s.moved
+		for server := range s.places {
+			if !set.Has(server) {
+				s.moved(server, false)
+			}
 		}
-		s.debts[c] = debts[:0]
 	}
-	s.turns, s.total = 0, 0
-	for _, server := range servers {
-		s.enter(s.farm.ClusterOf(server), server)
+	return s.next()
+}
+
+// nextAmong is a turn in which only some servers gain credit.
+func (s *smoothTurns) nextAmong(set *route.Set) int {
+	winner, highest, total := -1, math.Inf(-1), 0.0
+	for number := range set.Size() {
+		server := set.Nth(number)
+		weight := s.weights[set.Cluster(server)]
+		credit := s.gain(set.Cluster(server), server, weight)
+		if credit > highest+1e-6*weight || credit > highest-1e-6*weight && server < winner {
+			winner, highest = server, credit
+		}
+		total += weight
 	}
+	s.gain(set.Cluster(winner), winner, -total)
+	return winner
+}
+
+// gain adds to a server's credit, and returns that.
+func (s *smoothTurns) gain(cluster, server int, amount float64) float64 {
+	if s.followed != nil && !s.followed.Has(server) {
+		s.credits[server] += amount
+		return s.credits[server]
+	}
+	debt := s.debts[cluster][s.places[server]]
+	debt.Key -= amount
+	s.debts[cluster].Set(int(s.places[server]), debt, s.places)
+	return s.turns*s.weights[cluster] - debt.Key
 }
 
 // cycle returns the turns after which all credits are zero again. Weights with no

@@ -110,3 +110,6 @@ func (f *FIFO) Touch(servers []int, ending []int32) (sum uint64) {
 	}
 	return sum
 }
+
+// Waits implements [Queueing].
+func (f *FIFO) Waits(id int32) bool { return f.visits[id].slot == NoChange }

@@ -32,6 +32,15 @@ func (l *Levels) Fall(n int, now float64) {
 	at.area += now - l.origin
 }
 
+// Change adds to the count of level 1, for a Levels that keeps just one number.
+func (l *Levels) Change(by int, now float64) {
+	if l.levels == nil {
+		l.levels = make([]level, 1)
+	}
+	l.levels[0].count += by
+	l.levels[0].area -= float64(by) * (now - l.origin)
+}
+
 // Depth returns the longest queue that there has been.
 func (l *Levels) Depth() int { return len(l.levels) }
 

@@ -259,3 +259,6 @@ func (s *Slots) Held(list []Work, server int, now float64) []Work {
 	}
 	return list
 }
+
+// Waits implements [Queueing].
+func (s *Slots) Waits(id int32) bool { return math.IsInf(s.visits[id].started, 1) }

@@ -48,3 +48,10 @@ type Steerable interface {
 	// Held appends what a server holds, in no fixed order. The Time of each is the work that it has left.
 	Held(list []Work, server int, now float64) []Work
 }
+
+// Queueing is a station at which work can wait for a slot.
+type Queueing interface {
+	Station
+	// Waits reports whether some work that it holds has never been served.
+	Waits(id int32) bool
+}

@@ -30,6 +30,7 @@ const (
 	ResponseOver  Metric = "response_over"   // share of finished jobs whose response is longer than Threshold
 	Attempts      Metric = "attempts"        // mean attempts of a job
 	Goodput       Metric = "goodput"         // jobs that succeed in a unit of time
+	Hits          Metric = "hits"            // share of finished jobs whose key was in their server's cache
 	Slowdown      Metric = "slowdown"        // mean of response over size
 	VirtualWait   Metric = "virtual_wait"    // the wait of a job that would arrive at a snapshot
 	Relaxation    Metric = "relaxation"      // when the mean virtual wait first falls to half of its start
@@ -50,7 +51,7 @@ const (
 // sorted. Other percentiles are named by [Metric.Percentile].
 func Metrics() []Metric {
 	return []Metric{
-		Queue, Held, Utilization, Full, Loss, Attempts, Goodput, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
+		Queue, Held, Utilization, Full, Loss, Attempts, Goodput, Hits, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
 		ResponseOver, Wait, Slowdown, VirtualWait, Relaxation, ServiceRate, LogEmpty, Tail, Idle, ResponseAt, ServiceRateAt,
 		CoverageQueue, CoverageTail, RunError, Bias, Remainder, Capacity,
 	}
@@ -59,12 +60,12 @@ func Metrics() []Metric {
 // OfJobs reports whether the metric is about jobs, and not about what servers hold.
 // The time of such a row is the end of a window, and that of any other a snapshot's.
 func (m Metric) OfJobs() bool {
-	return slices.Contains([]Metric{Loss, Attempts, Goodput, Share, Response, ResponseOver, Wait, Slowdown}, m.Base())
+	return slices.Contains([]Metric{Loss, Attempts, Goodput, Hits, Share, Response, ResponseOver, Wait, Slowdown}, m.Base())
 }
 
 // Rises reports whether more of the metric is better, so that a bound on it is a floor.
 func (m Metric) Rises() bool {
-	return slices.Contains([]Metric{Goodput, ServiceRate, ServiceRateAt, LogEmpty, Capacity}, m)
+	return slices.Contains([]Metric{Goodput, Hits, ServiceRate, ServiceRateAt, LogEmpty, Capacity}, m)
 }
 
 // Method names how a figure was obtained.

@@ -1,6 +1,7 @@
 package scenario
 
 import (
+	"cmp"
 	"math"
 	"strconv"
 
@@ -41,7 +42,7 @@ func clusters(root value, farm *fit.Farm) []sim.Cluster {
 		c.Name = name(v.key("name").or("cluster" + strconv.Itoa(number)))
 		c.Servers = v.key("count").count()
 		c.Speed = v.key("speed").or("1").positive()
-		c.Weight = optional(v.key("weight"), value.positive)
+		c.Weight = optional(v.key("weight"), func(v value) float64 { return cmp.Or(v.notNegative(), policy.NoWeight) })
 		return withServerKeys(c, v)
 	})
 }

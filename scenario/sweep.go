@@ -99,7 +99,8 @@ func (f *File) JSON() (json.RawMessage, error) {
 			top, _, _ := strings.Cut(a.key, ".")
 			// A trace or the classes may have sizes of their own.
 			ownSizes := top == "arrivals" || top == "classes" && strings.Contains(a.key+string(a.values.JSON()), "size")
-			return top == section || ownSizes && section == "size"
+			preset := (top == "balancer" || top == "servers" && f.root.Child("balancer") != nil) && slices.Contains(presetKeys, section)
+			return top == section || preset || ownSizes && section == "size"
 		}
 		if slices.ContainsFunc(f.axes, changed) {
 			first.root.Put(section, f.root.Child(section))

@@ -24,7 +24,7 @@ func (c *Case) decode(root value) {
 		version.fail("this lbsim reads scenarios of version %d: a newer one is needed", formatVersion)
 	}
 	root.only("version", "name", "params", "servers", "buffer", "slots", "throughput", "discipline", "busy", "arrivals", "size",
-		"policy", "classes", "view", "delay", "client", "incidents", "health", "transient", "measure", "run", "sweep", "$schema")
+		"policy", "classes", "view", "delay", "client", "incidents", "health", "eject", "balancer", "max_wait", "cache", "transient", "measure", "run", "sweep", "$schema")
 	c.Name = optional(root.key("name"), value.text)
 	root.params = optional(root.key("params"), params)
 	sys := &c.System
@@ -38,6 +38,7 @@ func (c *Case) decode(root value) {
 	sys.Busy = optional(root.key("busy"), share)
 	sys.Arrivals = arrivals(root.key("arrivals"), sys.Servers(), recorded)
 	sys.Size = sharedSize(root)
+	preset := applyBalancer(root, sys.Servers(), farm != nil && farm.Policy != nil)
 	if farm == nil || root.key("policy").present() {
 		sys.Policy = policyOf(root.key("policy"), root.key("classes"), sys.Clusters)
 	}
@@ -49,6 +50,12 @@ func (c *Case) decode(root value) {
 	sys.Client = optional(root.key("client"), client)
 	sys.Incidents = optional(root.key("incidents"), incidents)
 	sys.Health = optional(root.key("health"), health)
+	sys.Eject = optional(root.key("eject"), eject)
+	sys.MaxWait = optional(root.key("max_wait"), value.duration)
+	sys.Cache = optional(root.key("cache"), cache)
+	if sys.Client != nil {
+		sys.Client.TriesAll = preset.triesAll
+	}
 	sys.Transient = optional(root.key("transient"), transient)
 	sys.Measure = optional(root.key("measure"), measure)
 	c.Options = options(root.key("run").or("{}"))
@@ -62,7 +69,7 @@ func (c *Case) decode(root value) {
 }
 
 func discipline(v value) sim.Discipline {
-	return sim.Discipline(v.choice("fifo", "ps", "priority", "preemptive", "sjf", "srpt", "las"))
+	return sim.Discipline(v.choice("fifo", "ps", "priority", "preemptive", "lifo", "sjf", "srpt", "las"))
 }
 
 func share(v value) float64 {
@@ -92,8 +99,16 @@ func name(v value) string {
 }
 
 func view(v value) sim.View {
-	v.only("refresh", "dispatchers")
-	return sim.View{Refresh: optional(v.key("refresh"), value.duration), Dispatchers: optional(v.key("dispatchers"), dispatchers)}
+	v.only("refresh", "dispatchers", "own", "subset")
+	return sim.View{
+		Refresh: optional(v.key("refresh"), value.duration), Dispatchers: optional(v.key("dispatchers"), dispatchers),
+		Own: optional(v.key("own"), value.flag), Subset: optional(v.key("subset"), value.count),
+	}
+}
+
+func cache(v value) *sim.Cache {
+	v.only("keys", "hit")
+	return &sim.Cache{Keys: v.key("keys").count(), Hit: v.key("hit").notNegative()}
 }
 
 func dispatchers(v value) int { return cmp.Or(v.whole(0), sim.TrueLengths) }

@@ -8,13 +8,15 @@ import (
 )
 
 func client(v value) *sim.Client {
-	v.only("timeout", "cancel", "retries", "backoff", "budget")
+	v.only("timeout", "cancel", "retries", "backoff", "budget", "elsewhere")
 	return &sim.Client{
 		Timeout: optional(v.key("timeout"), timeout),
 		Cancel:  optional(v.key("cancel"), value.flag),
 		Retries: optional(v.key("retries"), func(v value) int { return v.whole(0) }),
 		Backoff: optional(v.key("backoff"), value.time),
 		Budget:  optional(v.key("budget"), retryBudget),
+
+		Elsewhere: optional(v.key("elsewhere"), value.flag),
 	}
 }
 
@@ -42,7 +44,7 @@ func incidents(v value) []sim.Incident {
 }
 
 func incident(v value) sim.Incident {
-	v.only("from", "until", "servers", "cluster", "down", "speed")
+	v.only("from", "until", "servers", "cluster", "down", "drain", "speed")
 	fromZero := func(v value) int { return v.count() - 1 }
 	return sim.Incident{
 		From:    optional(v.key("from"), value.time),
@@ -50,6 +52,7 @@ func incident(v value) sim.Incident {
 		Servers: optional(v.key("servers"), func(v value) []int { return oneOrEach(v, fromZero) }),
 		Cluster: optional(v.key("cluster"), name),
 		Down:    optional(v.key("down"), value.flag),
+		Drain:   optional(v.key("drain"), value.flag),
 		Speed:   optional(v.key("speed"), speedFactor),
 	}
 }
@@ -59,3 +62,15 @@ func speedFactor(v value) float64 {
 }
 
 func health(v value) *float64 { return new(v.time()) }
+
+// eject reads a rule. False is none, and [applyBalancer] has written out true.
+func eject(v value) *sim.Eject {
+	if v.is(tree.Plain) && !v.flag() {
+		return nil
+	}
+	v.only("failures", "time", "longest", "most")
+	return &sim.Eject{
+		Failures: v.key("failures").count(), Time: v.key("time").duration(),
+		Longest: optional(v.key("longest"), value.duration), Most: optional(v.key("most"), share),
+	}
+}

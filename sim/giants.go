@@ -76,6 +76,9 @@ func (g *giants) unseen(jobs, longest float64) unseen {
 		most = min(most, float64(len(m.Arrivals.Trace.Times))/float64(m.Servers))
 	}
 	u.wait = min(u.wait, most*(pileUp*sizeShare+batchShare)*m.MeanSize*timePerSize)
+	if m.MaxWait > 0 {
+		u.wait = min(u.wait, u.jobs*m.MaxWait)
+	}
 	u.wait += 2 * g.delays.unseen(2*jobs, math.Inf(1)).first
 	if g.gaps != nil {
 		u.less = g.gaps.unseen(arrivals, math.Inf(1)).first / m.Arrivals.Gaps.Moment(1) * leverage

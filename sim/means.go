@@ -92,7 +92,7 @@ func (r *run) infiniteVariance() (cause string, wild func(result.Row) bool) {
 		return isMeanTime(row) || isBacklog(row) && m.Steady() && m.BufferedClusters < len(m.Clusters)
 	}
 	infinite := func(k int) bool { return math.IsInf(m.Law.Moment(k), 1) }
-	queued := m.Steady() && m.Blocks()
+	queued := m.Steady() && m.Blocks() && m.MaxWait == 0 && m.Arrivals.Users == nil
 	switch {
 	case m.Features.Has(model.Cancelling) && !math.IsInf(m.Client.Timeout.Moment(3), 1):
 		return "", none // nothing outlasts its timeout

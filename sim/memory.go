@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/stats"
 	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/engine"
@@ -13,6 +14,7 @@ import (
 // What things take, in bytes.
 const (
 	bytesPerDispatcher = 6000
+	bytesPerCachedKey  = 2*20 + 16
 	bytesPerPart       = 50_000 // a histogram
 )
 
@@ -40,12 +42,17 @@ func (r *run) memoryNeeds() []need {
 	if m.MixedStart && r.engine != engine.Occupancy {
 		perServer += core.BytesPerMixedStart
 	}
+	perPair := 28.0
+	if m.LeavesOut() {
+		perServer, perPair = perServer+100, perPair+100
+	}
 	needs := []need{
 		{"servers", n * perServer},
 		{"users", float64(cmp.Or(m.Arrivals.Users, new(Users)).Count) * core.BytesPerPiece},
+		{"caches × servers", n * bytesPerCachedKey * float64(cachedKeys(m))},
 		{"keys", 8 * float64(m.Arrivals.Keys.Count)},
 		{"the backlog at the start", m.StartJobs*perJob + float64(m.LongestStart)*float64(len(m.Clusters))*core.BytesPerFigure},
-		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + 28*n)},
+		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + perPair*n)},
 		{"clusters and classes", float64(groups) * bytesPerGroup},
 		{"windows × groups", float64(m.Windows()*(1+groups)) * bytesPerGroup},
 	}
@@ -80,4 +87,15 @@ func inBytes(n float64) string {
 		return fmt.Sprintf("%.3g GB", n/1e9)
 	}
 	return fmt.Sprintf("%.3g MB", n/1e6)
+}
+
+// cachedKeys returns about the most that a server's cache comes to hold.
+func cachedKeys(m *model.Model) int {
+	switch {
+	case m.Cache == nil:
+		return 0
+	case m.Arrivals.Trace != nil:
+		return min(m.Cache.Keys, 1+len(m.Arrivals.Trace.Times)/m.Servers)
+	}
+	return min(m.Cache.Keys, m.Arrivals.Keys.Count)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/limit"
 )
 
 // WithServers returns a resolved system with n servers and the same arrivals. Clusters
@@ -23,6 +24,10 @@ func (s System) WithServers(n int) (System, error) {
 		if c.Servers != nil {
 			return s, fault.At("classes", "%s lists its servers, so the %s cannot change its size", c.Name, whole)
 		}
+	}
+	if s.Client != nil && s.Client.TriesAll {
+		client := *s.Client
+		client.Retries, s.Client = min(n-1, limit.Retries), &client
 	}
 	if logged {
 		return s.withOwnServers(n), nil

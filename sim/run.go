@@ -88,7 +88,7 @@ func newRun(sys System, opts Options) (r *run, err error) {
 	if err := opts.resolve(m); err != nil {
 		return nil, err
 	}
-	opts.NoControls = opts.NoControls || !m.Features.Within(model.Open) // else the inputs have no known means
+	opts.NoControls = opts.NoControls || !m.Features.Within(model.Driven) // else the inputs have no known means
 	r = &run{m: m, opts: opts, progress: progress{report: opts.Progress}}
 	wish := engine.Wish{Kind: engine.Kind(opts.Engine), SingleJobs: opts.Observe != nil || opts.Paired, Period: opts.Length}
 	if m.Transient != nil {

@@ -19,12 +19,16 @@ type (
 	Arrivals = system.Arrivals
 	// Bursts is [system.Bursts].
 	Bursts = system.Bursts
+	// Cache is [system.Cache].
+	Cache = system.Cache
 	// Client is [system.Client].
 	Client = system.Client
 	// Cluster is [system.Cluster].
 	Cluster = system.Cluster
 	// Discipline is [system.Discipline].
 	Discipline = system.Discipline
+	// Eject is [system.Eject].
+	Eject = system.Eject
 	// Incident is [system.Incident].
 	Incident = system.Incident
 	// Keys is [system.Keys].
@@ -47,6 +51,7 @@ const (
 	PS         = system.PS
 	Priority   = system.Priority
 	Preemptive = system.Preemptive
+	LIFO       = system.LIFO
 	SJF        = system.SJF
 	SRPT       = system.SRPT
 	LAS        = system.LAS

@@ -38,8 +38,21 @@ type System struct {
 	// how long after it is back it uses it again. Meanwhile the policy acts as if the
 	// others were the farm, unless a job could then use none. Nil never notices.
 	Health *float64
+	// Eject, if set, has each dispatcher leave out for a time the servers that keep failing it.
+	Eject *Eject
+	// MaxWait, if set, refuses an attempt that has not started within that time of reaching
+	// its server, or that has stood so long in its dispatcher's line.
+	MaxWait float64
+	// Cache, if set, makes a job smaller at a server that has lately seen its key.
+	Cache *Cache
 	// Measure asks for more figures.
 	Measure Measure
+}
+
+// Cache has each server remember the last distinct keys that it took. One that goes down, or is new, remembers none.
+type Cache struct {
+	Keys int
+	Hit  float64 // the factor on the size of a job whose key is there
 }
 
 // Measure is the figures that are given only if asked for.
@@ -76,6 +89,7 @@ const (
 	Priority Discipline = "priority"
 	// Preemptive is Priority in which a job displaces the last in that order, which keeps its work.
 	Preemptive Discipline = "preemptive"
+	LIFO       Discipline = "lifo" // the newest first, displacing none
 	SJF        Discipline = "sjf"  // the smallest size first
 	SRPT       Discipline = "srpt" // the least work left, which displaces any other
 	LAS        Discipline = "las"  // the least work done, equals sharing the server; for one slot
@@ -144,6 +158,10 @@ type View struct {
 	// dispatchers, each with its own picker. Without Refresh, each counts only
 	// its own outstanding jobs. See also [TrueLengths].
 	Dispatchers int
+	// Own adds to what a Refresh shows the jobs that the dispatcher has sent since.
+	Own bool
+	// Subset keeps each dispatcher to that many servers: the first in its own random order.
+	Subset int
 }
 
 // Transient is the question "what happens from time 0 until then?".

@@ -18,10 +18,24 @@ type Client struct {
 	// Budget, if set, makes each retry take a token. A dispatcher starts with 10, the
 	// most that it holds, and gains Budget with each new job.
 	Budget float64
+	// Elsewhere sends a retry to a server that the job has not tried, if there is one.
+	Elsewhere bool
+	// TriesAll sets Retries to one less than the servers, up to the limit, at every size of the farm.
+	TriesAll bool
 }
 
-// Incident is a time in which some servers are down or slow. Set exactly one of Down and
-// Speed, and at most one of Servers and Cluster; with neither it is about every server.
+// Eject is passive health checking. Each dispatcher counts the attempts in a row that have failed at each
+// server. At Failures it leaves the server out for k × Time, where k counts its ejections since it last
+// succeeded. Whatever comes back from a server that is out is not counted.
+type Eject struct {
+	Failures int
+	Time     float64
+	Longest  float64 // of an ejection; zero means Time
+	Most     float64 // the share of the servers that may be out at once; zero means all
+}
+
+// Incident is a time in which some servers are down, drained or slow. Set exactly one of Down,
+// Drain and Speed, and at most one of Servers and Cluster; with neither it is about every server.
 type Incident struct {
 	From    float64
 	Until   float64 // zero means for ever
@@ -29,6 +43,8 @@ type Incident struct {
 	Cluster string
 	// Down has the servers refuse the jobs that they hold, and all that come. Their length is then 0.
 	Down bool
+	// Drain gives the servers no new jobs. They finish those that they hold.
+	Drain bool
 	// Speed is a factor on their speed. Those that overlap multiply, and weights stay.
 	Speed float64
 }

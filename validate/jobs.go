@@ -55,6 +55,9 @@ func (p *prediction) addScheduled(ctx context.Context) error {
 		return err
 	}
 	s, _ := sys.Sampling()
+	if p.features.Has(model.Newest) {
+		return uncovered(theory + " does not cover " + model.Newest)
+	}
 	if s.Draws != 1 {
 		return uncovered(theory + " needs policy random")
 	}

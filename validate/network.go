@@ -24,7 +24,7 @@ func stationsOf(sys sim.System, visits float64, closed bool) (stations []exact.S
 	features, shared := featuresOf(sys), sys.Discipline == sim.PS
 	s, _ := sys.Sampling()
 	switch {
-	case s.Draws != 1 && sys.Servers() > 1:
+	case (s.Draws != 1 || s.InTurn) && sys.Servers() > 1:
 		return nil, uncovered(networkTheory + " needs policy random")
 	case features.Has(model.GeneralSizes) && !shared:
 		return nil, uncovered(networkTheory + " needs exponential sizes, or discipline ps")

@@ -99,6 +99,9 @@ func (p *prediction) theories() []func(context.Context) error {
 	if p.features.Has(model.Closed, model.Waiting) {
 		return []func(context.Context) error{p.addNetwork}
 	}
+	if p.features.Has(model.Shedding) {
+		return []func(context.Context) error{p.addShedding}
+	}
 	if p.features.Has(model.Pool) && modeled {
 		return []func(context.Context) error{p.addLimit, p.addPool}
 	}

@@ -18,7 +18,7 @@ var (
 	// Routing that ignores classes sees only the mixture of their sizes.
 	mixed = model.Features{model.Classes, model.ClassSizes}
 	// These never look at a size, so with one exponential size the lengths are those of FIFO.
-	blind = model.Features{model.ByPriority, model.Preempting, model.LeastDone}
+	blind = model.Features{model.ByPriority, model.Preempting, model.LeastDone, model.Newest}
 
 	limitSupports = slices.Concat(model.Basics, described, mixed, model.Features{
 		model.Sharing, model.GeneralSizes, model.Draws, model.Offers, model.Pieces, model.Slots, model.Throughput, model.Spill,

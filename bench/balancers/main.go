@@ -27,7 +27,7 @@ func main() {
 	length := flag.Duration("length", 220*time.Second, "how long a new recording is, from 1s to 1h")
 	from := flag.String("from", setups[0].String(), "the `setup` from whose log all are predicted")
 	check := flag.Bool("check", false, "only check that the logs are read whole")
-	trial := flag.String("trial", "policies", "`which` trial: policies; or unhinted, which fits threads, event loops and cores")
+	trial := flag.String("trial", "policies", "`which` trial: policies; unhinted, which fits threads, event loops and cores; or outage, which kills a backend")
 	flag.Parse()
 	source := slices.IndexFunc(setups, func(s setup) bool { return s.String() == *from })
 	switch {
@@ -49,7 +49,7 @@ func main() {
 type trial func(ctx context.Context, dir string, length time.Duration) error
 
 // trials are those beside the one of the policies.
-var trials = map[string]trial{"unhinted": tryUnhinted}
+var trials = map[string]trial{"unhinted": tryUnhinted, "outage": tryOutage}
 
 func run(other trial, dir string, length time.Duration, source setup, check bool) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)

@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -82,7 +84,11 @@ type rig struct {
 	farm         farm
 	setup        setup
 	requests     []request
-	stops        []func()
+	kill         time.Duration // when its first backend dies; zero is never
+
+	backends []*httptest.Server
+	answered []float64 // the responses of those that succeeded, in seconds
+	stops    []func()
 }
 
 func (r *rig) start(ctx context.Context) error {
@@ -94,7 +100,7 @@ func (r *rig) start(ctx context.Context) error {
 	for _, c := range s.clusters(f) {
 		for range c.servers {
 			backend := newBackend(f.work, f.slots, c.speed)
-			r.stops = append(r.stops, backend.Close)
+			r.backends, r.stops = append(r.backends, backend), append(r.stops, backend.Close)
 			with.Backends = append(with.Backends, upstream{backend.Listener.Addr().String(), c.weight})
 		}
 	}
@@ -122,7 +128,14 @@ func (r *rig) start(ctx context.Context) error {
 }
 
 func (r *rig) run(ctx context.Context) error {
-	if err := send(ctx, r.address, r.requests); err != nil {
+	if r.kill > 0 {
+		defer time.AfterFunc(r.kill, func() { _ = r.backends[0].Config.Close() }).Stop()
+	}
+	var err error
+	if r.answered, err = send(ctx, r.address, r.requests); err == nil && r.kill == 0 && len(r.answered) < len(r.requests) {
+		err = errors.New("some requests were answered with an error")
+	}
+	if err != nil {
 		return fmt.Errorf("%s: %w", r.log, err)
 	}
 	// A balancer logs a request after it has answered.

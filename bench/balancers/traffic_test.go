@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 )
 
 func TestTrafficOffersTheFarmsLoad(t *testing.T) {
@@ -23,11 +24,12 @@ func TestTrafficOffersTheFarmsLoad(t *testing.T) {
 	}
 }
 
-func TestSendFailsOnARefusal(t *testing.T) {
+func TestSendLeavesOutARefusal(t *testing.T) {
 	server := httptest.NewServer(http.NotFoundHandler())
 	defer server.Close()
-	err := send(t.Context(), server.Listener.Addr().String(), []request{{}, {at: time.Hour}})
-	assert.ErrorContains(t, err, "404")
+	answered, err := send(t.Context(), server.Listener.Addr().String(), []request{{}})
+	require.NoError(t, err)
+	assert.Empty(t, answered)
 }
 
 func TestSendIsOpenLoopAndBounded(t *testing.T) {
@@ -37,6 +39,6 @@ func TestSendIsOpenLoopAndBounded(t *testing.T) {
 	for i := range requests {
 		requests[i].size = time.Hour
 	}
-	err := send(t.Context(), backend.Listener.Addr().String(), requests)
+	_, err := send(t.Context(), backend.Listener.Addr().String(), requests)
 	assert.ErrorContains(t, err, "cannot keep up")
 }

@@ -54,3 +54,10 @@ func origin() string {
 	}
 	return " (at " + strings.Join(places, ", called from ") + ")"
 }
+
+// AbortOn is Abort, unless the error is nil.
+func AbortOn(err error) {
+	if err != nil {
+		Abort(err)
+	}
+}

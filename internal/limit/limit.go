@@ -13,7 +13,9 @@ const (
 	Measures      = 100  // percentiles, and thresholds
 	Positions     = 2000 // a pool's servers and windows that get figures of their own
 	BurstStates   = 1000
-	Retries       = 100 // of one job
+	Retries       = 100           // of one job
+	Failures      = 1_000_000     // in a row, before an ejection
+	Watched       = 1_000_000_000 // pairs of a dispatcher and a server that it may eject
 	Incidents     = 10_000
 	Dispatchers   = 1_000_000
 	Users         = 10_000_000

@@ -10,6 +10,8 @@ import (
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/limit"
+	"github.com/lbsim/lbsim/internal/lists"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/system"
 )
@@ -28,6 +30,10 @@ func (m *Model) resolveClusters() error {
 			return fault.At(key+".name", "%q is taken: names must differ, and none may be %q", c.Name, result.All)
 		}
 		names[c.Name] = true
+		if c.Weight == policy.NoWeight {
+			m.Shut = lists.Extend(m.Shut, len(m.Clusters))
+			m.Shut[i], c.Weight = true, 0
+		}
 		if c.Servers > limit.Servers-total {
 			return fault.At("servers", "the limit is %.0e servers in all", float64(limit.Servers))
 		}
@@ -44,6 +50,9 @@ func (m *Model) resolveClusters() error {
 		if c.Buffer > 0 && c.Buffer < c.Slots {
 			return fault.At(m.clusterKey(i, "buffer"), "%d is less than the %d slots: a buffer counts the jobs in service too", c.Buffer, c.Slots)
 		}
+	}
+	if m.Shut != nil && !slices.Contains(m.Shut, false) {
+		return fault.At("servers", "every weight is 0, so no server takes jobs")
 	}
 	return nil
 }
@@ -102,8 +111,8 @@ func (m *Model) resolveService() error {
 	}
 	m.Discipline = cmp.Or(m.Discipline, system.FIFO)
 	switch {
-	case !slices.Contains([]system.Discipline{system.FIFO, system.PS, system.Priority, system.Preemptive, system.SJF, system.SRPT, system.LAS}, m.Discipline):
-		return fault.At("discipline", "must be fifo, ps, priority, preemptive, sjf, srpt or las, not %q", m.Discipline)
+	case !slices.Contains([]system.Discipline{system.FIFO, system.PS, system.Priority, system.Preemptive, system.LIFO, system.SJF, system.SRPT, system.LAS}, m.Discipline):
+		return fault.At("discipline", "must be fifo, ps, priority, preemptive, lifo, sjf, srpt or las, not %q", m.Discipline)
 	case m.Order != nil && (m.Order.Rank == nil || m.Discipline != system.FIFO):
 		return fault.At("discipline", "an Order needs a Rank, and goes with no other discipline")
 	}

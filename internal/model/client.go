@@ -14,6 +14,10 @@ func (m *Model) checkClient() error {
 	switch {
 	case c == nil:
 		return nil
+	case c.TriesAll && c.Retries != m.allOthers():
+		own := *c
+		own.Retries, m.Client = m.allOthers(), &own
+		return m.checkClient()
 	case c.Cancel && c.Timeout == nil:
 		return fault.At("client.cancel", "needs a timeout at which to cancel")
 	case c.Timeout != nil:
@@ -27,6 +31,8 @@ func (m *Model) checkClient() error {
 		fault.NotNegative("client.budget", c.Budget),
 	)
 }
+
+func (m *Model) allOthers() int { return min(m.Servers-1, limit.Retries) }
 
 // client returns the client, or one that does nothing.
 func (m *Model) client() system.Client { return *cmp.Or(m.Client, new(system.Client)) }

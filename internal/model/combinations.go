@@ -38,7 +38,7 @@ var clashes = []struct {
 	{Line, Features{Spill}, "has no meaning for a balancer with one line, which sends jobs one by one as places come free"},
 	{WorkReader, Features{Refresh, Dispatchers}, "has no meaning for a policy that reads the work left: a view holds only lengths"},
 	{WorkReader, Features{Throughput}, "does not go with a policy that reads the work left, since a job's start would depend on later arrivals"},
-	{Line, Features{Refresh, Dispatchers}, "has no meaning for a balancer with one line, which counts its own outstanding jobs"},
+	{Line, Features{Refresh}, "has no meaning for a balancer with a line, which counts its own outstanding jobs"},
 }
 
 func (m *Model) checkCombinations() error {
@@ -62,8 +62,11 @@ func (m *Model) checkCombinations() error {
 	if rest := has.Beyond(scaled); m.Steady() && rest != nil {
 		return fault.At(keyOf(rest[0]), "needs transient: no warm-up is known to cover it")
 	}
-	if has.Has(OwnServers) && (!m.confines || m.Holds) {
-		return fault.At("classes", "a class's own servers go only with the policies random, jsq, least-work over all servers, and pool")
+	if has.Has(Caching) && !has.Has(HasKeys) {
+		return fault.At("cache", "needs keys: give arrivals.keys, such as {count: 1000, zipf: 0.9}, or a trace's key")
+	}
+	if has.Has(Shedding) && has.Has(Sharing, LeastDone) && !m.Holds {
+		return fault.At("max_wait", "has no meaning under %s, where every job starts at once: give the servers a buffer", m.Discipline)
 	}
 	for i := 0; m.Pool != nil && i < len(m.Pool.Classes); i++ {
 		if m.Pool.Classes[i].Priority != nil {
@@ -120,6 +123,9 @@ func (m *Model) unused() (warnings []string) {
 	if m.Features.Has(Backoff, Budget) && !m.Features.Has(Retrying) {
 		warnings = append(warnings, "the client's backoff and budget change nothing here: it makes no retries")
 	}
+	if m.Eject != nil && m.Eject.Most*float64(m.Servers)*(1+1e-12) < 1 {
+		warnings = append(warnings, fmt.Sprintf("eject changes nothing here: one server is more than the share most (%v) of these %d", m.Eject.Most, m.Servers))
+	}
 	if m.Pool != nil && m.Pool.Overhead > 0 && m.Pool.Interruptions == 0 {
 		warnings = append(warnings, "the overhead changes nothing here: there are no interruptions")
 	}
@@ -138,8 +144,8 @@ func (m *Model) unused() (warnings []string) {
 		warnings = append(warnings, "the discipline has nothing to do at the servers: jobs wait in the balancer's line, where they displace nothing "+
 			"and only priorities order them; raise policy.limit above the slots")
 	}
-	if m.Features.Has(HasKeys) && !m.readsJobs && m.Order == nil {
-		warnings = append(warnings, "the jobs' keys change nothing here: only the policy hash goes by them")
+	if m.Features.Has(HasKeys) && m.Cache == nil && !m.readsJobs && m.Order == nil {
+		warnings = append(warnings, "the jobs' keys change nothing here: only the policy hash and a cache go by them")
 	}
 	return warnings
 }

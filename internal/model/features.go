@@ -31,6 +31,7 @@ const (
 	Smallest     Feature = "discipline sjf"
 	LeastLeft    Feature = "discipline srpt"
 	LeastDone    Feature = "discipline las"
+	Newest       Feature = "discipline lifo"
 	OwnOrder     Feature = "discipline of your own"
 	Classes      Feature = "classes"
 	ClassSizes   Feature = "classes with sizes of their own"
@@ -44,6 +45,13 @@ const (
 	Budget       Feature = "client.budget"
 	Incidents    Feature = "incidents"
 	Health       Feature = "health"
+	Ejecting     Feature = "eject"
+	Elsewhere    Feature = "client.elsewhere"
+	Subsets      Feature = "view.subset"
+	OwnSent      Feature = "view.own"
+	Weightless   Feature = "weight of 0"
+	Shedding     Feature = "max_wait"
+	Caching      Feature = "cache"
 	Measures     Feature = "measure"
 	GeneralSizes Feature = "size other than exponential"
 	Batch        Feature = "arrivals.batch"
@@ -93,28 +101,30 @@ const (
 var Basics = Features{Clusters, Buffer, Batch, Gaps, Profile, Period, Backlog, Relaxing, WeightedDraws}
 
 // Schedulers are the disciplines that change the order of service.
-var Schedulers = Features{ByPriority, Preempting, Smallest, LeastLeft, LeastDone, OwnOrder}
+var Schedulers = Features{ByPriority, Preempting, Newest, Smallest, LeastLeft, LeastDone, OwnOrder}
 
 // What the arguments about a whole system are safe with. A feature that is in none of
 // these lists gets the cautious answer from each, or is refused by name.
 var (
 	// harmless are safe with every one of them.
 	harmless = slices.Concat(Basics, traffic, Features{
-		Slots, Weights, HasKeys, Classes, OwnServers, Spill, Refresh, Dispatchers, Clients, Backoff, Budget, Incidents, Health,
+		Slots, Weights, HasKeys, Classes, OwnServers, Spill, Refresh, Dispatchers, Clients, Backoff, Budget, Incidents, Health, Ejecting, Elsewhere, Subsets, OwnSent,
 		Draws, Offers, RoundRobin, JSQ, JIQ, LeastWork, PeakEWMA, RRK, Central, Hash, OwnPicker, ByWeight, Line, Hedge, WorkReader, JobReader, Listener,
 	})
 	// onlyReorder are safe with all but inOrder.
 	onlyReorder = slices.Concat(Schedulers, Features{Sharing, Throughput, Delay, Timeouts, Cancelling, Retrying, Pool, Overhead, Pieces, Waiting})
 
 	// inOrder never let a job be delayed by one that arrives after it.
-	inOrder = harmless
+	inOrder = slices.Concat(harmless, Features{Weightless, Shedding, Caching})
 	// scaled have no time of their own, or have it in [Model.LongestScale].
-	scaled = slices.Concat(Open, Features{Closed})
+	scaled = slices.Concat(Driven, Features{Closed})
 	// lossless lose jobs only by a buffer, a line, a client or an incident.
-	lossless = slices.Concat(Open, Features{Closed})
+	lossless = slices.Concat(Open, Features{Closed, Weightless, Caching})
+	// Driven let jobs come whatever the farm does, so the sums of their draws have known means.
+	Driven = slices.Concat(Open, Features{Weightless, Shedding, Caching})
 	// Open leave the load as it is stated: jobs come whatever the farm does, bring the sizes of their law
 	// to the stated servers, and are lost only by a buffer, a line, a client or an incident. Stability,
-	// heavy tails, control variates and the bounds of a plan rest on that.
+	// heavy tails and the bounds of a plan rest on that.
 	Open = slices.Concat(harmless, onlyReorder)
 )
 
@@ -151,6 +161,7 @@ func (m *Model) uses() []use {
 		{Smallest, "", m.Discipline == system.SJF},
 		{LeastLeft, "", m.Discipline == system.SRPT},
 		{LeastDone, "", m.Discipline == system.LAS},
+		{Newest, "", m.Discipline == system.LIFO},
 		{OwnOrder, "Order", m.Order != nil},
 		{Classes, "Classes Arrivals.Trace.Classes", m.Classes != nil},
 		{ClassSizes, "", m.ClassSized},
@@ -161,11 +172,18 @@ func (m *Model) uses() []use {
 		{Clients, "", m.Client != nil},
 		{Timeouts, "Client.Timeout", m.TimesOut()},
 		{Cancelling, "Client.Cancel", m.client().Cancel},
-		{Retrying, "Client.Retries", m.client().Retries > 0},
+		{Retrying, "Client.Retries Client.TriesAll", m.client().Retries > 0},
 		{Backoff, "Client.Backoff", m.client().Backoff > 0},
 		{Budget, "Client.Budget", m.client().Budget > 0},
-		{Incidents, "Incidents.From Incidents.Until Incidents.Servers Incidents.Cluster Incidents.Down Incidents.Speed", m.Incidents != nil},
+		{Incidents, "Incidents.From Incidents.Until Incidents.Servers Incidents.Cluster Incidents.Down Incidents.Drain Incidents.Speed", m.Incidents != nil},
 		{Health, "Health", m.Health != nil},
+		{Ejecting, "Eject.Failures Eject.Time Eject.Longest Eject.Most", m.Eject != nil},
+		{Elsewhere, "Client.Elsewhere", m.client().Elsewhere},
+		{Subsets, "View.Subset", m.View.Subset > 0},
+		{OwnSent, "View.Own", m.View.Own},
+		{Weightless, "", m.Shut != nil},
+		{Shedding, "MaxWait", m.MaxWait > 0},
+		{Caching, "Cache.Keys Cache.Hit", m.Cache != nil},
 		{GeneralSizes, "Size Arrivals.Trace.Sizes", !m.Exponential},
 		{Batch, "Arrivals.Batch", a.Batch != nil},
 		{Spill, "Arrivals.Spill", a.Spill},

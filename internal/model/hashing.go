@@ -12,7 +12,7 @@ const mostHashOverload = 0.01
 
 // hashesBlindly reports whether a server has to keep up with its keys for ever, however many they are.
 func (m *Model) hashesBlindly() bool {
-	return m.Steady() && m.BuiltIn && m.Features.Has(Hash) && m.Description.Balance == 0 && !m.client().Cancel && m.Features.Within(Open)
+	return m.Steady() && m.BuiltIn && m.Features.Has(Hash) && m.Description.Balance == 0 && !m.client().Cancel && m.Features.Within(Open) && !m.LeavesOut()
 }
 
 // mostShare returns the share of all work that overloads a server of a cluster.

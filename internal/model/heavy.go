@@ -29,7 +29,9 @@ func (m *Model) MeanWait() Finiteness {
 	switch {
 	case !m.Steady() || m.bounded() || !math.IsInf(m.Law.Moment(2), 1):
 		return Finite
-	case !m.Features.Within(Open):
+	case m.MaxWait > 0 && !m.Holds:
+		return Finite
+	case !m.Features.Within(Open) || m.Features.Has(Newest) && m.AllSlots > 1:
 		return MayBeInfinite
 	case !m.Blocks() || bounded || cutShort:
 		return Finite
@@ -55,7 +57,7 @@ func (m *Model) giantsToPileUp() (fewest, enough float64) {
 	slots := m.AllSlots / float64(m.Servers)
 	farm := spare(m.AllSlots, m.Load())
 	switch s := m.Sampling; {
-	case !m.BuiltIn || m.Features.Has(OwnServers, Refresh, Dispatchers):
+	case !m.BuiltIn || m.Features.Has(OwnServers, Refresh, Dispatchers, Subsets, Ejecting):
 		return 1, farm
 	case m.Features.Has(JSQ, Central) || m.Features.Has(LeastWork) && s.Draws == 0:
 		return max(1, math.Floor(farm/m.speedSpread())), farm

@@ -53,8 +53,8 @@ func (m *Model) deriveIncidents() error {
 
 func (m *Model) checkIncident(incident system.Incident) error {
 	switch {
-	case incident.Down == (incident.Speed != 0):
-		return fault.At("down", "an incident needs exactly one of down and speed")
+	case incident.Down && incident.Drain || (incident.Down || incident.Drain) == (incident.Speed != 0):
+		return fault.At("down", "an incident needs exactly one of down, drain and speed")
 	case incident.Servers != nil && incident.Cluster != "":
 		return fault.At("cluster", "cannot go with servers")
 	case incident.Cluster != "" && m.clusterNamed(incident.Cluster) < 0:
@@ -133,7 +133,7 @@ func (m *Model) NewPickerOn(servers []int, rand *dist.Stream, seed uint64) (poli
 		err = errors.New("its New method returned no picker")
 	}
 	if err != nil {
-		return nil, fault.At("policy", "it cannot work on the %d servers that health leaves in use: %w", farm.Servers(), err)
+		return nil, fault.At("policy", "it cannot work on the %d servers that may be picked: %w", farm.Servers(), err)
 	}
 	return picker, nil
 }

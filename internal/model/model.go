@@ -30,6 +30,7 @@ type Model struct {
 	totalWeight      float64
 	statesWeights    bool
 	BufferedClusters int
+	Shut             []bool          // by cluster: its weight is 0; nil if none is
 	ClusterTable     func() []uint16 // server to cluster; nil for one cluster
 
 	Law         dist.Distribution // of the sizes of all jobs together, unless a trace has them
@@ -68,7 +69,7 @@ func New(sys system.System) (m *Model, err error) {
 	}
 	// A picker is told the mean size, which depends on the classes, and a pool's classes come from its picker.
 	for _, step := range []func() error{
-		m.resolveTransient, m.deriveServers, m.resolveView, m.deriveSizes, m.resolveClasses, m.deriveClassSizes,
+		m.resolveTransient, m.deriveServers, m.resolveView, m.resolveEject, m.checkShedding, m.deriveSizes, m.resolveClasses, m.deriveClassSizes,
 		m.deriveRouting, m.deriveArrivals, m.checkMeasure, m.checkClient, m.deriveIncidents, m.checkTimes,
 	} {
 		if err := step(); err != nil {
@@ -207,7 +208,7 @@ func (m *Model) Loses() bool { return m.LosesAtServers() || m.Holds && m.LineRoo
 
 // LosesAtServers reports whether jobs that were sent to a server can be lost.
 func (m *Model) LosesAtServers() bool {
-	return m.BufferedClusters > 0 || m.Client != nil || m.GoesDown() || !m.Features.Within(lossless)
+	return m.BufferedClusters > 0 || m.Client != nil || m.GoesDown() || m.drains() || m.MaxWait > 0 || !m.Features.Within(lossless)
 }
 
 // MeanDelay returns the network's mean time for one way.

@@ -31,7 +31,7 @@ type Routing struct {
 	Holds    bool // the balancer has a line
 	LineRoom int  // the most jobs in it
 
-	readsWork, readsJobs, listens, confines bool
+	readsWork, readsJobs, listens bool
 }
 
 // deriveRouting makes one picker, to check the policy and learn what it can do.
@@ -63,7 +63,6 @@ func (m *Model) deriveRouting() error {
 	m.Splits = m.Splits || m.Need > 1
 	_, m.readsWork = picker.(policy.WorkReader)
 	_, m.readsJobs = picker.(policy.JobReader)
-	_, m.confines = picker.(policy.Confiner)
 	_, m.listens = picker.(policy.Listener)
 	if holder, ok := picker.(policy.Holder); ok {
 		m.Holds, m.LineRoom = true, holder.Room()
@@ -148,7 +147,7 @@ func (m *Model) TooManyServers() error {
 
 // Farm returns what a dispatcher knows from the start.
 func (m *Model) Farm(rand *dist.Stream) policy.Farm {
-	return policy.Farm{Clusters: slices.Clone(m.Clusters), MeanSize: m.MeanSize, Dispatchers: m.View.Dispatchers, Health: m.Health != nil, Rand: rand}
+	return policy.Farm{Clusters: slices.Clone(m.Clusters), MeanSize: m.MeanSize, Dispatchers: m.View.Dispatchers, Health: m.LeavesOut(), Rand: rand}
 }
 
 // Router returns a router that carries out the model's Sampling.
@@ -165,5 +164,5 @@ func (m *Model) IgnoresView() bool {
 	s := m.Sampling
 	usesEveryDraw := s.Draws > 0 && (s.Draws == s.Pieces || m.Splits && !m.Sampled) || m.Features.Has(Hash) && m.Description.Balance == 0
 	// Dispatchers do matter to round robin, since each has a turn of its own.
-	return usesEveryDraw && (m.View.Refresh > 0 || m.View.Dispatchers > 0 && !s.InTurn)
+	return usesEveryDraw && (m.View.Refresh > 0 || m.View.Dispatchers > 0 && !s.InTurn && !m.LeavesOut())
 }

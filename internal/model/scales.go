@@ -39,6 +39,9 @@ func (m *Model) LongestScale() Scale {
 		{2 * m.MeanDelay(), "delay"},
 		{m.longestBackoff(), "client.backoff"},
 		{m.usersScale(), "a round of the users"},
+		{cmp.Or(m.Eject, new(system.Eject)).Longest, "eject"},
+		{m.MaxWait * min(1, math.Floor(m.Load())), "max_wait"},
+		{m.cacheScale(), "the filling of the caches"},
 	}
 	if b := m.Arrivals.Bursts; b != nil {
 		scales = append(scales, Scale{floats.Sum(b.Stays), "arrivals.bursts"})
@@ -74,7 +77,7 @@ func (m *Model) PileUp() float64 {
 	}
 	n, blind := float64(m.Servers), 1.0
 	switch {
-	case m.Features.Has(OwnServers), !m.Features.Within(Open):
+	case m.Features.Has(OwnServers, Subsets), !m.Features.Within(Open):
 	case m.Features.Has(JSQ, Central), m.Description.Balance > 0, m.Features.Has(LeastWork) && m.Sampling.Draws == 0:
 		blind = 0
 	case m.Sampling.Draws > 0:
@@ -97,4 +100,12 @@ func (m *Model) Blocks() bool {
 // CancelsCopies reports whether a job may have more copies than it needs, each of its own size.
 func (m *Model) CancelsCopies() bool {
 	return m.Cancels() || m.Pool != nil && m.Pool.Redundant && m.Pieces > 1
+}
+
+// cacheScale returns about the time in which the caches fill.
+func (m *Model) cacheScale() float64 {
+	if m.Cache == nil || m.Arrivals.Rate == 0 {
+		return 0
+	}
+	return float64(min(m.Cache.Keys, m.Arrivals.Keys.Count)) * float64(m.Servers) / m.Arrivals.Rate
 }

@@ -26,8 +26,12 @@ func (m *Model) Stability() (known bool, err error) {
 	switch {
 	case m.bounded():
 		return true, nil
-	case !m.Features.Within(Open):
+	case m.MaxWait > 0 && m.Features.Within(Driven) && !m.Features.Has(Preempting, LeastLeft, OwnOrder) && !m.Holds:
+		return true, nil // no more wait than came in that time
+	case !m.Features.Within(Driven):
 		return false, nil
+	case !m.Features.Within(Open):
+		return false, m.checkOpenCapacity()
 	case m.Pool != nil:
 		return m.poolStability()
 	case m.client().Cancel:
@@ -54,7 +58,7 @@ func (m *Model) Stability() (known bool, err error) {
 	if m.Features.Has(OwnServers) {
 		return false, m.checkOwnServers()
 	}
-	if m.Sampling.Draws > 0 {
+	if m.Sampling.Draws > 0 && !m.Features.Has(Ejecting, Subsets) {
 		if err := m.checkSlowSets(); err != nil {
 			return false, err
 		}
@@ -89,7 +93,7 @@ func (m *Model) lineStability() (known bool, err error) {
 	}
 	capacity := 0.0
 	for i, c := range m.Clusters {
-		places := cmp.Or(m.Description.Limit, c.Slots)
+		places := cmp.Or(m.Description.Limit, c.Slots) * max(1, m.View.Dispatchers)
 		if places > m.Room[i] {
 			return false, nil // the server loses what the line would have held
 		}
@@ -107,7 +111,7 @@ func (m *Model) lineStability() (known bool, err error) {
 		return false, fmt.Errorf("%w: the load is %.4g of what the servers can do within the balancer's limit, and with no bound on its room it must be below 1",
 			ErrNoSteadyState, load)
 	}
-	return m.BuiltIn && !m.Features.Has(Delay, Throughput, Waiting), nil
+	return m.BuiltIn && !m.Features.Has(Delay, Throughput, Waiting) && m.View.Dispatchers <= 1 && !m.LeavesOut(), nil
 }
 
 // testsSuffice reports whether a system that has passed the tests for overload is sure to keep up.

@@ -13,7 +13,11 @@ func (m *Model) resolveView() error {
 	if m.View.Dispatchers == system.TrueLengths {
 		m.View.Dispatchers, m.trueLengths = 0, true
 	}
+	if m.View.Own && m.View.Refresh == 0 {
+		return fault.At("view.own", "adds to a snapshot, so it needs refresh")
+	}
 	return cmp.Or(
+		fault.Between("view.subset", m.View.Subset, 0, limit.Servers),
 		zeroOrInScale("view.refresh", m.View.Refresh),
 		fault.Between("view.dispatchers", m.View.Dispatchers, 0, limit.Dispatchers),
 	)

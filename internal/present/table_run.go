@@ -69,7 +69,7 @@ func (d *draft) writeLevels(m *member) {
 
 // interest orders metrics by how soon a reader wants them.
 func interest(metric result.Metric) int {
-	first := []result.Metric{result.Response, result.ResponseOver, result.Loss, result.Goodput, result.Wait, result.Slowdown, result.Attempts, result.Utilization}
+	first := []result.Metric{result.Response, result.ResponseOver, result.Loss, result.Goodput, result.Wait, result.Slowdown, result.Attempts, result.Hits, result.Utilization}
 	if !slices.Contains(first, metric.Base()) {
 		return len(first)
 	}

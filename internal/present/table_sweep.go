@@ -78,7 +78,7 @@ func (d *draft) headline() []result.Key {
 	}
 	for _, key := range present {
 		ownPercentile := key.Metric.Base() == result.Response && !slices.Contains(result.Metrics(), key.Metric)
-		if ownPercentile || slices.Contains([]result.Metric{result.ResponseOver, result.Slowdown, result.Attempts, result.Goodput, result.Relaxation}, key.Metric) {
+		if ownPercentile || slices.Contains([]result.Metric{result.ResponseOver, result.Slowdown, result.Attempts, result.Goodput, result.Hits, result.Relaxation}, key.Metric) {
 			add(key)
 		}
 	}

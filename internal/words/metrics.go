@@ -20,6 +20,7 @@ var metrics = map[result.Metric]string{
 	result.Wait:          "mean wait",
 	result.ResponseOver:  "share of slow jobs",
 	result.Attempts:      "attempts per job",
+	result.Hits:          "cache hits",
 	result.Slowdown:      "mean slowdown",
 	result.Relaxation:    "relaxation time",
 	result.LogEmpty:      "log of the chance of no job",

@@ -155,3 +155,14 @@ busy: 0.5
 arrivals: {users: {count: 9, think: {dist: gamma, shape: 2}}}
 policy: {kind: jsq}
 transient: {until: 30}
+---
+servers: [{count: 6}, {count: 1, weight: 0}]
+discipline: lifo
+arrivals: {load: 0.7, keys: {count: 50}}
+balancer: nginx
+view: {dispatchers: 2, subset: 4, refresh: 1, own: true}
+eject: {failures: 2, time: 2, longest: 5, most: 0.5}
+max_wait: 2
+cache: {keys: 5, hit: 0.5}
+incidents: [{from: 5, until: 10, servers: [1], drain: true}]
+transient: {until: 30}

@@ -2,6 +2,7 @@ package agenda
 
 import (
 	"math"
+	"math/bits"
 
 	"github.com/lbsim/lbsim/internal/heap"
 	"github.com/lbsim/lbsim/internal/huge"
@@ -15,15 +16,17 @@ type TimerKind uint8
 
 // The kinds.
 const (
-	noTimer    TimerKind = iota
-	ReplyDue             // a reply or a refusal is back at the balancer
-	PauseDue             // a job has done with a wait at its server
-	TimeoutDue           // an attempt has had no answer
-	ActorDue             // an actor acts: an incident begins or ends, say
-	LineDue              // the head of the balancer's line takes a place that has come free
-	RetryDue             // a job makes another attempt
-	HedgeDue             // a job sends the pieces that it held back
-	LandingDue           // a job reaches its server
+	noTimer       TimerKind = iota
+	ReplyDue                // a reply or a refusal is back at the balancer
+	PauseDue                // a job has done with a wait at its server
+	TimeoutDue              // an attempt has had no answer
+	ActorDue                // an actor acts: an incident begins or ends, say
+	LineDue                 // the head of the balancer's line takes a place that has come free
+	ExpiryDue               // an attempt has waited too long at its server
+	LineExpiryDue           // or in the line
+	RetryDue                // a job makes another attempt
+	HedgeDue                // a job sends the pieces that it held back
+	LandingDue              // a job reaches its server
 	timerKinds
 )
 
@@ -42,6 +45,7 @@ type Timers struct {
 	First   due
 	between due // the first of the kinds between replies and landings, which seldom changes
 	lanes   [timerKinds]lane
+	used    uint // a bit for each of the kinds between that has ever had a timer
 	same    Instant
 }
 
@@ -215,9 +219,10 @@ func (q *Timers) remove(l *lane, serial int64, subject int32) {
 func (q *Timers) setFirst(l *lane, t timer, serial int64) {
 	l.setFirst(t, serial, q.same)
 	if messages>>l.kind&1 == 0 {
-		q.between = q.lanes[ReplyDue+1].due
-		for kind := ReplyDue + 2; kind < LandingDue; kind++ {
-			q.between = q.between.or(q.lanes[kind].due)
+		q.used |= 1 << l.kind
+		q.between = q.lanes[bits.TrailingZeros(q.used)].due
+		for rest := q.used & (q.used - 1); rest != 0; rest &= rest - 1 {
+			q.between = q.between.or(q.lanes[bits.TrailingZeros(rest)].due)
 		}
 	}
 	q.findFirst()

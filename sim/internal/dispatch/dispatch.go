@@ -28,6 +28,7 @@ type Dispatch struct {
 	Lengths []int32    // the true ones
 	views   []int32    // the dispatchers' own, one after another, if they are local
 	Local   bool       // each dispatcher counts its own jobs
+	adds    bool       // those that it has sent since the last refresh, on top of that
 	Ahead   *workAhead // nil unless the picker reads work
 	Labels  core.Labeller
 
@@ -44,6 +45,7 @@ type Dispatch struct {
 
 	listedIn []int64 // by server: the last list that had it; see checkServers
 	lists    int64
+	members  []int // see Choice.members
 }
 
 // New makes the pickers, for an empty farm.
@@ -51,7 +53,7 @@ func New(c *core.Core, readsAhead bool) (*Dispatch, error) {
 	m, rand := c.Model, c.Routing
 	d := &Dispatch{
 		same: c.Instant, policy: m.Policy, All: make([]Dispatcher, max(1, m.View.Dispatchers)), rand: rand,
-		Local: m.CountsOwnJobs(), Refresh: m.View.Refresh, nextRefresh: math.Inf(1),
+		Local: m.CountsOwnJobs() || m.View.Own, adds: m.View.Own, Refresh: m.View.Refresh, nextRefresh: math.Inf(1),
 	}
 	views := 1
 	if d.Local {
@@ -85,6 +87,7 @@ func New(c *core.Core, readsAhead bool) (*Dispatch, error) {
 			shown = d.views[i*m.Servers:][:m.Servers]
 		}
 		d.All[i] = newDispatcher(picker, shown)
+		d.All[i].Shown = &d.All[i].View
 		if readsAhead && len(d.All) <= mostForeseeing {
 			d.All[i].Foreseer, _ = picker.(route.Foreseer)
 		}
@@ -97,7 +100,7 @@ func New(c *core.Core, readsAhead bool) (*Dispatch, error) {
 		}
 	}
 	d.seed = seed
-	d.unwatched = m.Incidents == nil && !slices.ContainsFunc(d.All, func(one Dispatcher) bool { return one.watcher != nil })
+	d.unwatched = !slices.ContainsFunc(d.All, func(one Dispatcher) bool { return one.watcher != nil })
 	d.Listening = slices.ContainsFunc(d.All, func(one Dispatcher) bool { return one.listener != nil })
 	d.quiet = d.Refresh == 0 && (d.Local || d.unwatched)
 	return d, nil
@@ -143,12 +146,16 @@ func (d *Dispatch) changeAndTell(server int, by int32, now float64) {
 	d.Lengths[server] += by
 	switch {
 	case d.Refresh > 0:
-		if !d.isDirty[server] {
-			d.isDirty[server] = true
-			d.dirty = append(d.dirty, int32(server))
-		}
+		d.soil(server)
 	case !d.Local:
 		d.All[0].Tell(server, d.Lengths[server]-by, now)
+	}
+}
+
+func (d *Dispatch) soil(server int) {
+	if !d.isDirty[server] {
+		d.isDirty[server] = true
+		d.dirty = append(d.dirty, int32(server))
 	}
 }
 
@@ -160,8 +167,12 @@ func (d *Dispatch) ChangeOwn(server int, sender, by int32, now float64) {
 }
 
 func (d *Dispatch) changeView(server int, sender, by int32, now float64) {
-	if sender == NoDispatcher {
+	if sender == NoDispatcher || d.adds && by < 0 {
 		return
+	}
+	if d.adds {
+		d.RefreshView(now)
+		d.soil(server)
 	}
 	own := &d.views[int(sender)*len(d.Lengths)+server]
 	*own += by
@@ -177,9 +188,13 @@ func (d *Dispatch) publish(notBefore, now float64) {
 	for _, server := range d.dirty {
 		from := d.published[server]
 		d.published[server], d.isDirty[server] = d.Lengths[server], false
-		if from != d.Lengths[server] && (d.All[0].watcher != nil || d.All[0].StandIn != nil) {
-			for i := range d.All {
-				d.All[i].Tell(int(server), from, due)
+		for i := 0; (d.adds || !d.unwatched) && i < len(d.All); i++ {
+			one := &d.All[i]
+			if d.adds {
+				from, one.Lengths[server] = one.Lengths[server], d.Lengths[server]
+			}
+			if from != d.Lengths[server] {
+				one.Tell(int(server), from, due)
 			}
 		}
 	}
@@ -235,7 +250,11 @@ func (d *Dispatch) CheckServers(servers []int) {
 
 // Unsettled returns how many lengths, true ones and those that dispatchers count, are not zero.
 func (d *Dispatch) Unsettled() (lengths int) {
-	for _, n := range slices.Concat(d.Lengths, d.views) {
+	counted := d.views
+	if d.adds { // no refresh has followed the last job
+		counted = nil
+	}
+	for _, n := range slices.Concat(d.Lengths, counted) {
 		if n != 0 {
 			lengths++
 		}

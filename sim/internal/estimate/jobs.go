@@ -10,9 +10,9 @@ import (
 
 // jobEstimate is the jobs of one group, over the whole period or one window.
 type jobEstimate struct {
-	loss, response, wait, share, slowdown, attempts, goodput figure
-	over                                                     []figure
-	sections                                                 []Tally
+	loss, response, wait, share, slowdown, attempts, goodput, hits figure
+	over                                                           []figure
+	sections                                                       []Tally
 }
 
 // addJobs adds one run's tallies to the estimates of each group.
@@ -37,6 +37,7 @@ func (e *Estimator) addGroup(j *jobEstimate, t, all *Tally, span float64) {
 	finished := float64(t.Finished)
 	j.loss.add(float64(t.Lost), float64(t.Arrived), e.batched)
 	j.attempts.add(float64(t.Attempts), float64(t.Arrived), e.batched)
+	j.hits.add(float64(t.Hits), finished, e.batched)
 	j.goodput.add(finished, span, e.batched)
 	j.response.add(t.Response, finished, e.batched)
 	j.wait.add(t.Wait, finished, e.batched)
@@ -119,6 +120,9 @@ func (t *rowWriter) addJobRows(j *jobEstimate, group int, window result.Optional
 	}
 	t.add(key(result.Response), &j.response, math.Inf(1))
 	t.add(key(result.Wait), &j.wait, math.Inf(1))
+	if t.m.Cache != nil {
+		t.add(key(result.Hits), &j.hits, 1)
+	}
 	t.add(key(result.Slowdown), &j.slowdown, math.Inf(1))
 	for i, threshold := range t.m.Measure.Over {
 		over := key(result.ResponseOver)

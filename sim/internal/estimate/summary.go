@@ -60,6 +60,8 @@ type Tally struct {
 
 	Attempts int64 `json:",omitzero"` // of all its jobs, if they have a client
 
+	Hits int64 `json:",omitzero"` // finished jobs whose key was in a cache
+
 	// These are kept only if the system's Measure asks for them.
 	Waits    hist.Histogram `json:",omitzero"`
 	Over     []int64        `json:",omitempty"` // by threshold: the jobs that took longer
@@ -82,6 +84,15 @@ func (t *Tally) Arrive(served bool) {
 	t.Arrived++
 	if !served {
 		t.Lost++
+	}
+}
+
+// End is Arrive for a job that may have had a client, and met a cache.
+func (t *Tally) End(served, hit bool, attempts int) {
+	t.Arrive(served)
+	t.Attempts += int64(attempts)
+	if hit {
+		t.Hits++
 	}
 }
 
@@ -109,6 +120,7 @@ func (t *Tally) Merge(other *Tally) {
 	t.Slowdown += other.Slowdown
 	t.Sized += other.Sized
 	t.Attempts += other.Attempts
+	t.Hits += other.Hits
 	t.Joined = lists.Extend(t.Joined, len(other.Joined))
 	for c, joined := range other.Joined {
 		t.Joined[c] = lists.AddInto(t.Joined[c], joined)

@@ -100,8 +100,7 @@ func (t *tier) timeOut(id int32, now float64) {
 	j := &t.jobs.Items[id]
 	j.timer = 0
 	if j.inLine {
-		t.leaveLine(id, now)
-		t.fail(id, noServer, now)
+		t.giveUpInLine(id, now)
 		return
 	}
 	attempt := j.first
@@ -110,7 +109,8 @@ func (t *tier) timeOut(id int32, now float64) {
 	p.job, j.first = 0, 0
 	t.ChangeOwn(server, j.Sender, -1, now)
 	t.All[j.Sender].Hear(server, now-j.began, now)
-	t.wakeLine(now)
+	t.wakeLine(j.Sender, now)
+	t.hearOf(j.Sender, server, false, now)
 	if p.message.Kind() == agenda.ReplyDue || t.client.Cancel {
 		t.drop(attempt, now)
 	}

@@ -7,6 +7,7 @@ type outcome struct {
 	succeeded bool
 	server    int     // of its last reply or refusal, or noServer
 	start     float64 // when it was first served, if it succeeded
+	hit       bool    // its key was in the cache
 }
 
 // end is the one way out. It frees a job that has no piece left, tallies it, and tells its origin.
@@ -32,12 +33,10 @@ func (t *tier) tally(j *job, o outcome, now float64) {
 	if o.server != noServer {
 		part = min(t.Cluster(o.server), part)
 	}
-	t.Tallies[part].Arrive(o.succeeded)
-	t.Tallies[part].Attempts += int64(j.attempts)
+	t.Tallies[part].End(o.succeeded, o.hit, int(j.attempts))
 	if t.Breakdown != nil {
 		for _, other := range t.OtherTallies(part, int(j.Class), j.arrival) {
-			other.Arrive(o.succeeded)
-			other.Attempts += int64(j.attempts)
+			other.End(o.succeeded, o.hit, int(j.attempts))
 		}
 	}
 	switch {

@@ -5,17 +5,17 @@ import (
 	"slices"
 )
 
-// incidents is the actor of outages, slowdowns and health checks.
+// incidents is the actor of outages, slowdowns, drains and health checks.
 type incidents struct {
 	*tier
-	// By server: the incidents that have it down, those of them that the balancer knows of, and those that change its speed.
-	outages, noticed, slowed []int32
+	// By server: the incidents that have it down, those of them that the balancer knows of, those that change its speed, and those that drain it.
+	outages, noticed, slowed, drains []int32
 }
 
 func planIncidents(t *tier) {
 	n := t.Model.Servers
 	t.speeds = slices.Repeat([]float64{1}, n)
-	a := &incidents{tier: t, outages: make([]int32, n), noticed: make([]int32, n), slowed: make([]int32, n)}
+	a := &incidents{tier: t, outages: make([]int32, n), noticed: make([]int32, n), slowed: make([]int32, n), drains: make([]int32, n)}
 	for i, change := range t.Model.Changes {
 		t.wake(a, int32(i), change.At)
 	}
@@ -29,6 +29,9 @@ func (a *incidents) act(about int32, now float64) {
 		case change.Noticed:
 			a.noticed[server] += change.By
 			a.setState(server, unhealthy, a.noticed[server] > 0, now)
+		case incident.Drain:
+			a.drains[server] += change.By
+			a.setState(server, drained, a.drains[server] > 0, now)
 		case incident.Down:
 			a.outages[server] += change.By
 			a.setState(server, down, a.outages[server] > 0, now)
@@ -40,7 +43,7 @@ func (a *incidents) act(about int32, now float64) {
 			a.setSpeed(server, speed, now)
 		}
 	}
-	if change.Noticed {
+	if change.Noticed || incident.Drain {
 		a.announce(now)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/internal/fault"
+	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/sim/internal/agenda"
 	"github.com/lbsim/lbsim/sim/internal/core"
@@ -32,12 +33,13 @@ type piece struct {
 	sent       float64
 	serial     int64          // the order in which pieces reached their servers
 	started    float64        // +Inf until it has left its server
-	message    agenda.TimerID // zero unless it is on its way there or back
+	message    agenda.TimerID // zero unless it is on its way there or back, or waits for some time at its server
 	job        int32          // zero once the job has given up on it
 	sibling    int32
 	server     int32
 	tier       int16
 	stage      stage
+	hit        bool
 }
 
 // stage is where a piece is.
@@ -77,14 +79,22 @@ func (t *tier) newPiece(id int32, server int, size float64) int32 {
 	*p = piece{}
 	p.size, p.started, p.job, p.sibling, p.server, p.tier = size, math.Inf(1), id, j.first, int32(server), t.number
 	j.first = first
+	if t.keyOf != nil { // the piece may outlive its job
+		t.keyOf = lists.Extend(t.keyOf, int(first)+1)
+		t.keyOf[first] = j.Key
+		if j.arrival == core.BeforeStart {
+			t.keyOf[first] = -1
+		}
+	}
 	if t.ranked {
-		p.rank = t.rank(j, size)
+		p.rank = t.rank(id, size)
 	}
 	return first
 }
 
 // shown returns a job as a picker or an order sees it.
-func (t *tier) shown(j *job, size float64) policy.Job {
+func (t *tier) shown(id int32, size float64) policy.Job {
+	j := &t.jobs.Items[id]
 	shown := policy.Job{Arrival: j.arrival, Size: size, Class: int(j.Class), Key: int(j.Key)}
 	if t.Model.Priorities != nil {
 		shown.Priority = t.Model.Priorities[j.Class]
@@ -93,16 +103,17 @@ func (t *tier) shown(j *job, size float64) policy.Job {
 }
 
 // rank returns the place of a job, or of a piece of some size, in the discipline's order.
-func (t *tier) rank(j *job, size float64) float64 {
-	switch {
+func (t *tier) rank(id int32, size float64) float64 {
+	switch j := &t.jobs.Items[id]; {
 	case t.Model.Discipline == system.SJF:
 		return size
 	case j.arrival == core.BeforeStart:
 		return math.Inf(-1)
 	case t.Model.Order != nil:
-		return ownRank(t.Model.Order, t.shown(j, size))
+		return ownRank(t.Model.Order, t.shown(id, size))
+	default:
+		return t.priority(j)
 	}
-	return t.priority(j)
 }
 
 // priority returns a job's priority if the discipline goes by those, and else 0.

@@ -127,7 +127,11 @@ func (b *books) fire(kind agenda.TimerKind, subject int32, now float64) {
 	case agenda.HedgeDue:
 		b.tiers[b.jobs.Items[subject].tier].sendHeld(subject, now)
 	case agenda.LineDue:
-		b.tiers[subject].moveLine(now)
+		b.tiers[subject].moveLines(now)
+	case agenda.ExpiryDue:
+		b.tiers[b.pieces.Items[subject].tier].expire(subject, now)
+	case agenda.LineExpiryDue:
+		b.tiers[b.jobs.Items[subject].tier].expireInLine(subject, now)
 	default:
 		b.ring(subject, now)
 	}

@@ -3,13 +3,24 @@ package general
 import (
 	"slices"
 
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/lists"
+	"github.com/lbsim/lbsim/internal/route"
+	"github.com/lbsim/lbsim/sim/internal/dispatch"
 )
 
-// members is the state of a tier's servers. The zero value has all of them up, and in use.
+// members is the state of a tier's servers, and which of them each dispatcher may pick.
+// The zero value has all of them up, and in use.
 type members struct {
 	states []state
-	usable []int
+	// choices has, by dispatcher, the servers that pass every test that is the same for all its jobs.
+	// It is nil if no server is ever left out.
+	choices []*dispatch.Choice
+	// known has, by dispatcher, the servers that pass those before ejection.
+	known      [][]int
+	ejections  *ejections // nil without
+	subsetSeed uint64
+	sifted     []int
 }
 
 // state is a set of things that are the matter with a server.
@@ -18,6 +29,11 @@ type state uint8
 const (
 	down      state = 1 << iota // it refuses all jobs
 	unhealthy                   // the balancer takes it to be down
+	drained                     // by an incident
+	shut                        // by a weight of 0
+	notReady                    // it is starting, leaving or gone
+
+	closed = drained | shut | notReady
 )
 
 func (m *members) has(server int, s state) bool { return m.states != nil && m.states[server]&s != 0 }
@@ -34,32 +50,99 @@ func (t *tier) setState(server int, s state, holds bool, now float64) {
 	}
 }
 
-// announce tells the dispatchers which servers to use from now on.
+// takes reports whether a server is up and has room.
+func (t *tier) takes(server int) bool {
+	return t.Fits(t.Cluster(server), int(t.Lengths[server])) && !t.members.has(server, down)
+}
+
+// planMembers gives each dispatcher its choice of servers.
+func (t *tier) planMembers() {
+	m := t.Model
+	t.members.known, t.members.subsetSeed = make([][]int, len(t.All)), t.Stream(dist.Subsets).Uint64()
+	for sender := range t.All {
+		t.members.choices = append(t.members.choices, t.NewChoice(t.Core, sender, false))
+	}
+	for server := range m.Servers {
+		if m.Shut != nil && m.Shut[t.Cluster(server)] {
+			t.setState(server, shut, true, 0)
+		}
+	}
+	if m.Eject != nil {
+		t.members.ejections = newEjections(t)
+	}
+	t.announce(0)
+}
+
+// announce tells the dispatchers of the states that have been set.
 func (t *tier) announce(now float64) {
 	all := make([]int, t.Model.Servers)
 	for server := range all {
 		all[server] = server
 	}
-	t.Use(t.Core, slices.Clone(t.members.among(all)), now)
-	t.wakeLine(now)
+	open := slices.Clone(t.members.sift(all, func(server int) bool { return !t.members.has(server, closed) }))
+	for sender := range t.members.choices {
+		if sender == 0 || t.Model.View.Subset > 0 {
+			t.members.known[sender] = slices.Clone(t.healthyOfSubset(sender, open))
+		} else {
+			t.members.known[sender] = t.members.known[0]
+		}
+		t.chooseAnew(sender, now)
+	}
 }
 
-// among returns those of some servers that may be picked, or all of them if there
-// is none. The list is good until the next call.
-func (m *members) among(servers []int) []int {
-	m.usable = m.usable[:0]
-	for _, server := range servers {
-		if !m.has(server, unhealthy) {
-			m.usable = append(m.usable, server)
+// chooseAnew makes a dispatcher's choice the servers that it knows and has not ejected.
+func (t *tier) chooseAnew(sender int, now float64) {
+	choice, allowed := t.members.choices[sender], t.notEjected(sender, t.members.known[sender])
+	for number := choice.Size() - 1; number >= 0; number-- { // so that the place of one that goes is taken by one that was seen
+		if _, stays := slices.BinarySearch(allowed, choice.Nth(number)); !stays {
+			choice.Allow(choice.Nth(number), false)
 		}
 	}
-	if len(m.usable) == 0 {
-		return servers
+	for _, server := range allowed {
+		choice.Allow(server, true)
 	}
-	return m.usable
+	if e := t.members.ejections; e != nil {
+		e.skipped[sender] = e.of(sender, allowed[0]).out
+	}
+	t.wakeLine(int32(sender), now)
 }
 
-// takes reports whether a server is up and has room.
-func (t *tier) takes(server int) bool {
-	return t.Fits(t.Cluster(server), int(t.Lengths[server])) && !t.members.has(server, down)
+// healthyOfSubset applies the tests of a dispatcher's subset and of health. It keeps servers in their order.
+func (t *tier) healthyOfSubset(sender int, servers []int) []int {
+	if size := t.Model.View.Subset; size > 0 && size < len(servers) {
+		place := func(server int) int { return route.Hashed(t.members.subsetSeed, sender, server, 1<<62) }
+		t.places = t.places[:0]
+		for _, server := range servers {
+			t.places = append(t.places, place(server))
+		}
+		slices.Sort(t.places)
+		servers = t.members.sift(servers, func(server int) bool { return place(server) <= t.places[size-1] })
+	}
+	return t.members.sift(servers, func(server int) bool { return !t.members.has(server, unhealthy) })
 }
+
+func (t *tier) notEjected(sender int, servers []int) []int {
+	if t.members.ejections == nil {
+		return servers
+	}
+	return t.members.sift(servers, func(server int) bool { return !t.members.ejections.of(sender, server).out })
+}
+
+// sift returns those of some servers that pass a test, or all of them if none does. The list is good
+// until the next call, which may be given it.
+func (m *members) sift(servers []int, passes func(server int) bool) []int {
+	if !slices.ContainsFunc(servers, passes) {
+		return servers
+	}
+	m.sifted = lists.Extend(m.sifted, len(servers))
+	kept := m.sifted[:0]
+	for _, server := range servers {
+		if passes(server) {
+			kept = append(kept, server)
+		}
+	}
+	return kept
+}
+
+// ready returns how many servers the farm has now.
+func (t *tier) ready() int { return t.Model.Servers }

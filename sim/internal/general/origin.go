@@ -1,7 +1,6 @@
 package general
 
 import (
-	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/sim/internal/core"
 )
 
@@ -51,16 +50,15 @@ func (t *tier) enter(from int32, jobs int, now float64) {
 		return
 	}
 	var own []int
-	if t.ownServers != nil {
+	if t.own != nil {
 		own = t.Labels.Classes.Servers(int(l.Class))
 	}
 	way := t.newCourse()
 	for range jobs {
 		id := t.newJob(now, l, from)
 		t.giveWork(id)
-		if t.ownServers != nil {
-			t.ownServers = lists.Extend(t.ownServers, int(id)+1)
-			t.ownServers[id] = append(t.ownServers[id][:0], own...)
+		if t.members.choices != nil {
+			t.note(id, own)
 		}
 		t.attempt(id, &way, now)
 	}

@@ -19,7 +19,7 @@ func (t *tier) attempt(id int32, way *course, now float64) {
 	if t.client != nil {
 		t.startClock(id, now)
 	}
-	if t.line == nil {
+	if t.lines == nil {
 		t.send(id, way, now)
 	} else {
 		t.offerToLine(id, now)
@@ -36,6 +36,9 @@ func (t *tier) send(id int32, way *course, now float64) {
 	}
 	if way.maySpill && !t.takes(way.server) {
 		way.server, way.maySpill = t.pick(id, now), false
+	}
+	if t.tried != nil {
+		t.tried[id] = append(t.tried[id], way.server)
 	}
 	t.travel(t.newPiece(id, way.server, t.jobs.Items[id].size), way.delay, now)
 }
@@ -81,7 +84,8 @@ func (t *tier) reply(id int32, now float64) {
 	p := &t.pieces.Items[id]
 	j, server := &t.jobs.Items[p.job], int(p.server)
 	t.ChangeOwn(server, j.Sender, -1, now)
-	t.wakeLine(now)
+	t.wakeLine(j.Sender, now)
+	t.hearOf(j.Sender, server, p.stage != refused, now)
 	if p.stage == refused {
 		j.first = 0
 		t.pieces.Release(id)
@@ -96,5 +100,5 @@ func (t *tier) reply(id int32, now float64) {
 		return
 	}
 	t.pieces.Release(id)
-	t.end(p.job, outcome{succeeded: true, server: server, start: p.started}, now)
+	t.end(p.job, outcome{succeeded: true, server: server, start: p.started, hit: p.hit}, now)
 }

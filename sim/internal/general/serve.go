@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/queue"
+	"github.com/lbsim/lbsim/system"
 )
 
 // place puts a piece at its server, which takes it.
@@ -12,8 +13,11 @@ func (t *tier) place(id int32, now float64) {
 	p := &t.pieces.Items[id]
 	server := int(p.server)
 	cluster := t.Cluster(server)
-	work := queue.Work{ID: id, Time: t.timeInSlot(p, cluster), Rank: p.rank}
 	t.landed++
+	if t.eventful {
+		t.prepare(id)
+	}
+	work := queue.Work{ID: id, Time: t.timeInSlot(p, cluster), Rank: p.rank}
 	p.serial, p.stage = t.landed, atStation
 	if t.Ahead != nil {
 		t.foresee(server, work, now)
@@ -21,8 +25,38 @@ func (t *tier) place(id int32, now float64) {
 	t.Change(server, +1, now)
 	t.Levels[cluster].Rise(int(t.Lengths[server]), now)
 	t.seats.Book(server, t.station.Add(server, work, now))
-	if t.lingering != nil {
-		t.countSlot(server, +1, now)
+	if t.eventful {
+		if t.Model.MaxWait > 0 {
+			t.watchWait(id, now)
+		}
+		t.tell(server, now)
+	}
+}
+
+// prepare settles the size and the rank of a piece that has reached its server.
+func (t *tier) prepare(id int32) {
+	p := &t.pieces.Items[id]
+	if t.caches != nil && t.keyOf[id] >= 0 && t.caches.See(int(p.server), t.keyOf[id]) {
+		p.hit, p.size = true, p.size*t.Model.Cache.Hit
+	}
+	switch t.Model.Discipline {
+	case system.LIFO:
+		p.rank = -float64(t.landed)
+	case system.SJF:
+		p.rank = p.size
+	default:
+	}
+}
+
+// observer follows what the servers hold.
+type observer interface {
+	// observe is called after each change at a server, or with noServer in the lines.
+	observe(server int, now float64)
+}
+
+func (t *tier) tell(server int, now float64) {
+	for _, o := range t.observers {
+		o.observe(server, now)
 	}
 }
 
@@ -36,24 +70,25 @@ func (t *tier) depart(server int, id int32, now float64) {
 // withdraw takes a piece off its server, finished or not.
 func (t *tier) withdraw(server int, id int32, now float64) {
 	p := &t.pieces.Items[id]
-	switch {
-	case t.lingering == nil:
-		t.leaveStation(server, id, now)
-	case p.stage == inSequel:
+	if p.stage == inSequel {
 		t.lingering.remove(server, id, now)
-	default:
+	} else {
 		t.leaveStation(server, id, now)
-		t.countSlot(server, -1, now)
 	}
 	t.Levels[t.Cluster(server)].Fall(int(t.Lengths[server]), now)
 	t.Change(server, -1, now)
 	p.stage = away
+	t.tell(server, now)
 }
 
 func (t *tier) leaveStation(server int, id int32, now float64) {
 	started, next := t.station.Remove(server, id, now)
 	t.seats.Book(server, next)
-	t.pieces.Items[id].started = started
+	p := &t.pieces.Items[id]
+	if p.started = started; p.message != 0 {
+		t.timers.Cancel(p.message, id)
+		p.message = 0
+	}
 }
 
 func (t *tier) endService(tag int, now float64) {
@@ -66,6 +101,9 @@ func (t *tier) endService(tag int, now float64) {
 
 // refuseAll has a server send back all that it holds.
 func (t *tier) refuseAll(server int, now float64) {
+	if t.caches != nil {
+		t.caches.Forget(server)
+	}
 	for _, work := range t.heldAt(server, now) {
 		t.turnAway(server, work.ID, now)
 	}

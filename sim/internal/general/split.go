@@ -13,7 +13,7 @@ import (
 func (t *tier) split(id int32, now float64) {
 	t.giveWork(id)
 	j := &t.jobs.Items[id]
-	r := t.request(j)
+	r := t.request(id)
 	t.sizes = lists.Extend(t.sizes, len(r.Servers))[:len(r.Servers)]
 	t.Source.PieceSizes(t.sizes, j.size, int(j.Class), r.Need)
 	j.size, j.need = lists.Sum(t.sizes), 0
@@ -37,15 +37,16 @@ func (t *tier) split(id int32, now float64) {
 }
 
 // request asks a job's dispatcher for its servers.
-func (t *tier) request(j *job) policy.Request {
+func (t *tier) request(id int32) policy.Request {
+	j := &t.jobs.Items[id]
 	d := &t.All[j.Sender]
 	if d.Splitter == nil {
 		t.Refuse("it describes jobs in pieces, and has no Split method")
 	}
 	if d.JobReader != nil {
-		d.JobReader.ReadJob(t.shown(j, j.size))
+		d.JobReader.ReadJob(t.shown(id, j.size))
 	}
-	r := d.Splitter.Split(&d.View)
+	r := d.Splitter.Split(d.Shown)
 	r.Need = cmp.Or(r.Need, len(r.Servers))
 	if r.Need < 1 || r.Need > len(r.Servers) || !(r.Hedge >= 0) {
 		t.Refuse("it asked for %d of %d pieces with a hedge of %v", r.Need, len(r.Servers), r.Hedge)

@@ -15,21 +15,25 @@ type tier struct {
 	*core.Core
 	*dispatch.Dispatch
 	*books
+	narrowing
 	seats     core.Seats
 	number    int16
 	origin    origin
 	members   members
 	station   queue.Station
-	client    *client     // nil without one
-	line      *line       // nil unless the balancer has one
+	client    *client       // nil without one
+	lines     *lines        // nil unless the dispatchers have them
+	caches    *queue.Caches // nil without
+	observers []observer
 	delays    *core.Draws // nil without a network
 	lingering *lingerers  // nil unless a piece has a sequel
 
-	ranked     bool      // the station goes by rank
-	landed     int64     // pieces that have reached a server
-	ownServers [][]int   // by job; nil unless some classes keep to their own servers
-	speeds     []float64 // by server: the factor that incidents put on its speed; nil without any
-	outside    []float64 // by job; nil unless a trace has such times
+	ranked   bool      // the station goes by rank
+	landed   int64     // pieces that have reached a server
+	eventful bool      // a piece that is placed needs more than its station
+	keyOf    []int32   // by piece, or -1; nil unless a server needs it
+	speeds   []float64 // by server: the factor that incidents put on its speed; nil without any
+	outside  []float64 // by job; nil unless a trace has such times
 
 	// Lists that are good until their next use.
 	sizes  []float64
@@ -48,7 +52,13 @@ func newTier(b *books, c *core.Core, d *dispatch.Dispatch, seats core.Seats) *ti
 		t.delays = &core.Draws{Key: "delay", Law: m.Delay, Rand: c.Stream(dist.Delays)}
 	}
 	if m.Features.Has(model.OwnServers) {
-		t.ownServers = [][]int{}
+		t.own = [][]int{}
+	}
+	if m.Features.Has(model.Elsewhere) {
+		t.tried = [][]int{}
+	}
+	if m.Cache != nil {
+		t.caches, t.keyOf = queue.NewCaches(m.Servers, m.Cache.Keys), []int32{}
 	}
 	if m.Features.Has(model.Outside) {
 		t.outside = []float64{}
@@ -60,11 +70,15 @@ func newTier(b *books, c *core.Core, d *dispatch.Dispatch, seats core.Seats) *ti
 		t.useSequel(pause{t})
 	}
 	if m.Holds {
-		t.line = new(line)
+		t.lines = newLines(len(d.All))
 	}
 	if m.Incidents != nil {
 		planIncidents(t)
 	}
+	if m.LeavesOut() {
+		t.planMembers()
+	}
+	t.eventful = t.observers != nil || m.Features.Has(model.Caching, model.Newest, model.Shedding)
 	t.placeStart()
 	return t
 }
@@ -72,7 +86,7 @@ func newTier(b *books, c *core.Core, d *dispatch.Dispatch, seats core.Seats) *ti
 // placeStart gives the servers the jobs that are there at time 0.
 func (t *tier) placeStart() {
 	sender := int32(dispatch.NoDispatcher)
-	if t.line != nil {
+	if t.lines != nil && len(t.All) == 1 {
 		sender = 0 // the line would pass the servers' limits if it did not count them
 	}
 	for server := range t.StartJobs() {

@@ -39,6 +39,7 @@ type lingerers struct {
 func (t *tier) useSequel(s sequel) {
 	t.lingering = &lingerers{sequel: s, at: make([][]int32, t.Model.Servers)}
 	t.InUse = make([]queue.Levels, len(t.Model.Clusters))
+	t.observers = append(t.observers, &slotCount{t, make([]int32, t.Model.Servers)})
 }
 
 // served follows the end of a piece's time in a slot.
@@ -49,10 +50,10 @@ func (t *tier) served(server int, id int32, now float64) {
 		return
 	}
 	t.leaveStation(server, id, now)
-	t.countSlot(server, -1, now)
 	l.places = lists.Extend(l.places, int(id)+1)
 	l.places[id], l.at[server] = int32(len(l.at[server])), append(l.at[server], id)
 	t.pieces.Items[id].stage = inSequel
+	t.tell(server, now)
 	l.begin(id, now)
 }
 
@@ -71,15 +72,26 @@ func (l *lingerers) remove(server int, id int32, now float64) {
 	l.abandon(id, now)
 }
 
-// countSlot notes that a piece has joined a server's station (+1) or left it (-1), while it still counts there.
-func (t *tier) countSlot(server, by int, now float64) {
-	cluster := t.Cluster(server)
-	switch {
-	case int(t.Lengths[server])-len(t.lingering.at[server]) > t.Model.Clusters[cluster].Slots:
-	case by > 0:
-		t.InUse[cluster].Rise(1, now)
-	default:
-		t.InUse[cluster].Fall(1, now)
+// slotsInUse returns those of a server.
+func (t *tier) slotsInUse(server int) int32 {
+	jobs := t.Lengths[server]
+	if t.lingering != nil {
+		jobs -= int32(len(t.lingering.at[server]))
+	}
+	return min(jobs, int32(t.Model.Clusters[t.Cluster(server)].Slots))
+}
+
+// slotCount keeps up the slots in use, where the lengths do not tell them.
+type slotCount struct {
+	*tier
+	last []int32 // by server
+}
+
+func (s *slotCount) observe(server int, now float64) {
+	if server != noServer {
+		inUse := s.slotsInUse(server)
+		s.InUse[s.Cluster(server)].Change(int(inUse-s.last[server]), now)
+		s.last[server] = inUse
 	}
 }
 

@@ -36,7 +36,7 @@ func (s *search) check() error {
 
 // checkOpen refuses the features that the bounds of a search are not known to hold with.
 func checkOpen(sys sim.System) error {
-	if rest := model.Features(sys.Features()).Beyond(model.Open, model.Features{model.Closed}); rest != nil {
+	if rest := model.Features(sys.Features()).Beyond(model.Driven, model.Features{model.Closed}); rest != nil {
 		return fmt.Errorf("a search needs %s", rest.Without())
 	}
 	return nil
@@ -45,7 +45,7 @@ func checkOpen(sys sim.System) error {
 // problemOn says why a simulation of the system could not judge the target, or returns "".
 func (t Target) problemOn(sys sim.System) string {
 	_, pooled := sys.Pool()
-	losesAtServers := traits.Buffered(sys.Clusters) || sys.Client != nil || goesDown(sys)
+	losesAtServers := traits.Buffered(sys.Clusters) || sys.Client != nil || goesDown(sys) || sys.MaxWait > 0
 	timed := t.Time.Valid || t.Every
 	isMean := slices.Contains([]result.Metric{result.Queue, result.Held, result.Response, result.Wait, result.VirtualWait, result.ServiceRate}, t.Metric)
 	switch {
@@ -53,7 +53,7 @@ func (t Target) problemOn(sys sim.System) string {
 		return "there is no such cluster or class"
 	case t.Metric == result.Relaxation:
 		return "a trial may have no relaxation time: bound virtual_wait at a time instead"
-	case timed && t.rising() && t.Metric != result.Goodput:
+	case timed && t.rising() && !t.Metric.OfJobs():
 		return "that metric is of the whole period, and has no time"
 	case timed && t.Metric.OfJobs() && sys.Measure.Window == 0:
 		return "there are no windows: set measure.window, with transient or a trace"
@@ -67,7 +67,9 @@ func (t Target) problemOn(sys sim.System) string {
 		return "virtual_wait needs a time"
 	case !pooled && !t.Metric.OfJobs() && jobsOf(sys, t.Group).class != allClasses:
 		return "a class has only the figures about jobs"
-	case t.rising() && t.Metric != result.Goodput && !pooled:
+	case t.Metric == result.Hits && sys.Cache == nil:
+		return "there is no cache"
+	case t.rising() && !t.Metric.OfJobs() && !pooled:
 		return "only pools have that metric"
 	case t.Metric == result.Goodput && sys.Arrivals.Users == nil && sys.Client == nil:
 		return "there is a goodput only with users or a client"
@@ -115,7 +117,7 @@ func groups(sys sim.System) []string {
 // queue a job may wait for the rest of another, whose tail is heavier by one moment.
 func meansHaveVariance(sys sim.System) bool {
 	moment := 2
-	if sys.Transient == nil && sys.Arrivals.Trace == nil && sys.Arrivals.Users == nil && slices.Contains([]sim.Discipline{sim.FIFO, sim.Priority, sim.Preemptive, sim.SJF}, sys.Discipline) {
+	if sys.Transient == nil && sys.Arrivals.Trace == nil && sys.Arrivals.Users == nil && sys.MaxWait == 0 && slices.Contains([]sim.Discipline{sim.FIFO, sim.LIFO, sim.Priority, sim.Preemptive, sim.SJF}, sys.Discipline) {
 		moment = 3
 		if s, _ := sys.Sampling(); s.Draws > 0 && !s.Distinct && !model.Features(sys.Features()).Has(model.Buffer, model.Slots) {
 			moment = 4 // and jobs pile up behind it
@@ -133,6 +135,8 @@ func loses(sys sim.System) string {
 		return "a limit on the balancer's room"
 	case timesOut(sys):
 		return "a timeout"
+	case sys.MaxWait > 0:
+		return "max_wait"
 	case goesDown(sys):
 		return "a server that goes down"
 	}

@@ -32,7 +32,7 @@ func (s *search) checkFloors(ctx context.Context) error {
 		}
 		hasFloor := ofWaits && s.sys.Delay != nil ||
 			slices.Contains([]result.Metric{result.Response, result.ResponseOver, result.Slowdown, result.ServiceRate}, t.Metric.Base())
-		if !hasFloor || cutsShort(s.sys) && t.Metric != result.Slowdown || !ofWaits && !s.knowsSizes(t) {
+		if !hasFloor || s.sys.Cache != nil || cutsShort(s.sys) && t.Metric != result.Slowdown || !ofWaits && !s.knowsSizes(t) {
 			continue
 		}
 		floor, beyond, err := s.floor(ctx, t)

@@ -40,6 +40,9 @@ func checkKeepsUp(sys sim.System, targets []Target) error {
 	if i := slices.IndexFunc(targets, func(t Target) bool { return t.Key == farmLoss }); i >= 0 {
 		served -= targets[i].Bound
 	}
+	if sys.Cache != nil {
+		served *= sys.Cache.Hit
+	}
 	if sys.Arrivals.Trace == nil || sys.Arrivals.Users != nil || !overloads(sys, served*meanRate(sys)) {
 		return nil
 	}
@@ -60,7 +63,7 @@ func checkRecovers(ctx context.Context, sys sim.System) error {
 	if users := sys.Arrivals.Users; users != nil { // each goes on as soon as it has given up
 		rate = float64(users.Count) / (thinking(sys) + attempts*c.Timeout.Moment(1))
 	}
-	if !overloads(sys, attempts*rate) {
+	if !overloads(sys, attempts*rate) || sys.MaxWait > 0 && sys.MaxWait < c.Timeout.Moment(1)/2 { // then few attempts are served in vain
 		return nil
 	}
 	if traits.Buffered(sys.Clusters) { // a short buffer keeps attempts from timing out

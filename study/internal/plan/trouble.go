@@ -68,7 +68,7 @@ func (s *search) checkClientFloor(t Target) error {
 	}
 	jobs := jobsOf(s.sys, t.Group).in(t.Time)
 	ofCluster := t.Group != result.All && jobs.class == allClasses
-	if t.Metric != result.Loss && t.Metric != result.Attempts || !timesOut(s.sys) || ofCluster || !s.knowsSizes(t) {
+	if t.Metric != result.Loss && t.Metric != result.Attempts || !timesOut(s.sys) || s.sys.Cache != nil || ofCluster || !s.knowsSizes(t) {
 		return nil
 	}
 	client, late := s.sys.Client, s.tooLong(jobs)

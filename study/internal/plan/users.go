@@ -121,7 +121,7 @@ func unhinderedRate(sys sim.System, speed float64) float64 {
 
 // checkGoodput reports a target on the goodput that is above what is sent.
 func (s *search) checkGoodput(t Target) error {
-	if t.Metric != result.Goodput || t.Time.Valid || t.Every || s.splits() {
+	if t.Metric != result.Goodput || t.Time.Valid || t.Every || s.splits() || s.sys.Cache != nil {
 		return nil
 	}
 	most := meanRate(s.sys) * traits.MeanBatch(s.sys.Arrivals)
