@@ -28,6 +28,8 @@ func Of(res *result.Result) Figure {
 		f.Panels = []Panel{orderPanel(res)}
 	case res.Fit != nil:
 		f.Panels = fitPanels(res)
+	case isScaled(res):
+		f.Panels, f.Columns = scalingPanels(res), 1
 	case res.Tuning != nil:
 		f.Panels = tuningPanels(res)
 	case res.Plans != nil:

@@ -99,6 +99,7 @@ func (a *app) planCommand() *cobra.Command {
 		return a.seek(ctx, path, question{answer: answer})
 	})
 	cmd.Flags().StringVar((*string)(&goal.Find), "find", string(study.Servers), "`what` to find: servers, the fewest at the same arrivals; rate, the most traffic on the same servers; or users, the most in a closed loop")
+	cmd.Flags().StringVar(&goal.Of, "of", "", "the `service` whose servers to find (default: the top level)")
 	cmd.Flags().StringArrayVar(&goal.Targets, "target", nil, "a `bound` such as 'response_p99<=5', in full [GROUP:]METRIC[.LEVEL][@TIME]<=VALUE; @* is every window or snapshot, and response_over(2) the share slower than 2; repeatable")
 	return cmd
 }

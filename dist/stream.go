@@ -27,6 +27,7 @@ const (
 	Splitting                 // the paths towards a rare loss
 	Thinks                    // the users' thinking times
 	Subsets                   // each dispatcher's order of the servers
+	Calls                     // which steps are taken, and their waits
 )
 
 // Stream is a source of random numbers. Make one with [NewStream] or

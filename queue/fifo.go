@@ -113,3 +113,8 @@ func (f *FIFO) Touch(servers []int, ending []int32) (sum uint64) {
 
 // Waits implements [Queueing].
 func (f *FIFO) Waits(id int32) bool { return f.visits[id].slot == NoChange }
+
+// Hold implements [Holding].
+func (f *FIFO) Hold(_ int, id int32, _ float64) Due {
+	return Due{Slot: f.visits[id].slot, At: math.Inf(1)}
+}

@@ -59,10 +59,10 @@ type slotted struct {
 }
 
 type visit struct {
-	time, rank float64 // its time is what was left when it last began to wait
-	started    float64
-	place      int32 // among the ends, if it is in service
-	serving    bool
+	time, rank    float64 // its time is what was left when it last began to wait
+	started       float64
+	place         int32 // among the ends, if it is in service
+	serving, held bool
 }
 
 // endsAtHand is the room for ends that a server begins with, in one array with its neighbours.
@@ -145,7 +145,7 @@ func (s *Slots) Add(server int, work Work, now float64) Due {
 		s.makeRoom(work.ID)
 	}
 	at, v := &s.servers[server], &s.visits[work.ID]
-	v.time, v.rank, v.started, v.serving = work.Time, work.Rank, math.Inf(1), false
+	v.time, v.rank, v.started, v.serving, v.held = work.Time, work.Rank, math.Inf(1), false, false
 	s.serial++
 	entry := heap.Entry{Key: work.Rank, Tie: s.serial, Item: work.ID}
 	if s.preemption == ByWorkLeft {
@@ -155,7 +155,7 @@ func (s *Slots) Add(server int, work Work, now float64) Due {
 	if !full || s.preemption != Never {
 		at.catchUp(now)
 	}
-	if full && (s.preemption == Never || !s.displace(server, entry)) {
+	if full && (s.preemption == Never || len(s.victims[server]) == 0 || !s.displace(server, entry)) {
 		s.wait(server, entry)
 		return Due{Slot: NoChange}
 	}
@@ -200,7 +200,7 @@ func (s *Slots) serve(server int, entry heap.Entry, now float64) {
 
 func (s *Slots) stop(server int, id int32) {
 	s.servers[server].serving.remove(int(s.visits[id].place), s.visits)
-	if s.preemption != Never {
+	if s.preemption != Never && !s.visits[id].held {
 		s.victims[server].Remove(int(s.victimPlaces[id]), s.victimPlaces)
 	}
 }
@@ -252,7 +252,11 @@ func (s *Slots) Held(list []Work, server int, now float64) []Work {
 	at := &s.servers[server]
 	at.catchUp(now)
 	for _, e := range at.serving {
-		list = append(list, Work{ID: e.id, Time: max(0, e.at()-at.virtual)})
+		work := Work{ID: e.id}
+		if !s.visits[e.id].held {
+			work.Time = max(0, e.at()-at.virtual)
+		}
+		list = append(list, work)
 	}
 	for _, entry := range s.lines[server] {
 		list = append(list, Work{ID: entry.Item, Time: s.visits[entry.Item].time})
@@ -262,3 +266,13 @@ func (s *Slots) Held(list []Work, server int, now float64) []Work {
 
 // Waits implements [Queueing].
 func (s *Slots) Waits(id int32) bool { return math.IsInf(s.visits[id].started, 1) }
+
+// Hold implements [Holding]. What is held is never displaced.
+func (s *Slots) Hold(server int, id int32, now float64) Due {
+	at := &s.servers[server]
+	at.catchUp(now)
+	s.stop(server, id)
+	s.visits[id].held = true
+	at.serving.push(end{math.Float64bits(math.Inf(1)), id}, s.visits)
+	return s.settle(at)
+}

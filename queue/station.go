@@ -55,3 +55,10 @@ type Queueing interface {
 	// Waits reports whether some work that it holds has never been served.
 	Waits(id int32) bool
 }
+
+// Holding is a station at which work that is done can keep its slot until it is removed.
+type Holding interface {
+	Station
+	// Hold is told of work whose end is due.
+	Hold(server int, id int32, now float64) Due
+}

@@ -68,6 +68,7 @@ type page struct {
 	Verdict                 result.Verdict // which gives the answer its colour
 	Headline                string
 	Details, LeftOut, Notes []string
+	Graph                   *graph
 	Charts                  template.HTML
 	Tables, Unfolded        []table
 	Files                   []shownFile
@@ -107,6 +108,7 @@ func newPage(res *result.Result, opts Options) (*page, error) {
 	p.Warnings = p.firstLines(p.Warnings, "warnings")
 	p.addParts()
 	p.addEverything(res)
+	p.addGraph(res)
 	if len(opts.Figure.Panels) == 0 {
 		opts.Figure = chart.Of(res)
 	}

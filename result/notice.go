@@ -39,6 +39,7 @@ const (
 	Fitted        Code = "fitted"          // what was found of the farm behind a log
 	Unexplained   Code = "unexplained"     // no model of a server explains that log
 	Overloaded    Code = "overloaded"      // a trace brings more work than the farm can do
+	Swings        Code = "swings"          // a scaler never settles under steady traffic
 	HashOrders    Code = "hash_orders"     // the figures leave out the rare orders of keys that overload a server
 	NoSteadyState Code = "no_steady_state" // a case of a sweep was skipped, since its backlog grows without end
 	NoTheory      Code = "no_theory"       // or since no theory covers it

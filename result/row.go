@@ -18,6 +18,8 @@ const (
 	Queue         Metric = "queue"           // mean jobs per server
 	Utilization   Metric = "utilization"     // share of all slots that are in use
 	Held          Metric = "held"            // mean jobs in the balancer's line
+	Servers       Metric = "servers"         // under autoscaling: those that are paid for, starting and leaving ones too
+	TimeShare     Metric = "time_share"      // the share of the whole response that a service takes, or its wait at the step Position
 	Share         Metric = "share"           // a cluster's share of the jobs that were finished
 	Full          Metric = "full"            // share of servers with a full buffer
 	Loss          Metric = "loss"            // share of arriving jobs that were lost
@@ -51,9 +53,9 @@ const (
 // sorted. Other percentiles are named by [Metric.Percentile].
 func Metrics() []Metric {
 	return []Metric{
-		Queue, Held, Utilization, Full, Loss, Attempts, Goodput, Hits, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
+		Servers, Queue, Held, Utilization, Full, Loss, Attempts, Goodput, Hits, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
 		ResponseOver, Wait, Slowdown, VirtualWait, Relaxation, ServiceRate, LogEmpty, Tail, Idle, ResponseAt, ServiceRateAt,
-		CoverageQueue, CoverageTail, RunError, Bias, Remainder, Capacity,
+		CoverageQueue, CoverageTail, RunError, Bias, Remainder, Capacity, TimeShare,
 	}
 }
 
@@ -127,7 +129,7 @@ func (o *Optional) UnmarshalJSON(data []byte) error {
 // Key says which figure a row or a check is about.
 type Key struct {
 	Metric Metric `json:"metric"`
-	// Group is All, a cluster's name or a class's. In a look-up, "" means All.
+	// Group is All, or the name of a cluster, a class or a service. In a look-up, "" means All.
 	Group string `json:"group"`
 	// Level is the n of "at least n jobs", and 0 for metrics that have none.
 	Level int `json:"level,omitempty"`

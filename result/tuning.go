@@ -12,6 +12,8 @@ type Tuning struct {
 	Better bool `json:"better"`
 	// Exhaustive says that every possible candidate was tried.
 	Exhaustive bool `json:"exhaustive"`
+	// Fixed is, where the servers of a scaler were minimized, the fewest that meet the targets with none.
+	Fixed int `json:"fixed,omitempty"`
 	// Candidates are in the order in which they were tried.
 	Candidates []Candidate `json:"candidates"`
 }

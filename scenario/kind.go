@@ -27,6 +27,8 @@ type Kind struct {
 	// them. The "help" tag goes into the schema. Each case gets a shallow copy of the
 	// struct, and its New method should refuse the values that make no sense.
 	Defaults policy.Policy
+	// Scaler, in place of Defaults, is a rule of autoscaling that autoscale.kind names. Its keys are found in the same way.
+	Scaler policy.Scaler
 }
 
 // ownKind is a Kind that has been checked.
@@ -50,8 +52,13 @@ const plainNameRule = "must begin with a letter, and have only letters, digits, 
 func checkKinds(kinds []Kind) ([]ownKind, error) {
 	var checked []ownKind
 	for _, kind := range kinds {
-		keys, err := keysOf(kind.Defaults)
+		keys, err := keysOf(reflect.ValueOf(kind.Defaults), "kind")
+		if kind.Scaler != nil {
+			keys, err = keysOf(reflect.ValueOf(kind.Scaler), scalingKeys...)
+		}
 		switch {
+		case kind.Scaler != nil && kind.Defaults != nil:
+			err = errors.New("it has both Defaults and a Scaler")
 		case !plainName.MatchString(kind.Name):
 			err = errors.New("its name " + plainNameRule)
 		case slices.Contains(builtInKinds, kind.Name):
@@ -67,8 +74,8 @@ func checkKinds(kinds []Kind) ([]ownKind, error) {
 	return checked, nil
 }
 
-func keysOf(defaults policy.Policy) ([]ownKey, error) {
-	config := reflect.Indirect(reflect.ValueOf(defaults))
+func keysOf(defaults reflect.Value, taken ...string) ([]ownKey, error) {
+	config := reflect.Indirect(defaults)
 	if !config.IsValid() {
 		return nil, errors.New("its Defaults is nil")
 	}
@@ -84,7 +91,7 @@ func keysOf(defaults policy.Policy) ([]ownKey, error) {
 			continue
 		case !plainName.MatchString(name):
 			problem = plainNameRule
-		case name == "kind" || slices.Contains(keyNames(keys), name):
+		case slices.Contains(taken, name) || slices.Contains(keyNames(keys), name):
 			problem = "is taken"
 		case !field.IsExported():
 			problem = "needs an exported field"
@@ -118,16 +125,16 @@ func itemType(t reflect.Type) reflect.Type {
 	return t
 }
 
-// read returns the policy that v describes, and writes the defaults of absent keys into v.
-func (k ownKind) read(v value) policy.Policy {
-	v.only(append([]string{"kind"}, keyNames(k.keys)...)...)
-	if len(k.keys) == 0 {
-		return k.Defaults
+// readOwn returns the policy or the scaler that v describes, and writes the defaults of absent keys into v.
+func readOwn[T any](v value, given T, keys []ownKey, others ...string) T {
+	v.only(slices.Concat(others, keyNames(keys))...)
+	if len(keys) == 0 || v.err != nil {
+		return given
 	}
-	defaults := reflect.ValueOf(k.Defaults)
+	defaults := reflect.ValueOf(given)
 	config := reflect.New(reflect.Indirect(defaults).Type()).Elem()
 	config.Set(reflect.Indirect(defaults))
-	for _, key := range k.keys {
+	for _, key := range keys {
 		given := v.key(key.name)
 		if given.present() {
 			readInto(config.Field(key.field), given)
@@ -138,7 +145,7 @@ func (k ownKind) read(v value) policy.Policy {
 	if defaults.Kind() == reflect.Pointer {
 		config = config.Addr()
 	}
-	made, _ := reflect.TypeAssert[policy.Policy](config) // it has the type of Defaults
+	made, _ := reflect.TypeAssert[T](config) // it has the type of the given one
 	return made
 }
 

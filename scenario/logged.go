@@ -100,7 +100,7 @@ func differs(root value, farm *fit.Farm, sys sim.System) bool {
 	return root.key("servers").is(tree.List) && speed*speed > 1e-12 || sys.Discipline != lead.Discipline || sys.Busy != lead.Busy ||
 		farm.Policy != nil && !reflect.DeepEqual(sys.Policy, farm.Policy) || max(1, sys.View.Dispatchers) != max(1, farm.Dispatchers) && farm.Policy != nil ||
 		traffic.key("trace").key("speedup").positive() != 1 || !reflect.DeepEqual(sys.Arrivals.Users, root.trace.users) ||
-		sys.Client != nil || sys.Incidents != nil || sys.Delay != nil || sys.View.Refresh != 0 || sys.View.Subset != 0 || sys.MaxWait != 0 || sys.Cache != nil
+		sys.Client != nil || sys.Incidents != nil || sys.Delay != nil || sys.View.Refresh != 0 || sys.View.Subset != 0 || sys.MaxWait != 0 || sys.Cache != nil || sys.Autoscale != nil || sys.Calls != nil
 }
 
 // loggedUsers returns the closed loop that a trace shows, if any.

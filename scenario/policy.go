@@ -37,7 +37,8 @@ func policyOf(v, classList value, clusters []sim.Cluster) policy.Policy {
 	}
 	kinds := slices.Clone(builtInKinds)
 	keys := []string{"kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "overhead", "decay", "limit", "room", "balance"}
-	for _, own := range v.file.kinds {
+	policies := slices.DeleteFunc(slices.Clone(v.file.kinds), func(k ownKind) bool { return k.Scaler != nil })
+	for _, own := range policies {
 		kinds = append(kinds, own.Name)
 		keys = append(keys, keyNames(own.keys)...)
 	}
@@ -45,12 +46,12 @@ func policyOf(v, classList value, clusters []sim.Cluster) policy.Policy {
 		v.only(keys...) // a misspelt "kind" is the likelier fault
 	}
 	if given := v.key("kind"); given.present() && !slices.Contains(kinds, given.node.Value) {
-		given.node.Value = kindMeant(given.node.Value, v.file.kinds, kinds)
+		given.node.Value = kindMeant(given.node.Value, policies, kinds)
 	}
 	kind := v.key("kind").choice(kinds...)
-	for _, own := range v.file.kinds {
+	for _, own := range policies {
 		if own.Name == kind {
-			v.ownPolicy = own.read(v)
+			v.ownPolicy = readOwn(v, own.Defaults, own.keys, "kind")
 			return v.ownPolicy
 		}
 	}

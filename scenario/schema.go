@@ -26,8 +26,11 @@ func (r Reader) Schema() (string, error) {
 	if err := json.Unmarshal([]byte(schema), &whole); err != nil {
 		return "", err
 	}
-	keys := whole.Properties["policy"].Properties
 	for _, kind := range kinds {
+		keys := whole.Properties["policy"].Properties
+		if kind.Scaler != nil {
+			keys = whole.Properties["autoscale"].Properties
+		}
 		keys["kind"].Enum = append(keys["kind"].Enum, kind.Name)
 		for _, key := range kind.keys {
 			keys[key.name] = eitherOf(keys[key.name], key.schema(kind.Name))

@@ -11,6 +11,7 @@ import (
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/scenario/internal/tree"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/system"
 )
 
 // formatVersion is that of the scenarios that this package reads.
@@ -24,7 +25,8 @@ func (c *Case) decode(root value) {
 		version.fail("this lbsim reads scenarios of version %d: a newer one is needed", formatVersion)
 	}
 	root.only("version", "name", "params", "servers", "buffer", "slots", "throughput", "discipline", "busy", "arrivals", "size",
-		"policy", "classes", "view", "delay", "client", "incidents", "health", "eject", "balancer", "max_wait", "cache", "transient", "measure", "run", "sweep", "$schema")
+		"policy", "classes", "view", "delay", "client", "incidents", "health", "eject", "balancer", "max_wait", "cache", "autoscale",
+		"calls", "blocking", "services", "transient", "measure", "run", "sweep", "$schema")
 	c.Name = optional(root.key("name"), value.text)
 	root.params = optional(root.key("params"), params)
 	sys := &c.System
@@ -45,17 +47,8 @@ func (c *Case) decode(root value) {
 	if _, pooled := sys.Policy.(policy.Pool); root.key("classes").present() && (!pooled || root.ownPolicy != nil) {
 		sys.Classes = classes(root.key("classes"), sys.Clusters, false)
 	}
-	sys.View = optional(root.key("view"), view)
-	sys.Delay = optional(root.key("delay"), delay)
-	sys.Client = optional(root.key("client"), client)
-	sys.Incidents = optional(root.key("incidents"), incidents)
-	sys.Health = optional(root.key("health"), health)
-	sys.Eject = optional(root.key("eject"), eject)
-	sys.MaxWait = optional(root.key("max_wait"), value.duration)
-	sys.Cache = optional(root.key("cache"), cache)
-	if sys.Client != nil {
-		sys.Client.TriesAll = preset.triesAll
-	}
+	readFarm(root, (*system.System)(sys), preset)
+	sys.Services = optional(root.key("services"), services)
 	sys.Transient = optional(root.key("transient"), transient)
 	sys.Measure = optional(root.key("measure"), measure)
 	c.Options = options(root.key("run").or("{}"))
@@ -66,6 +59,24 @@ func (c *Case) decode(root value) {
 		useLogged(root, farm, sys)
 	}
 	root.warnOfUnusedParams()
+}
+
+// readFarm reads the keys that the top level and a service read alike.
+func readFarm(v value, sys *system.System, p preset) {
+	sys.View = optional(v.key("view"), view)
+	sys.Delay = optional(v.key("delay"), delay)
+	sys.Client = optional(v.key("client"), client)
+	sys.Incidents = optional(v.key("incidents"), incidents)
+	sys.Health = optional(v.key("health"), health)
+	sys.Eject = optional(v.key("eject"), eject)
+	sys.MaxWait = optional(v.key("max_wait"), value.duration)
+	sys.Cache = optional(v.key("cache"), cache)
+	sys.Autoscale = optional(v.key("autoscale"), autoscale)
+	sys.Calls = optional(v.key("calls"), func(v value) []sim.Call { return oneOrEach(v, call) })
+	sys.NonBlocking = v.key("blocking").present() && !v.key("blocking").flag()
+	if sys.Client != nil {
+		sys.Client.TriesAll = p.triesAll
+	}
 }
 
 func discipline(v value) sim.Discipline {
@@ -111,7 +122,12 @@ func cache(v value) *sim.Cache {
 	return &sim.Cache{Keys: v.key("keys").count(), Hit: v.key("hit").notNegative()}
 }
 
-func dispatchers(v value) int { return cmp.Or(v.whole(0), sim.TrueLengths) }
+func dispatchers(v value) int {
+	if v.node.Value == "callers" {
+		return system.Callers
+	}
+	return cmp.Or(v.whole(0), sim.TrueLengths)
+}
 
 func transient(v value) *sim.Transient {
 	v.only("until", "at", "every", "start")

@@ -23,7 +23,7 @@ func leaves(t reflect.Type, path string) (paths []string) {
 		t = t.Elem()
 	}
 	isPart := t.PkgPath() == reflect.TypeFor[system.System]().PkgPath() || t == reflect.TypeFor[system.Cluster]()
-	if t.Kind() != reflect.Struct || !isPart {
+	if t.Kind() != reflect.Struct || !isPart || path == ".Services" {
 		return []string{strings.TrimPrefix(path, ".")}
 	}
 	for field := range t.Fields() {

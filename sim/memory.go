@@ -31,8 +31,14 @@ type need struct {
 }
 
 // memoryNeeds returns what each worker takes before any job has arrived.
-func (r *run) memoryNeeds() []need {
-	m := r.m
+func (r *run) memoryNeeds() (needs []need) {
+	for _, m := range r.m.All() {
+		needs = append(needs, r.needsOf(m)...)
+	}
+	return needs
+}
+
+func (r *run) needsOf(m *model.Model) []need {
 	n := float64(m.Servers)
 	perServer, perJob := engine.Footprint(m, r.engine, r.opts.Observe != nil)
 	groups, bytesPerGroup := len(m.Parts())+len(m.Classes), float64(bytesPerPart*(1+stats.Sections))
@@ -55,6 +61,9 @@ func (r *run) memoryNeeds() []need {
 		{"dispatchers × servers", float64(m.View.Dispatchers) * (bytesPerDispatcher + perPair*n)},
 		{"clusters and classes", float64(groups) * bytesPerGroup},
 		{"windows × groups", float64(m.Windows()*(1+groups)) * bytesPerGroup},
+	}
+	if m.Called() {
+		needs = append(needs, need{"services", bytesPerPart})
 	}
 	if m.Transient != nil {
 		needs = append(needs, need{"snapshots × levels", float64(len(m.Transient.At)*len(m.Clusters)) * float64(m.LongestStart+4) * core.BytesPerFigure})

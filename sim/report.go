@@ -9,23 +9,18 @@ import (
 
 // report gives the run's answer, less any figure or interval that the data cannot support.
 func (r *run) report(e *estimate.Estimator) *result.Result {
-	rows, leftOut, unsampled := r.allowForGiants(e)
-	relaxation := e.Relaxation()
-	rows = r.withoutWildMeans(append(rows, relaxation.Rows...), e, unsampled)
+	rows, unsampled := r.farmRows(e)
+	rows = r.withServices(rows, e)
 	if r.unsettled {
 		withhold(rows, func(result.Row) bool { return true })
 	}
 	r.explainStop(e, rows)
-	r.tell(slices.Concat(leftOut, relaxation.Notices, r.m.Unused())...)
-	r.warnOfStorms()
-	if chance := r.m.HashOverload(); chance > 1e-6 {
-		r.tell(result.HashOrders.Note("%.2g%% of the ways to hash these keys overload a server, and the figures are of the others: a balance rules them out", 100*chance))
-	}
 	r.checkRecovery(rows)
 
 	effort := result.Effort{
 		Engine: string(r.engine), Replications: e.Runs, Length: e.Span / float64(e.Runs),
 		Events: r.spent + e.Events, Stopped: r.stopped, Unsettled: r.unsettled, Unsampled: unsampled, ResponseTail: e.ResponseTail(),
+		Bottleneck: r.bottleneck(rows),
 	}
 	var offMeans result.Notices
 	effort.Inputs, effort.Controls, offMeans = e.Inputs()
@@ -45,6 +40,22 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 	res := &result.Result{Rows: rows, Effort: []result.Effort{effort}}
 	res.Tell(r.notices...)
 	return res
+}
+
+// farmRows returns the figures of one farm, the top level or a service, and tells what there is to say of it alone.
+func (r *run) farmRows(e *estimate.Estimator) (rows result.Rows, unsampled bool) {
+	rows, leftOut, unsampled := r.allowForGiants(e)
+	relaxation := e.Relaxation()
+	rows = r.withoutWildMeans(append(rows, relaxation.Rows...), e, unsampled)
+	r.tell(slices.Concat(leftOut, relaxation.Notices, r.m.Unused())...)
+	r.warnOfStorms()
+	if chance := r.m.HashOverload(); chance > 1e-6 {
+		r.tell(result.HashOrders.Note("%.2g%% of the ways to hash these keys overload a server, and the figures are of the others: a balance rules them out", 100*chance))
+	}
+	if mean, sd := e.Swing(); r.m.Steady() && r.m.Arrivals.Bursts == nil && sd > max(1, mean/5) {
+		r.tell(result.Swings.Warning("the scaler swings for ever: under steady traffic it has %.3g servers, give or take %.2g; a longer hold or a shorter startup calms it", mean, sd))
+	}
+	return rows, unsampled
 }
 
 // withhold takes the intervals and bounds from some rows.

@@ -27,7 +27,7 @@ func (s System) Resolve() (System, error) {
 		s.Clusters[i].Name, s.Clusters[i].Speed = c.Name, c.Speed
 	}
 	s.Discipline, s.Size, s.Transient = m.Discipline, m.Size, m.Transient
-	s.Classes, s.Client = m.Classes, m.Client
+	s.Classes, s.Client, s.Autoscale = m.Classes, m.Client, m.Autoscale
 	if s.Arrivals.Users == nil {
 		s.Arrivals.Load, s.Arrivals.Rate = m.Arrivals.Load, m.Arrivals.Rate
 	}

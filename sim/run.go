@@ -152,6 +152,11 @@ func (r *run) eventsPerRun() (float64, error) {
 			return 0, fault.Under("arrivals.profile", c.Err())
 		}
 	}
+	for _, farm := range m.All() {
+		if farm.Autoscale != nil { // a step may visit every server
+			events += (r.window.Warmup + r.window.Length) / farm.Autoscale.Every * (1 + float64(farm.Servers)/16)
+		}
+	}
 	arrivals := m.Arrivals.Rate * time
 	if m.Arrivals.Trace != nil {
 		arrivals = float64(len(m.Arrivals.Trace.Times))
@@ -162,8 +167,7 @@ func (r *run) eventsPerRun() (float64, error) {
 // measure runs replications of the current window in rounds, until there are
 // enough. A round's size depends only on the rounds before it, never on timing.
 func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
-	e := estimate.New(r.m)
-	e.Clump = lossClump(r.m)
+	e := r.newEstimator()
 	if !r.opts.NoControls {
 		e.UseControls()
 	}
@@ -171,11 +175,7 @@ func (r *run) measure(ctx context.Context) (*estimate.Estimator, error) {
 		e.Add(one)
 		r.tellInputs(number, one)
 		if r.opts.Each != nil {
-			single := estimate.New(r.m)
-			single.Clump = e.Clump
-			single.Add(one)
-			rows, _ := single.Rows(0)
-			r.opts.Each(number, rows)
+			r.opts.Each(number, r.rowsOfOne(one))
 		}
 	}
 	each, err := r.eventsPerRun()

@@ -21,7 +21,9 @@ func fieldsOf(t reflect.Type, list map[string]string) {
 		for field := range t.Fields() {
 			if field.IsExported() {
 				names = append(names, field.Name)
-				fieldsOf(field.Type, list)
+				if field.Name != "Services" { // which are summaries again
+					fieldsOf(field.Type, list)
+				}
 			}
 		}
 		list[t.Name()] = strings.Join(names, " ")
@@ -31,12 +33,12 @@ func fieldsOf(t reflect.Type, list map[string]string) {
 
 func TestStoredFieldsAreThoseOfTheirRevision(t *testing.T) {
 	byRevision := map[string]map[string]string{"": {
-		"Summary":   "Span Area Held InUse Drift Jobs Classes Windows Empty Idle Positions Snapshots Readings Inputs Events",
-		"Tally":     "Arrived Lost Finished Response Wait Times Joined Untimed Attempts Waits Over Slowdown Sized",
+		"Summary":   "Span Area Held InUse Drift Jobs Classes Windows Empty Idle Positions Snapshots Readings Inputs Events Paid PaidSquared Present StepTimes Services",
+		"Tally":     "Arrived Lost Finished Response Wait Times Joined Untimed Attempts Hits Waits Over Slowdown Sized",
 		"Histogram": "Zero First Bins",
 		"Window":    "Jobs Classes",
 		"Position":  "Finished Response",
-		"Snapshot":  "Count Held InUse VirtualWait",
+		"Snapshot":  "Count Held InUse VirtualWait Paid Present",
 		"Input":     "Expected Excess Variance Fourth Claimed",
 		"Sample":    "Lost Arrived Squares Events",
 	}}

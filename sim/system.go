@@ -19,6 +19,12 @@ type (
 	Arrivals = system.Arrivals
 	// Bursts is [system.Bursts].
 	Bursts = system.Bursts
+	// Autoscale is [system.Autoscale].
+	Autoscale = system.Autoscale
+	// Call is [system.Call].
+	Call = system.Call
+	// Service is [system.Service].
+	Service = system.Service
 	// Cache is [system.Cache].
 	Cache = system.Cache
 	// Client is [system.Client].

@@ -23,7 +23,7 @@ func compared(setting result.Setting) bool {
 	if setting.Key == "arrivals.spill" {
 		return true
 	}
-	return slices.Contains([]string{"policy", "view", "discipline", "client", "health", "eject", "balancer", "max_wait", "cache"}, path[0])
+	return slices.Contains([]string{"policy", "view", "discipline", "client", "health", "eject", "balancer", "max_wait", "cache", "autoscale", "services", "calls", "blocking"}, path[0])
 }
 
 // pairGroup is the same for cases that are paired: it is their settings that are not compared.
@@ -37,7 +37,7 @@ func (o *outcome) compares(row result.Row) bool {
 	if row.Method != result.Simulation || row.Time.Valid || row.Group != result.All && !slices.Contains(o.classes, row.Group) {
 		return false
 	}
-	metrics := []result.Metric{result.Queue, result.Held, result.Loss, result.Attempts, result.Goodput, result.Hits, result.Response, result.ResponseOver, result.Wait, result.Slowdown}
+	metrics := []result.Metric{result.Queue, result.Held, result.Loss, result.Attempts, result.Goodput, result.Hits, result.Servers, result.Response, result.ResponseOver, result.Wait, result.Slowdown}
 	return slices.Contains(metrics, row.Metric.Base())
 }
 

@@ -31,6 +31,8 @@ type Goal struct {
 	Targets []string
 	// Find is what to vary. The zero value means [Servers].
 	Find Unknown
+	// Of names the service whose servers to find. Empty means the top level.
+	Of string
 }
 
 // ErrUnreachable is wrapped by the errors about a target that no number of servers, or no traffic, meets.
@@ -53,12 +55,15 @@ func Plan(ctx context.Context, sweep Sweep, goal Goal, opts Options) (*result.Re
 		}
 		targets = append(targets, target)
 	}
+	if goal.Of != "" && cmp.Or(goal.Find, Servers) != Servers {
+		return nil, fmt.Errorf("a service has only servers to find, and no %s", goal.Find)
+	}
 	q := question{single: sweep.len() == 1, plans: true}
 	switch cmp.Or(goal.Find, Servers) {
 	case Servers:
-		q.name = fmt.Sprintf("plan %q", goal.Targets)
+		q.name = fmt.Sprintf("plan %s%q", goal.Of, goal.Targets)
 		q.answer = func(ctx context.Context, c *member, measuring sim.Options) (*result.Result, error) {
-			return plan.Find(ctx, c.system, targets, measuring)
+			return plan.Find(ctx, c.system, goal.Of, targets, measuring)
 		}
 	case Rate:
 		q.name = fmt.Sprintf("plan rate %q", goal.Targets)

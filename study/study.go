@@ -8,7 +8,7 @@
 // # Pairs
 //
 // Cases whose settings differ only in the keys "policy", "view", "discipline", "client", "health", "eject",
-// "balancer", "max_wait", "cache" and "arrivals.spill", keys below them such as "policy.d", or a class's priority such as
+// "balancer", "max_wait", "cache", "autoscale", "services", "calls", "blocking" and "arrivals.spill", keys below them such as "policy.d", or a class's priority such as
 // "classes.0.priority", are paired: they meet the same arrivals and sizes.
 // Each gets rows of the method [result.Difference], which are its figures less those
 // of the first such case, with an interval from which the luck that they share is gone.

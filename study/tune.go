@@ -77,6 +77,19 @@ func (b *workbench) Simulate(ctx context.Context, cases []*scenario.Case) ([]tun
 	return b.answer(ctx, cases, question{name: "tune", answer: simulate, replicated: true})
 }
 
+// Plan implements [tune.Bench].
+func (b *workbench) Plan(ctx context.Context, c *scenario.Case, of string, targets []plan.Target) (int, error) {
+	goal := Goal{Of: of}
+	for _, t := range targets {
+		goal.Targets = append(goal.Targets, t.Text)
+	}
+	res, err := Plan(ctx, Sweep{variants{c}}, goal, b.opts)
+	if err != nil {
+		return 0, err
+	}
+	return res.Servers, nil
+}
+
 func (b *workbench) answer(ctx context.Context, cases []*scenario.Case, q question) ([]tune.Outcome, error) {
 	if len(cases) == 0 {
 		return nil, nil

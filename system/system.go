@@ -9,6 +9,8 @@ import (
 
 // System is a farm, its traffic and the question asked of it.
 type System struct {
+	// Name is that of a [Service].
+	Name       string
 	Clusters   []Cluster
 	Discipline Discipline
 	// Order, if set, is a discipline of your own. It goes with no other Discipline.
@@ -45,6 +47,14 @@ type System struct {
 	MaxWait float64
 	// Cache, if set, makes a job smaller at a server that has lately seen its key.
 	Cache *Cache
+	// Autoscale, if set, adds and removes servers.
+	Autoscale *Autoscale
+	// Calls are the steps that each attempt takes in order, after its own work and before it replies.
+	Calls []Call
+	// NonBlocking frees an attempt's slot for its Calls, as PS and LAS always do. It still counts in the server's length.
+	NonBlocking bool
+	// Services are those that are called, from here or by each other. Each is a group of the figures.
+	Services []Service
 	// Measure asks for more figures.
 	Measure Measure
 }

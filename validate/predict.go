@@ -37,6 +37,8 @@ type prediction struct {
 	accuracy
 	limitOnly bool
 	pooled    bool
+	// flows says that there is no theory, but the laws of any network can be checked.
+	flows bool
 	// far says why the limit's error here is not known well enough to fail a system by it.
 	far string
 	// ownModel says that the references come from the policy's own fluid model.
@@ -96,7 +98,7 @@ func predict(ctx context.Context, sys sim.System, limitOnly bool) (p *prediction
 
 func (p *prediction) theories() []func(context.Context) error {
 	_, modeled := p.sys.Policy.(Modeler)
-	if p.features.Has(model.Closed, model.Waiting) {
+	if p.features.Has(model.Closed, model.Waiting, model.Calling) {
 		return []func(context.Context) error{p.addNetwork}
 	}
 	if p.features.Has(model.Shedding) {
@@ -159,7 +161,7 @@ func (p *prediction) reference(key result.Key) (reference, bool) {
 // headline is the figure in which a pass must have been able to see an error.
 func (p *prediction) headline() result.Key {
 	// Behind one line the servers' own queues follow from the load alone, and with users mostly from their number.
-	if p.pooled || p.features.Has(model.Central, model.Closed) {
+	if p.pooled || p.features.Has(model.Central, model.Closed, model.Calling) {
 		return result.Key{Metric: result.Response, Group: result.All}
 	}
 	return result.Key{Metric: result.Queue, Group: result.All}

@@ -83,6 +83,10 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 		opts.Against = new(askedLike(*opts.Against, sys))
 	}
 	p, err := predict(ctx, *cmp.Or(opts.Against, &sys), opts.LimitOnly)
+	if errors.Is(err, ErrNoTheory) && sys.Calls != nil && sys.Transient == nil && sys.Arrivals.Trace == nil && opts.Against == nil {
+		p, err = newPrediction(sys), nil
+		p.flows = true
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +117,10 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	} else if err != nil {
 		return nil, err
 	}
-	if err := p.measureGap(ctx, res, opts); err != nil {
+	if p.flows {
+		err = p.addFlows(res)
+	}
+	if err := cmp.Or(err, p.measureGap(ctx, res, opts)); err != nil {
 		return nil, err
 	}
 	c := comparison{prediction: p, sys: sys, meanSize: sys.Sizes().Moment(1), effort: res.Effort[0], opts: opts}

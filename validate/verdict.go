@@ -45,6 +45,8 @@ func (c *comparison) verdict(checks []result.Check, pairs []pair, errors float64
 		return result.Inconclusive, doubts
 	case len(failed) > 0:
 		return result.Fail, failures(failed)
+	case c.flows:
+		return result.Inconclusive, []string{flowsOnly}
 	}
 	return c.resolution(pairs, errors)
 }

@@ -16,6 +16,10 @@ const (
 	Retries       = 100           // of one job
 	Failures      = 1_000_000     // in a row, before an ejection
 	Watched       = 1_000_000_000 // pairs of a dispatcher and a server that it may eject
+	Services      = 1_000
+	Steps         = 1_000     // in the calls of one service
+	Depth         = 100       // of calls
+	Visits        = 1_000_000 // of one job, retries and fan-out multiplied
 	Incidents     = 10_000
 	Dispatchers   = 1_000_000
 	Users         = 10_000_000

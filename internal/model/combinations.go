@@ -16,7 +16,7 @@ var (
 	traffic        = Features{Clusters, GeneralSizes, Gaps, Profile, Replay, Outside, Period, Backlog, Claimed, Bursty, ClassSizes, Measures}
 	goesWithPools  = Features{Pool, Overhead}
 	goesWithPieces = Features{
-		Pieces, Classes, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers, Closed, Waiting,
+		Pieces, Classes, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers, Closed, Waiting, Calling, Called,
 	}
 )
 
@@ -30,6 +30,7 @@ var clashes = []struct {
 	{Pool, Features{Batch}, "a batch goes whole to one server, so it has no meaning for a pool"},
 	{Pool, Features{Refresh, Dispatchers}, "has no meaning for a pool, which never looks at the queues"},
 	{Pool, Features{Classes}, "a pool has its classes in its policy"},
+	{Calling, Features{Waiting}, "does not go with calls: give the rest as a step, such as {wait: 0.1}"},
 	{Slots, Features{LeastDone}, "las is for servers with one slot"},
 	{Throughput, Schedulers, "does not go with a throughput, which is for fifo and ps"},
 	{Pieces, Features{Batch}, "a batch goes whole to one server, so it needs a policy that picks one"},
@@ -123,6 +124,9 @@ func (m *Model) unused() (warnings []string) {
 	if m.Features.Has(Backoff, Budget) && !m.Features.Has(Retrying) {
 		warnings = append(warnings, "the client's backoff and budget change nothing here: it makes no retries")
 	}
+	if m.NonBlocking && m.Calls == nil {
+		warnings = append(warnings, "blocking changes nothing here: there are no calls")
+	}
 	if m.Eject != nil && m.Eject.Most*float64(m.Servers)*(1+1e-12) < 1 {
 		warnings = append(warnings, fmt.Sprintf("eject changes nothing here: one server is more than the share most (%v) of these %d", m.Eject.Most, m.Servers))
 	}
@@ -144,7 +148,7 @@ func (m *Model) unused() (warnings []string) {
 		warnings = append(warnings, "the discipline has nothing to do at the servers: jobs wait in the balancer's line, where they displace nothing "+
 			"and only priorities order them; raise policy.limit above the slots")
 	}
-	if m.Features.Has(HasKeys) && m.Cache == nil && !m.readsJobs && m.Order == nil {
+	if m.Features.Has(HasKeys) && !m.Features.Has(Caching, Calling, Called) && !m.readsJobs && m.Order == nil {
 		warnings = append(warnings, "the jobs' keys change nothing here: only the policy hash and a cache go by them")
 	}
 	return warnings

@@ -52,6 +52,9 @@ const (
 	Weightless   Feature = "weight of 0"
 	Shedding     Feature = "max_wait"
 	Caching      Feature = "cache"
+	Scaling      Feature = "autoscale"
+	Calling      Feature = "calls"
+	Called       Feature = "services"
 	Measures     Feature = "measure"
 	GeneralSizes Feature = "size other than exponential"
 	Batch        Feature = "arrivals.batch"
@@ -108,7 +111,7 @@ var Schedulers = Features{ByPriority, Preempting, Newest, Smallest, LeastLeft, L
 var (
 	// harmless are safe with every one of them.
 	harmless = slices.Concat(Basics, traffic, Features{
-		Slots, Weights, HasKeys, Classes, OwnServers, Spill, Refresh, Dispatchers, Clients, Backoff, Budget, Incidents, Health, Ejecting, Elsewhere, Subsets, OwnSent,
+		Slots, Weights, HasKeys, Classes, OwnServers, Spill, Refresh, Dispatchers, Clients, Backoff, Budget, Incidents, Health, Ejecting, Elsewhere, Subsets, OwnSent, Called,
 		Draws, Offers, RoundRobin, JSQ, JIQ, LeastWork, PeakEWMA, RRK, Central, Hash, OwnPicker, ByWeight, Line, Hedge, WorkReader, JobReader, Listener,
 	})
 	// onlyReorder are safe with all but inOrder.
@@ -119,9 +122,9 @@ var (
 	// scaled have no time of their own, or have it in [Model.LongestScale].
 	scaled = slices.Concat(Driven, Features{Closed})
 	// lossless lose jobs only by a buffer, a line, a client or an incident.
-	lossless = slices.Concat(Open, Features{Closed, Weightless, Caching})
+	lossless = slices.Concat(Open, Features{Closed, Weightless, Caching, Scaling, Calling})
 	// Driven let jobs come whatever the farm does, so the sums of their draws have known means.
-	Driven = slices.Concat(Open, Features{Weightless, Shedding, Caching})
+	Driven = slices.Concat(Open, Features{Weightless, Shedding, Caching, Scaling, Calling})
 	// Open leave the load as it is stated: jobs come whatever the farm does, bring the sizes of their law
 	// to the stated servers, and are lost only by a buffer, a line, a client or an incident. Stability,
 	// heavy tails and the bounds of a plan rest on that.
@@ -184,6 +187,9 @@ func (m *Model) uses() []use {
 		{Weightless, "", m.Shut != nil},
 		{Shedding, "MaxWait", m.MaxWait > 0},
 		{Caching, "Cache.Keys Cache.Hit", m.Cache != nil},
+		{Scaling, "Autoscale.Scaler Autoscale.Min Autoscale.Max Autoscale.Every Autoscale.Startup", m.Autoscale != nil},
+		{Calling, "Calls.To Calls.Fanout Calls.Need Calls.Wait Calls.Chance NonBlocking Services", m.Calls != nil},
+		{Called, "Name", m.Called()},
 		{GeneralSizes, "Size Arrivals.Trace.Sizes", !m.Exponential},
 		{Batch, "Arrivals.Batch", a.Batch != nil},
 		{Spill, "Arrivals.Spill", a.Spill},

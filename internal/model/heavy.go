@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -27,7 +28,7 @@ func (m *Model) MeanWait() Finiteness {
 	bounded := m.BufferedClusters == len(m.Clusters) && !m.Holds || m.Holds && m.LineRoom < math.MaxInt
 	cutShort := m.client().Cancel || m.CancelsCopies() || m.Pool != nil && m.Pool.Interruptions > 0
 	switch {
-	case !m.Steady() || m.bounded() || !math.IsInf(m.Law.Moment(2), 1):
+	case !m.Steady() || cmp.Or(m.top, m).bounded() || !math.IsInf(m.Law.Moment(2), 1):
 		return Finite
 	case m.MaxWait > 0 && !m.Holds:
 		return Finite

@@ -12,7 +12,7 @@ import (
 
 // LeavesOut reports whether a dispatcher may ever be kept from some servers.
 func (m *Model) LeavesOut() bool {
-	return m.Health != nil || m.Eject != nil || m.View.Subset > 0 || m.client().Elsewhere || m.Shut != nil ||
+	return m.Autoscale != nil || m.Health != nil || m.Eject != nil || m.View.Subset > 0 || m.client().Elsewhere || m.Shut != nil ||
 		m.drains() || slices.ContainsFunc(m.Classes, confined)
 }
 
@@ -67,8 +67,13 @@ func (m *Model) checkOpenCapacity() error {
 			capacity += float64(c.Servers) * m.backloggedCapacity(i)
 		}
 	}
-	if load := m.leastWork() * m.work() / capacity; load >= critical && !m.Loses() {
-		return fmt.Errorf("%w: even at best the load is %.4g of what the servers that take jobs can do, and with no buffer it must be below 1", ErrNoSteadyState, load)
+	servers := "the servers that take jobs"
+	if a := m.Autoscale; a != nil {
+		capacity, servers = capacity*float64(a.Max)/float64(m.Servers), fmt.Sprintf("the %d servers of autoscale.max", a.Max)
+	}
+	shedsWork := m.BufferedClusters > 0 || m.client().Cancel || m.MaxWait > 0 || m.Cancels() || m.Holds && m.Loses()
+	if load := m.leastWork() * m.work() / capacity; load >= critical && !shedsWork {
+		return fmt.Errorf("%w: even at best the load is %.4g of what %s can do, and with no buffer it must be below 1", ErrNoSteadyState, load, servers)
 	}
 	return nil
 }

@@ -21,7 +21,8 @@ type Model struct {
 	system.System
 	Features Features
 
-	Servers          int
+	Servers          int       // under autoscaling, the most that there can be
+	Initial          int       // then those at time 0; else 0
 	First            []int     // the first server of each cluster, and then the number of servers
 	TimePerSize      []float64 // of each cluster: 1/speed
 	Room             []int     // of each cluster: its buffer, or the largest int
@@ -58,30 +59,43 @@ type Model struct {
 	trueLengths bool // the view asks for them
 
 	Routing
+	Network
 }
 
 // New checks a system. An error names the setting as a scenario file does.
 func New(sys system.System) (m *Model, err error) {
-	defer fault.Catch(&err, "policy", sys.Policy)
 	m = &Model{System: sys}
-	if err := cmp.Or(m.resolveClusters(), m.resolveService(), checkArrivals(m.Arrivals)); err != nil {
+	if sys.Calls != nil && sys.Arrivals.Load != 0 {
+		return nil, fault.At("arrivals.load", "has no one meaning with calls, since each service has its own: give a rate")
+	}
+	defer fault.Catch(&err, "calls", sys.Calls)
+	if err := m.derive(); err != nil {
 		return nil, err
+	}
+	return m, m.deriveServices()
+}
+
+// derive checks one farm, and works out what follows from it.
+func (m *Model) derive() (err error) {
+	defer fault.Catch(&err, "policy", m.Policy)
+	if err := cmp.Or(m.resolveClusters(), m.resolveService(), checkArrivals(m.Arrivals)); err != nil {
+		return err
 	}
 	// A picker is told the mean size, which depends on the classes, and a pool's classes come from its picker.
 	for _, step := range []func() error{
-		m.resolveTransient, m.deriveServers, m.resolveView, m.resolveEject, m.checkShedding, m.deriveSizes, m.resolveClasses, m.deriveClassSizes,
+		m.resolveAutoscale, m.resolveTransient, m.deriveServers, m.resolveView, m.resolveEject, m.checkShedding, m.deriveSizes, m.resolveClasses, m.deriveClassSizes,
 		m.deriveRouting, m.deriveArrivals, m.checkMeasure, m.checkClient, m.deriveIncidents, m.checkTimes,
 	} {
 		if err := step(); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	m.deriveStart()
 	m.Features = m.listFeatures()
 	if err := m.deriveUsers(); err != nil {
-		return nil, err
+		return err
 	}
-	return m, m.checkCombinations()
+	return m.checkCombinations()
 }
 
 func (m *Model) deriveSizes() error {
@@ -120,6 +134,7 @@ func (m *Model) deriveArrivals() error {
 	m.KeysUpTo = sync.OnceValue(func() []float64 { return cumulatedKeys(a.Keys) })
 	if a.Load != 0 {
 		a.Load, a.Rate = 0, a.Load*m.Capacity/(m.MeanSize*m.MeanBatch)
+		a.Rate *= float64(cmp.Or(m.Initial, m.Servers)) / float64(m.Servers)
 	}
 	return nil
 }
@@ -180,6 +195,10 @@ func (m *Model) EventsPerArrival() float64 {
 	if m.Busy < 1 {
 		steps++
 	}
+	steps += float64(len(m.Steps))
+	for _, t := range m.Tiers {
+		steps += t.Visits * t.EventsPerArrival()
+	}
 	return 1 + m.burstsPerArrival() + m.MeanBatch*float64(m.Pieces)*steps + float64(draws/8)
 }
 
@@ -208,7 +227,7 @@ func (m *Model) Loses() bool { return m.LosesAtServers() || m.Holds && m.LineRoo
 
 // LosesAtServers reports whether jobs that were sent to a server can be lost.
 func (m *Model) LosesAtServers() bool {
-	return m.BufferedClusters > 0 || m.Client != nil || m.GoesDown() || m.drains() || m.MaxWait > 0 || !m.Features.Within(lossless)
+	return m.BufferedClusters > 0 || m.Client != nil || m.GoesDown() || m.drains() || m.callsFail || m.MaxWait > 0 || !m.Features.Within(lossless)
 }
 
 // MeanDelay returns the network's mean time for one way.

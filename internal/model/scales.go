@@ -41,6 +41,8 @@ func (m *Model) LongestScale() Scale {
 		{m.usersScale(), "a round of the users"},
 		{cmp.Or(m.Eject, new(system.Eject)).Longest, "eject"},
 		{m.MaxWait * min(1, math.Floor(m.Load())), "max_wait"},
+		{m.scalingScale(), "autoscale"},
+		{m.servicesScale(), "the calls"},
 		{m.cacheScale(), "the filling of the caches"},
 	}
 	if b := m.Arrivals.Bursts; b != nil {
@@ -56,12 +58,17 @@ func (m *Model) LongestScale() Scale {
 	return slices.MaxFunc(scales, func(a, b Scale) int { return cmp.Compare(a.Time, b.Time) })
 }
 
-// Cycle returns the period with which the steady state repeats, or 0 if it stands still.
-func (m *Model) Cycle() float64 {
-	if m.IgnoresView() {
-		return 0
+// Cycle returns the period with which the steady state repeats, or 0 if it stands still. Of several, it is the longest.
+func (m *Model) Cycle() (cycle float64) {
+	for _, t := range m.All() {
+		if !t.IgnoresView() {
+			cycle = max(cycle, t.View.Refresh)
+		}
+		if t.scalingScale() > 0 {
+			cycle = max(cycle, t.Autoscale.Every)
+		}
 	}
-	return m.View.Refresh
+	return cycle
 }
 
 // Cancels reports whether a job's pieces may be cancelled.

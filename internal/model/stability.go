@@ -24,6 +24,8 @@ const critical = 1 - 1e-12
 // otherwise whether it is known to be stable.
 func (m *Model) Stability() (known bool, err error) {
 	switch {
+	case m.Calls != nil:
+		return false, m.checkVisits()
 	case m.bounded():
 		return true, nil
 	case m.MaxWait > 0 && m.Features.Within(Driven) && !m.Features.Has(Preempting, LeastLeft, OwnOrder) && !m.Holds:

@@ -105,7 +105,7 @@ func (m *Model) deriveStart() {
 		return
 	}
 	for i, c := range m.Clusters {
-		groups := Groups(m.Transient, i, c.Servers)
+		groups := Groups(m.Transient, i, cmp.Or(m.Initial, c.Servers))
 		m.StartGroups = append(m.StartGroups, groups)
 		m.MixedStart = m.MixedStart || len(groups) > 1
 		for _, g := range groups {

@@ -118,4 +118,6 @@ func (m *Model) TraceSpan() (first, last float64) {
 }
 
 // HasGoodput reports whether the rate of successes is a figure of its own, and not just that of the arrivals.
-func (m *Model) HasGoodput() bool { return m.Arrivals.Users != nil || m.Client != nil }
+func (m *Model) HasGoodput() bool {
+	return m.Arrivals.Users != nil || m.Client != nil || m.Features.Has(Calling, Called, Scaling)
+}

@@ -13,6 +13,9 @@ func (m *Model) resolveView() error {
 	if m.View.Dispatchers == system.TrueLengths {
 		m.View.Dispatchers, m.trueLengths = 0, true
 	}
+	if m.View.Dispatchers == system.Callers {
+		return fault.At("view.dispatchers", "callers is for a service, and nothing calls the top level")
+	}
 	if m.View.Own && m.View.Refresh == 0 {
 		return fault.At("view.own", "adds to a snapshot, so it needs refresh")
 	}

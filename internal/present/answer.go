@@ -38,6 +38,9 @@ func (d *draft) writeAnswer() {
 	if lone && d.Verdict == "" && d.view == Page { // a terminal has these figures in its next lines
 		d.writeSummary(&d.members[0])
 	}
+	if lone {
+		d.writeBottleneck(&d.members[0])
+	}
 }
 
 // writeCautions says what a reader must know before any figure.

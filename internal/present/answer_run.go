@@ -17,7 +17,7 @@ func (d *draft) writeSummary(m *member) {
 		d.say(d.runSentence(m))
 		d.writePeaks(m)
 	}
-	for _, metric := range []result.Metric{result.Response, result.ResponseP99, result.Loss, result.Utilization, result.Queue} {
+	for _, metric := range []result.Metric{result.Response, result.ResponseP99, result.Loss, result.Servers, result.Utilization, result.Queue} {
 		row, found := m.whole(metric).best()
 		if !found {
 			continue

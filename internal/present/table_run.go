@@ -21,13 +21,14 @@ const (
 // writeRun writes the figures of a lone case: those about jobs first, and the queue levels last.
 func (d *draft) writeRun(m *member) {
 	main := m.figures(func(k result.Key) bool {
-		return k.Group == result.All && !k.Time.Valid && k.Level == 0 && k.Position == 0
+		return k.Group == result.All && !k.Time.Valid && k.Level == 0 && k.Position == 0 && k.Metric != result.TimeShare
 	})
 	slices.SortStableFunc(main, func(a, b figure) int { return cmp.Compare(interest(a[0].Metric), interest(b[0].Metric)) })
 	d.grid("", d.byMethod(m, main, Column{Cell: func(i int) string { return d.title(main[i][0].Key) }}))
 	d.writeGroups(nil)
 
-	placed := m.figures(func(k result.Key) bool { return k.Position > 0 && !k.Time.Valid })
+	d.writeTimeShares(m)
+	placed := m.figures(func(k result.Key) bool { return k.Position > 0 && !k.Time.Valid && k.Metric != result.TimeShare })
 	if len(placed) <= mostLines {
 		d.grid("By server", d.byMethod(m, placed, Column{Cell: func(i int) string { return d.longTitle(placed[i][0].Key) }}))
 	}
@@ -69,7 +70,7 @@ func (d *draft) writeLevels(m *member) {
 
 // interest orders metrics by how soon a reader wants them.
 func interest(metric result.Metric) int {
-	first := []result.Metric{result.Response, result.ResponseOver, result.Loss, result.Goodput, result.Wait, result.Slowdown, result.Attempts, result.Hits, result.Utilization}
+	first := []result.Metric{result.Response, result.ResponseOver, result.Loss, result.Goodput, result.Wait, result.Slowdown, result.Attempts, result.Hits, result.Servers, result.Utilization}
 	if !slices.Contains(first, metric.Base()) {
 		return len(first)
 	}

@@ -24,6 +24,7 @@ func (d *draft) writeComparison() {
 		g.Columns = append(g.Columns, d.bestOf(title, g.Rows, marks, func(i int) (*member, result.Key) { return &d.members[i], key }))
 	}
 	g.Columns = append(g.Columns,
+		Column{Title: "bottleneck", Cell: func(i int) string { return ServiceName(d.members[i].Effort.Bottleneck) }},
 		Column{Title: "check", Cell: func(i int) string { return string(d.verdictOf(&d.members[i])) }},
 		Column{Title: "caution", Cell: func(i int) string { return d.members[i].caution() }})
 	if d.Plans != nil { // the reasons stand in the answer
@@ -78,7 +79,7 @@ func (d *draft) headline() []result.Key {
 	}
 	for _, key := range present {
 		ownPercentile := key.Metric.Base() == result.Response && !slices.Contains(result.Metrics(), key.Metric)
-		if ownPercentile || slices.Contains([]result.Metric{result.ResponseOver, result.Slowdown, result.Attempts, result.Goodput, result.Hits, result.Relaxation}, key.Metric) {
+		if ownPercentile || slices.Contains([]result.Metric{result.ResponseOver, result.Slowdown, result.Attempts, result.Goodput, result.Hits, result.Servers, result.Relaxation}, key.Metric) {
 			add(key)
 		}
 	}
@@ -193,13 +194,17 @@ func (d *draft) writeGroups(marks *marks) {
 		g.Labels = append(g.Labels, Column{Title: "case", Cell: func(i int) string { return lines[i].name + marks.base(lines[i].member) }})
 		metrics = metrics[:len(metrics)-1]
 	}
+	heading := "By class or cluster"
+	if objectOf(d.Scenario).get("services") != nil || d.members[0].Effort.Bottleneck != "" {
+		heading, metrics = "By service", append(slices.Clone(metrics), result.Attempts, result.Servers)
+	}
 	for _, metric := range metrics {
 		at := func(i int) (*member, result.Key) {
 			return lines[i].member, result.Key{Metric: metric, Group: lines[i].group}
 		}
 		g.Columns = append(g.Columns, d.bestOf(d.title(result.Key{Metric: metric}), g.Rows, marks, at))
 	}
-	d.grid("By class or cluster", g)
+	d.grid(heading, g)
 }
 
 func (m *member) whySkipped() string {

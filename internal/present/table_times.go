@@ -25,7 +25,7 @@ func (d *draft) writeTimes() {
 	if len(d.members) == 1 {
 		m := &d.members[0]
 		d.writeCurves("Jobs by the window in which they arrived", "window to", d.curves(m, d.timed(result.Response, result.ResponseP99, result.ResponseOver, result.Loss, result.Attempts)...))
-		d.writeCurves("Servers over time", "time", d.curves(m, d.timed(result.Queue, result.Held, result.Utilization, result.VirtualWait)...))
+		d.writeCurves("Servers over time", "time", d.curves(m, d.timed(result.Servers, result.Queue, result.Held, result.Utilization, result.VirtualWait)...))
 		return
 	}
 	if len(d.members) > mostCurves {

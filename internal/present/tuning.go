@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/lbsim/lbsim/internal/words"
 	"github.com/lbsim/lbsim/result"
 )
 
@@ -30,6 +31,7 @@ func (d *draft) writeTuning() {
 		d.add(Part{Indent: 1, Code: true}, fmt.Sprintf("%s: %s", s.Key, s.Text())) // as a scenario takes it
 	}
 	d.say(figures)
+	d.writeFixedFarm()
 	d.writeReasons()
 }
 
@@ -51,4 +53,17 @@ func (d *draft) tuningGain() (change, figures string) {
 	}
 	return changeOf(before, after), fmt.Sprintf("Its %s is %s%s, against %s%s as given.",
 		d.phrase(after.Key), d.quantity(after), beside(best), d.quantity(before), beside(given))
+}
+
+func (d *draft) writeFixedFarm() {
+	fixed := float64(d.Tuning.Fixed)
+	scaled, found := d.members[len(d.members)-1].figure(d.Tuning.Minimized).best()
+	if fixed == 0 || !found {
+		return
+	}
+	saving := "saves " + words.Percent(1-scaled.Value/fixed)
+	if scaled.Value > fixed {
+		saving = "costs " + words.Percent(scaled.Value/fixed-1) + " more"
+	}
+	d.say(fmt.Sprintf("A fixed farm needs %s for the same targets, so scaling %s.", words.Counted(d.Tuning.Fixed, "server"), saving))
 }

@@ -20,6 +20,7 @@ var metrics = map[result.Metric]string{
 	result.Wait:          "mean wait",
 	result.ResponseOver:  "share of slow jobs",
 	result.Attempts:      "attempts per job",
+	result.TimeShare:     "share of the response",
 	result.Hits:          "cache hits",
 	result.Slowdown:      "mean slowdown",
 	result.Relaxation:    "relaxation time",
@@ -62,6 +63,8 @@ func Figure(k result.Key, unit string) string {
 		return "servers with at least " + Counted(k.Level, "job")
 	case k.Metric == result.Idle && k.Position > 0:
 		return fmt.Sprintf("idle share of server %d", k.Position)
+	case k.Metric == result.TimeShare && k.Position > 0:
+		return fmt.Sprintf("share of the response in the wait of step %d", k.Position)
 	case k.Position > 0:
 		return fmt.Sprintf("%s at server %d", Metric(k.Metric), k.Position)
 	}

@@ -166,3 +166,13 @@ max_wait: 2
 cache: {keys: 5, hit: 0.5}
 incidents: [{from: 5, until: 10, servers: [1], drain: true}]
 transient: {until: 30}
+---
+servers: 2
+arrivals: {rate: 1}
+policy: {kind: jsq}
+autoscale: {kind: hpa, metric: queue, target: 2, min: 1, max: 4, every: 5, startup: 2, hold: 10}
+blocking: false
+calls: [{to: db, fanout: 2, need: 1, chance: 0.5}, {wait: 0.1}]
+services:
+  db: {servers: 3, policy: {kind: sq}, view: {dispatchers: callers}}
+transient: {until: 30}

@@ -56,7 +56,14 @@ type Core struct {
 
 	Idle       []float64 // see estimate.Summary
 	ByPosition [][]estimate.Position
+
+	Fleet     Fleet
+	StepTimes []float64 // by step of the calls: the time that measured attempts have spent in it
+	Services  []*Core   // as the model's Tiers
 }
+
+// Fleet counts the servers of a scaled farm, each count at level 1.
+type Fleet struct{ Paid, PaidSquared, Present queue.Levels }
 
 // Job is sim.Job.
 type Job struct {
@@ -72,8 +79,22 @@ const BeforeStart = -1
 
 // New returns the state at time 0.
 func New(s Setup) *Core {
-	same := agenda.NewInstant(s.Model.FastestService(), s.Horizon)
+	fastest := math.Inf(1)
+	for _, m := range s.Model.All() {
+		fastest = min(fastest, m.FastestService())
+	}
+	c := newCore(s, agenda.NewInstant(fastest, s.Horizon))
+	for _, m := range s.Model.Tiers {
+		const purposes = 64 // of each service
+		stream := func(p dist.Purpose) *dist.Stream { return s.Stream(p + dist.Purpose(purposes*m.Number)) }
+		c.Services = append(c.Services, newCore(Setup{Model: m, Stream: stream, OwnSource: s.OwnSource}, c.Instant))
+	}
+	return c
+}
+
+func newCore(s Setup, same agenda.Instant) *Core {
 	return &Core{
+		StepTimes: make([]float64, len(s.Model.Steps)),
 		Instant:   same,
 		Model:     s.Model,
 		Source:    newSource(s.Model, s.Inputs, same, s.Stream),
@@ -117,6 +138,13 @@ func (c *Core) Open() {
 	}
 	for i := range c.InUse {
 		c.InUse[i].Restart(c.Now)
+	}
+	for _, count := range []*queue.Levels{&c.Fleet.Paid, &c.Fleet.PaidSquared, &c.Fleet.Present} {
+		count.Restart(c.Now)
+	}
+	clear(c.StepTimes)
+	for _, service := range c.Services {
+		service.Open()
 	}
 }
 

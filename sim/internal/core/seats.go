@@ -11,12 +11,30 @@ import (
 type Seats struct {
 	Calendar *agenda.Calendar
 	Bits     uint // see seatBits
+	First    int  // of its seats in the calendar
 }
 
 // NewSeats returns idle ones, in a calendar of their own.
 func NewSeats(c *Core, shortcuts bool) Seats {
 	bits := SeatBits(c.Model)
 	return Seats{Calendar: agenda.NewCalendar(c.Model.Servers<<bits, shortcuts && c.Model.Pool == nil), Bits: bits}
+}
+
+// ShareSeats returns those of a farm and of each of its services, in one calendar.
+func ShareSeats(c *Core, shortcuts bool) (all []Seats) {
+	if c.Services == nil {
+		return []Seats{NewSeats(c, shortcuts)}
+	}
+	total := 0
+	for _, m := range c.Model.All() {
+		all = append(all, Seats{Bits: SeatBits(m), First: total})
+		total += m.Servers << SeatBits(m)
+	}
+	calendar := agenda.NewCalendar(total, false)
+	for i := range all {
+		all[i].Calendar = calendar
+	}
+	return all
 }
 
 // Book enters a change in a server's plans.
@@ -27,7 +45,7 @@ func (s *Seats) Book(server int, due queue.Due) {
 }
 
 func (s *Seats) bookSeat(server int, due queue.Due) {
-	seat := server<<(s.Bits%64) | int(due.Slot)
+	seat := s.First + (server<<(s.Bits%64) | int(due.Slot))
 	tag := int(due.ID)<<32 | seat
 	// This is calendar.set, which is too long to be inlined.
 	if c := s.Calendar; c.Booked == nil {
@@ -39,7 +57,7 @@ func (s *Seats) bookSeat(server int, due queue.Due) {
 
 // Untag returns the server and the work of an event that book made.
 func (s *Seats) Untag(tag int) (server int, id int32) {
-	return int(uint32(tag) >> (s.Bits % 32)), int32(tag >> 32)
+	return int(uint32(tag-s.First) >> (s.Bits % 32)), int32(tag >> 32)
 }
 
 // Large reports whether the farm is one in which to read ahead.

@@ -56,7 +56,7 @@ func newSource(m *model.Model, laws *InputLaws, same agenda.Instant, stream func
 		s.traceSizes, s.traceOutside = a.Trace.Sizes, a.Trace.Outside
 	}
 	switch {
-	case a.Users != nil: // they bring their jobs themselves
+	case a.Users != nil || m.Called(): // they bring their jobs themselves
 	case a.Trace != nil:
 		s.traceTimes = a.Trace.Times
 	default:

@@ -1,6 +1,7 @@
 package core
 
 import (
+	"cmp"
 	"iter"
 
 	"github.com/lbsim/lbsim/dist"
@@ -17,7 +18,7 @@ func (c *Core) StartJobs() iter.Seq2[int, int] {
 			dealt = c.dealLengths()
 		}
 		for cluster, groups := range c.Model.StartGroups {
-			for server := c.Model.First[cluster]; server < c.Model.First[cluster+1]; server++ {
+			for server := c.Model.First[cluster]; server < cmp.Or(c.Model.Initial, c.Model.First[cluster+1]); server++ {
 				jobs := groups[0].Jobs
 				if dealt != nil {
 					jobs = int(dealt[server])

@@ -57,13 +57,18 @@ func (r *Replication) Advance(until float64) error {
 	return r.core.Source.Err
 }
 
-// Areas returns, by cluster and then for the balancer's line, the integral of the number of jobs since Open.
+// Areas returns, by cluster then for the balancer's line, and then for each service, the integral of the number of jobs since Open.
 func (r *Replication) Areas() (areas []float64) {
 	_, byLevel := r.loop.Census()
 	for _, levels := range byLevel {
 		areas = append(areas, lists.Sum(levels))
 	}
-	return append(areas, r.core.Held.Area(1, r.core.Now))
+	areas = append(areas, r.core.Held.Area(1, r.core.Now))
+	for _, c := range r.core.Services {
+		_, byLevel := c.Census()
+		areas = append(areas, lists.Sum(byLevel...)+c.Held.Area(1, c.Now))
+	}
+	return areas
 }
 
 // Lost returns the jobs lost since Open.
@@ -80,6 +85,9 @@ func (r *Replication) Events() int64 { return r.core.Events }
 // Measure runs a new replication through, and sums it up. A trace has a window of its own.
 func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 	c, out := r.core, &estimate.Summary{Span: w.Length}
+	for range c.Services {
+		out.Services = append(out.Services, new(estimate.Summary))
+	}
 	// After an error nothing more arrives, so the steps that follow it end at once.
 	switch {
 	case c.Model.Transient != nil:
@@ -97,6 +105,11 @@ func (r *Replication) Measure(w Window) (*estimate.Summary, error) {
 		first, _ := c.Model.TraceSpan()
 		r.loop.Advance(first)
 		r.Open()
+		for _, at := range c.Model.SnapshotTimes() {
+			if err := r.snapshot(out, at); err != nil {
+				return nil, err
+			}
+		}
 		r.loop.Advance(agenda.Never)
 	default:
 		runSteady([]*Replication{r}, w)
@@ -148,10 +161,20 @@ func runSteady(group []*Replication, w Window) {
 // sumUp ends a replication that has come to the end of its window.
 func (r *Replication) sumUp(out *estimate.Summary) (*estimate.Summary, error) {
 	c := r.core
+	end := c.Now
+	if c.Model.Steady() {
+		out.Drift = (lists.Sum(r.Areas()) - 2*r.firstHalf) / (out.Span / 2)
+	} else if c.Model.Transient == nil {
+		end = c.LastEnd
+		for _, service := range c.Services {
+			end = max(end, service.LastEnd)
+		}
+	}
 	_, out.Area = r.loop.Census()
-	out.Held = c.Held.Area(1, c.Now)
-	for i := range c.InUse {
-		out.InUse = append(out.InUse, c.InUse[i].Area(1, c.Now))
+	readAreas(out, c, end)
+	for i, service := range c.Services {
+		_, out.Services[i].Area = service.Census()
+		readAreas(out.Services[i], service, end)
 	}
 	inputs := c.Source.Inputs().Since(r.inputsAtOpen) // before the jobs that arrive while the measured ones end
 	r.loop.Finish()
@@ -161,18 +184,33 @@ func (r *Replication) sumUp(out *estimate.Summary) (*estimate.Summary, error) {
 	if c.Source.Ledger.Laws != nil {
 		out.Inputs = inputs
 	}
-	if c.Model.Steady() {
-		out.Drift = (lists.Sum(out.Area...) + out.Held - 2*r.firstHalf) / (out.Span / 2)
-	} else if c.Model.Transient == nil {
-		out.Span = c.LastEnd - c.Opened
+	if !c.Model.Steady() && c.Model.Transient == nil {
+		out.Span = max(end, c.LastEnd) - c.Opened // a fast loop knows its last end only now
 	}
-	out.Jobs, out.Empty, out.Events = c.Tallies, c.Empty, c.Events
+	readTallies(out, c)
+	for i, service := range c.Services {
+		out.Services[i].Span = out.Span
+		readTallies(out.Services[i], service)
+	}
+	c.Source.Check(c.Now)
+	return out, c.Source.Err
+}
+
+// readAreas takes the integrals that a farm keeps beside those of its lengths. Servers are paid for up to the end.
+func readAreas(out *estimate.Summary, c *core.Core, end float64) {
+	out.Held = c.Held.Area(1, c.Now)
+	for i := range c.InUse {
+		out.InUse = append(out.InUse, c.InUse[i].Area(1, c.Now))
+	}
+	out.Paid, out.PaidSquared, out.Present = c.Fleet.Paid.Area(1, end), c.Fleet.PaidSquared.Area(1, end), c.Fleet.Present.Area(1, end)
+}
+
+func readTallies(out *estimate.Summary, c *core.Core) {
+	out.Jobs, out.Empty, out.Events, out.StepTimes = c.Tallies, c.Empty, c.Events, c.StepTimes
 	out.Idle, out.Positions = c.Idle, c.ByPosition
 	if c.Breakdown != nil {
 		out.Classes, out.Windows = c.Breakdown.Classes, c.Breakdown.Windows
 	}
-	c.Source.Check(c.Now)
-	return out, c.Source.Err
 }
 
 // readWaits reads the virtual wait at those of the times that are still due, up to some time.
@@ -195,21 +233,31 @@ func (r *Replication) readWaits(out *estimate.Summary, times []float64, upTo flo
 func (r *Replication) snapshot(out *estimate.Summary, at float64) error {
 	r.loop.Advance(at)
 	count, _ := r.loop.Census()
-	shot := estimate.Snapshot{Count: count, Held: r.core.Held.Count(1)}
-	for i := range r.core.InUse {
-		shot.InUse = append(shot.InUse, r.core.InUse[i].Count(1))
-	}
+	wait := 0.0
 	if m := r.core.Model; m.HasVirtualWait() {
-		shot.VirtualWait = virtualWait(m, count, r.loop.Work())
+		wait = virtualWait(m, count, r.loop.Work())
 	}
-	for c, levels := range count {
+	r.addSnapshot(out, r.core, estimate.Snapshot{Count: count, VirtualWait: wait})
+	for i, service := range r.core.Services {
+		count, _ := service.Census()
+		r.addSnapshot(out.Services[i], service, estimate.Snapshot{Count: count})
+	}
+	r.core.Source.Check(at)
+	return r.core.Source.Err
+}
+
+// addSnapshot completes one that has its lengths.
+func (r *Replication) addSnapshot(out *estimate.Summary, c *core.Core, shot estimate.Snapshot) {
+	shot.Held, shot.Paid, shot.Present = c.Held.Count(1), c.Fleet.Paid.Count(1), c.Fleet.Present.Count(1)
+	for i := range c.InUse {
+		shot.InUse = append(shot.InUse, c.InUse[i].Count(1))
+	}
+	for cluster, levels := range shot.Count {
 		for len(levels) > 0 && levels[len(levels)-1] == 0 {
 			levels = levels[:len(levels)-1]
 		}
-		count[c] = levels
+		shot.Count[cluster] = levels
 		r.snapshotBytes += int64(len(levels)) * core.BytesPerFigure
 	}
 	out.Snapshots = append(out.Snapshots, shot)
-	r.core.Source.Check(at)
-	return r.core.Source.Err
 }

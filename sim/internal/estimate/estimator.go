@@ -2,6 +2,9 @@
 package estimate
 
 import (
+	"cmp"
+	"math"
+
 	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/internal/stats"
@@ -16,18 +19,22 @@ type Estimator struct {
 	Drift  stats.Ratio // of Summary.Drift
 	Clump  float64     // a generous mean for the jobs that are lost, or slow, together
 
-	m         *model.Model
-	period    []levelEstimate   // by server group
-	snapshots [][]levelEstimate // by snapshot and server group
-	virtual   []figure          // by snapshot
-	readings  []stats.Ratio     // of the virtual wait, over that at time 0
-	parts     int
-	groups    []string      // of jobs: all, each part, and each class outside a pool
-	jobs      []jobEstimate // by group
-	windows   [][]jobEstimate
-	empty     []figure
-	idle      []figure   // by server
-	positions [][]figure // the responses, by class and window
+	Services []*Estimator // as the model's Tiers
+
+	m                    *model.Model
+	stepTimes            []float64
+	paidSquared, present float64
+	period               []levelEstimate   // by server group
+	snapshots            [][]levelEstimate // by snapshot and server group
+	virtual              []figure          // by snapshot
+	readings             []stats.Ratio     // of the virtual wait, over that at time 0
+	parts                int
+	groups               []string      // of jobs: all, each part, and each class outside a pool
+	jobs                 []jobEstimate // by group
+	windows              [][]jobEstimate
+	empty                []figure
+	idle                 []figure   // by server
+	positions            [][]figure // the responses, by class and window
 
 	inputs     [InputKinds]inputEstimate
 	unrecorded bool      // some replication has no inputs
@@ -37,9 +44,9 @@ type Estimator struct {
 
 // levelEstimate is the occupancy of a group of servers: the farm, or a cluster.
 type levelEstimate struct {
-	queue, full, busy, held figure
-	tails                   []figure
-	unseen                  figure // the history of a level that has not turned up yet
+	queue, full, busy, held, paid figure
+	tails                         []figure
+	unseen                        figure // the history of a level that has not turned up yet
 }
 
 // New returns an estimator that has seen no replication.
@@ -57,11 +64,12 @@ func New(m *model.Model) *Estimator {
 	for range m.Windows() {
 		e.windows = append(e.windows, make([]jobEstimate, len(e.groups)))
 	}
-	if m.Transient != nil {
-		e.virtual = make([]figure, len(m.Transient.At))
-		for range m.Transient.At {
-			e.snapshots = append(e.snapshots, make([]levelEstimate, groups))
-		}
+	for range m.SnapshotTimes() {
+		e.snapshots = append(e.snapshots, make([]levelEstimate, groups))
+	}
+	e.virtual = make([]figure, len(e.snapshots))
+	for _, service := range m.Tiers {
+		e.Services = append(e.Services, New(service))
 	}
 	return e
 }
@@ -72,10 +80,19 @@ func (e *Estimator) Add(one *Summary) {
 	e.Span += one.Span
 	e.Drift.Add(one.Drift, 1)
 	e.addInputs(one)
-	addLevels(e.m, e.period, one.Area, one.InUse, one.Span, e.batched)
+	// A farm that scales is taken to have had all its servers, for a shorter time.
+	all := float64(e.m.Servers)
+	addLevels(e.m, e.period, one.Area, one.InUse, cmp.Or(one.Present/all, one.Span), e.batched)
+	e.period[0].paid.add(one.Paid, one.Span, e.batched)
+	e.paidSquared, e.present = e.paidSquared+one.PaidSquared, e.present+cmp.Or(one.Present, all*one.Span)
+	e.stepTimes = lists.AddInto(e.stepTimes, one.StepTimes)
+	for i, service := range e.Services {
+		service.Add(one.Services[i])
+	}
 	e.period[0].held.add(one.Held, one.Span, e.batched)
 	for i, shot := range one.Snapshots {
-		addLevels(e.m, e.snapshots[i], shot.Count, shot.InUse, 1, false)
+		addLevels(e.m, e.snapshots[i], shot.Count, shot.InUse, cmp.Or(float64(shot.Present)/all, 1), false)
+		e.snapshots[i][0].paid.Add(float64(shot.Paid), 1)
 		e.snapshots[i][0].held.Add(float64(shot.Held), 1)
 		e.virtual[i].Add(shot.VirtualWait, 1)
 	}
@@ -149,7 +166,19 @@ func (e *Estimator) HalfWidth() float64 {
 
 // Backlog returns the mean number of jobs in the whole farm.
 func (e *Estimator) Backlog() float64 {
-	return e.period[0].queue.Value()*float64(e.m.Servers) + e.period[0].held.Value()
+	return e.period[0].queue.Value()*e.present/e.Span + e.period[0].held.Value()
+}
+
+// Swing returns the mean of the servers that are paid for, and their standard deviation over time.
+func (e *Estimator) Swing() (mean, sd float64) {
+	mean = e.period[0].paid.Value()
+	return mean, math.Sqrt(max(0, e.paidSquared/e.Span-mean*mean))
+}
+
+// StepTime returns the mean time that a job spends in a step of its calls. It needs a job that arrived.
+func (e *Estimator) StepTime(step int) float64 {
+	arrived, _, _ := e.Counts()
+	return e.stepTimes[step] / float64(arrived)
 }
 
 // Response returns the mean response. It needs a job that finished.

@@ -108,7 +108,7 @@ func (t *rowWriter) addJobRows(j *jobEstimate, group int, window result.Optional
 		t.add(key(result.Attempts), &j.attempts, math.Inf(1))
 	}
 	// The last window of a trace may be too short for a rate.
-	if t.m.HasGoodput() && !isCluster && (!window.Valid || t.m.Transient != nil) {
+	if t.m.HasGoodput() && !isCluster && (!window.Valid || t.m.Transient != nil || t.m.Arrivals.Users == nil && window.Value < t.m.WindowEnd(t.m.Windows()-1)) {
 		t.add(key(result.Goodput), &j.goodput, math.Inf(1))
 	}
 	if t.m.LosesAtServers() || !isCluster && t.m.Loses() {

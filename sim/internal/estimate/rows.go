@@ -32,8 +32,8 @@ func (e *Estimator) Rows(unseen float64) (result.Rows, result.Notices) {
 		t.errors = stats.T(0.05, e.Runs)
 	}
 	t.addLevels(e.period, result.Optional{})
-	for i, groups := range e.snapshots {
-		at := result.Some(e.m.Transient.At[i])
+	for i, time := range e.m.SnapshotTimes() {
+		groups, at := e.snapshots[i], result.Some(time)
 		t.addLevels(groups, at)
 		if e.m.HasVirtualWait() {
 			t.add(result.Key{Metric: result.VirtualWait, Group: result.All, Time: at}, &e.virtual[i], math.Inf(1))
@@ -95,6 +95,10 @@ func (t *rowWriter) addLevels(groups []levelEstimate, at result.Optional) {
 		if i == 0 && t.m.Holds {
 			key.Metric = result.Held
 			t.add(key, &g.held, math.Inf(1))
+		}
+		if t.m.Autoscale != nil {
+			key.Metric = result.Servers
+			t.add(key, &g.paid, math.Inf(1))
 		}
 		key.Metric = result.Full
 		switch {

@@ -25,6 +25,12 @@ type Summary struct {
 	Readings  []float64 `json:",omitempty"` // the virtual wait at the model's RelaxationTimes
 	Inputs    *Inputs   `json:",omitempty"` // of the measured window; a run with a replication that lacks them has no control variates
 	Events    int64
+
+	// Under autoscaling: the integrals of the servers that are paid for, of their square, and of those that have started.
+	Paid, PaidSquared, Present float64 `json:",omitzero"`
+
+	StepTimes []float64  `json:",omitempty"` // by step of the calls: the time that attempts spent in it
+	Services  []*Summary `json:",omitempty"`
 }
 
 // Position sums up the measured jobs of one window of servers.
@@ -41,10 +47,11 @@ type Window struct {
 
 // Snapshot is the state at one instant.
 type Snapshot struct {
-	Count       [][]int // by cluster and level from 1: the servers with at least that many jobs
-	Held        int     `json:",omitzero"`
-	InUse       []int   `json:",omitempty"`
-	VirtualWait float64
+	Count         [][]int // by cluster and level from 1: the servers with at least that many jobs
+	Held          int     `json:",omitzero"`
+	InUse         []int   `json:",omitempty"`
+	VirtualWait   float64
+	Paid, Present int `json:",omitzero"`
 }
 
 // Tally sums up measured jobs.

@@ -23,3 +23,9 @@ func (b *books) ring(id int32, now float64) {
 	b.alarms.Release(id)
 	due.actor.act(due.about, now)
 }
+
+// over reports whether a trace has run to its end. An actor that wakes again and again must then stop.
+func (b *books) over() bool {
+	top := b.tiers[0]
+	return top.Model.Transient == nil && top.origin.spent() && b.jobs.InUse() == 0 && b.pieces.InUse() == 0
+}

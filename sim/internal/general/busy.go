@@ -14,9 +14,6 @@ func (w pause) begin(id int32, now float64) {
 	p.message = w.timers.Set(agenda.PauseDue, now+time, id)
 }
 
-func (w pause) abandon(id int32, _ float64) {
-	if p := &w.pieces.Items[id]; p.message != 0 {
-		w.timers.Cancel(p.message, id)
-		p.message = 0
-	}
-}
+func (w pause) goOn(id int32, now float64) { w.depart(int(w.pieces.Items[id].server), id, now) }
+
+func (w pause) abandon(id int32, _ float64) { w.cancelMessage(id) }

@@ -50,7 +50,8 @@ const (
 	heldBack              // until the hedge
 	refused               // and on its way back
 	atStation
-	inSequel
+	holding  // its slot, in its sequel
+	inSequel // with no slot
 )
 
 func (p *piece) atServer() bool { return p.stage >= atStation }

@@ -30,6 +30,7 @@ type books struct {
 	alarms   lists.Arena[alarm]
 	jobs     lists.Arena[job]
 	pieces   lists.Arena[piece]
+	calls    lists.Arena[call]
 	tiers    []*tier
 	pending  int // measured jobs that have not ended
 }
@@ -49,25 +50,34 @@ type service interface {
 
 // New returns the loop at time 0.
 func New(c *core.Core, shortcuts bool) (core.Loop, error) {
-	c.ClusterOf = c.Model.ClusterTable()
-	seats := core.NewSeats(c, shortcuts)
-	d, err := dispatch.New(c, seats.Large())
-	if err != nil {
-		return nil, err
+	seats := core.ShareSeats(c, shortcuts)
+	l := &loop{Core: c, books: &books{calendar: seats[0].Calendar, timers: agenda.NewTimers(c.Instant)}}
+	for i, own := range append([]*core.Core{c}, c.Services...) {
+		own.ClusterOf = own.Model.ClusterTable()
+		d, err := dispatch.New(own, seats[i].Large())
+		if err != nil {
+			return nil, own.Model.InService(err)
+		}
+		if own.Model.Pool != nil {
+			l.front, err = newPool(l.books, c, d, shortcuts)
+			return l, err
+		}
+		newTier(l.books, own, d, seats[i]).origin = callers{l.books}
 	}
-	l := &loop{Core: c, books: &books{calendar: seats.Calendar, timers: agenda.NewTimers(c.Instant)}}
-	if c.Model.Pool != nil {
-		l.front, err = newPool(l.books, c, d, shortcuts)
-	} else {
-		l.front = newStream(newTier(l.books, c, d, seats))
+	front := newStream(l.tiers[0])
+	if l.front = front; c.Services != nil {
+		l.front = network{front}
 	}
-	return l, err
+	return l, nil
 }
 
 func (l *loop) Advance(until float64) {
 	lastEnd, later := l.Instant.Limits(until)
 	l.run(lastEnd, later, false)
 	l.Now = until
+	for _, service := range l.Services {
+		service.Now = until
+	}
 }
 
 // run stops at an end of service after lastEnd, and at any other event from later on. If
@@ -144,6 +154,9 @@ func (l *loop) Open() {
 
 func (l *loop) Finish() {
 	l.To = l.Instant.Earliest(l.Now)
+	for _, service := range l.Services {
+		service.To = l.To
+	}
 	l.front.closeWindow()
 	if !l.Model.Overtakes() {
 		l.Source.StopAt(0)

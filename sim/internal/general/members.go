@@ -19,6 +19,7 @@ type members struct {
 	// known has, by dispatcher, the servers that pass those before ejection.
 	known      [][]int
 	ejections  *ejections // nil without
+	scaler     *scaler    // likewise
 	subsetSeed uint64
 	sifted     []int
 }
@@ -67,6 +68,9 @@ func (t *tier) planMembers() {
 			t.setState(server, shut, true, 0)
 		}
 	}
+	if m.Autoscale != nil {
+		planScaling(t)
+	}
 	if m.Eject != nil {
 		t.members.ejections = newEjections(t)
 	}
@@ -79,7 +83,8 @@ func (t *tier) announce(now float64) {
 	for server := range all {
 		all[server] = server
 	}
-	open := slices.Clone(t.members.sift(all, func(server int) bool { return !t.members.has(server, closed) }))
+	there := t.members.sift(all, func(server int) bool { return !t.members.has(server, notReady) })
+	open := slices.Clone(t.members.sift(there, func(server int) bool { return !t.members.has(server, closed) }))
 	for sender := range t.members.choices {
 		if sender == 0 || t.Model.View.Subset > 0 {
 			t.members.known[sender] = slices.Clone(t.healthyOfSubset(sender, open))
@@ -145,4 +150,9 @@ func (m *members) sift(servers []int, passes func(server int) bool) []int {
 }
 
 // ready returns how many servers the farm has now.
-func (t *tier) ready() int { return t.Model.Servers }
+func (t *tier) ready() int {
+	if s := t.members.scaler; s != nil {
+		return s.isReady
+	}
+	return t.Model.Servers
+}

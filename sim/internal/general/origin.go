@@ -1,6 +1,8 @@
 package general
 
 import (
+	"math"
+
 	"github.com/lbsim/lbsim/sim/internal/core"
 )
 
@@ -10,6 +12,8 @@ type origin interface {
 	ended(from int32, o outcome, now float64)
 	// away returns how many of its jobs have not ended.
 	away() int
+	// spent reports whether it will bring no more by itself.
+	spent() bool
 }
 
 // nobody is the name of a job of which no origin is to hear.
@@ -41,10 +45,17 @@ func (s *stream) ended(int32, outcome, float64) { s.sent-- }
 
 func (s *stream) away() int { return s.sent }
 
-// enter is the one way in, for a job or a batch.
+func (s *stream) spent() bool { return math.IsInf(s.Source.Arrival(), 1) }
+
+// enter brings in a job or a batch from outside.
 func (t *tier) enter(from int32, jobs int, now float64) {
 	l := core.Label{Sender: int32(t.Choose(now))}
 	l.Class, l.Key = t.Labels.Next()
+	t.admit(l, from, jobs, now)
+}
+
+// admit is the one way in.
+func (t *tier) admit(l core.Label, from int32, jobs int, now float64) {
 	if t.Model.Splits {
 		t.split(t.newJob(now, l, from), now)
 		return

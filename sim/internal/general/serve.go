@@ -70,9 +70,13 @@ func (t *tier) depart(server int, id int32, now float64) {
 // withdraw takes a piece off its server, finished or not.
 func (t *tier) withdraw(server int, id int32, now float64) {
 	p := &t.pieces.Items[id]
-	if p.stage == inSequel {
+	switch p.stage {
+	case inSequel:
 		t.lingering.remove(server, id, now)
-	} else {
+	case holding:
+		t.lingering.abandon(id, now)
+		t.leaveStation(server, id, now)
+	default:
 		t.leaveStation(server, id, now)
 	}
 	t.Levels[t.Cluster(server)].Fall(int(t.Lengths[server]), now)
@@ -84,11 +88,8 @@ func (t *tier) withdraw(server int, id int32, now float64) {
 func (t *tier) leaveStation(server int, id int32, now float64) {
 	started, next := t.station.Remove(server, id, now)
 	t.seats.Book(server, next)
-	p := &t.pieces.Items[id]
-	if p.started = started; p.message != 0 {
-		t.timers.Cancel(p.message, id)
-		p.message = 0
-	}
+	t.pieces.Items[id].started = started
+	t.cancelMessage(id)
 }
 
 func (t *tier) endService(tag int, now float64) {

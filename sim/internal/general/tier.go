@@ -69,6 +69,12 @@ func newTier(b *books, c *core.Core, d *dispatch.Dispatch, seats core.Seats) *ti
 	if m.Busy < 1 {
 		t.useSequel(pause{t})
 	}
+	if m.Calls != nil {
+		t.useSequel(newCalling(t))
+	}
+	if m.Calls != nil && m.Features.Has(model.HasKeys) {
+		t.keyOf = []int32{}
+	}
 	if m.Holds {
 		t.lines = newLines(len(d.All))
 	}

@@ -53,3 +53,5 @@ func (u *users) ended(_ int32, _ outcome, now float64) {
 }
 
 func (u *users) away() int { return u.waiting }
+
+func (u *users) spent() bool { return u.left == 0 }

@@ -22,9 +22,12 @@ func (t *tier) timeInSlot(p *piece, cluster int) float64 {
 	return p.size * t.Model.TimePerSize[cluster] * t.Model.Busy
 }
 
-// sequel is what a piece does at its server after its time in a slot. It ends by calling [tier.resume].
+// sequel is what a piece does at its server after its time in a slot. It sets timers of the
+// kind PauseDue, and ends by having the piece depart.
 type sequel interface {
 	begin(id int32, now float64)
+	// goOn follows one of its timers.
+	goOn(id int32, now float64)
 	// abandon is told of a piece that leaves its server, whether or not its sequel is over.
 	abandon(id int32, now float64)
 }
@@ -32,12 +35,17 @@ type sequel interface {
 // lingerers are the pieces that are in their sequel.
 type lingerers struct {
 	sequel
-	at     [][]int32 // by server
-	places []int32   // by piece: its place in that list
+	holder queue.Holding // nil unless they keep their slots, and then they are not listed here
+	at     [][]int32     // by server
+	places []int32       // by piece: its place in that list
 }
 
 func (t *tier) useSequel(s sequel) {
 	t.lingering = &lingerers{sequel: s, at: make([][]int32, t.Model.Servers)}
+	if t.Model.HoldsSlot() {
+		t.lingering.holder = t.station.(queue.Holding)
+		return
+	}
 	t.InUse = make([]queue.Levels, len(t.Model.Clusters))
 	t.observers = append(t.observers, &slotCount{t, make([]int32, t.Model.Servers)})
 }
@@ -49,6 +57,13 @@ func (t *tier) served(server int, id int32, now float64) {
 		t.depart(server, id, now)
 		return
 	}
+	if l.holder != nil {
+		t.cancelMessage(id)
+		t.seats.Book(server, l.holder.Hold(server, id, now))
+		t.pieces.Items[id].stage = holding
+		l.begin(id, now)
+		return
+	}
 	t.leaveStation(server, id, now)
 	l.places = lists.Extend(l.places, int(id)+1)
 	l.places[id], l.at[server] = int32(len(l.at[server])), append(l.at[server], id)
@@ -57,11 +72,17 @@ func (t *tier) served(server int, id int32, now float64) {
 	l.begin(id, now)
 }
 
-// resume follows the end of a piece's sequel.
 func (t *tier) resume(id int32, now float64) {
-	p := &t.pieces.Items[id]
-	p.message = 0
-	t.depart(int(p.server), id, now)
+	t.pieces.Items[id].message = 0
+	t.lingering.goOn(id, now)
+}
+
+// cancelMessage stops the timer of a piece at its server, if it has one.
+func (t *tier) cancelMessage(id int32) {
+	if p := &t.pieces.Items[id]; p.message != 0 {
+		t.timers.Cancel(p.message, id)
+		p.message = 0
+	}
 }
 
 func (l *lingerers) remove(server int, id int32, now float64) {

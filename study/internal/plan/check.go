@@ -44,13 +44,20 @@ func checkOpen(sys sim.System) error {
 
 // problemOn says why a simulation of the system could not judge the target, or returns "".
 func (t Target) problemOn(sys sim.System) string {
+	inNetwork := callsLose(sys) // which may be why a service loses jobs
+	if service, own, found := t.inService(sys); found {
+		if t.Metric == result.Goodput && !t.Time.Valid && !t.Every || t.Metric == result.Loss && inNetwork {
+			return ""
+		}
+		return own.problemOn(service)
+	}
 	_, pooled := sys.Pool()
-	losesAtServers := traits.Buffered(sys.Clusters) || sys.Client != nil || goesDown(sys) || sys.MaxWait > 0
+	losesAtServers := inNetwork || traits.Buffered(sys.Clusters) || sys.Client != nil || goesDown(sys) || sys.MaxWait > 0
 	timed := t.Time.Valid || t.Every
 	isMean := slices.Contains([]result.Metric{result.Queue, result.Held, result.Response, result.Wait, result.VirtualWait, result.ServiceRate}, t.Metric)
 	switch {
 	case !slices.Contains(groups(sys), t.Group):
-		return "there is no such cluster or class"
+		return "there is no such cluster, class or service"
 	case t.Metric == result.Relaxation:
 		return "a trial may have no relaxation time: bound virtual_wait at a time instead"
 	case timed && t.rising() && !t.Metric.OfJobs():
@@ -67,12 +74,14 @@ func (t Target) problemOn(sys sim.System) string {
 		return "virtual_wait needs a time"
 	case !pooled && !t.Metric.OfJobs() && jobsOf(sys, t.Group).class != allClasses:
 		return "a class has only the figures about jobs"
+	case t.Metric == result.Servers && sys.Autoscale == nil:
+		return "there is no autoscale"
 	case t.Metric == result.Hits && sys.Cache == nil:
 		return "there is no cache"
 	case t.rising() && !t.Metric.OfJobs() && !pooled:
 		return "only pools have that metric"
-	case t.Metric == result.Goodput && sys.Arrivals.Users == nil && sys.Client == nil:
-		return "there is a goodput only with users or a client"
+	case t.Metric == result.Goodput && sys.Arrivals.Users == nil && sys.Client == nil && sys.Calls == nil && sys.Autoscale == nil:
+		return "there is a goodput only with users, a client, calls or autoscale"
 	case t.Metric == result.Held && !holds(sys):
 		return "the policy keeps no line at the balancer"
 	case t.Group != result.All && (t.Metric == result.Held || t.Metric == result.Loss && holds(sys) && !losesAtServers):
@@ -139,6 +148,8 @@ func loses(sys sim.System) string {
 		return "max_wait"
 	case goesDown(sys):
 		return "a server that goes down"
+	case callsLose(sys):
+		return "a service that can lose jobs"
 	}
 	return ""
 }

@@ -21,6 +21,9 @@ func (s *search) checkFloors(ctx context.Context) error {
 		if !t.rising() && t.Bound < 0 || t.Metric == result.LogEmpty && t.Bound >= 0 {
 			return fmt.Errorf("%w: %s is outside the range of its metric", s.unreachable, t.Text)
 		}
+		if _, _, ofService := t.inService(s.sys); ofService {
+			continue
+		}
 		if err := cmp.Or(s.checkClientFloor(t), s.checkGoodput(t)); err != nil {
 			return err
 		}

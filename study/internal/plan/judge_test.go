@@ -18,7 +18,7 @@ func findBriefly(t *testing.T, p policy.Policy, rate float64, buffer int, text s
 	sys := sim.System{Clusters: []sim.Cluster{{Servers: 10, Buffer: buffer}}, Arrivals: sim.Arrivals{Rate: rate}, Policy: p}
 	target, err := ParseTarget(text)
 	require.NoError(t, err)
-	return Find(t.Context(), sys, []Target{target}, sim.Options{Seed: 1, Replications: 10, Warmup: 100, Length: 200})
+	return Find(t.Context(), sys, "", []Target{target}, sim.Options{Seed: 1, Replications: 10, Warmup: 100, Length: 200})
 }
 
 func TestAnExactAnswerDecidesARareTarget(t *testing.T) {
@@ -83,7 +83,7 @@ func TestAFigureWithNoIntervalCanMissButNotPass(t *testing.T) {
 	require.NoError(t, err)
 	sys := simtest.Farm(10, 0.5, policy.RoundRobin{})
 	sys.Transient = &sim.Transient{Until: 10}
-	_, err = Find(t.Context(), sys, []Target{target}, sim.Options{Replications: 2})
+	_, err = Find(t.Context(), sys, "", []Target{target}, sim.Options{Replications: 2})
 	require.ErrorContains(t, err, "no interval for response_p999<=50")
 	assert.NotErrorIs(t, err, ErrUnreachable)
 }

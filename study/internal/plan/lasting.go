@@ -31,15 +31,33 @@ const fewestForLoad = 50
 
 // CheckLasts returns an error if a resolved system is metastable, or gets through its trace only because that ends.
 func CheckLasts(ctx context.Context, sys sim.System, targets []Target) error {
-	return cmp.Or(checkOpen(sys), checkKeepsUp(sys, targets), checkRecovers(ctx, sys))
+	err := cmp.Or(checkOpen(sys), checkKeepsUp(sys, targets), checkRecovers(ctx, sys))
+	if err != nil || sys.Services == nil {
+		return err
+	}
+	for _, service := range servicesOf(sys) {
+		err := checkRecovers(ctx, service)
+		if sys.Arrivals.Trace != nil && sys.Arrivals.Users == nil && service.Cache == nil && overloads(service, served(targets)*service.Arrivals.Rate) {
+			err = errOutlasted
+		}
+		if err != nil {
+			return fmt.Errorf("in %s: %w", service.Name, err)
+		}
+	}
+	return nil
+}
+
+// served returns the share of the jobs that the targets do not let a farm lose.
+func served(targets []Target) float64 {
+	if i := slices.IndexFunc(targets, func(t Target) bool { return t.Key == farmLoss }); i >= 0 {
+		return 1 - targets[i].Bound
+	}
+	return 1
 }
 
 // checkKeepsUp is about a trace. The share of its jobs that the targets let it lose need not be served.
 func checkKeepsUp(sys sim.System, targets []Target) error {
-	served := 1.0
-	if i := slices.IndexFunc(targets, func(t Target) bool { return t.Key == farmLoss }); i >= 0 {
-		served -= targets[i].Bound
-	}
+	served := served(targets)
 	if sys.Cache != nil {
 		served *= sys.Cache.Hit
 	}
@@ -108,7 +126,8 @@ func meanRate(sys sim.System) float64 {
 func overloads(sys sim.System, rate float64) bool {
 	steady := sim.System{
 		Clusters: slices.Clone(sys.Clusters), Discipline: sys.Discipline, Policy: sys.Policy, Size: sys.Size, Busy: sys.Busy, Classes: sys.Classes,
-		Arrivals: sim.Arrivals{Rate: rate, Batch: sys.Arrivals.Batch},
+		Autoscale: sys.Autoscale,
+		Arrivals:  sim.Arrivals{Rate: rate, Batch: sys.Arrivals.Batch},
 	}
 	for i := range steady.Clusters {
 		steady.Clusters[i].Buffer = 0

@@ -32,7 +32,7 @@ func (s *search) lookEverCloser(ctx context.Context, sys sim.System, exact resul
 			return err
 		}
 		loss.putIn(res)
-		t = s.judge(sys.Servers(), res, exact)
+		t = s.judge(s.farmIn(sys).Servers(), res, exact)
 		return s.checkFinite(res)
 	}
 	opts, asked := s.opts, cmp.Or(s.opts.Precision, usualPrecision)
@@ -60,7 +60,7 @@ func (s *search) lookEverCloser(ctx context.Context, sys sim.System, exact resul
 		opts.Precision = max(finest*asked, min(opts.Precision, reached(res, opts))*min(0.5, max(0.25, s.room(t)/lookRoom*0.8)))
 	}
 	if errors.Is(err, sim.ErrNoSteadyState) {
-		return failed(sys.Servers(), err), nil, nil
+		return failed(s.farmIn(sys).Servers(), err), nil, nil
 	}
 	return t, res, err
 }

@@ -34,6 +34,7 @@ const lightest = 1e-4
 
 type search struct {
 	sys       sim.System
+	of        string // the service whose servers are sought, or "" for the top level
 	opts      sim.Options
 	targets   []Target
 	tried     map[int]trial  // by the number of servers
@@ -70,13 +71,18 @@ func newSearch(sys sim.System, targets []Target, opts sim.Options) (*search, err
 }
 
 // Find returns the simulation of the fewest servers whose exact figures or intervals meet
-// every target, with the sizes that it tried. It takes more servers never to be worse.
-func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Options) (*result.Result, error) {
+// every target, with the sizes that it tried. It takes more servers never to be worse. They are
+// those of the service that is named, if one is.
+func Find(ctx context.Context, sys sim.System, of string, targets []Target, opts sim.Options) (*result.Result, error) {
 	s, err := newSearch(sys, targets, opts)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := s.sys.WithServers(s.sys.Servers()); err != nil {
+	s.of = of
+	if err := s.checkSized(); err != nil {
+		return nil, err
+	}
+	if _, err := s.withServers(s.farmIn(s.sys).Servers()); err != nil {
 		return nil, err
 	}
 	if err := checkListed(s.sys); err != nil {
@@ -105,9 +111,9 @@ func Find(ctx context.Context, sys sim.System, targets []Target, opts sim.Option
 
 // findServers searches until it has the answer, or says why there is none.
 func (s *search) findServers(ctx context.Context) error {
-	busy := s.busyServers()
+	busy := s.byItself().busyServers()
 	// The search ends at the lightest load, or at the most servers that an engine is likely to take.
-	most := int(min(max(busy, s.jobsUnderWay(busy), 1)/lightest, max(limit.ListedServers, 100*busy), limit.Servers))
+	most := int(min(max(busy, s.byItself().jobsUnderWay(busy), 1)/lightest, max(limit.ListedServers, 100*busy), limit.Servers))
 	most = max(most, lastListed(s.sys))
 	guess, predicted := s.guess(ctx, busy, most)
 	stride := guess / 8
@@ -115,7 +121,7 @@ func (s *search) findServers(ctx context.Context) error {
 		stride = guess / 100
 	}
 	lasting, _ := fewest(guess, stride, most, func(n int) (bool, error) {
-		sys, err := s.sys.WithServers(n)
+		sys, err := s.withServers(n)
 		return err == nil && s.checkLasts(ctx, sys) == nil, nil
 	})
 	if lasting > guess {
@@ -214,7 +220,7 @@ func (s *search) jobsUnderWay(busy float64) float64 {
 
 // sized returns the system with n servers, or why so few cannot even be run.
 func (s *search) sized(n int) (sim.System, error) {
-	sys, err := s.sys.WithServers(n)
+	sys, err := s.withServers(n)
 	if err == nil {
 		_, err = sys.Resolve()
 	}
@@ -226,7 +232,7 @@ func (s *search) sized(n int) (sim.System, error) {
 
 func (s *search) report(ctx context.Context) (*result.Result, error) {
 	servers := s.answer
-	sys, err := s.sys.WithServers(servers)
+	sys, err := s.withServers(servers)
 	if err != nil {
 		return nil, err
 	}
@@ -246,8 +252,11 @@ func (s *search) report(ctx context.Context) (*result.Result, error) {
 	}
 	explainListed(res, sys)
 	finish(res, s.tried[servers], result.Setting{Key: "servers", Value: []byte(strconv.Itoa(servers))})
-	if len(sys.Clusters) > 1 {
-		for _, c := range sys.Clusters {
+	if s.of != "" {
+		res.Tell(result.Search.Note("the servers are those of the service %s", s.of))
+	}
+	if clusters := s.farmIn(sys).Clusters; len(clusters) > 1 {
+		for _, c := range clusters {
 			res.Tell(result.Search.Note("cluster %s gets %d servers", c.Name, c.Servers))
 		}
 	}

@@ -25,7 +25,7 @@ func findWith(t *testing.T, sys sim.System, opts sim.Options, texts ...string) (
 		require.NoError(t, err)
 		targets = append(targets, target)
 	}
-	return Find(t.Context(), sys, targets, opts)
+	return Find(t.Context(), sys, "", targets, opts)
 }
 
 func erlangB(servers int, offered float64) float64 {

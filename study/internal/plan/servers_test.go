@@ -22,7 +22,7 @@ func findRoughly(t *testing.T, sys sim.System, text string) (*result.Result, err
 	t.Helper()
 	target, err := ParseTarget(text)
 	require.NoError(t, err)
-	return Find(t.Context(), sys, []Target{target}, sim.Options{Seed: 1, Replications: 10, Warmup: 50, Length: 500})
+	return Find(t.Context(), sys, "", []Target{target}, sim.Options{Seed: 1, Replications: 10, Warmup: 50, Length: 500})
 }
 
 func TestABalancerWithNoRoomGivesErlangB(t *testing.T) {

@@ -33,7 +33,7 @@ func limitRows(ctx context.Context, sys sim.System) (result.Rows, error) {
 
 // allRows returns the figures of every theory. They are kept, since a large chain takes seconds.
 func (s *search) allRows(ctx context.Context, sys sim.System) (result.Rows, error) {
-	key := candidate{sys.Servers(), sys.Arrivals.Rate, s.change}
+	key := candidate{s.farmIn(sys).Servers(), sys.Arrivals.Rate, s.change}
 	if rows, known := s.predicted[key]; known {
 		return rows, nil
 	}
@@ -119,13 +119,13 @@ func (s *search) guess(ctx context.Context, busy float64, most int) (servers int
 // exactRows returns the figures that theory gives exactly. A policy of the user's gets
 // none, since only a validation shows that it does what it says.
 func (s *search) exactRows(ctx context.Context, sys sim.System) result.Rows {
-	if sys.Transient != nil || sys.Servers() >= s.inexactFrom || slices.Contains(sys.Features(), model.Claimed) {
+	if sys.Transient != nil || s.farmIn(sys).Servers() >= s.inexactFrom || slices.Contains(sys.Features(), model.Claimed) {
 		return nil
 	}
 	all, _ := s.allRows(ctx, sys) // without a theory, the simulation decides
 	rows := all.Where(func(r result.Row) bool { return r.Method == result.Exact })
 	if rows == nil {
-		s.inexactFrom = sys.Servers()
+		s.inexactFrom = s.farmIn(sys).Servers()
 	}
 	return rows
 }

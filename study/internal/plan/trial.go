@@ -48,7 +48,11 @@ func (s *search) simulate(ctx context.Context, n int) (trial, *result.Result, er
 
 // run simulates, and keeps what a journal stores of it apart from the case as given.
 func (s *search) run(ctx context.Context, sys sim.System, opts sim.Options) (*result.Result, error) {
-	return states.Run(share.Apart(ctx, s.change), sys, opts)
+	change := s.change
+	if s.of != "" { // a stored replication is known by the servers of the top level
+		change += fmt.Sprint(" ", s.of, "=", s.farmIn(sys).Servers())
+	}
+	return states.Run(share.Apart(ctx, change), sys, opts)
 }
 
 func failed(servers int, why error) trial {
@@ -67,7 +71,7 @@ func failed(servers int, why error) trial {
 // examine judges a system by its exact figures, if they are enough, and then gives no
 // simulation. Otherwise it simulates.
 func (s *search) examine(ctx context.Context, sys sim.System) (t trial, res *result.Result, err error) {
-	n := sys.Servers()
+	n := s.farmIn(sys).Servers()
 	if err := s.checkLasts(ctx, sys); err != nil {
 		return failed(n, err), nil, ctx.Err()
 	}

@@ -64,3 +64,7 @@ func TestATargetThatWasMetByLuckIsNotTakenAsMet(t *testing.T) {
 	_, err = Find(t.Context(), given, q, luckyBench{})
 	assert.ErrorIs(t, err, plan.ErrInconclusive)
 }
+
+func (luckyBench) Plan(context.Context, *scenario.Case, string, []plan.Target) (int, error) {
+	return 0, plan.ErrInconclusive
+}

@@ -36,6 +36,8 @@ type Bench interface {
 	Solve(ctx context.Context, cases []*scenario.Case) ([]Outcome, error)
 	// Simulate gives the same jobs to cases that have the same seed.
 	Simulate(ctx context.Context, cases []*scenario.Case) ([]Outcome, error)
+	// Plan returns the fewest servers, of a service or the top level, that meet some targets.
+	Plan(ctx context.Context, c *scenario.Case, of string, targets []plan.Target) (int, error)
 }
 
 // tuner is one question.
@@ -57,9 +59,28 @@ func Find(ctx context.Context, given *scenario.Case, q Question, bench Bench) (*
 	res, err := t.byTheory(ctx)
 	var why noTheory
 	if errors.As(err, &why) {
-		return t.bySimulation(ctx, why)
+		res, err = t.bySimulation(ctx, why)
+	}
+	if err == nil && t.figure.Key == (result.Key{Metric: result.Servers, Group: t.figure.Group}) && t.targets != nil {
+		err = t.addFixedFarm(ctx, res)
 	}
 	return res, err
+}
+
+// addFixedFarm sets beside the best scaler the farm that meets the same targets with none.
+func (t *tuner) addFixedFarm(ctx context.Context, res *result.Result) error {
+	key, of := "autoscale", ""
+	if t.figure.Group != result.All {
+		key, of = "services."+t.figure.Group+".autoscale", t.figure.Group
+	}
+	fixed, err := t.given.With(key + "=null")
+	if err == nil {
+		res.Tuning.Fixed, err = t.bench.Plan(ctx, fixed, of, t.targets)
+	}
+	if err != nil {
+		res.Tell(result.Search.Note("there is no fixed farm to compare with: %v", err))
+	}
+	return ctx.Err()
 }
 
 func newTuner(given *scenario.Case, q Question, bench Bench) (*tuner, error) {
