@@ -23,6 +23,8 @@ type question struct {
 	theory func(sys sim.System) sim.System
 	// seeks says that the question has targets, which add to what is measured.
 	seeks bool
+	// single names a flag that does not go with a sweep.
+	single string
 }
 
 // load reads a scenario, and makes sure that the run will not overwrite it or its files.
@@ -56,6 +58,9 @@ func (a *app) ask(ctx context.Context, path string, q question) error {
 	file, err := a.load(path, a.flags.sets)
 	if err != nil {
 		return err
+	}
+	if q.single != "" && file.Len() > 1 {
+		return fmt.Errorf("%s is for one case: remove the sweep, as --set sweep=null does", q.single)
 	}
 	if !q.seeks {
 		if err := a.flags.picture.checkMeasured(file); err != nil {

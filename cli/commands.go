@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
+	"github.com/lbsim/lbsim/internal/safefile"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
 	"github.com/lbsim/lbsim/study"
@@ -22,9 +24,26 @@ func (a *app) commands() []*cobra.Command {
 func itself(sys sim.System) sim.System { return sys }
 
 func (a *app) runCommand() *cobra.Command {
-	return a.command("run", "Simulate, and give estimates with 95% intervals", func(ctx context.Context, path string) error {
-		return a.ask(ctx, path, question{answer: study.Run})
+	cmd := a.command("run", "Simulate, and give estimates with 95% intervals", func(ctx context.Context, path string) error {
+		if a.flags.jobs == "" {
+			return a.ask(ctx, path, question{answer: study.Run})
+		}
+		if a.flags.shards > 0 || a.flags.slurm > 0 {
+			return errors.New("--jobs is for a run on this machine, and not for shards or Slurm")
+		}
+		a.flags.sets = append(a.flags.sets, "run.engine=event") // the others may have no single jobs
+		return a.ask(ctx, path, question{answer: a.runWithJobs, single: "--jobs"})
 	})
+	cmd.Flags().StringVar(&a.flags.jobs, "jobs", "", "write a line of CSV for each job of the first replication to `FILE`")
+	return cmd
+}
+
+func (a *app) runWithJobs(ctx context.Context, sweep study.Sweep, opts study.Options) (*result.Result, error) {
+	res, err := study.Run(ctx, sweep, opts)
+	if err == nil {
+		err = safefile.Write(a.flags.jobs, func(w io.Writer) error { return study.WriteJobs(ctx, w, sweep, res, opts) })
+	}
+	return res, err
 }
 
 func (a *app) solveCommand() *cobra.Command {
@@ -56,6 +75,7 @@ func (a *app) validateCommand() *cobra.Command {
 		return a.ask(ctx, path, q)
 	})
 	cmd.Flags().StringVar(&against, "against", "", "take the theory from the scenario in `FILE`")
+	cmd.Flags().StringArrayVar(&v.Expect, "expect", nil, "judge by a `value` of your own in place of the theory, such as 'response=3.541+-0.01'; repeatable")
 	cmd.Flags().Float64Var(&v.Alpha, "alpha", 0.001, "the most chance that a correct system fails")
 	cmd.Flags().Float64Var(&v.Tolerance, "tolerance", 0.05, "the relative error that a pass rules out")
 	return cmd

@@ -16,7 +16,7 @@ import (
 type flags struct {
 	sets                 []string
 	format, output, plot string
-	report               string
+	report, jobs         string
 	workers              int
 	memory               float64
 	quiet, all           bool

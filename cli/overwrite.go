@@ -17,7 +17,7 @@ type outputFile struct{ flag, path string }
 
 // outputFiles returns those that were asked for.
 func (f *flags) outputFiles() []outputFile {
-	all := []outputFile{{"--report", f.report}, {"--plot", f.plot}, {"--output", f.output}}
+	all := []outputFile{{"--report", f.report}, {"--plot", f.plot}, {"--output", f.output}, {"--jobs", f.jobs}}
 	return slices.DeleteFunc(all, func(out outputFile) bool { return out.path == "" })
 }
 

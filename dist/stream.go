@@ -28,6 +28,7 @@ const (
 	Thinks                    // the users' thinking times
 	Subsets                   // each dispatcher's order of the servers
 	Calls                     // which steps are taken, and their waits
+	Marks                     // of the jobs
 )
 
 // Stream is a source of random numbers. Make one with [NewStream] or

@@ -32,7 +32,14 @@ type Job struct {
 	Class, Priority int
 	// Key is the number of its key, from 0, if jobs have keys.
 	Key int
+	// Marks has the numbers that were drawn with it, in the order of the system's. The rest are 0.
+	Marks [MostMarks]float64
+	// Done is the part of Size that has been served, for a dynamic [Order].
+	Done float64
 }
+
+// MostMarks is how many marks a job can have.
+const MostMarks = 4
 
 // JobReader is a [Picker] that sees the job that it is about to route.
 type JobReader interface {
@@ -54,4 +61,9 @@ type Order struct {
 	Rank func(job Job) float64
 	// Preemptive lets a job displace the last in that order of those in service, which keeps its work.
 	Preemptive bool
+	// Dynamic has the ranks of those in service asked again, with the work that is Done, whenever a job
+	// arrives at their server. That is exact for a rank that never rises with the work. It needs Preemptive.
+	Dynamic bool
+	// Quantum, for a rank that can rise, has them also asked at such intervals while some job waits.
+	Quantum float64
 }

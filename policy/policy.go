@@ -171,6 +171,7 @@ const (
 	RuleRRK       Rule = "rrk"
 	RuleCentral   Rule = "central"
 	RuleHash      Rule = "hash"
+	RulePrequal   Rule = "prequal"
 )
 
 // Failer is a [Picker] that can go wrong during a run. The run ends with the

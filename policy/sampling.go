@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/route"
 )
@@ -65,6 +66,9 @@ func (s Sampling) New(farm Farm) (Picker, error) {
 	p := &sampler{rule: s, router: router, lengths: make([]int, router.Width())}
 	if s.Pieces > 1 {
 		return &pieceSampler{sampler: p, chosen: make([]int, s.Pieces)}, nil
+	}
+	if farm.Health && s.Draws > 0 && !s.Distinct && !s.Weighted {
+		return evenSampler{p, farm.Rand}, nil
 	}
 	if s.Draws == 1 && !s.InTurn {
 		return blindSampler{p, farm}, nil
@@ -165,6 +169,23 @@ func (*sampler) Touch([]int) uint64 { return 0 }
 func (s *sampler) Pick(view View) int {
 	candidates := s.look(view)
 	return candidates[s.router.Choose(candidates, s.lengths)]
+}
+
+// evenSampler makes independent uniform draws, which it can as well make from a set.
+type evenSampler struct {
+	*sampler
+	rand *dist.Stream
+}
+
+// PickFrom implements [route.Selective]. The first of equals is a uniform one, since the draws are alike.
+func (s evenSampler) PickFrom(view *route.View, set *route.Set) int {
+	best := set.Nth(s.rand.IntN(set.Size()))
+	for range s.rule.Draws - 1 {
+		if other := set.Nth(s.rand.IntN(set.Size())); view.Lengths[other] < view.Lengths[best] {
+			best = other
+		}
+	}
+	return best
 }
 
 type pieceSampler struct {

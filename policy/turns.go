@@ -83,7 +83,7 @@ func (s *smoothTurns) PickFrom(_ *route.View, set *route.Set) int {
 	if s.places == nil {
 		s.prepare()
 	}
-	if set.Fleeting {
+	if !set.Main {
 		return s.nextAmong(set)
 	}
 	if s.followed == nil {

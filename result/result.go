@@ -80,6 +80,8 @@ type Effort struct {
 	Unsettled bool `json:"unsettled,omitempty"`
 	// Unsampled says that the run was too short to meet the rare huge values on which the means depend.
 	Unsampled bool `json:"unsampled,omitempty"`
+	// Messages is how many the policy was counted to send. Those that follow from its rule alone are not counted.
+	Messages int64 `json:"messages,omitempty"`
 	// Bottleneck is the group of the service that holds the others up, if there are services.
 	Bottleneck string `json:"bottleneck,omitempty"`
 	// Split is the replications by splitting that the farm's loss comes from, or 0 if it was counted.

@@ -18,6 +18,7 @@ const (
 	Queue         Metric = "queue"           // mean jobs per server
 	Utilization   Metric = "utilization"     // share of all slots that are in use
 	Held          Metric = "held"            // mean jobs in the balancer's line
+	Messages      Metric = "messages"        // that the policy sends for each job
 	Servers       Metric = "servers"         // under autoscaling: those that are paid for, starting and leaving ones too
 	TimeShare     Metric = "time_share"      // the share of the whole response that a service takes, or its wait at the step Position
 	Share         Metric = "share"           // a cluster's share of the jobs that were finished
@@ -53,7 +54,7 @@ const (
 // sorted. Other percentiles are named by [Metric.Percentile].
 func Metrics() []Metric {
 	return []Metric{
-		Servers, Queue, Held, Utilization, Full, Loss, Attempts, Goodput, Hits, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
+		Servers, Queue, Held, Utilization, Full, Loss, Attempts, Messages, Goodput, Hits, Share, Response, ResponseP50, ResponseP90, ResponseP99, ResponseP999,
 		ResponseOver, Wait, Slowdown, VirtualWait, Relaxation, ServiceRate, LogEmpty, Tail, Idle, ResponseAt, ServiceRateAt,
 		CoverageQueue, CoverageTail, RunError, Bias, Remainder, Capacity, TimeShare,
 	}
@@ -83,13 +84,14 @@ const (
 	Refined2   Method = "refined2"   // the limit plus its 1/N and 1/N² terms
 	Fluid      Method = "fluid"      // the limit as the number of servers grows
 	CLT        Method = "clt"        // the spread of one run round the limit
+	Expected   Method = "expected"   // a value that the user gave to a validation
 	Ideal      Method = "ideal"      // balanced fairness, for a pool that only approaches it
 	Difference Method = "difference" // in a sweep of policies: the simulated figure less the first policy's
 )
 
 // Methods returns every method, in the order in which rows are sorted.
 func Methods() []Method {
-	return []Method{Simulation, Measured, ByFit, Difference, Exact, Refined2, Refined, Fluid, CLT, Ideal}
+	return []Method{Simulation, Measured, ByFit, Difference, Expected, Exact, Refined2, Refined, Fluid, CLT, Ideal}
 }
 
 // All is the group of every server and every job.

@@ -29,6 +29,8 @@ type Kind struct {
 	Defaults policy.Policy
 	// Scaler, in place of Defaults, is a rule of autoscaling that autoscale.kind names. Its keys are found in the same way.
 	Scaler policy.Scaler
+	// Order, in place of both, is a discipline that the key discipline names.
+	Order *policy.Order
 }
 
 // ownKind is a Kind that has been checked.
@@ -56,9 +58,12 @@ func checkKinds(kinds []Kind) ([]ownKind, error) {
 		if kind.Scaler != nil {
 			keys, err = keysOf(reflect.ValueOf(kind.Scaler), scalingKeys...)
 		}
+		if kind.Order != nil {
+			keys, err = nil, nil
+		}
 		switch {
-		case kind.Scaler != nil && kind.Defaults != nil:
-			err = errors.New("it has both Defaults and a Scaler")
+		case kind.Scaler != nil && kind.Defaults != nil, kind.Order != nil && (kind.Scaler != nil || kind.Defaults != nil):
+			err = errors.New("it has more than one of Defaults, a Scaler and an Order")
 		case !plainName.MatchString(kind.Name):
 			err = errors.New("its name " + plainNameRule)
 		case slices.Contains(builtInKinds, kind.Name):

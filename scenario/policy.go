@@ -12,7 +12,7 @@ import (
 	"github.com/lbsim/lbsim/sim"
 )
 
-var builtInKinds = []string{"random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool", "central", "hash"}
+var builtInKinds = []string{"random", "round-robin", "sq", "jsq", "jiq", "least-work", "peak-ewma", "cbs", "mds", "rrk", "pool", "central", "hash", "prequal"}
 
 // otherNames are what balancers call the built-in kinds.
 var otherNames = map[string]string{
@@ -36,8 +36,9 @@ func policyOf(v, classList value, clusters []sim.Cluster) policy.Policy {
 		return nil
 	}
 	kinds := slices.Clone(builtInKinds)
-	keys := []string{"kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "overhead", "decay", "limit", "room", "balance"}
-	policies := slices.DeleteFunc(slices.Clone(v.file.kinds), func(k ownKind) bool { return k.Scaler != nil })
+	keys := []string{"kind", "weighted", "d", "replace", "samples", "cost", "l", "k", "hedge", "sharing", "interruptions", "overhead", "decay", "limit", "room", "balance",
+		"probes", "pool", "age", "quantile", "remove", "delta"}
+	policies := slices.DeleteFunc(slices.Clone(v.file.kinds), func(k ownKind) bool { return k.Defaults == nil })
 	for _, own := range policies {
 		kinds = append(kinds, own.Name)
 		keys = append(keys, keyNames(own.keys)...)
@@ -82,6 +83,12 @@ func builtInPolicy(kind string, v, classList value, clusters []sim.Cluster) poli
 	case "hash":
 		v.only("kind", "balance")
 		return policy.Hash{Balance: optional(v.key("balance"), balance)}
+	case "prequal":
+		v.only("kind", "probes", "pool", "age", "quantile", "remove", "delta")
+		return policy.Prequal{
+			Probes: v.key("probes").or("3").positive(), Pool: v.key("pool").or("16").count(), Age: v.key("age").or("1").duration(),
+			Quantile: optional(v.key("quantile"), share), Remove: v.key("remove").or("1").positive(), Delta: v.key("delta").or("1").positive(),
+		}
 	case "jiq":
 		v.only("kind")
 		return policy.JIQ{}

@@ -28,6 +28,10 @@ func (r Reader) Schema() (string, error) {
 	}
 	for _, kind := range kinds {
 		keys := whole.Properties["policy"].Properties
+		if order := whole.Properties["discipline"]; kind.Order != nil {
+			order.Enum = append(order.Enum, kind.Name)
+			continue
+		}
 		if kind.Scaler != nil {
 			keys = whole.Properties["autoscale"].Properties
 		}

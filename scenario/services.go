@@ -33,13 +33,13 @@ func services(v value) (all []sim.Service) {
 
 func service(v value, name string) sim.Service {
 	v.only("servers", "buffer", "slots", "throughput", "discipline", "busy", "size", "policy", "view", "delay", "client",
-		"incidents", "health", "eject", "balancer", "max_wait", "cache", "autoscale", "calls", "blocking")
+		"incidents", "health", "eject", "balancer", "max_wait", "cache", "autoscale", "calls", "blocking", "marks")
 	if v.err != nil {
 		return sim.Service{}
 	}
 	s := sim.Service{
 		Name: name, Clusters: clusters(v, nil), Size: optional(v.key("size"), distribution),
-		Discipline: optional(v.key("discipline"), discipline), Busy: optional(v.key("busy"), share),
+		Busy: optional(v.key("busy"), share),
 	}
 	preset := applyBalancer(v, sim.System(s).Servers(), false)
 	s.Policy = policyOf(v.key("policy"), v.key("classes"), s.Clusters)

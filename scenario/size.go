@@ -19,7 +19,7 @@ func distribution(v value) dist.Distribution {
 	}
 	shape := v.key("shape").positive
 	switch v.key("dist").or("exponential").choice("exponential", "deterministic", "uniform", "erlang", "gamma", "weibull",
-		"lognormal", "pareto", "bounded-pareto", "lomax", "hyperexponential", "stages", "phases", "empirical") {
+		"lognormal", "pareto", "bounded-pareto", "lomax", "hyperexponential", "stages", "phases", "discrete", "empirical") {
 	case "exponential":
 		return dist.Exponential{Mean: mean()}
 	case "deterministic":
@@ -51,6 +51,9 @@ func distribution(v value) dist.Distribution {
 	case "stages":
 		v.only("dist", "means")
 		return dist.Stages{Means: each(v.key("means"), value.duration)}
+	case "discrete":
+		v.only("dist", "values", "weights")
+		return dist.Discrete{Values: each(v.key("values"), value.time), Weights: each(v.key("weights"), value.notNegative)}
 	case "phases":
 		return phases(v)
 	case "empirical":

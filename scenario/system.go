@@ -26,7 +26,7 @@ func (c *Case) decode(root value) {
 	}
 	root.only("version", "name", "params", "servers", "buffer", "slots", "throughput", "discipline", "busy", "arrivals", "size",
 		"policy", "classes", "view", "delay", "client", "incidents", "health", "eject", "balancer", "max_wait", "cache", "autoscale",
-		"calls", "blocking", "services", "transient", "measure", "run", "sweep", "$schema")
+		"calls", "blocking", "services", "marks", "transient", "measure", "run", "sweep", "$schema")
 	c.Name = optional(root.key("name"), value.text)
 	root.params = optional(root.key("params"), params)
 	sys := &c.System
@@ -36,7 +36,6 @@ func (c *Case) decode(root value) {
 	if farm == nil {
 		root.key("discipline").or("fifo")
 	}
-	sys.Discipline = optional(root.key("discipline"), discipline)
 	sys.Busy = optional(root.key("busy"), share)
 	sys.Arrivals = arrivals(root.key("arrivals"), sys.Servers(), recorded)
 	sys.Size = sharedSize(root)
@@ -63,6 +62,8 @@ func (c *Case) decode(root value) {
 
 // readFarm reads the keys that the top level and a service read alike.
 func readFarm(v value, sys *system.System, p preset) {
+	sys.Discipline, sys.Order = order(v.key("discipline"))
+	sys.Marks = optional(v.key("marks"), func(v value) []sim.Mark { return oneOrEach(v, mark) })
 	sys.View = optional(v.key("view"), view)
 	sys.Delay = optional(v.key("delay"), delay)
 	sys.Client = optional(v.key("client"), client)
@@ -77,6 +78,21 @@ func readFarm(v value, sys *system.System, p preset) {
 	if sys.Client != nil {
 		sys.Client.TriesAll = p.triesAll
 	}
+}
+
+// order reads a built-in discipline, or the name of a [Kind]'s.
+func order(v value) (sim.Discipline, *policy.Order) {
+	for _, own := range v.file.kinds {
+		if own.Order != nil && v.present() && v.node.Value == own.Name {
+			return "", own.Order
+		}
+	}
+	return optional(v, discipline), nil
+}
+
+func mark(v value) sim.Mark {
+	v.only("law", "of_size")
+	return sim.Mark{Law: distribution(v.key("law")), OfSize: optional(v.key("of_size"), value.flag)}
 }
 
 func discipline(v value) sim.Discipline {
@@ -130,8 +146,8 @@ func dispatchers(v value) int {
 }
 
 func transient(v value) *sim.Transient {
-	v.only("until", "at", "every", "start")
-	t := &sim.Transient{Until: v.key("until").duration()}
+	v.only("until", "at", "every", "start", "age")
+	t := &sim.Transient{Until: v.key("until").duration(), Age: optional(v.key("age"), delay)}
 	if start := v.key("start").or("0"); start.is(tree.Map) || start.is(tree.List) {
 		t.Starts = oneOrEach(start, lengths)
 	} else {

@@ -75,13 +75,15 @@ type Progress struct {
 	Planned int
 }
 
-// Job is a finished job, as an observer sees it.
+// Job is a job that has ended, as an observer sees it.
 type Job struct {
 	Arrival, Start, End float64
 	Size                float64 // for a job in pieces or copies, the sum of theirs
 	Server              int     // where it ended, from 0
 	Class               int     // in a pool, from 0
 	Interruptions       int     // in a pool
+	Attempts            int     // zero with no client
+	Lost                bool    // only [EachJob] shows such a job: its Start is 0, and its Server is -1 if it never had one
 }
 
 // resolve checks the options against the question and fills in the defaults.

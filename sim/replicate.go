@@ -71,7 +71,9 @@ func (r *run) observer(number int) func(core.Job) {
 	}
 	return func(j core.Job) {
 		defer fault.Blame("observe", observe)
-		observe(Job(j))
+		if !j.Lost || r.showsLost {
+			observe(Job(j))
+		}
 	}
 }
 

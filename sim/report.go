@@ -20,7 +20,7 @@ func (r *run) report(e *estimate.Estimator) *result.Result {
 	effort := result.Effort{
 		Engine: string(r.engine), Replications: e.Runs, Length: e.Span / float64(e.Runs),
 		Events: r.spent + e.Events, Stopped: r.stopped, Unsettled: r.unsettled, Unsampled: unsampled, ResponseTail: e.ResponseTail(),
-		Bottleneck: r.bottleneck(rows),
+		Bottleneck: r.bottleneck(rows), Messages: e.Messages,
 	}
 	var offMeans result.Notices
 	effort.Inputs, effort.Controls, offMeans = e.Inputs()

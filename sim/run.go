@@ -71,6 +71,7 @@ type run struct {
 	giants *giants
 	inputs *core.InputLaws
 
+	showsLost bool // to the observer
 	piloted   bool
 	window    engine.Window
 	spent     int64 // events of the pilot, and of replications that were thrown away

@@ -33,7 +33,7 @@ func fieldsOf(t reflect.Type, list map[string]string) {
 
 func TestStoredFieldsAreThoseOfTheirRevision(t *testing.T) {
 	byRevision := map[string]map[string]string{"": {
-		"Summary":   "Span Area Held InUse Drift Jobs Classes Windows Empty Idle Positions Snapshots Readings Inputs Events Paid PaidSquared Present StepTimes Services",
+		"Summary":   "Span Area Held InUse Drift Jobs Classes Windows Empty Idle Positions Snapshots Readings Inputs Events Paid PaidSquared Present Messages StepTimes Services",
 		"Tally":     "Arrived Lost Finished Response Wait Times Joined Untimed Attempts Hits Waits Over Slowdown Sized",
 		"Histogram": "Zero First Bins",
 		"Window":    "Jobs Classes",

@@ -23,6 +23,8 @@ type (
 	Autoscale = system.Autoscale
 	// Call is [system.Call].
 	Call = system.Call
+	// Mark is [system.Mark].
+	Mark = system.Mark
 	// Service is [system.Service].
 	Service = system.Service
 	// Cache is [system.Cache].

@@ -29,6 +29,7 @@ import (
 
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/study/internal/plan"
 	"github.com/lbsim/lbsim/study/internal/states"
 	"github.com/lbsim/lbsim/validate"
 )
@@ -88,6 +89,8 @@ type Validation struct {
 	Tolerance float64
 	// Against, if set, is one case whose theory takes the place of each case's own.
 	Against Sweep
+	// Expect has values of your own to judge by, in place of any theory, such as "response=3.541+-0.01". A figure is named as in a [Goal].
+	Expect []string
 }
 
 // leastAlpha is the smallest that package validate takes.
@@ -102,6 +105,13 @@ func Validate(ctx context.Context, sweep Sweep, v Validation, opts Options) (*re
 	// The cases share the chance of a false failure.
 	judging := validate.Options{Alpha: max(leastAlpha, alpha/float64(sweep.len())), Tolerance: tolerance}
 	q := question{name: fmt.Sprint("validate ", judging.Alpha, judging.Tolerance), replicated: true}
+	for _, text := range v.Expect {
+		e, err := plan.ParseExpectation(text)
+		if err != nil {
+			return nil, err
+		}
+		judging.Expect, q.name = append(judging.Expect, e), q.name+" "+text
+	}
 	if v.Against.source != nil {
 		other, otherKey, err := v.Against.only(opts.Journal != "")
 		if err != nil {

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/lbsim/lbsim/internal/digest"
 	"github.com/lbsim/lbsim/result"
@@ -123,7 +124,13 @@ func memberOf(c *scenario.Case) (*member, error) {
 	m.settings = c.Settings
 	m.key = func() (caseKey, error) {
 		whole := fmt.Sprintf("%x", sha256.Sum256(c.JSON))
-		return caseKey{system: c.Fingerprint(), whole: whole, ownCode: digest.Of(c.System.Policy).Foreign}, nil
+		return caseKey{system: c.Fingerprint(), whole: whole, ownCode: hasOwnCode(sim.Service(c.System))}, nil
 	}
 	return m, nil
+}
+
+// hasOwnCode reports whether a farm, or one of its services, is of some kind that is not lbsim's.
+func hasOwnCode(farm sim.Service) bool {
+	ownScaler := farm.Autoscale != nil && digest.Of(farm.Autoscale.Scaler).Foreign
+	return digest.Of(farm.Policy).Foreign || farm.Order != nil || ownScaler || slices.ContainsFunc(farm.Services, hasOwnCode)
 }

@@ -19,6 +19,8 @@ type System struct {
 	// Size is the law of job sizes; a job's service time is its size over its
 	// server's speed. Nil means exponential with mean 1.
 	Size dist.Distribution
+	// Marks are numbers that are drawn with each job, for an Order or a [policy.JobReader] to see.
+	Marks []Mark
 	// Busy is the share of a job's size for which it needs a slot; zero means all. The rest passes
 	// afterwards at the server's speed, with no slot, and the job still counts in the server's length.
 	Busy float64
@@ -57,6 +59,12 @@ type System struct {
 	Services []Service
 	// Measure asks for more figures.
 	Measure Measure
+}
+
+// Mark is a draw from a law. With OfSize it is multiplied by the job's size, as a noisy estimate of that.
+type Mark struct {
+	Law    dist.Distribution
+	OfSize bool
 }
 
 // Cache has each server remember the last distinct keys that it took. One that goes down, or is new, remembers none.
@@ -188,4 +196,7 @@ type Transient struct {
 	// for each. A cluster's servers are shared out as nearly as whole servers allow,
 	// and which of them has which length is drawn anew for each replication.
 	Starts []map[int]float64
+	// Age is the work that has been done on each of those jobs that is in service at time 0. Its size is drawn
+	// from those that are larger. Nil means none.
+	Age dist.Distribution
 }

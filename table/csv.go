@@ -5,8 +5,6 @@ import (
 	"io"
 	"slices"
 	"strconv"
-	"strings"
-	"unicode"
 
 	"github.com/lbsim/lbsim/internal/visible"
 	"github.com/lbsim/lbsim/internal/words"
@@ -23,7 +21,7 @@ func WriteCSV(w io.Writer, r *result.Result) error {
 	}
 	var record []string
 	for _, s := range swept {
-		record = append(record, inert(s.Key))
+		record = append(record, visible.Inert(s.Key))
 	}
 	record = append(record, "metric", "group", "level", "time", "method", "value", "stderr", "low", "high", "sd")
 	extras := extraColumns(r.Rows)
@@ -46,7 +44,7 @@ func WriteCSV(w io.Writer, r *result.Result) error {
 	}
 	for i, row := range r.Rows {
 		record = settings(row.Case, record[:len(swept)])
-		record = append(record, inert(string(row.Metric)), inert(row.Group), ordinal(row.Level), row.Time.String(), inert(string(row.Method)),
+		record = append(record, visible.Inert(string(row.Metric)), visible.Inert(row.Group), ordinal(row.Level), row.Time.String(), visible.Inert(string(row.Method)),
 			result.Some(row.Value).String(), row.StdErr.String(), row.Low.String(), row.High.String(), row.SD.String())
 		for _, c := range extras {
 			record = append(record, c.cell(row))
@@ -58,7 +56,7 @@ func WriteCSV(w io.Writer, r *result.Result) error {
 		if names[i] != "" {
 			label = names[i] + ": " + label
 		}
-		record = append(record, inert(label))
+		record = append(record, visible.Inert(label))
 		if err := out.Write(record); err != nil {
 			return err
 		}
@@ -67,7 +65,7 @@ func WriteCSV(w io.Writer, r *result.Result) error {
 		if p.Verdict == result.Pass {
 			continue
 		}
-		record = append(settings(p.Case, record[:columns-2]), inert(p.Reason), inert(words.Case(p.Case)))
+		record = append(settings(p.Case, record[:columns-2]), visible.Inert(p.Reason), visible.Inert(words.Case(p.Case)))
 		if err := out.Write(record); err != nil {
 			return err
 		}
@@ -112,24 +110,8 @@ func settings(c result.Case, record []string) []string {
 	for i, s := range c[:min(len(c), len(record))] {
 		record[i] = s.Text()
 		if _, notNumber := strconv.ParseFloat(string(s.Value), 64); notNumber != nil {
-			record[i] = inert(record[i])
+			record[i] = visible.Inert(record[i])
 		}
 	}
 	return record
-}
-
-// formulaSigns begin a formula. Spreadsheets take the full-width and small forms too.
-const formulaSigns = "=+-@＝＋－＠﹦﹢﹣﹫"
-
-// inert makes text visible, and puts an apostrophe before what a spreadsheet would run as a
-// formula. Where the comma is the decimal mark, a spreadsheet begins a cell at each semicolon.
-func inert(text string) string {
-	skipped := func(r rune) bool { return r == '"' || unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
-	cells := strings.Split(visible.Text(text), ";")
-	for i, cell := range cells {
-		if strings.IndexAny(strings.TrimLeftFunc(cell, skipped), formulaSigns) == 0 {
-			cells[i] = "'" + cell
-		}
-	}
-	return strings.Join(cells, ";")
 }

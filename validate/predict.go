@@ -38,7 +38,8 @@ type prediction struct {
 	limitOnly bool
 	pooled    bool
 	// flows says that there is no theory, but the laws of any network can be checked.
-	flows bool
+	flows   bool
+	expects []result.Key // the figures that the user gave values for, in place of any theory
 	// far says why the limit's error here is not known well enough to fail a system by it.
 	far string
 	// ownModel says that the references come from the policy's own fluid model.
@@ -160,6 +161,9 @@ func (p *prediction) reference(key result.Key) (reference, bool) {
 
 // headline is the figure in which a pass must have been able to see an error.
 func (p *prediction) headline() result.Key {
+	if p.expects != nil {
+		return p.expects[0]
+	}
 	// Behind one line the servers' own queues follow from the load alone, and with users mostly from their number.
 	if p.pooled || p.features.Has(model.Central, model.Closed, model.Calling) {
 		return result.Key{Metric: result.Response, Group: result.All}

@@ -39,6 +39,8 @@ type Options struct {
 	Tolerance float64
 	// Against, if set, is the system whose theory is used.
 	Against *sim.System
+	// Expect, if set, has the values to judge by in place of any theory. A pass must be able to see an error in the first.
+	Expect []Expectation
 	// LimitOnly leaves out the theories that can be slow: exact chains, the CLT band and the 1/N term.
 	LimitOnly bool
 }
@@ -82,11 +84,7 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	if opts.Against != nil {
 		opts.Against = new(askedLike(*opts.Against, sys))
 	}
-	p, err := predict(ctx, *cmp.Or(opts.Against, &sys), opts.LimitOnly)
-	if errors.Is(err, ErrNoTheory) && sys.Calls != nil && sys.Transient == nil && sys.Arrivals.Trace == nil && opts.Against == nil {
-		p, err = newPrediction(sys), nil
-		p.flows = true
-	}
+	p, err := opts.reference(ctx, sys)
 	if err != nil {
 		return nil, err
 	}
@@ -117,7 +115,7 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	} else if err != nil {
 		return nil, err
 	}
-	if p.flows {
+	if p.checkMeasured(res); p.flows {
 		err = p.addFlows(res)
 	}
 	if err := cmp.Or(err, p.measureGap(ctx, res, opts)); err != nil {
@@ -130,6 +128,22 @@ func Run(ctx context.Context, sys sim.System, opts Options) (*result.Result, err
 	res.SetNotices(p.beside(res.Notices, opts.Against == nil))
 	res.Tell(p.whyRelaxationIsShown(res)...)
 	return res, nil
+}
+
+// reference returns what a run of the system is held against.
+func (o *Options) reference(ctx context.Context, sys sim.System) (*prediction, error) {
+	switch {
+	case o.Expect != nil && o.Against != nil:
+		return nil, fault.At("expect", "takes the place of any theory, so it goes with no other system to validate against")
+	case o.Expect != nil:
+		return expected(sys, o.Expect)
+	}
+	p, err := predict(ctx, *cmp.Or(o.Against, &sys), o.LimitOnly)
+	if errors.Is(err, ErrNoTheory) && sys.Calls != nil && sys.Transient == nil && sys.Arrivals.Trace == nil && o.Against == nil {
+		p, err = newPrediction(sys), nil
+		p.flows = true
+	}
+	return p, err
 }
 
 func (p *prediction) result() *result.Result {

@@ -77,12 +77,17 @@ func (c *comparison) resolution(pairs []pair, errors float64) (result.Verdict, [
 		}
 	}
 	name := "the mean " + string(headline.Metric)
+	if c.expects != nil {
+		name = headline.Label()
+	}
 	switch {
 	case math.IsInf(bias, 1):
 		return result.Inconclusive, []string{name + " has no reference of known error, or no interval, so the figures are shown and not judged"}
 	case bias+noise <= tolerance:
 		return result.Pass, []string{fmt.Sprintf("every judged figure is within allowance plus noise, and an error of %.2g%% in %s would have been seen",
 			100*(bias+noise), name)}
+	case bias >= tolerance && c.expects != nil:
+		return result.Inconclusive, []string{fmt.Sprintf("the margin could hide an error of %.0f%% in %s, over the tolerance of %.2g%%", 100*bias, name, 100*tolerance)}
 	case bias >= tolerance && (!c.gapped || bias > noise/2):
 		return result.Inconclusive, []string{fmt.Sprintf("the farm is too small for the limit (N = %d): its own error could hide one of %.0f%% in %s, "+
 			"over the tolerance of %.2g%%; use more servers, or buffers small enough for an exact answer", c.sys.Servers(), 100*bias, name, 100*tolerance)}

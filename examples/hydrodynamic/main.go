@@ -14,4 +14,5 @@ func main() {
 	recovery(s)
 	s.Draw("pde-load", changingLoad(s))
 	stages(s)
+	chain(s)
 }

@@ -115,8 +115,16 @@ func (m *Model) resolveService() error {
 		return fault.At("discipline", "must be fifo, ps, priority, preemptive, lifo, sjf, srpt or las, not %q", m.Discipline)
 	case m.Order != nil && (m.Order.Rank == nil || m.Discipline != system.FIFO):
 		return fault.At("discipline", "an Order needs a Rank, and goes with no other discipline")
+	case m.Order != nil && (m.Order.Dynamic && !m.Order.Preemptive || m.Order.Quantum != 0 && !m.Order.Dynamic):
+		return fault.At("discipline", "an Order's Quantum needs Dynamic, and that needs Preemptive")
+	case m.Order != nil && m.Order.Quantum != 0 && !(m.Order.Quantum >= leastBusy*m.Size.Moment(1)):
+		return fault.At("discipline", "an Order's Quantum must be at least %g of the mean size, not %v", leastBusy, m.Order.Quantum)
 	}
-	return nil
+	err := fault.Between("marks", len(m.Marks), 0, policy.MostMarks)
+	for i, mark := range m.Marks {
+		err = cmp.Or(err, checkLaw(fmt.Sprintf("marks.%d.law", i), mark.Law))
+	}
+	return err
 }
 
 // checkTimes keeps in scale the times that the parts of a system only check for their sign.
@@ -268,6 +276,14 @@ func (m *Model) resolveTransient() error {
 		}
 		if i > 0 && at <= t.At[i-1] {
 			return fault.At("transient.at", "times must increase, but %v follows %v", at, t.At[i-1])
+		}
+	}
+	if t.Age != nil {
+		if t.Start == 0 && t.Starts == nil || m.Arrivals.Trace != nil && m.Arrivals.Trace.Sizes != nil {
+			return fault.At("transient.age", "needs a start, and sizes that are drawn from a law")
+		}
+		if err := checkLaw("transient.age", t.Age); err != nil {
+			return err
 		}
 	}
 	return m.checkStart()

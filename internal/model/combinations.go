@@ -16,7 +16,7 @@ var (
 	traffic        = Features{Clusters, GeneralSizes, Gaps, Profile, Replay, Outside, Period, Backlog, Claimed, Bursty, ClassSizes, Measures}
 	goesWithPools  = Features{Pool, Overhead}
 	goesWithPieces = Features{
-		Pieces, Classes, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers, Closed, Waiting, Calling, Called,
+		Pieces, Classes, Draws, RRK, OwnPicker, Hedge, Listener, JobReader, HasKeys, Buffer, Sharing, Slots, Throughput, Weights, Refresh, Dispatchers, Closed, Waiting, Calling, Called, Marked,
 	}
 )
 
@@ -31,6 +31,7 @@ var clashes = []struct {
 	{Pool, Features{Refresh, Dispatchers}, "has no meaning for a pool, which never looks at the queues"},
 	{Pool, Features{Classes}, "a pool has its classes in its policy"},
 	{Calling, Features{Waiting}, "does not go with calls: give the rest as a step, such as {wait: 0.1}"},
+	{LeastDone, Features{Aged}, "does not go with las, which would have to know the ages"},
 	{Slots, Features{LeastDone}, "las is for servers with one slot"},
 	{Throughput, Schedulers, "does not go with a throughput, which is for fifo and ps"},
 	{Pieces, Features{Batch}, "a batch goes whole to one server, so it needs a policy that picks one"},

@@ -52,6 +52,8 @@ const (
 	Weightless   Feature = "weight of 0"
 	Shedding     Feature = "max_wait"
 	Caching      Feature = "cache"
+	Marked       Feature = "marks"
+	Aged         Feature = "transient.age"
 	Scaling      Feature = "autoscale"
 	Calling      Feature = "calls"
 	Called       Feature = "services"
@@ -85,6 +87,7 @@ const (
 	Central    Feature = "policy central"
 	Hash       Feature = "policy hash"
 	Pool       Feature = "pool"
+	Prequal    Feature = "policy prequal"
 	OwnPicker  Feature = "picker of your own"
 
 	Pieces        Feature = "pieces"
@@ -97,6 +100,7 @@ const (
 	Claimed    Feature = "picker of your own that describes itself"
 	WorkReader Feature = "picker that reads work"
 	JobReader  Feature = "picker that reads jobs"
+	Acting     Feature = "picker that acts over time"
 	Listener   Feature = "picker that hears responses"
 )
 
@@ -111,11 +115,11 @@ var Schedulers = Features{ByPriority, Preempting, Newest, Smallest, LeastLeft, L
 var (
 	// harmless are safe with every one of them.
 	harmless = slices.Concat(Basics, traffic, Features{
-		Slots, Weights, HasKeys, Classes, OwnServers, Spill, Refresh, Dispatchers, Clients, Backoff, Budget, Incidents, Health, Ejecting, Elsewhere, Subsets, OwnSent, Called,
-		Draws, Offers, RoundRobin, JSQ, JIQ, LeastWork, PeakEWMA, RRK, Central, Hash, OwnPicker, ByWeight, Line, Hedge, WorkReader, JobReader, Listener,
+		Slots, Weights, HasKeys, Classes, OwnServers, Spill, Refresh, Dispatchers, Clients, Backoff, Budget, Incidents, Health, Ejecting, Elsewhere, Subsets, OwnSent, Called, Marked, Aged,
+		Draws, Offers, RoundRobin, JSQ, JIQ, LeastWork, PeakEWMA, RRK, Central, Hash, Prequal, OwnPicker, ByWeight, Line, Hedge, WorkReader, JobReader, Listener,
 	})
 	// onlyReorder are safe with all but inOrder.
-	onlyReorder = slices.Concat(Schedulers, Features{Sharing, Throughput, Delay, Timeouts, Cancelling, Retrying, Pool, Overhead, Pieces, Waiting})
+	onlyReorder = slices.Concat(Schedulers, Features{Sharing, Throughput, Delay, Timeouts, Cancelling, Retrying, Pool, Overhead, Pieces, Waiting, Acting})
 
 	// inOrder never let a job be delayed by one that arrives after it.
 	inOrder = slices.Concat(harmless, Features{Weightless, Shedding, Caching})
@@ -133,7 +137,7 @@ var (
 
 var ruleFeatures = map[policy.Rule]Feature{
 	policy.RuleJIQ: JIQ, policy.RuleLeastWork: LeastWork, policy.RulePeakEWMA: PeakEWMA, policy.RuleRRK: RRK,
-	policy.RuleCentral: Central, policy.RuleHash: Hash,
+	policy.RuleCentral: Central, policy.RuleHash: Hash, policy.RulePrequal: Prequal,
 }
 
 // fittedFields make other systems of one, and change nothing in a run of it.
@@ -214,6 +218,9 @@ func (m *Model) uses() []use {
 		{WorkReader, "", m.readsWork},
 		{JobReader, "", m.readsJobs},
 		{Listener, "", m.listens},
+		{Acting, "", m.acts},
+		{Marked, "Marks.Law Marks.OfSize", m.Marks != nil},
+		{Aged, "Transient.Age", m.Transient != nil && m.Transient.Age != nil},
 	}
 }
 

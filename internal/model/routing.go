@@ -31,7 +31,7 @@ type Routing struct {
 	Holds    bool // the balancer has a line
 	LineRoom int  // the most jobs in it
 
-	readsWork, readsJobs, listens bool
+	readsWork, readsJobs, listens, acts bool
 }
 
 // deriveRouting makes one picker, to check the policy and learn what it can do.
@@ -63,6 +63,7 @@ func (m *Model) deriveRouting() error {
 	m.Splits = m.Splits || m.Need > 1
 	_, m.readsWork = picker.(policy.WorkReader)
 	_, m.readsJobs = picker.(policy.JobReader)
+	_, m.acts = picker.(policy.Actor)
 	_, m.listens = picker.(policy.Listener)
 	if holder, ok := picker.(policy.Holder); ok {
 		m.Holds, m.LineRoom = true, holder.Room()
@@ -80,6 +81,7 @@ func checkAbilities(p policy.Picker) error {
 		optional.Check[policy.Splitter](p), optional.Check[policy.Holder](p), optional.Check[policy.Excluder](p),
 		optional.Check[policy.Sampler](p), optional.Check[policy.Describer](p), optional.Check[policy.Failer](p),
 		optional.Check[policy.JobReader](p), optional.Check[policy.Confiner](p), optional.Check[policy.Assigner](p),
+		optional.Check[policy.Actor](p),
 	)
 }
 

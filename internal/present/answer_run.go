@@ -37,6 +37,8 @@ func (d *draft) runSentence(m *member) string {
 		return "Theory gives only the limit of a large farm, which may be far from this one. Simulate it for its own response."
 	case !found && hasP99:
 		return "1 job in 100 takes longer than " + tail + d.lossBeside(m) + ". There is no figure for the mean response."
+	case !found && m.Effort.Lost > 0 && m.Effort.Finished == 0:
+		return "Every job is lost."
 	case !found && hasQueue:
 		return "The mean number of jobs at a server is " + d.quantity(queue) + "."
 	case !found:

@@ -21,7 +21,8 @@ const (
 // writeRun writes the figures of a lone case: those about jobs first, and the queue levels last.
 func (d *draft) writeRun(m *member) {
 	main := m.figures(func(k result.Key) bool {
-		return k.Group == result.All && !k.Time.Valid && k.Level == 0 && k.Position == 0 && k.Metric != result.TimeShare
+		return k.Group == result.All && !k.Time.Valid && k.Level == 0 && k.Position == 0 && k.Metric != result.TimeShare &&
+			(k.Metric != result.Messages || m.Effort.Messages > 0)
 	})
 	slices.SortStableFunc(main, func(a, b figure) int { return cmp.Compare(interest(a[0].Metric), interest(b[0].Metric)) })
 	d.grid("", d.byMethod(m, main, Column{Cell: func(i int) string { return d.title(main[i][0].Key) }}))

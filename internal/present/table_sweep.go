@@ -83,6 +83,9 @@ func (d *draft) headline() []result.Key {
 			add(key)
 		}
 	}
+	if slices.ContainsFunc(d.members, func(m member) bool { return m.Effort.Messages > 0 }) {
+		add(result.Key{Metric: result.Messages})
+	}
 	queues := d.keys(func(k result.Key) bool { return k.Metric == result.Queue && k.Group == result.All })
 	if len(keys) < 3 && queues != nil { // theory may give little else
 		key := queues[0]

@@ -7,8 +7,8 @@ type Set struct {
 	Jobs int
 	// Moved, if set, hears of each server that has joined or left.
 	Moved func(server int, joined bool)
-	// Fleeting marks a set that is filled anew for each job.
-	Fleeting bool
+	// Main marks the one set of a dispatcher that a picker may follow by Moved.
+	Main bool
 
 	view      *View
 	first     []int    // by cluster: its first server, and its first place

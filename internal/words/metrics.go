@@ -21,6 +21,7 @@ var metrics = map[result.Metric]string{
 	result.ResponseOver:  "share of slow jobs",
 	result.Attempts:      "attempts per job",
 	result.TimeShare:     "share of the response",
+	result.Messages:      "messages per job",
 	result.Hits:          "cache hits",
 	result.Slowdown:      "mean slowdown",
 	result.Relaxation:    "relaxation time",

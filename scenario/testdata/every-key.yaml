@@ -176,3 +176,10 @@ calls: [{to: db, fanout: 2, need: 1, chance: 0.5}, {wait: 0.1}]
 services:
   db: {servers: 3, policy: {kind: sq}, view: {dispatchers: callers}}
 transient: {until: 30}
+---
+servers: 20
+arrivals: {load: 0.5}
+size: {dist: discrete, values: [0.5, 4], weights: [6, 1]}
+policy: {kind: prequal, probes: 2, pool: 8, age: 2, quantile: 0.8, remove: 0.5, delta: 1}
+marks: [{law: {dist: exponential}, of_size: true}]
+transient: {until: 30, start: 1, age: 0.2}

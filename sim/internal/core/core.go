@@ -46,6 +46,7 @@ type Core struct {
 	From, To  float64 // jobs that arrive in [From, To) are measured
 	LastEnd   float64 // the latest departure, once all have happened
 	Events    int64
+	Messages  int64            // that the policy has sent since the window opened, where they are counted
 	Levels    []queue.Levels   // by cluster
 	Held      queue.Levels     // level 1 counts the jobs in the balancer's line
 	InUse     []queue.Levels   // by cluster, level 1 counts the slots in use; nil where the lengths tell
@@ -72,6 +73,8 @@ type Job struct {
 	Server              int
 	Class               int
 	Interruptions       int
+	Attempts            int
+	Lost                bool
 }
 
 // BeforeStart is the arrival time of the jobs that are there at time 0.
@@ -143,6 +146,7 @@ func (c *Core) Open() {
 		count.Restart(c.Now)
 	}
 	clear(c.StepTimes)
+	c.Messages = 0
 	for _, service := range c.Services {
 		service.Open()
 	}

@@ -10,7 +10,7 @@ import (
 
 // steered reports whether the loop needs a queue.Steerable.
 func steered(m *model.Model) bool {
-	return m.Incidents != nil || m.Features.Has(model.Cancelling, model.Shedding, model.Calling) && m.Features.Has(model.WorkReader)
+	return m.Incidents != nil || m.Features.Has(model.Acting) && !m.BuiltIn || m.Features.Has(model.Cancelling, model.Shedding, model.Calling) && m.Features.Has(model.WorkReader)
 }
 
 // HasFixedSlots reports whether the station is a queue.FIFO, whose seats cost memory even when they are idle.

@@ -33,6 +33,7 @@ type source struct {
 	stuck        int     // arrivals since time last moved
 	profile      *clock.Clock
 	until        float64
+	offered      float64   // see Offer
 	classSizes   []Draws   // nil unless classes have their own
 	traceTimes   []float64 // not yet read
 	traceSizes   []float64
@@ -46,7 +47,7 @@ type source struct {
 }
 
 func newSource(m *model.Model, laws *InputLaws, same agenda.Instant, stream func(dist.Purpose) *dist.Stream) *source {
-	s := &source{m: m, GapRand: stream(dist.Arrivals), SizeRand: stream(dist.Sizes), nextSize: Block, until: math.Inf(1)}
+	s := &source{m: m, GapRand: stream(dist.Arrivals), SizeRand: stream(dist.Sizes), nextSize: Block, until: math.Inf(1), offered: math.Inf(1)}
 	s.Ledger = newLedger(laws)
 	a := m.Arrivals
 	if m.Transient != nil {
@@ -84,8 +85,13 @@ func newSource(m *model.Model, laws *InputLaws, same agenda.Instant, stream func
 // Arrival returns the time of the next arrival, or +Inf.
 func (s *source) Arrival() float64 { return s.times[s.next] }
 
-// Until returns the time from which nothing arrives.
-func (s *source) Until() float64 { return s.until }
+// Offer sets the time of the next arrival of a source that has none of its own. It may come just before a Pop.
+func (s *source) Offer(at float64) {
+	if at >= s.until || s.Err != nil {
+		at = math.Inf(1)
+	}
+	s.offered, s.times[s.next], s.times[s.next+1] = at, at, at
+}
 
 // Batch returns the number of jobs in the next arrival.
 func (s *source) Batch() int {
@@ -205,7 +211,11 @@ func Draw(key string, dst []float64, law dist.Distribution, rand *dist.Stream) {
 
 func (s *source) refill() {
 	if s.Poll != nil {
-		s.Check(s.times[Block-1])
+		s.Check(min(s.times[Block-1], s.offered))
+	}
+	if s.m.Arrivals.Users != nil {
+		s.Offer(s.offered)
+		return
 	}
 	if s.gaps == nil {
 		n := copy(s.times[:], s.traceTimes)

@@ -5,6 +5,7 @@ import (
 	"iter"
 
 	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/fault"
 )
 
 // BytesPerMixedStart is what a server takes while unequal lengths are dealt out.
@@ -48,4 +49,28 @@ func (c *Core) dealLengths() []int32 {
 		}
 	}
 	return lengths
+}
+
+// AgedSize returns the work left of a job that has been in service since before time 0.
+func (s *source) AgedSize() float64 {
+	var age [1]float64
+	law := s.m.Law
+	Draw("transient.age", age[:], s.m.Transient.Age, s.SizeRand)
+	defer fault.Blame("size", law)
+	if !(law.Survival(age[0]) > 0) {
+		fault.Abort(fault.At("transient.age", "no job is as large as the age %.6g", age[0]))
+	}
+	chance := law.Survival(age[0]) * (1 - s.SizeRand.Float64())
+	low, high := 0.0, s.m.MeanSize
+	for law.Survival(age[0]+high) >= chance && high < 1e150 {
+		low, high = high, 2*high
+	}
+	for range 60 {
+		if middle := (low + high) / 2; law.Survival(age[0]+middle) >= chance {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	return high
 }

@@ -18,6 +18,7 @@ type Choice struct {
 	dispatch *Dispatch
 	core     *core.Core
 	whole    *Dispatcher
+	fleeting bool // it is filled anew for each job
 
 	standIns []*standIn // the last one used comes first
 	log      []int32    // a ring; nil unless the picker watches
@@ -32,12 +33,12 @@ const mostStandIns = 8
 func (d *Dispatch) NewChoice(c *core.Core, sender int, fleeting bool) *Choice {
 	whole := &d.All[sender]
 	ch := &Choice{Set: route.NewSet(&whole.View, c.Model.First, c.ClusterOf), dispatch: d, core: c, whole: whole}
-	ch.Fleeting = fleeting
+	ch.fleeting, ch.Main = fleeting, !fleeting && whole.choices == nil
 	if whole.watcher != nil {
 		ch.log = make([]int32, c.Model.Servers+16)
 	}
 	if !fleeting {
-		whole.choice = ch
+		whole.choices = append(whole.choices, ch)
 	}
 	return ch
 }
@@ -82,10 +83,15 @@ func (ch *Choice) changed(server int, from int32) {
 func (ch *Choice) Pick(job *policy.Job) int {
 	whole := ch.whole
 	switch {
-	case whole.selective != nil && (ch.Fleeting || ch.Size() < len(whole.Lengths)):
+	case whole.Actor != nil: // whose pickers are the only ones that have been started
+		if server := ch.dispatch.Ask(whole, job); ch.Has(server) {
+			return server
+		}
+		return ch.Nth(ch.dispatch.rand.IntN(ch.Size()))
+	case whole.selective != nil && (!ch.Main || ch.Size() < len(whole.Lengths)):
 		whole.read(job)
 		return whole.selective.PickFrom(&whole.View, ch.Set)
-	case ch.Fleeting && whole.confiner != nil:
+	case ch.fleeting && whole.confiner != nil:
 		whole.read(job)
 		return ch.checked(whole.confiner.PickAmong(whole.Shown, ch.members()))
 	case whole.excluder != nil:
@@ -105,7 +111,7 @@ func (ch *Choice) HasPlace(now float64) bool {
 	switch {
 	case ch.whole.excluder != nil:
 		ch.tellExcluder()
-	case ch.Size() < len(ch.whole.Lengths):
+	case ch.Size() < len(ch.whole.Lengths) && ch.whole.Actor == nil:
 		return ch.standIn().HasPlace(now)
 	}
 	return ch.whole.HasPlace(now)

@@ -21,16 +21,17 @@ const NoDispatcher = -1
 
 // Dispatch keeps every dispatcher's view in step with the true lengths.
 type Dispatch struct {
-	policy  policy.Policy
-	All     []Dispatcher
-	seed    uint64
-	rand    *dist.Stream
-	Lengths []int32    // the true ones
-	views   []int32    // the dispatchers' own, one after another, if they are local
-	Local   bool       // each dispatcher counts its own jobs
-	adds    bool       // those that it has sent since the last refresh, on top of that
-	Ahead   *workAhead // nil unless the picker reads work
-	Labels  core.Labeller
+	policy       policy.Policy
+	All          []Dispatcher
+	seed         uint64
+	rand         *dist.Stream
+	Lengths      []int32    // the true ones
+	views        []int32    // the dispatchers' own, one after another, if they are local
+	Local        bool       // each dispatcher counts its own jobs
+	adds         bool       // those that it has sent since the last refresh, on top of that
+	Ahead        *workAhead // nil unless the picker reads work
+	Labels       core.Labeller
+	idleMessages *int64 // nil unless each server that empties says so
 
 	unwatched bool // no picker is told when its view changes
 	Listening bool // some picker hears responses
@@ -100,6 +101,9 @@ func New(c *core.Core, readsAhead bool) (*Dispatch, error) {
 		}
 	}
 	d.seed = seed
+	if m.ReportsIdle() {
+		d.idleMessages = &c.Messages
+	}
 	d.unwatched = !slices.ContainsFunc(d.All, func(one Dispatcher) bool { return one.watcher != nil })
 	d.Listening = slices.ContainsFunc(d.All, func(one Dispatcher) bool { return one.listener != nil })
 	d.quiet = d.Refresh == 0 && (d.Local || d.unwatched)
@@ -148,6 +152,9 @@ func (d *Dispatch) changeAndTell(server int, by int32, now float64) {
 	case d.Refresh > 0:
 		d.soil(server)
 	case !d.Local:
+		if d.idleMessages != nil && d.Lengths[server] == 0 {
+			*d.idleMessages++
+		}
 		d.All[0].Tell(server, d.Lengths[server]-by, now)
 	}
 }

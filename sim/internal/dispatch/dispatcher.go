@@ -14,6 +14,7 @@ type Dispatcher struct {
 	Pairs      route.Pairs
 	Picker     policy.Picker
 	Splitter   policy.Splitter
+	Actor      policy.Actor
 	watcher    policy.Watcher
 	listener   policy.Listener
 	JobReader  policy.JobReader
@@ -29,13 +30,14 @@ type Dispatcher struct {
 	readsWork bool
 	selective route.Selective
 	excluder  policy.Excluder
-	choice    *Choice // the one that lasts, if servers can be left out
-	lastTold  *Choice // whose servers the excluder has
+	choices   []*Choice // those that last, if servers can be left out
+	lastTold  *Choice   // whose servers the excluder has
 }
 
 func newDispatcher(picker policy.Picker, lengths []int32) Dispatcher {
 	d := Dispatcher{Picker: picker, View: route.View{Lengths: lengths}, servers: len(lengths)}
 	d.Splitter, _ = picker.(policy.Splitter)
+	d.Actor, _ = picker.(policy.Actor)
 	d.watcher, _ = picker.(policy.Watcher)
 	d.listener, _ = picker.(policy.Listener)
 	d.JobReader, _ = picker.(policy.JobReader)
@@ -64,8 +66,8 @@ func (d *Dispatcher) Tell(server int, from int32, now float64) {
 func (d *Dispatcher) tellPickers(server int, from int32, now float64) {
 	d.Time = now
 	d.watcher.Changed(server, int(from), int(d.Lengths[server]))
-	if d.choice != nil {
-		d.choice.changed(server, from)
+	for _, choice := range d.choices {
+		choice.changed(server, from)
 	}
 }
 
@@ -95,8 +97,8 @@ func (d *Dispatcher) Hear(server int, response, now float64) {
 func (d *Dispatcher) tellResponse(server int, response, now float64) {
 	d.Time = now
 	d.listener.Finished(server, response, now)
-	if d.choice != nil {
-		d.choice.hear(server, response, now)
+	for _, choice := range d.choices {
+		choice.hear(server, response, now)
 	}
 }
 
@@ -111,8 +113,10 @@ func (d *Dispatcher) err() error {
 		return nil
 	}
 	err := d.failer.Err()
-	for i := 0; d.choice != nil && i < len(d.choice.standIns); i++ {
-		err = cmp.Or(err, d.choice.standIns[i].err())
+	for _, choice := range d.choices {
+		for _, s := range choice.standIns {
+			err = cmp.Or(err, s.err())
+		}
 	}
 	return err
 }

@@ -198,7 +198,7 @@ func (r *Replication) sumUp(out *estimate.Summary) (*estimate.Summary, error) {
 
 // readAreas takes the integrals that a farm keeps beside those of its lengths. Servers are paid for up to the end.
 func readAreas(out *estimate.Summary, c *core.Core, end float64) {
-	out.Held = c.Held.Area(1, c.Now)
+	out.Held, out.Messages = c.Held.Area(1, c.Now), c.Messages
 	for i := range c.InUse {
 		out.InUse = append(out.InUse, c.InUse[i].Area(1, c.Now))
 	}

@@ -13,15 +13,17 @@ import (
 
 // Estimator takes in the summaries of replications, in order, and gives rows.
 type Estimator struct {
-	Runs   int
-	Events int64
-	Span   float64     // the measured time of all runs
-	Drift  stats.Ratio // of Summary.Drift
-	Clump  float64     // a generous mean for the jobs that are lost, or slow, together
+	Runs     int
+	Events   int64
+	Messages int64       // those that were counted
+	Span     float64     // the measured time of all runs
+	Drift    stats.Ratio // of Summary.Drift
+	Clump    float64     // a generous mean for the jobs that are lost, or slow, together
 
 	Services []*Estimator // as the model's Tiers
 
 	m                    *model.Model
+	messages             figure
 	stepTimes            []float64
 	paidSquared, present float64
 	period               []levelEstimate   // by server group
@@ -101,6 +103,7 @@ func (e *Estimator) Add(one *Summary) {
 		e.readings[i].Add(wait, one.Readings[0])
 	}
 	e.addJobs(e.jobs, one.Jobs, one.Classes, one.Span)
+	e.addMessages(one)
 	for i, w := range one.Windows {
 		e.addJobs(e.windows[i], w.Jobs, w.Classes, e.m.WindowLength(i))
 	}

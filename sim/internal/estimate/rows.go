@@ -40,6 +40,7 @@ func (e *Estimator) Rows(unseen float64) (result.Rows, result.Notices) {
 		}
 	}
 	t.addPeriod()
+	t.addMessageRow()
 	t.addPositionRows()
 	t.addWindows()
 	if t.neverEmpty != nil {

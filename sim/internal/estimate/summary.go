@@ -29,6 +29,7 @@ type Summary struct {
 	// Under autoscaling: the integrals of the servers that are paid for, of their square, and of those that have started.
 	Paid, PaidSquared, Present float64 `json:",omitzero"`
 
+	Messages  int64      `json:",omitzero"`  // those that are counted; see the model's Messages
 	StepTimes []float64  `json:",omitempty"` // by step of the calls: the time that attempts spent in it
 	Services  []*Summary `json:",omitempty"`
 }

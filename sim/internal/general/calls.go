@@ -138,7 +138,10 @@ func (b callers) away() int { return b.calls.InUse() }
 func (callers) spent() bool { return true }
 
 // network is the service that the arrivals meet, with those behind it.
-type network struct{ *stream }
+type network struct {
+	service
+	*books
+}
 
 func (n network) endService(tag int, now float64) {
 	if id := tag >> 32; id != 0 {

@@ -1,8 +1,6 @@
 package general
 
 import (
-	"slices"
-
 	"github.com/lbsim/lbsim/system"
 )
 
@@ -12,7 +10,6 @@ type ejections struct {
 	rule    system.Eject
 	records []record // by dispatcher and server
 	out     []int    // by dispatcher: how many servers it has ejected
-	skipped []bool   // by dispatcher: it has ejected all that it knows, and so uses them all
 }
 
 type record struct {
@@ -23,7 +20,7 @@ type record struct {
 
 func newEjections(t *tier) *ejections {
 	senders := len(t.All)
-	return &ejections{tier: t, rule: *t.Model.Eject, records: make([]record, senders*t.Model.Servers), out: make([]int, senders), skipped: make([]bool, senders)}
+	return &ejections{tier: t, rule: *t.Model.Eject, records: make([]record, senders*t.Model.Servers), out: make([]int, senders)}
 }
 
 func (e *ejections) of(sender, server int) *record { return &e.records[sender*e.Model.Servers+server] }
@@ -45,12 +42,7 @@ func (e *ejections) hear(sender int32, server int, succeeded bool, now float64) 
 	r.failures, r.times, r.out = 0, min(r.times, 1<<14)+1, true
 	e.out[sender]++
 	e.wake(e, sender*int32(e.Model.Servers)+int32(server), now+min(float64(r.times)*e.rule.Time, e.rule.Longest))
-	switch choice := e.members.choices[sender]; {
-	case choice.Size() > 1 && !e.skipped[sender]:
-		choice.Allow(server, false)
-	case choice.Has(server):
-		e.chooseAnew(int(sender), now)
-	}
+	e.members.choices[sender].Allow(server, false)
 }
 
 // act ends an ejection.
@@ -58,11 +50,7 @@ func (e *ejections) act(about int32, now float64) {
 	sender, server := int(about)/e.Model.Servers, int(about)%e.Model.Servers
 	e.records[about].out = false
 	e.out[sender]--
-	switch _, known := slices.BinarySearch(e.members.known[sender], server); {
-	case !known:
-	case e.skipped[sender]:
-		e.chooseAnew(sender, now)
-	default:
+	if e.members.known[sender].Has(server) {
 		e.members.choices[sender].Allow(server, true)
 		e.wakeLine(int32(sender), now)
 	}

@@ -40,9 +40,11 @@ func (t *tier) tally(j *job, o outcome, now float64) {
 		}
 	}
 	switch {
+	case !o.succeeded && t.Observe != nil:
+		t.Observe(core.Job{Arrival: j.arrival, End: now, Size: j.size, Server: o.server, Class: int(j.Class), Attempts: int(j.attempts), Lost: true})
 	case !o.succeeded:
 	case t.Detailed():
-		t.Complete(part, core.Job{Arrival: j.arrival, Start: o.start, End: now, Size: j.size, Server: o.server, Class: int(j.Class)})
+		t.Complete(part, core.Job{Arrival: j.arrival, Start: o.start, End: now, Size: j.size, Server: o.server, Class: int(j.Class), Attempts: int(j.attempts)})
 	default:
 		t.Tallies[part].Finish(now-j.arrival, o.start-j.arrival)
 	}

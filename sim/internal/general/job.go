@@ -3,12 +3,9 @@ package general
 import (
 	"math"
 
-	"github.com/lbsim/lbsim/internal/fault"
 	"github.com/lbsim/lbsim/internal/lists"
-	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/sim/internal/agenda"
 	"github.com/lbsim/lbsim/sim/internal/core"
-	"github.com/lbsim/lbsim/system"
 )
 
 // job is what arrived. It is sent as pieces, and a whole job is a job of one piece,
@@ -91,45 +88,4 @@ func (t *tier) newPiece(id int32, server int, size float64) int32 {
 		p.rank = t.rank(id, size)
 	}
 	return first
-}
-
-// shown returns a job as a picker or an order sees it.
-func (t *tier) shown(id int32, size float64) policy.Job {
-	j := &t.jobs.Items[id]
-	shown := policy.Job{Arrival: j.arrival, Size: size, Class: int(j.Class), Key: int(j.Key)}
-	if t.Model.Priorities != nil {
-		shown.Priority = t.Model.Priorities[j.Class]
-	}
-	return shown
-}
-
-// rank returns the place of a job, or of a piece of some size, in the discipline's order.
-func (t *tier) rank(id int32, size float64) float64 {
-	switch j := &t.jobs.Items[id]; {
-	case t.Model.Discipline == system.SJF:
-		return size
-	case j.arrival == core.BeforeStart:
-		return math.Inf(-1)
-	case t.Model.Order != nil:
-		return ownRank(t.Model.Order, t.shown(id, size))
-	default:
-		return t.priority(j)
-	}
-}
-
-// priority returns a job's priority if the discipline goes by those, and else 0.
-func (t *tier) priority(j *job) float64 {
-	if t.Model.Priorities == nil || t.Model.Discipline != system.Priority && t.Model.Discipline != system.Preemptive {
-		return 0
-	}
-	return float64(t.Model.Priorities[j.Class])
-}
-
-func ownRank(order *policy.Order, j policy.Job) float64 {
-	defer fault.Blame("discipline", order)
-	rank := order.Rank(j)
-	if math.IsNaN(rank) {
-		fault.Abort(fault.At("discipline", "the order's rank of the job %+v is not a number", j))
-	}
-	return rank
 }

@@ -32,10 +32,11 @@ type books struct {
 	pieces   lists.Arena[piece]
 	calls    lists.Arena[call]
 	tiers    []*tier
-	pending  int // measured jobs that have not ended
+	clock    float64 // the time of the event in hand
+	pending  int     // measured jobs that have not ended
 }
 
-// service is a set of servers with its balancer: a [tier] with its [stream], or a [pool].
+// service is a set of servers with its balancer: a [tier] with its origin, or a [pool].
 type service interface {
 	// arrive takes the source's next arrival.
 	arrive(now float64)
@@ -64,9 +65,8 @@ func New(c *core.Core, shortcuts bool) (core.Loop, error) {
 		}
 		newTier(l.books, own, d, seats[i]).origin = callers{l.books}
 	}
-	front := newStream(l.tiers[0])
-	if l.front = front; c.Services != nil {
-		l.front = network{front}
+	if l.front = newFront(l.tiers[0]); c.Services != nil {
+		l.front = network{l.front, l.books}
 	}
 	return l, nil
 }
@@ -99,6 +99,7 @@ func (l *loop) run(lastEnd, later float64, draining bool) {
 				l.turnPage()
 				continue
 			}
+			l.clock = now
 			l.front.endService(int(first.Tag), now)
 		case timers.First.At <= withArrival:
 			now = math.Float64frombits(timers.First.At)
@@ -106,12 +107,14 @@ func (l *loop) run(lastEnd, later float64, draining bool) {
 				return
 			}
 			kind, subject := timers.Pop()
+			l.clock = now
 			l.fire(kind, subject, now)
 		default:
 			now = arrival
 			if now >= later {
 				return
 			}
+			l.clock = now
 			l.front.arrive(now)
 			src.Pop()
 		}

@@ -13,15 +13,13 @@ import (
 // The zero value has all of them up, and in use.
 type members struct {
 	states []state
-	// choices has, by dispatcher, the servers that pass every test that is the same for all its jobs.
-	// It is nil if no server is ever left out.
-	choices []*dispatch.Choice
-	// known has, by dispatcher, the servers that pass those before ejection.
-	known      [][]int
-	ejections  *ejections // nil without
-	scaler     *scaler    // likewise
-	subsetSeed uint64
-	sifted     []int
+	// known has, by dispatcher, the servers that pass the tests before ejection, and choices
+	// those of them that it has not ejected. Both are nil if no server is ever left out.
+	known, choices []*dispatch.Choice
+	ejections      *ejections // nil without
+	scaler         *scaler    // likewise
+	subsetSeed     uint64
+	sifted         []int
 }
 
 // state is a set of things that are the matter with a server.
@@ -49,6 +47,9 @@ func (t *tier) setState(server int, s state, holds bool, now float64) {
 	if s == down {
 		t.refuseAll(server, now)
 	}
+	if t.control != nil && !holds {
+		t.control.observe(server, now)
+	}
 }
 
 // takes reports whether a server is up and has room.
@@ -59,9 +60,12 @@ func (t *tier) takes(server int) bool {
 // planMembers gives each dispatcher its choice of servers.
 func (t *tier) planMembers() {
 	m := t.Model
-	t.members.known, t.members.subsetSeed = make([][]int, len(t.All)), t.Stream(dist.Subsets).Uint64()
+	t.members.subsetSeed = t.Stream(dist.Subsets).Uint64()
 	for sender := range t.All {
 		t.members.choices = append(t.members.choices, t.NewChoice(t.Core, sender, false))
+		if t.members.known = append(t.members.known, t.members.choices[sender]); m.Eject != nil {
+			t.members.known[sender] = t.NewChoice(t.Core, sender, false)
+		}
 	}
 	for server := range m.Servers {
 		if m.Shut != nil && m.Shut[t.Cluster(server)] {
@@ -85,31 +89,28 @@ func (t *tier) announce(now float64) {
 	}
 	there := t.members.sift(all, func(server int) bool { return !t.members.has(server, notReady) })
 	open := slices.Clone(t.members.sift(there, func(server int) bool { return !t.members.has(server, closed) }))
-	for sender := range t.members.choices {
+	known := make([]bool, len(all))
+	for sender, choice := range t.members.choices {
 		if sender == 0 || t.Model.View.Subset > 0 {
-			t.members.known[sender] = slices.Clone(t.healthyOfSubset(sender, open))
-		} else {
-			t.members.known[sender] = t.members.known[0]
+			clear(known)
+			for _, server := range t.healthyOfSubset(sender, open) {
+				known[server] = true
+			}
 		}
-		t.chooseAnew(sender, now)
+		for server, is := range known {
+			t.members.known[sender].Allow(server, is)
+			choice.Allow(server, is && !t.ejected(sender, server))
+		}
+		t.wakeLine(int32(sender), now)
 	}
 }
 
-// chooseAnew makes a dispatcher's choice the servers that it knows and has not ejected.
-func (t *tier) chooseAnew(sender int, now float64) {
-	choice, allowed := t.members.choices[sender], t.notEjected(sender, t.members.known[sender])
-	for number := choice.Size() - 1; number >= 0; number-- { // so that the place of one that goes is taken by one that was seen
-		if _, stays := slices.BinarySearch(allowed, choice.Nth(number)); !stays {
-			choice.Allow(choice.Nth(number), false)
-		}
+// lasting returns the servers that pass every test that is the same for all the jobs of a dispatcher.
+func (m *members) lasting(sender int) *dispatch.Choice {
+	if m.choices[sender].Size() == 0 {
+		return m.known[sender]
 	}
-	for _, server := range allowed {
-		choice.Allow(server, true)
-	}
-	if e := t.members.ejections; e != nil {
-		e.skipped[sender] = e.of(sender, allowed[0]).out
-	}
-	t.wakeLine(int32(sender), now)
+	return m.choices[sender]
 }
 
 // healthyOfSubset applies the tests of a dispatcher's subset and of health. It keeps servers in their order.
@@ -126,11 +127,8 @@ func (t *tier) healthyOfSubset(sender int, servers []int) []int {
 	return t.members.sift(servers, func(server int) bool { return !t.members.has(server, unhealthy) })
 }
 
-func (t *tier) notEjected(sender int, servers []int) []int {
-	if t.members.ejections == nil {
-		return servers
-	}
-	return t.members.sift(servers, func(server int) bool { return !t.members.ejections.of(sender, server).out })
+func (t *tier) ejected(sender, server int) bool {
+	return t.members.ejections != nil && t.members.ejections.of(sender, server).out
 }
 
 // sift returns those of some servers that pass a test, or all of them if none does. The list is good

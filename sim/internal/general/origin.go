@@ -26,12 +26,15 @@ type stream struct {
 	sent int // jobs that have not ended
 }
 
-func newStream(t *tier) *stream {
+// newFront gives the top level its origin, which takes the source's arrivals.
+func newFront(t *tier) service {
+	if t.Model.Arrivals.Users != nil {
+		u := newUsers(t)
+		t.origin = u
+		return u
+	}
 	s := &stream{tier: t}
 	t.origin = s
-	if t.Model.Arrivals.Users != nil { // then the source has no arrivals
-		t.origin = newUsers(t)
-	}
 	return s
 }
 

@@ -18,9 +18,10 @@ func (t *tier) pick(id int32, now float64) (server int) {
 	}
 	switch {
 	case t.members.choices != nil:
-		choice := t.narrow(id)
-		server = choice.Pick(&t.asShown)
-		t.widen(choice)
+		t.inHand = t.narrow(id)
+		server = t.inHand.Pick(&t.asShown)
+		t.widen(t.inHand)
+		t.inHand = nil
 		return server
 	case d.Paired:
 		d.Pairs.Ready()
@@ -49,6 +50,7 @@ type narrowing struct {
 	own      [][]int            // by job: its class's servers; nil unless some classes have their own
 	tried    [][]int            // by job; nil unless the client goes elsewhere
 	fleeting []*dispatch.Choice // by dispatcher, made on first use
+	inHand   *dispatch.Choice   // during a pick
 	shunned  []int              // by the job in hand, until widen
 	asShown  policy.Job
 	places   []int
@@ -69,7 +71,7 @@ func (n *narrowing) note(id int32, own []int) {
 // narrow returns the servers that a job may go to.
 func (t *tier) narrow(id int32) *dispatch.Choice {
 	sender := int(t.jobs.Items[id].Sender)
-	choice := t.members.choices[sender]
+	choice := t.members.lasting(sender)
 	if t.own != nil && len(t.own[id]) > 0 {
 		choice = t.ownChoice(sender, t.own[id])
 	}
@@ -97,13 +99,14 @@ func (t *tier) widen(choice *dispatch.Choice) {
 // ownChoice applies every test to the servers of a class. If none of them is open, that test is skipped.
 func (t *tier) ownChoice(sender int, own []int) *dispatch.Choice {
 	open := func(server int) bool { return !t.members.has(server, closed) }
-	lasting := t.members.choices[sender]
+	lasting := t.members.lasting(sender)
 	if !slices.ContainsFunc(own, open) && open(lasting.Nth(0)) {
 		return lasting
 	}
 	if t.fleeting = lists.Extend(t.fleeting, len(t.All)); t.fleeting[sender] == nil {
 		t.fleeting[sender] = t.NewChoice(t.Core, sender, true)
 	}
-	t.fleeting[sender].Refill(t.notEjected(sender, t.healthyOfSubset(sender, t.members.sift(own, open))))
+	known := t.healthyOfSubset(sender, t.members.sift(own, open))
+	t.fleeting[sender].Refill(t.members.sift(known, func(server int) bool { return !t.ejected(sender, server) }))
 	return t.fleeting[sender]
 }

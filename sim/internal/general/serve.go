@@ -15,7 +15,7 @@ func (t *tier) place(id int32, now float64) {
 	cluster := t.Cluster(server)
 	t.landed++
 	if t.eventful {
-		t.prepare(id)
+		t.prepare(id, now)
 	}
 	work := queue.Work{ID: id, Time: t.timeInSlot(p, cluster), Rank: p.rank}
 	p.serial, p.stage = t.landed, atStation
@@ -34,8 +34,11 @@ func (t *tier) place(id int32, now float64) {
 }
 
 // prepare settles the size and the rank of a piece that has reached its server.
-func (t *tier) prepare(id int32) {
+func (t *tier) prepare(id int32, now float64) {
 	p := &t.pieces.Items[id]
+	if t.control != nil {
+		t.control.noteLanding(id, int(p.server), now)
+	}
 	if t.caches != nil && t.keyOf[id] >= 0 && t.caches.See(int(p.server), t.keyOf[id]) {
 		p.hit, p.size = true, p.size*t.Model.Cache.Hit
 	}
@@ -62,6 +65,9 @@ func (t *tier) tell(server int, now float64) {
 
 // depart has a piece that is done leave its server, and reply.
 func (t *tier) depart(server int, id int32, now float64) {
+	if t.control != nil {
+		t.control.noteDeparture(id, server, now)
+	}
 	t.withdraw(server, id, now)
 	t.LastEnd = now
 	t.sendBack(id, now)

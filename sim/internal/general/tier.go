@@ -5,6 +5,7 @@ import (
 
 	"github.com/lbsim/lbsim/dist"
 	"github.com/lbsim/lbsim/internal/model"
+	"github.com/lbsim/lbsim/policy"
 	"github.com/lbsim/lbsim/queue"
 	"github.com/lbsim/lbsim/sim/internal/core"
 	"github.com/lbsim/lbsim/sim/internal/dispatch"
@@ -25,15 +26,18 @@ type tier struct {
 	lines     *lines        // nil unless the dispatchers have them
 	caches    *queue.Caches // nil without
 	observers []observer
+	control   *control    // nil unless the policy acts
 	delays    *core.Draws // nil without a network
 	lingering *lingerers  // nil unless a piece has a sequel
 
-	ranked   bool      // the station goes by rank
-	landed   int64     // pieces that have reached a server
-	eventful bool      // a piece that is placed needs more than its station
-	keyOf    []int32   // by piece, or -1; nil unless a server needs it
-	speeds   []float64 // by server: the factor that incidents put on its speed; nil without any
-	outside  []float64 // by job; nil unless a trace has such times
+	ranked   bool         // the station goes by rank
+	landed   int64        // pieces that have reached a server
+	eventful bool         // a piece that is placed needs more than its station
+	keyOf    []int32      // by piece, or -1; nil unless a server needs it
+	speeds   []float64    // by server: the factor that incidents put on its speed; nil without any
+	marks    *marks       // nil without
+	ranks    []policy.Job // by piece: what its rank was asked of; nil unless that is asked again
+	outside  []float64    // by job; nil unless a trace has such times
 
 	// Lists that are good until their next use.
 	sizes  []float64
@@ -57,6 +61,7 @@ func newTier(b *books, c *core.Core, d *dispatch.Dispatch, seats core.Seats) *ti
 	if m.Features.Has(model.Elsewhere) {
 		t.tried = [][]int{}
 	}
+	t.planRanks()
 	if m.Cache != nil {
 		t.caches, t.keyOf = queue.NewCaches(m.Servers, m.Cache.Keys), []int32{}
 	}
@@ -84,8 +89,14 @@ func newTier(b *books, c *core.Core, d *dispatch.Dispatch, seats core.Seats) *ti
 	if m.LeavesOut() {
 		t.planMembers()
 	}
+	if d.All[0].Actor != nil {
+		t.control = newControl(t)
+	}
 	t.eventful = t.observers != nil || m.Features.Has(model.Caching, model.Newest, model.Shedding)
 	t.placeStart()
+	if t.control != nil {
+		t.control.start()
+	}
 	return t
 }
 
@@ -95,8 +106,12 @@ func (t *tier) placeStart() {
 	if t.lines != nil && len(t.All) == 1 {
 		sender = 0 // the line would pass the servers' limits if it did not count them
 	}
-	for server := range t.StartJobs() {
-		id := t.newPiece(t.newJob(core.BeforeStart, core.Label{Sender: sender}, nobody), server, t.Source.StartSize())
+	for server, cluster := range t.StartJobs() {
+		size := t.Source.StartSize()
+		if t.Model.Transient.Age != nil && int(t.Lengths[server]) < t.Model.AtOnce(cluster) {
+			size = t.Source.AgedSize()
+		}
+		id := t.newPiece(t.newJob(core.BeforeStart, core.Label{Sender: sender}, nobody), server, size)
 		t.ChangeOwn(server, sender, +1, 0)
 		t.place(id, 0)
 	}

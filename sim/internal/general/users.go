@@ -4,15 +4,17 @@ import (
 	"math"
 
 	"github.com/lbsim/lbsim/dist"
+	"github.com/lbsim/lbsim/internal/heap"
 	"github.com/lbsim/lbsim/sim/internal/core"
 )
 
 // users is the origin of a closed loop. Users are alike, so they need no names.
 type users struct {
 	*tier
-	thinks  *core.Draws // nil if they take no time
-	left    int         // the jobs still to send
-	waiting int
+	thinks   *core.Draws // nil if they take no time
+	thinking heap.Times  // until when
+	left     int         // the jobs still to send
+	waiting  int
 }
 
 func newUsers(t *tier) *users {
@@ -26,8 +28,9 @@ func newUsers(t *tier) *users {
 		u.thinks = &core.Draws{Key: "arrivals.users.think", Law: stated.Think, Rand: rand}
 	}
 	for range stated.Count {
-		u.wake(u, 0, rand.Float64()*u.think())
+		u.thinking.Push(rand.Float64() * u.think())
 	}
+	u.offerNext()
 	return u
 }
 
@@ -38,18 +41,27 @@ func (u *users) think() float64 {
 	return u.thinks.Next()
 }
 
-// act sends the job of a user who has done thinking.
-func (u *users) act(_ int32, now float64) {
-	if u.left > 0 && now < u.Source.Until() {
-		u.left--
-		u.waiting++
-		u.enter(0, 1, now)
+func (u *users) offerNext() {
+	if u.left == 0 || len(u.thinking) == 0 {
+		u.Source.Offer(math.Inf(1))
+	} else {
+		u.Source.Offer(u.thinking[0])
 	}
+}
+
+// arrive sends the job of a user who has done thinking.
+func (u *users) arrive(now float64) {
+	u.thinking.Pop()
+	u.left--
+	u.waiting++
+	u.offerNext()
+	u.enter(0, 1, now)
 }
 
 func (u *users) ended(_ int32, _ outcome, now float64) {
 	u.waiting--
-	u.wake(u, 0, now+u.think())
+	u.thinking.Push(now + u.think())
+	u.offerNext()
 }
 
 func (u *users) away() int { return u.waiting }

@@ -11,6 +11,9 @@ import (
 func (t *tier) giveWork(id int32) {
 	j := &t.jobs.Items[id]
 	j.size = t.Source.SizeOf(int(j.Class))
+	if t.marks != nil {
+		t.marks.draw(id)
+	}
 	if t.outside != nil {
 		t.outside = lists.Extend(t.outside, int(id)+1)
 		t.outside[id] = t.Source.Outside()

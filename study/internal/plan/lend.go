@@ -1,14 +1,19 @@
 package plan
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/lbsim/lbsim/internal/suggest"
+	"github.com/lbsim/lbsim/internal/units"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/sim"
+	"github.com/lbsim/lbsim/validate"
 )
 
 // This file has what package tune takes from a plan, so that both read and judge targets alike.
@@ -61,4 +66,26 @@ func (t Target) Excess(value float64) float64 {
 		return 0
 	}
 	return math.Abs(value-t.Bound) / max(math.Abs(t.Bound), rarestExact)
+}
+
+var expectationForm = regexp.MustCompile(`^([^=<>]+)=(.+?)(?:(?:\+-|\+/-|±)(.+))?$`)
+
+// ParseExpectation reads FIGURE=VALUE+-MARGIN, where the figure is named as in a target. The margin may be left out.
+func ParseExpectation(text string) (validate.Expectation, error) {
+	parts := expectationForm.FindStringSubmatch(text)
+	if parts == nil {
+		return validate.Expectation{}, fmt.Errorf("%q is not of the form FIGURE=VALUE+-MARGIN, such as response=3.541+-0.01", text)
+	}
+	t, err := ParseTarget(parts[1] + "<=" + parts[2])
+	if t.rising() {
+		t, err = ParseTarget(parts[1] + ">=" + parts[2])
+	}
+	margin, badMargin := units.Parse(strings.TrimSpace(cmp.Or(parts[3], "0")))
+	if err == nil && (badMargin != nil || t.Every) {
+		err = errors.New("it needs one figure, and a number for its margin")
+	}
+	if err != nil {
+		return validate.Expectation{}, fmt.Errorf("the expectation %q is read as a target is: %w", text, err)
+	}
+	return validate.Expectation{Key: t.Key, Value: t.Bound, Margin: margin.Value}, nil
 }
