@@ -8,12 +8,13 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/lbsim/lbsim/examples/custom-policy/secondchance"
+	"github.com/lbsim/lbsim/examples/stealing"
 	"github.com/lbsim/lbsim/internal/safefile"
 	"github.com/lbsim/lbsim/scenario"
 )
 
 // ownKinds are those of examples/custom-policy/mysim, which the guide uses.
-var ownKinds = []scenario.Kind{{Name: "second-chance", Defaults: secondchance.Policy{Threshold: 2}}}
+var ownKinds = []scenario.Kind{{Name: "second-chance", Defaults: secondchance.Policy{Threshold: 2}}, {Name: "stealing", Defaults: stealing.Policy{Tries: 1}}}
 
 func TestMain(m *testing.M) {
 	testscript.Main(m, map[string]func(){

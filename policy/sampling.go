@@ -181,9 +181,8 @@ type evenSampler struct {
 func (s evenSampler) PickFrom(view *route.View, set *route.Set) int {
 	best := set.Nth(s.rand.IntN(set.Size()))
 	for range s.rule.Draws - 1 {
-		if other := set.Nth(s.rand.IntN(set.Size())); view.Lengths[other] < view.Lengths[best] {
-			best = other
-		}
+		other := set.Nth(s.rand.IntN(set.Size()))
+		best ^= (best ^ other) & int((view.Lengths[other]-view.Lengths[best])>>31) // a branch would be mispredicted
 	}
 	return best
 }

@@ -56,10 +56,9 @@ func TestASizeThatNoClassUsesGetsAWarning(t *testing.T) {
 
 func TestBadJobsAndMeasuresAreRefused(t *testing.T) {
 	for set, want := range map[string]string{
-		"classes=[{priority: 1.5}]":                             "classes.0.priority: must be a whole number",
-		"classes=[{ring: 2, line: 2}]":                          "classes.0.line: cannot go with ring",
-		"classes=[{ring: 2}]":                                   "own servers go only with",
-		"classes=[{size: {dist: pareto, shape: 1}}]":            "classes.0.size.shape: must be above 1",
+		"classes=[{priority: 1.5}]":                  "classes.0.priority: must be a whole number",
+		"classes=[{ring: 2, line: 2}]":               "classes.0.line: cannot go with ring",
+		"classes=[{size: {dist: pareto, shape: 1}}]": "classes.0.size.shape: must be above 1",
 		"classes=[3]":                                           "classes.0: must be a map",
 		"arrivals.bursts={factors: [1, 2]}":                     "arrivals.bursts.stays: is missing",
 		"arrivals.bursts={factors: [1, 2], stays: [1]}":         "arrivals.bursts",

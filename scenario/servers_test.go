@@ -48,7 +48,7 @@ func TestBadServersAndBalancersAreRefused(t *testing.T) {
 		"slots=0":                           "slots: must be a whole number, 1 or more",
 		"throughput=x":                      `throughput: "x" is not a variable`,
 		"throughput=n-1":                    "throughput: must be a positive number",
-		"servers=[{count: 1, weight: 0}]":   "servers.0.weight: must be a number above 0",
+		"servers=[{count: 1, weight: 0}]":   "every weight is 0",
 		"delay=-1":                          "delay: must be a number, 0 or more",
 		"delay=[1]":                         "delay: must be a number, or a map",
 		"arrivals.keys={zipf: 1}":           "arrivals.keys.count: is missing",

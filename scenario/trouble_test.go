@@ -32,7 +32,7 @@ func TestBadClientsAndIncidentsNameTheirKey(t *testing.T) {
 		"incidents: [{from: 5, until: 0, down: true}]": "incidents.0.until",
 		"incidents: [{from: 5, until: 4, down: true}]": "incidents.0.until",
 		"incidents: [{speed: 0}]":                      "down: true",
-		"incidents: [{from: 1}]":                       "one of down and speed",
+		"incidents: [{from: 1}]":                       "one of down, drain and speed",
 		"incidents: [{cluster: slow, down: true}]":     "incidents.0.cluster",
 	} {
 		_, err := read(farm + "transient: {until: 50}\n" + text)

@@ -32,7 +32,8 @@ func TestAScalerWithNoRoomIsTheFixedFarm(t *testing.T) {
 	}
 }
 
-// Jobs of size 1 come by the clock, 10 in a unit of time, so they use 10 slots.
+// Jobs of size 1 come by the clock, 10 in a unit of time, so they use 10 slots. In the second
+// step those are a third of the slots, on average, so it asks for 4 × (1/3) / 0.21.
 func TestScalingByHand(t *testing.T) {
 	sys := sim.System{
 		Clusters: []sim.Cluster{{Servers: 2, Slots: 10}}, Policy: policy.RoundRobin{}, Size: dist.Deterministic{Mean: 1},
@@ -41,11 +42,11 @@ func TestScalingByHand(t *testing.T) {
 		Transient: &sim.Transient{Until: 100, At: []float64{9, 11, 21}},
 	}
 	res := simtest.Run(t, sys, sim.Options{Replications: 1})
-	for at, want := range map[float64]float64{9: 2, 11: 4, 21: 5} {
+	for at, want := range map[float64]float64{9: 2, 11: 4, 21: 7} {
 		assert.Equal(t, want, simtest.Row(t, res, result.Simulation, result.Key{Metric: result.Servers, Time: result.Some(at)}).Value)
 	}
-	assert.InEpsilon(t, (2*10+4*10+5*80)/100.0, simulated(t, res, result.Servers, ""), 1e-9)
-	assert.InEpsilon(t, 1000.0/(2*15+4*10+5*75)/10, simulated(t, res, result.Utilization, ""), 0.01, "of the servers that have started")
+	assert.InEpsilon(t, (2*10+4*10+7*80)/100.0, simulated(t, res, result.Servers, ""), 1e-9)
+	assert.InEpsilon(t, 1000.0/(2*15+4*10+7*75)/10, simulated(t, res, result.Utilization, ""), 0.01, "of the servers that have started")
 }
 
 func TestOnlyTheMostServersDecideAnOverload(t *testing.T) {

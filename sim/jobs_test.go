@@ -216,16 +216,15 @@ func TestClassesOfAPoolHaveTheirOwnSizes(t *testing.T) {
 func TestJobsRefuseWhatHasNoMeaning(t *testing.T) {
 	pinned := []policy.Class{{Name: "pinned", Servers: []int{0}, Share: 0.3}, {Share: 0.7}}
 	for want, spoil := range map[string]func(*sim.System){
-		"classes: a class's own servers go only": func(s *sim.System) { s.Classes, s.Policy = pinned, policy.SQ{} },
-		"the jobs of pinned, class2 that can":    func(s *sim.System) { s.Classes, s.Policy = pinned, policy.Random{} },
-		"the jobs of pinned that can":            func(s *sim.System) { s.Classes, s.Arrivals.Load = pinned, 0.7 },
-		"classes.0.size.mean":                    func(s *sim.System) { s.Classes = []policy.Class{{Size: dist.Exponential{Mean: -1}}} },
-		"discipline: las is for":                 func(s *sim.System) { s.Discipline, s.Clusters[0].Slots = sim.LAS, 2 },
-		"discipline: has no meaning for a pool":  func(s *sim.System) { s.Discipline, s.Policy = sim.SRPT, sharedServer(0) },
-		"discipline: the order's rank":           func(s *sim.System) { s.Order = &policy.Order{Rank: func(policy.Job) float64 { return math.NaN() }} },
-		"measure.window: needs":                  func(s *sim.System) { s.Measure.Window = 1 },
-		"measure.percentiles.0":                  func(s *sim.System) { s.Measure.Percentiles = []float64{0.95} },
-		"arrivals.bursts: needs":                 func(s *sim.System) { s.Arrivals.Bursts = &sim.Bursts{Factors: []float64{1, 2}} },
+		"the jobs of pinned, class2 that can":   func(s *sim.System) { s.Classes, s.Policy = pinned, policy.Random{} },
+		"the jobs of pinned that can":           func(s *sim.System) { s.Classes, s.Arrivals.Load = pinned, 0.7 },
+		"classes.0.size.mean":                   func(s *sim.System) { s.Classes = []policy.Class{{Size: dist.Exponential{Mean: -1}}} },
+		"discipline: las is for":                func(s *sim.System) { s.Discipline, s.Clusters[0].Slots = sim.LAS, 2 },
+		"discipline: has no meaning for a pool": func(s *sim.System) { s.Discipline, s.Policy = sim.SRPT, sharedServer(0) },
+		"discipline: the order's rank":          func(s *sim.System) { s.Order = &policy.Order{Rank: func(policy.Job) float64 { return math.NaN() }} },
+		"measure.window: needs":                 func(s *sim.System) { s.Measure.Window = 1 },
+		"measure.percentiles.0":                 func(s *sim.System) { s.Measure.Percentiles = []float64{0.95} },
+		"arrivals.bursts: needs":                func(s *sim.System) { s.Arrivals.Bursts = &sim.Bursts{Factors: []float64{1, 2}} },
 	} {
 		sys := simtest.Farm(5, 0.5, policy.JSQ{})
 		spoil(&sys)

@@ -167,7 +167,7 @@ func TestRealServersRefuseWhatHasNoMeaning(t *testing.T) {
 		"buffer: 2 is less than the 4 slots":  func(s *sim.System) { s.Clusters[0].Buffer = 2 },
 		"slots: has no meaning for a pool":    func(s *sim.System) { s.Policy = sharedServer(0) },
 		"delay: needs a policy that picks":    func(s *sim.System) { s.Policy, s.Delay = policy.MDS{L: 3, K: 2}, dist.Exponential{} },
-		"view: has no meaning for a balancer": func(s *sim.System) { s.Policy, s.View.Dispatchers = policy.Central{}, 2 },
+		"view: has no meaning for a balancer": func(s *sim.System) { s.Policy, s.View.Refresh = policy.Central{}, 2 },
 		"throughput: does not go with":        func(s *sim.System) { s.Policy, s.Clusters[0].Throughput = policy.LeastWork{}, falling },
 		"hash needs keys":                     func(s *sim.System) { s.Policy = policy.Hash{} },
 		"policy.balance":                      func(s *sim.System) { s.Policy = policy.Hash{Balance: 0.5} },

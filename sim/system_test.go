@@ -127,7 +127,7 @@ func TestAKeptViewTellsThePresentTime(t *testing.T) {
 	type calls = map[string][]float64
 	plain := calls{"changed": {1, 2, 4, 6}, "finished": {4, 6}}
 	down := func(s *sim.System) {
-		s.Incidents, s.Health = []sim.Incident{{From: 0.5, Servers: []int{1}, Down: true}}, new(0.25)
+		s.Incidents, s.Health = []sim.Incident{{From: 0.5, Servers: []int{2}, Down: true}}, new(0.25)
 	}
 	for name, c := range map[string]struct {
 		change func(*sim.System)
@@ -138,7 +138,7 @@ func TestAKeptViewTellsThePresentTime(t *testing.T) {
 		"own count": {change: func(s *sim.System) { s.View.Dispatchers = 1 }, want: plain},
 		"station":   {change: func(s *sim.System) { s.Discipline = sim.SJF }, want: plain},
 		"general":   {change: func(s *sim.System) { s.Client = &sim.Client{} }, want: plain},
-		"stand-in":  {change: down, want: plain},
+		"stand-in":  {change: down, want: calls{"changed": {2}, "finished": {4, 6}}}, // it catches up before a pick
 		"delay":     {change: func(s *sim.System) { s.Delay = dist.Deterministic{Mean: 0.25} }, want: calls{"changed": {1, 2, 4.5, 6.5}, "finished": {4.5, 6.5}}},
 		"timeout": {change: func(s *sim.System) {
 			s.View.Dispatchers, s.Client = 1, &sim.Client{Timeout: dist.Deterministic{Mean: 3.5}}
@@ -147,10 +147,10 @@ func TestAKeptViewTellsThePresentTime(t *testing.T) {
 		"holder": {change: func(*sim.System) {}, as: func(w *clockWatcher) policy.Picker { return clockHolder{w} },
 			want: calls{"changed": {1, 4, 4, 6}, "finished": {4, 6}, "asked": {2, 4}}},
 		"excluder": {change: down, as: func(w *clockWatcher) policy.Picker { return clockExcluder{w} },
-			want: calls{"changed": {1, 2, 4, 6}, "finished": {4, 6}, "use": {0.75}}},
+			want: calls{"changed": {1, 2, 4, 6}, "finished": {4, 6}, "use": {1}}},
 	} {
 		got := calls{}
-		sys := simtest.Farm(2, 0, maker(func(policy.Farm) policy.Picker {
+		sys := simtest.Farm(3, 0, maker(func(policy.Farm) policy.Picker {
 			w := &clockWatcher{times: got}
 			if c.as != nil {
 				return c.as(w)

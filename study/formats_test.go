@@ -82,7 +82,8 @@ func TestFormatVersion1(t *testing.T) {
 	for i := 0; i < len(shares); i += 2 {
 		assert.InDelta(t, 1, shares[i].Value+shares[i+1].Value, 1e-9)
 	}
-	assert.Len(t, replications.Rows, len(simulated)+len(busy)+len(shares))
+	messages := replications.Rows.Where(func(r result.Row) bool { return r.Metric == result.Messages && r.Value > 0 })
+	assert.Len(t, replications.Rows, len(simulated)+len(busy)+len(shares)+len(messages))
 }
 
 // So must the keys and fields that were added to version 1 after the first release.

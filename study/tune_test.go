@@ -82,7 +82,7 @@ func TestTuneFindsTheBestOfThePapersOrders(t *testing.T) {
 	assert.Less(t, len(res.Tuning.Candidates), 35, "of 70, once theory has ruled out the rest")
 	assert.Equal(t, result.Simulation, res.Tuning.Method, "the best's loss is too rare for the limit")
 	given := tunedRow(t, res, "given", result.Simulation)
-	assert.InDelta(t, 9.6e-3, given.Value, 4*given.StdErr.Value)
+	assert.InDelta(t, 1.03e-2, given.Value, simtest.Noise(res, given), "by 200 replications on each of two engines")
 
 	again, err := study.Solve(t.Context(), sweepToTune(t, string(res.Scenario)), study.Options{})
 	require.NoError(t, err)

@@ -1,7 +1,5 @@
 package heap
 
-import "math"
-
 // Times is a heap of bare times, the earliest at index 0.
 type Times []float64
 
@@ -15,20 +13,14 @@ func (h *Times) Push(t float64) {
 	times[i], *h = t, times
 }
 
-// Pop takes out the earliest time, and returns it. The hole sinks to the bottom, which takes no branch
-// that can be mispredicted, and the last time rises from there, which is seldom far.
+// Pop takes out the earliest time, and returns it.
 func (h *Times) Pop() float64 {
 	times := *h
-	first, last, hole := times[0], len(times)-1, 0
-	for child := 1; child < last; child = 2*hole + 1 {
-		child += int(math.Float64bits(times[child+1]-times[child]) >> 63)
-		times[hole], hole = times[child], child
+	first, last := times[0], len(times)-1
+	*h = times[:last]
+	if last > 0 {
+		h.ReplaceFirst(times[last])
 	}
-	t := times[last]
-	for ; hole > 0 && t < times[(hole-1)/2]; hole = (hole - 1) / 2 {
-		times[hole] = times[(hole-1)/2]
-	}
-	times[hole], *h = t, times[:last]
 	return first
 }
 

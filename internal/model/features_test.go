@@ -43,8 +43,8 @@ func TestWhatOvertakesAndWhatIsOpen(t *testing.T) {
 	}
 	assert.ElementsMatch(t, Features{
 		Pool, Overhead, Pieces, Sharing, ByPriority, Preempting, Smallest, LeastLeft, LeastDone, OwnOrder, Throughput, Delay, Timeouts, Cancelling, Retrying,
-		Closed, Waiting,
+		Closed, Waiting, Newest, Scaling, Calling, Acting,
 	}, all.Beyond(inOrder))
 	assert.Empty(t, all.Beyond(scaled))
-	assert.ElementsMatch(t, Features{Closed}, all.Beyond(Open), "name here each feature that makes a system react")
+	assert.ElementsMatch(t, Features{Closed, Weightless, Shedding, Caching, Scaling, Calling}, all.Beyond(Open), "name here each feature that makes a system react")
 }

@@ -16,7 +16,7 @@ const mostDetails = 8
 
 // choiceKey matches the keys that say how a farm is run. Any other, such as the load or the
 // number of servers, is a condition: it makes the task easier or harder, and has no best value.
-var choiceKey = regexp.MustCompile(`^(policy|view|discipline|client|health|eject|balancer|max_wait|buffer|arrivals\.spill|classes\.\d+\.priority|servers\.\d+\.(buffer|weight))(\.|$)`)
+var choiceKey = regexp.MustCompile(`^(policy|view|discipline|autoscale|client|health|eject|balancer|max_wait|buffer|arrivals\.spill|classes\.\d+\.priority|servers\.\d+\.(buffer|weight))(\.|$)`)
 
 // split returns a case's choices, and its conditions.
 func split(c result.Case) (choices, conditions result.Case) {

@@ -22,6 +22,7 @@ var metrics = map[result.Metric]string{
 	result.Attempts:      "attempts per job",
 	result.TimeShare:     "share of the response",
 	result.Messages:      "messages per job",
+	result.Servers:       "number of servers",
 	result.Hits:          "cache hits",
 	result.Slowdown:      "mean slowdown",
 	result.Relaxation:    "relaxation time",

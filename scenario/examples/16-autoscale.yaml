@@ -10,5 +10,5 @@ arrivals:
 policy: {kind: jsq}
 autoscale: {target: 0.7, min: 2, max: 30, startup: 60s}
 transient: {until: 24h, every: 10m}
-measure: {window: 30m}
-run: {replications: 10}
+measure: {window: 1h}
+run: {replications: 20}

@@ -210,12 +210,12 @@ func Draw(key string, dst []float64, law dist.Distribution, rand *dist.Stream) {
 }
 
 func (s *source) refill() {
-	if s.Poll != nil {
-		s.Check(min(s.times[Block-1], s.offered))
-	}
 	if s.m.Arrivals.Users != nil {
 		s.Offer(s.offered)
 		return
+	}
+	if s.Poll != nil {
+		s.Check(s.times[Block-1])
 	}
 	if s.gaps == nil {
 		n := copy(s.times[:], s.traceTimes)

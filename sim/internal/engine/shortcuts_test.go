@@ -130,7 +130,7 @@ func TestThePlainLoopIsTheGeneralOne(t *testing.T) {
 			require.NoError(rt, err)
 			r, got := measure(t, m, Event, false)
 			_, want := measure(t, m, Event, true)
-			if !tiesMatter(m) {
+			if !tiesMatter(m) && !m.Features.Has(model.Acting) {
 				require.Equal(rt, "plainLoop", inside(r).Type().Name())
 			}
 			sameSummaries(rt, want, got)

@@ -13,19 +13,25 @@ type users struct {
 	*tier
 	thinks   *core.Draws // nil if they take no time
 	thinking heap.Times  // until when
-	left     int         // the jobs still to send
-	waiting  int
+	// Exponential thoughts have no memory, so of those it is enough to know how many there are, and when the first ends.
+	memoryless bool
+	musing     int
+	firstDone  float64
+
+	left    int // the jobs still to send
+	waiting int
 }
 
 func newUsers(t *tier) *users {
 	stated := t.Model.Arrivals.Users
-	u := &users{tier: t, left: math.MaxInt}
+	u := &users{tier: t, left: math.MaxInt, firstDone: math.Inf(1)}
 	if trace := t.Model.Arrivals.Trace; trace != nil {
 		u.left = len(trace.Times)
 	}
 	rand := t.Stream(dist.Thinks)
 	if stated.Think != nil {
 		u.thinks = &core.Draws{Key: "arrivals.users.think", Law: stated.Think, Rand: rand}
+		u.memoryless = dist.IsExponential(stated.Think)
 	}
 	for range stated.Count {
 		u.thinking.Push(rand.Float64() * u.think())
@@ -42,16 +48,25 @@ func (u *users) think() float64 {
 }
 
 func (u *users) offerNext() {
-	if u.left == 0 || len(u.thinking) == 0 {
+	switch {
+	case u.left == 0:
 		u.Source.Offer(math.Inf(1))
-	} else {
-		u.Source.Offer(u.thinking[0])
+	case len(u.thinking) > 0:
+		u.Source.Offer(min(u.thinking[0], u.firstDone))
+	default:
+		u.Source.Offer(u.firstDone)
 	}
 }
 
 // arrive sends the job of a user who has done thinking.
 func (u *users) arrive(now float64) {
-	u.thinking.Pop()
+	if now < u.firstDone {
+		u.thinking.Pop()
+	} else if u.musing--; u.musing > 0 {
+		u.firstDone = now + u.think()/float64(u.musing)
+	} else {
+		u.firstDone = math.Inf(1)
+	}
 	u.left--
 	u.waiting++
 	u.offerNext()
@@ -60,7 +75,11 @@ func (u *users) arrive(now float64) {
 
 func (u *users) ended(_ int32, _ outcome, now float64) {
 	u.waiting--
-	u.thinking.Push(now + u.think())
+	if until := now + u.think(); u.memoryless {
+		u.musing, u.firstDone = u.musing+1, min(u.firstDone, until)
+	} else {
+		u.thinking.Push(until)
+	}
 	u.offerNext()
 }
 
