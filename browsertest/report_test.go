@@ -9,6 +9,7 @@ import (
 
 	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -124,6 +125,17 @@ func TestInABrowser(t *testing.T) {
 		assert.Regexp(t, `(?s)policy b.*9\.5`, b.tip(t))
 		b.do(t, chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, 1, 1))
 		assert.Empty(t, b.tip(t))
+	})
+
+	t.Run("keyboard", func(t *testing.T) {
+		b.open(t, threeCases("policy"), report.Options{Figure: chart.Figure{Panels: []chart.Panel{{Series: []chart.Series{
+			{Name: "simulation", Style: chart.Marks, Points: []chart.Point{{X: 1, Y: 1}, {X: 2, Y: 5}}},
+			{Name: "theory", Style: chart.Line, Points: []chart.Point{{X: 1, Y: 2}, {X: 2, Y: 9}}},
+		}}}}}, desktop)
+		b.do(t, chromedp.KeyEvent(kb.Tab), chromedp.KeyEvent(kb.ArrowRight), chromedp.KeyEvent(kb.ArrowRight))
+		assert.Regexp(t, `(?s)simulation: 5.*theory: 9`, b.tip(t))
+		b.do(t, chromedp.KeyEvent(kb.ArrowDown))
+		assert.Regexp(t, `(?s)theory: 9.*simulation: 5`, b.tip(t))
 	})
 
 	t.Run("a bar answers along its whole length", func(t *testing.T) {

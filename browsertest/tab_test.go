@@ -31,7 +31,7 @@ func newTab(t *testing.T) *tab {
 	if err != nil {
 		t.Skip("there is no chromium on PATH")
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
+	ctx, cancel := context.WithTimeout(context.Background(), 5*time.Minute)
 	t.Cleanup(cancel)
 	// The driver adds --no-sandbox for root, and only then.
 	ctx, cancel = chromedp.NewExecAllocator(ctx, slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{

@@ -12,17 +12,25 @@ func white() color.Color { return gray(255) }
 
 func gray(level uint8) color.Color { return color.RGBA{level, level, level, 255} }
 
+// colors is the size of the palette. Series beyond it differ in shade, mark and width too.
+const colors = 8
+
+func (s Series) round() uint { return uint(s.Color) / colors }
+
 // ink returns the series' colour, mixed with a share of white.
 func (s Series) ink(pale float64) color.Color {
-	palette := [][3]float64{{0, 114, 178}, {213, 94, 0}, {0, 158, 115}, {204, 121, 167}, {0, 0, 0}, {230, 159, 0}, {86, 180, 233}, {130, 130, 130}}
-	c := palette[uint(s.Color)%uint(len(palette))]
+	palette := [colors][3]float64{{0, 114, 178}, {213, 94, 0}, {0, 158, 115}, {204, 121, 167}, {0, 0, 0}, {230, 159, 0}, {86, 180, 233}, {130, 130, 130}}
+	c := palette[uint(s.Color)%colors]
+	for i := range c { // in turn as they are, darker, and lighter
+		c[i] = []float64{c[i], 0.6*c[i] + 25, 0.55*c[i] + 105}[s.round()%3]
+	}
 	mix := func(x float64) uint8 { return uint8(x + pale*(255-x)) }
 	return color.RGBA{mix(c[0]), mix(c[1]), mix(c[2]), 255}
 }
 
 func (s Series) mark() draw.GlyphStyle {
 	shapes := []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.SquareGlyph{}, draw.RingGlyph{}, draw.TriangleGlyph{}, draw.CrossGlyph{}, draw.PlusGlyph{}}
-	return draw.GlyphStyle{Color: s.ink(0), Radius: 2.4, Shape: shapes[uint(s.Color)%uint(len(shapes))]}
+	return draw.GlyphStyle{Color: s.ink(0), Radius: 2.4, Shape: shapes[(uint(s.Color)+3*s.round())%uint(len(shapes))]}
 }
 
 func (s Series) pen() draw.LineStyle {
@@ -39,6 +47,7 @@ func (s Series) pen() draw.LineStyle {
 		pen.Width = 0.8
 	default:
 	}
+	pen.Width *= vg.Length(1 + s.round()%3)
 	return pen
 }
 

@@ -24,15 +24,16 @@ type spot struct {
 	heading string // two lines: the place, and the figure
 	values  []string
 	series  int
+	color   int
 	style   Style
 	strokes []vg.Point // the far ends of the lines that belong to it: whiskers, and half the way to each neighbour
 	slot    []vg.Point // on an axis of names, the two edges of its name's place
 }
 
-// circle returns the spot as an element. Beside data-values it has data-series, data-mark
+// circle returns the spot as an element. Beside data-values it has data-series, data-color, data-mark
 // if it is drawn as one, data-strokes, and for a slot its range as data-x or data-y.
 func (s spot) circle(height vg.Length) string {
-	more := fmt.Sprintf(`data-series="%d"`, s.series)
+	more := fmt.Sprintf(`data-series="%d" data-color="%d"`, s.series, s.color)
 	if s.style == Marks || s.style == Joined {
 		more += " data-mark"
 	}
@@ -87,7 +88,7 @@ func (a *annotated) add(area vg.Rectangle, s Series, places []placed, place func
 		last = at
 		one := spot{
 			at: at, heading: visible.Text(p.X.describe(point.X)) + "\n" + visible.Text(p.Y.Label),
-			values: []string{visible.Text(point.describe(name))}, series: a.series, style: s.Style, strokes: strokesOf(s.Style, places, i),
+			values: []string{visible.Text(point.describe(name))}, series: a.series, color: s.Color, style: s.Style, strokes: strokesOf(s.Style, places, i),
 		}
 		if p.X.Names != nil {
 			x := math.Round(point.X)

@@ -1,6 +1,3 @@
-// Package exact has the theory that is exact for a finite number of servers:
-// balanced fairness in a [Pool], the Markov chain of a small [Farm], and the
-// single queues that random routing makes.
 package exact
 
 import (

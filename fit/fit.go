@@ -1,10 +1,3 @@
-// Package fit finds the farm behind an access log, and says whether to believe it.
-//
-// A logged latency is a wait and a size, and a [Model] of a server says which part is which.
-// Under a wrong model the sizes keep some wait or lose some work, so they are more spread out,
-// and less likely. [Find] keeps every model that is about as likely as the best.
-//
-// The package simulates nothing. Package study replays a log on the farm that it finds.
 package fit
 
 import (

@@ -1,13 +1,3 @@
-// Package fluid has the theory of large farms: the limit as the number of servers
-// N grows, the 1/N term of the mean, and the normal fluctuations of one run.
-//
-// A [Model] is a drift and a noise matrix, or is made from a list of jumps by
-// [FromJumps]. Any model gets its ODE, fixed points, covariance, 1/N term and
-// diffusion paths from the same code. A [Farm] builds the model of a built-in
-// policy, chooses how many levels to keep, and reports in terms of queues.
-//
-// The tail at level n is the share of servers with at least n jobs, those in
-// service included.
 package fluid
 
 import (

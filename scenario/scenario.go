@@ -1,7 +1,3 @@
-// Package scenario reads scenario files, and the traces that they name, into
-// systems to simulate. It also has the built-in scenarios.
-//
-// A scenario is YAML or JSON. An error about it gives the key's path and its line.
 package scenario
 
 import (

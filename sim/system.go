@@ -1,12 +1,3 @@
-// Package sim simulates load balancing over a farm of servers, and estimates how
-// it performs, with 95% intervals.
-//
-// Describe the farm and the question in a [System], and call [Run]. A queue's
-// length always counts the job in service, and the tail at level n is the share
-// of servers with at least n jobs.
-//
-// The same system, options, build and kind of machine give the same result,
-// whatever the number of workers.
 package sim
 
 import "github.com/lbsim/lbsim/system"

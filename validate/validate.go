@@ -1,14 +1,3 @@
-// Package validate picks the theory that covers a system, holds a simulation
-// against it, and gives a verdict.
-//
-// A simulated figure is compared with the best reference there is: exact, else
-// refined2, else refined, else fluid. It may be off by that reference's own error at this number
-// of servers, plus noise. The verdict is
-//
-//   - fail, if some figure is further off than that;
-//   - pass, if none is, and an error of [Options.Tolerance] in the mean queue (for
-//     a pool or one central line, the mean response) would have been seen;
-//   - inconclusive otherwise, with what to change.
 package validate
 
 import (

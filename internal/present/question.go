@@ -112,12 +112,18 @@ func factsOf(scenario object) (facts []Fact) {
 		if plain || slices.Contains([]string{"name", "version", "$schema", "run", "measure", "sweep"}, section.Key) {
 			continue
 		}
-		if rest := unswept(section.Key, section.Value, sweep); rest != nil {
-			facts = append(facts, Fact{words.Key(section.Key), listInWords(rest)})
+		switch rest := unswept(section.Key, section.Value, sweep); {
+		case rest == nil:
+		case section.Key == "services":
+			for _, service := range objectOf(rest) {
+				facts = append(facts, Fact{"service " + service.Key, inWords(service.Value)})
+			}
+		default:
+			facts = append(facts, Fact{words.Section(section.Key), listInWords(rest)})
 		}
 	}
 	for _, s := range sweep {
-		facts = append(facts, Fact{words.Key(s.Key) + ", in turn", listInWords(s.Value)})
+		facts = append(facts, Fact{words.Section(s.Key) + ", in turn", listInWords(s.Value)})
 	}
 	for i, f := range facts {
 		facts[i] = Fact{visible.Text(f.Name), visible.Text(f.Value)}

@@ -4,9 +4,12 @@ package words
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/lbsim/lbsim/result"
@@ -86,11 +89,26 @@ func Varied(name string, value float64) (string, string) {
 	return name, fmt.Sprint(value)
 }
 
+// keyNames are the keys that would not be plain as they stand.
+var keyNames = map[string]string{
+	"size": "job size", "arrivals": "traffic", "view": "balancer's view", "transient": "period", "delay": "network delay",
+	"eject": "ejection", "max_wait": "longest wait", "health": "health check after", "autoscale": "autoscaling", "params": "parameters",
+}
+
+// Section is [Key] for a key that stands as a label of its own.
+func Section(path string) string { return cmp.Or(keyNames[path], Key(path)) }
+
+var stepPath = regexp.MustCompile(`\bcalls\.(\d+)`)
+
 // Key returns a key path in words: "arrivals.load" is "load", and "client.timeout" is "client timeout".
 func Key(path string) string {
-	for _, prefix := range []string{"arrivals.trace.", "arrivals.", "policy.", "params.", "run.", "plan."} {
+	for _, prefix := range []string{"arrivals.trace.", "arrivals.", "policy.", "params.", "run.", "plan.", "services."} {
 		path = strings.TrimPrefix(path, prefix)
 	}
+	path = stepPath.ReplaceAllStringFunc(path, func(step string) string {
+		number, _ := strconv.Atoi(strings.TrimPrefix(step, "calls.")) // it is digits
+		return fmt.Sprint("step ", number+1)
+	})
 	return strings.NewReplacer(".", " ", "_", " ").Replace(path)
 }
 

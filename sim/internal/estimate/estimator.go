@@ -1,4 +1,3 @@
-// Package estimate turns the summaries of replications into rows with intervals.
 package estimate
 
 import (

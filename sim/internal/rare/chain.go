@@ -1,11 +1,3 @@
-// Package rare estimates a loss that is too rare to count, by splitting on the chain
-// of the numbers of servers with each length.
-//
-// Every state has a weight, which is 1 in the common states and falls on the way to a
-// loss. One ordinary path is simulated. Wherever it could leave the common states it
-// sends out walkers, which branch so that each always has the weight of its state, and
-// which end when they are back. Any weights give an unbiased sum of losses; those
-// that a pilot learns give it a small variance.
 package rare
 
 import (

@@ -1,5 +1,3 @@
-// Package tune finds the values of a scenario's keys, or the rising costs of its
-// clusters, that make one figure least while some targets are met.
 package tune
 
 import (
