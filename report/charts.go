@@ -22,7 +22,7 @@ func (p *page) addCharts(f chart.Figure) error {
 		}
 		panels = append(panels, p.thinned(panel))
 	}
-	f.Panels = panels
+	f.Panels, p.Stacked = panels, f.Columns == 1
 	var svg strings.Builder
 	if err := f.WriteInline(&svg); err != nil {
 		return err

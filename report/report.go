@@ -68,6 +68,7 @@ type page struct {
 	Verdict                 result.Verdict // which gives the answer its colour
 	Headline                string
 	Details, LeftOut, Notes []string
+	Stacked                 bool // the charts share their axis of time
 	Graph                   *graph
 	Charts                  template.HTML
 	Tables, Unfolded        []table
