@@ -61,6 +61,7 @@ linters:
           allow:
             - $gostd
             - gonum.org/v1/gonum
+            - golang.org/x/sys/cpu
             - github.com/lbsim/lbsim
           deny:
             - {pkg: github.com/lbsim/lbsim/scenario, desc: it brings a YAML library}

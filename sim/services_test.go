@@ -100,6 +100,10 @@ func drawService(t *rapid.T, number, count int, troubled bool) sim.Service {
 	if maybe(t, "scales") {
 		s.Autoscale = &sim.Autoscale{Scaler: policy.HPA{Target: 0.3, Hold: 2}, Max: 6, Every: 1, Startup: 0.5}
 	}
+	if troubled && rapid.IntRange(0, 4).Draw(t, "pieces") == 0 {
+		s.Policy, s.Delay, s.Autoscale = policy.RRK{L: 3, K: 2, Hedge: 0.3}, nil, nil
+		return s
+	}
 	if troubled && maybe(t, "client") {
 		s.Client = &sim.Client{Timeout: dist.Exponential{Mean: 1}, Cancel: maybe(t, "cancel"), Retries: 1, Elsewhere: true}
 		s.Eject = &sim.Eject{Failures: 2, Time: 1}

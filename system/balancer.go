@@ -15,7 +15,7 @@ func NGINX() Balancer {
 	return Balancer{Client: &Client{Elsewhere: true, TriesAll: true}, Eject: &eject, Outliers: eject}
 }
 
-// HAProxy, with option redispatch, retries three times on other servers. Only health checks leave a server out.
+// HAProxy retries three times on other servers, given option redispatch. Only health checks leave a server out.
 func HAProxy() Balancer {
 	return Balancer{Client: &Client{Elsewhere: true, Retries: 3}, Outliers: Envoy().Outliers}
 }

@@ -36,13 +36,13 @@ func TestNetworksOfProductForm(t *testing.T) {
 	sys.Arrivals = sim.Arrivals{Rate: 6}
 	sys.Services[0].Clusters, sys.Services[0].Delay = []sim.Cluster{{Servers: 2, Slots: 2}, {Servers: 1, Speed: 0.5}}, dist.Deterministic{Mean: 0.1}
 	sys.Services[0].Calls, sys.Services[0].NonBlocking = []sim.Call{{To: "c", Chance: 0.1}, {Wait: dist.Deterministic{Mean: 0.3}}}, true
-	validate.Require(t, sys, validate.Options{Sim: sim.Options{Replications: 20, Warmup: 50, Length: 2000}})
+	validate.Require(t, sys, validate.Options{})
 }
 
 func TestAnyOtherNetworkHasItsFlowsChecked(t *testing.T) {
 	sys := centralServer()
 	sys.NonBlocking, sys.Calls[0].Fanout = false, 2
-	res, err := validate.Run(t.Context(), sys, validate.Options{Sim: sim.Options{Replications: 20, Warmup: 50, Length: 1000}})
+	res, err := validate.Run(t.Context(), sys, validate.Options{})
 	require.NoError(t, err)
 	assert.Equal(t, result.Inconclusive, res.Verdict)
 	assert.Len(t, res.Checks, 8, "a rate and a queue for each farm")

@@ -49,7 +49,7 @@ const (
 	Elsewhere    Feature = "client.elsewhere"
 	Subsets      Feature = "view.subset"
 	OwnSent      Feature = "view.own"
-	Weightless   Feature = "weight of 0"
+	Weightless   Feature = "servers with a weight of 0"
 	Shedding     Feature = "max_wait"
 	Caching      Feature = "cache"
 	Marked       Feature = "marks"

@@ -34,7 +34,7 @@ type wordVector [4][4]uint64
 type vectorLevel struct {
 	tail vector
 	// start is the tail when the assembler was called, and sum adds it up before each tick since, modulo 2¹⁶.
-	start, sum vector
+	start, sum vector //nolint:unused // the assembler uses sum
 	// joins counts the jobs that raised the tail in this stretch, and total is the tail's sum over it.
 	joins vector
 	total [2][8]int32 // lane i is at [i/4%2][i/8*4+i%4]

@@ -86,6 +86,10 @@ func (t *tier) reply(id int32, now float64) {
 	t.ChangeOwn(server, j.Sender, -1, now)
 	t.wakeLine(j.Sender, now)
 	t.hearOf(j.Sender, server, p.stage != refused, now)
+	if p.stage == refused && t.Model.Splits {
+		t.loseIfHopeless(p.job, now)
+		return
+	}
 	if p.stage == refused {
 		j.first = 0
 		t.pieces.Release(id)

@@ -79,6 +79,21 @@ func (t *tier) sendHeld(id int32, now float64) {
 			t.travel(next, 0, now)
 		}
 	}
+	t.loseIfHopeless(id, now)
+}
+
+// loseIfHopeless ends a job of which so many pieces have failed in their calls that too few are left.
+func (t *tier) loseIfHopeless(id int32, now float64) {
+	j, left := &t.jobs.Items[id], int32(0)
+	for next := j.first; next != 0; next = t.pieces.Items[next].sibling {
+		if p := &t.pieces.Items[next]; p.atServer() || p.stage == heldBack && j.timer != 0 {
+			left++
+		}
+	}
+	if left < j.need {
+		t.cancelPieces(id, now)
+		t.end(id, outcome{server: noServer}, now)
+	}
 }
 
 // pieceDone ends a job once enough of its pieces are back.
