@@ -49,7 +49,13 @@ func (c *Clock) Time(area float64) float64 {
 	if c.c1 == 0 && c.c2 == 0 {
 		return min(c.start+(area-c.before)/c.c0, c.end)
 	}
-	// Newton's method, kept inside a bracket for panels where the factor touches 0.
+	// Newton's method mostly needs one step from the first terms of the inverse's series.
+	u := target / c.c0
+	u -= u * u * (c.c1/2 + u*(c.c2/3-c.c1*c.c1/(2*c.c0))) / c.c0
+	if step := (c.partial(u) - target) / (c.c0 + u*(c.c1+u*c.c2)); math.Abs(step) < 1e-7 && u > 0 && u < 1 && c.c0 > math.Abs(c.c1)+math.Abs(c.c2) {
+		return c.start + min(max(u-step, 0), 1)*width
+	}
+	// Otherwise it is kept inside a bracket, for panels where the factor touches 0.
 	u, low, high := (area-c.before)/c.area, 0.0, 1.0
 	for range 60 {
 		miss := c.partial(u) - target

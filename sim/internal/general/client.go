@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/lbsim/lbsim/dist"
-	"github.com/lbsim/lbsim/internal/lists"
 	"github.com/lbsim/lbsim/internal/model"
 	"github.com/lbsim/lbsim/sim/internal/agenda"
 	"github.com/lbsim/lbsim/sim/internal/core"
@@ -21,8 +20,8 @@ type client struct {
 	system.Client
 	timeouts   *core.Draws // nil without
 	backoffs   *dist.Stream
-	retrySizes *dist.Stream
-	tokens     []float64 // by dispatcher
+	retrySizes []core.Draws // by class, if those have sizes of their own
+	tokens     []float64    // by dispatcher
 	collapseAt float64
 }
 
@@ -32,7 +31,14 @@ func newClient(c *core.Core, dispatchers int) *client {
 		cl.timeouts = &core.Draws{Key: "client.timeout", Law: cl.Timeout, Rand: c.Stream(dist.Timeouts)}
 	}
 	if cl.Retries > 0 {
-		cl.backoffs, cl.retrySizes = c.Stream(dist.Backoffs), c.Stream(dist.RetrySizes)
+		m, rand := c.Model, c.Stream(dist.RetrySizes)
+		cl.backoffs, cl.retrySizes = c.Stream(dist.Backoffs), []core.Draws{{Key: "size", Law: m.Law, Rand: rand}}
+		if m.ClassSized {
+			cl.retrySizes = slices.Repeat(cl.retrySizes, len(m.Classes))
+			for class := range cl.retrySizes {
+				cl.retrySizes[class].Law = m.ClassLaw(class)
+			}
+		}
 	}
 	return cl
 }
@@ -75,20 +81,15 @@ func (t *tier) fail(id int32, server int, now float64) {
 		t.timers.Cancel(j.timer, id)
 	}
 	j.timer = 0
-	wait := math.Ldexp(t.client.Backoff, int(j.attempts)-1) * t.client.backoffs.Float64()
-	t.timers.Set(agenda.RetryDue, now+wait, id)
+	if t.client.Backoff > 0 {
+		now += math.Ldexp(t.client.Backoff, int(j.attempts)-1) * t.client.backoffs.Float64()
+	}
+	t.timers.Set(agenda.RetryDue, now, id)
 }
 
 func (t *tier) retry(id int32, now float64) {
-	m, j := t.Model, &t.jobs.Items[id]
-	if !m.TraceSized() {
-		law := m.Law
-		if m.ClassSized {
-			law = m.ClassLaw(int(j.Class))
-		}
-		t.sizes = lists.Extend(t.sizes, 1)
-		core.Draw("size", t.sizes[:1], law, t.client.retrySizes)
-		j.size = t.sizes[0]
+	if j, sizes := &t.jobs.Items[id], t.client.retrySizes; !t.Model.TraceSized() {
+		j.size = sizes[min(int(j.Class), len(sizes)-1)].Next()
 	}
 	t.RefreshView(now)
 	way := t.newCourse()
