@@ -44,7 +44,10 @@ func (m *Model) SnapshotTimes() (times []float64) {
 	if m.Transient != nil {
 		return m.Transient.At
 	}
-	for i := 0; m.hasScaler() && i < m.Windows()-1; i++ {
+	if !m.hasScaler() {
+		return nil
+	}
+	for i := range m.Windows() - 1 {
 		if first, _ := m.TraceSpan(); m.WindowEnd(i) > first {
 			times = append(times, m.WindowEnd(i))
 		}
