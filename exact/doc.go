@@ -15,7 +15,7 @@
 //
 // # Integrals over the sizes
 //
-// A class's figure is the mean of these over its own sizes. That integral needs only their survival
+// A class's figure is a mean over its own sizes. That integral needs only their survival
 // function, P(X > x):
 //
 //  1. The sizes are cut into cells, out to where x·P(X > x) is 10⁻¹³ of the mean. Over a cell, the size
@@ -41,8 +41,8 @@
 //
 // # The work of a pool
 //
-// One pass back through the recursion gives that derivative for all classes. ψ underflows in large pools,
-// so it is kept as a logarithm or scaled.
+// One pass back through the recursion gives the mean jobs of all classes. ψ underflows in large pools,
+// so it is kept as a logarithm or scaled. By the kind of the classes, the steps are:
 //
 //   - Any: 2^N
 //   - Random: N, or the product of the cluster sizes

@@ -9,6 +9,8 @@
 // The tail at level n is the share of servers with at least n jobs, those in
 // service included.
 //
+// The equations, and the symbols below, are in docs/background/models.md.
+//
 // # Coordinates of your own
 //
 // A fluid model can hold more than the tails, such as tokens or jobs at a dispatcher, counted per server.
@@ -35,7 +37,7 @@
 //
 // # Several equilibria
 //
-// Several equilibria. A cost that is not monotone can have several, and the ODE from empty can rest on an
+// A cost that is not monotone can have several, and the ODE from empty can rest on an
 // unstable one, a saddle. lbsim accepts a fixed point only if Newton's method has converged and it is
 // stable: the eigenvalues of the drift's Jacobian lie left of zero. It restarts from nudged and from full
 // states, and warns if they end apart.
@@ -76,7 +78,7 @@
 //
 // # Least work
 //
-// fluid.LeastWork solves it by the trapezoid rule, and halves the step until two of Richardson's
+// [LeastWork] solves its equation by the trapezoid rule, and halves the step until two of Richardson's
 // extrapolations agree to 10⁻⁶, or the grid has 32,768 cells. The grid ends by 1,024 mean sizes, and the
 // tail beyond is continued as a power. An estimated error above 0.1% of the mean response is refused.
 package fluid

@@ -11,15 +11,15 @@
 //
 // # Tables as people save them
 //
-// Marks. The mark in 1.234 or 1,234 could part thousands. Such a number is read as a decimal or refused, by
-// what the other numbers in the columns that are read show:
+// The mark in 1.234 or 1,234 could part thousands. Such a number is read as a decimal or refused, by
+// what the other numbers in the columns that are read show. For 1.234, and then for 1,234, if they have:
 //
 //   - a decimal point, as in 0.5: decimal; refused
 //   - a decimal comma, as in 0,5: refused; decimal
 //   - neither, and semicolons part the cells: refused; decimal
 //   - neither, in any other file: decimal; refused
 //
-// Quotes. In TSV, a line that has all its cells is a row, whatever quotes it holds; a spreadsheet's quoted
+// In TSV, a line that has all its cells is a row, whatever quotes it holds; a spreadsheet's quoted
 // tabs and line breaks are read too. In CSV a quoted cell may run over lines, but the file is refused if
 // they look like rows.
 //

@@ -10,7 +10,7 @@
 //
 // # The pilot
 //
-// The pilot starts empty too, and doubles in length until its backlog has settled. Its start is over when
+// The pilot starts empty, and doubles in length until its backlog has settled. Its start is over when
 // both of these hold:
 //
 //   - MSER has cut the series. That rule drops as much of the beginning as makes the standard error of the

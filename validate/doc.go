@@ -12,7 +12,7 @@
 //
 // # What theory and simulation work out apart
 //
-// Where both sides need the same figure, each works it out its own way:
+// Where both sides need the same figure, each works it out its own way. In the order simulator, fluid, exact:
 //
 //   - the time of a job behind x others: Poisson terms, summed from the first; Poisson weights, outwards
 //     from the likeliest and then scaled; the incomplete gamma function
@@ -23,7 +23,7 @@
 //   - the overloaded servers of a pool: flow along shortest paths; pushing and relabelling
 //
 // The tests in internal/layout check the whole import graph. They also halve the service rate in each of
-// the three codes of the first row in turn. An error in the simulator's or in exact's makes validate fail.
+// the three codes of the first item in turn. An error in the simulator's or in exact's makes validate fail.
 // One in fluid's shows against the exact figure, since validate does not judge the limit's percentiles.
 //
 // # The noise

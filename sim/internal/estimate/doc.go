@@ -2,6 +2,8 @@
 //
 // # Control variates
 //
+// Each input is a sum over the measured window:
+//
 //   - arrivals: The jobs that came, against the gaps that they took
 //   - work: The sizes. The occupancy engine has none, and counts departures against the integral of their
 //     rate.
