@@ -34,13 +34,13 @@ const (
 // Stream is a source of random numbers. Make one with [NewStream] or
 // [FromSource]. It implements [rand.Source], and is not safe for concurrent use.
 //
-// The words come in turn from four generators of the kind xoshiro256++ (Blackman and Vigna,
-// "Scrambled Linear Pseudorandom Number Generators"), so that a vector can make four at
-// once. They are made in blocks, and a caller's own source costs no test per word.
+// The generator is xoshiro256++ (Blackman and Vigna, "Scrambled Linear
+// Pseudorandom Number Generators"). Words are made in blocks: the state stays in
+// registers for a whole block, and a caller's own source costs no test per word.
 type Stream struct {
 	unread int
 	block  [128]uint64
-	state  [4][4]uint64 // by word of the state, and generator
+	state  [4]uint64
 	source rand.Source
 }
 
@@ -54,9 +54,7 @@ func NewStream(seed uint64, replication int, purpose Purpose) *Stream {
 	cipher := rand.NewChaCha8(name)
 	s := new(Stream)
 	for i := range s.state {
-		for g := range s.state[i] {
-			s.state[i][g] = cipher.Uint64()
-		}
+		s.state[i] = cipher.Uint64()
 	}
 	return s
 }
@@ -95,25 +93,18 @@ func (s *Stream) refill() {
 		}
 		return
 	}
-	fillBlock(&s.state, &s.block)
-}
-
-// fillBlockPlainly is the twin of fillBlock that needs no vectors.
-func fillBlockPlainly(state *[4][4]uint64, block *[128]uint64) {
-	for g := range 4 {
-		a, b, c, d := state[0][g], state[1][g], state[2][g], state[3][g]
-		for i := len(block) - 4 + g; i >= 0; i -= 4 {
-			block[i] = bits.RotateLeft64(a+d, 23) + a
-			t := b << 17
-			c ^= a
-			d ^= b
-			b ^= c
-			a ^= d
-			c ^= t
-			d = bits.RotateLeft64(d, 45)
-		}
-		state[0][g], state[1][g], state[2][g], state[3][g] = a, b, c, d
+	a, b, c, d := s.state[0], s.state[1], s.state[2], s.state[3]
+	for i := len(s.block) - 1; i >= 0; i-- {
+		s.block[i] = bits.RotateLeft64(a+d, 23) + a
+		t := b << 17
+		c ^= a
+		d ^= b
+		b ^= c
+		a ^= d
+		c ^= t
+		d = bits.RotateLeft64(d, 45)
 	}
+	s.state = [4]uint64{a, b, c, d}
 }
 
 // Float64 returns a uniform number in [0, 1).

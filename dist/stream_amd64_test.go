@@ -6,15 +6,7 @@ import (
 	"github.com/stretchr/testify/assert"
 )
 
-func TestVectorsMakeThePlainWordsAndIntegers(t *testing.T) {
-	s := NewStream(1, 2, Sizes)
-	state := s.state
-	var block [128]uint64
-	for range 3 {
-		s.refill()
-		fillBlockPlainly(&state, &block)
-		assert.Equal(t, block, s.block)
-	}
+func TestVectorsMakeThePlainIntegers(t *testing.T) {
 	const bound = 1<<26 - 1<<20 + 1 // of which about one word in a hundred is rejected
 	vector, plain := NewStream(1, 2, Sizes), NewStream(1, 2, Sizes)
 	many, pair := make([]int, 1000), make([]int, 2)

@@ -10,11 +10,9 @@ import (
 )
 
 func TestGeneratorIsXoshiro256PlusPlus(t *testing.T) {
-	s := &Stream{state: [4][4]uint64{{1, 1, 1, 1}, {2, 2, 2, 2}, {3, 3, 3, 3}, {4, 4, 4, 4}}}
+	s := &Stream{state: [4]uint64{1, 2, 3, 4}}
 	for _, want := range []uint64{41943041, 58720359, 3588806011781223, 3591011842654386} {
-		for range 4 {
-			assert.Equal(t, want, s.Uint64())
-		}
+		assert.Equal(t, want, s.Uint64())
 	}
 }
 
