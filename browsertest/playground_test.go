@@ -20,6 +20,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/lbsim/lbsim/internal/reporttest"
 	"github.com/lbsim/lbsim/web"
 )
 
@@ -44,7 +45,7 @@ func (b *tab) awaitText(t *testing.T, selector, text string) {
 // fill changes a field as a user would.
 func (b *tab) fill(t *testing.T, selector, value, event string) {
 	t.Helper()
-	evaluate[bool](t, b, `{const e = document.querySelector(%q); e.value = %s; e.dispatchEvent(new Event(%q))}`, selector, quoted(value), event)
+	evaluate[bool](t, b, `{const e = document.querySelector(%q); e.value = %s; e.dispatchEvent(new Event(%q))}`, selector, reporttest.Quoted(value), event)
 }
 
 func (b *tab) value(t *testing.T, selector string) string {
@@ -173,7 +174,7 @@ func TestThePlayground(t *testing.T) {
 	})
 
 	t.Run("a link is text, runs nothing, and survives a reload", func(t *testing.T) {
-		text := farm + "name: " + string(quoted(markup))
+		text := farm + "name: " + string(reporttest.Quoted(reporttest.Markup))
 		b.do(t, chromedp.Navigate("about:blank"), chromedp.Navigate(server.URL+"/#"+url.Values{"scenario": {text}, "servers": {"7"}}.Encode()))
 		for range 2 {
 			b.await(t, `document.querySelector("[name=servers]")`)

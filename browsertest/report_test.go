@@ -1,8 +1,6 @@
 package browsertest
 
 import (
-	"encoding/json"
-	"fmt"
 	"net/url"
 	"path/filepath"
 	"testing"
@@ -14,40 +12,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/chart"
+	"github.com/lbsim/lbsim/internal/reporttest"
 	"github.com/lbsim/lbsim/report"
 	"github.com/lbsim/lbsim/result"
 )
-
-// markup is a name that would end an attribute, a chart and a script, if it were not escaped.
-const markup = `"'></svg></script><img src=x onerror=f()>&lt;`
-
-func quoted(text string) json.RawMessage {
-	value, _ := json.Marshal(text) // a string always has an encoding
-	return value
-}
-
-func response(c result.Case, value float64) result.Row {
-	return result.Row{
-		Case: c, Key: result.Key{Metric: result.Response, Group: result.All}, Method: result.Simulation,
-		Value: value, Low: result.Some(value - 0.5), High: result.Some(value + 0.5),
-	}
-}
-
-// threeCases is a sweep that has a name wherever a user can put one.
-func threeCases(name string) *result.Result {
-	res := &result.Result{
-		Scenario: fmt.Appendf(nil, `{"name":%s,"servers":[{"name":%[1]s,"count":2}]}`, quoted(name)),
-		Warnings: []string{name + " warns"},
-		Notes:    []string{name + " notes"},
-	}
-	for i, value := range []float64{100, 9.5, 20} {
-		whole := response(result.Case{{Key: "policy", Value: quoted(name + " " + "abc"[i:i+1])}}, value)
-		class := whole
-		class.Group = name
-		res.Rows = append(res.Rows, whole, class)
-	}
-	return res
-}
 
 // open shows a result's page. When the test ends, the page must have had no error, and have asked for nothing but itself.
 func (b *tab) open(t *testing.T, res *result.Result, opts report.Options, screen chromedp.Action[chromedp.Void]) {
@@ -98,14 +66,14 @@ func TestInABrowser(t *testing.T) {
 	phone := chromedp.EmulateViewport(390, 800, chromedp.EmulateMobile, chromedp.EmulateTouch)
 
 	t.Run("content", func(t *testing.T) {
-		b.open(t, threeCases("policy"), report.Options{Command: []string{"lbsim", "run", "a b.json"}}, desktop)
+		b.open(t, reporttest.ThreeCases("policy"), report.Options{Command: []string{"lbsim", "run", "a b.json"}}, desktop)
 		assert.Equal(t, []string{"Answer", "Warnings", "Charts", "Tables", "Notes", "To reproduce it"}, b.texts(t, "h2"))
 		assert.Contains(t, b.texts(t, "#answer")[0], "9.5")
 		assert.Equal(t, []string{"lbsim run 'a b.json'"}, b.texts(t, "#command"))
 	})
 
 	t.Run("sort", func(t *testing.T) {
-		b.open(t, threeCases("policy"), report.Options{}, desktop)
+		b.open(t, reporttest.ThreeCases("policy"), report.Options{}, desktop)
 		const first = ".tables > div:first-child "
 		heading := chromedp.CSS(first + "th:nth-child(2) button")
 		names := func() []string { return b.texts(t, first+"td:first-child") }
@@ -118,7 +86,7 @@ func TestInABrowser(t *testing.T) {
 	})
 
 	t.Run("hover", func(t *testing.T) {
-		b.open(t, threeCases("policy"), report.Options{}, desktop)
+		b.open(t, reporttest.ThreeCases("policy"), report.Options{}, desktop)
 		x, y := b.pointAt(t, "policy b")
 		assert.Empty(t, b.tip(t))
 		b.do(t, chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, x+2, y+2))
@@ -128,7 +96,7 @@ func TestInABrowser(t *testing.T) {
 	})
 
 	t.Run("keyboard", func(t *testing.T) {
-		b.open(t, threeCases("policy"), report.Options{Figure: chart.Figure{Panels: []chart.Panel{{Series: []chart.Series{
+		b.open(t, reporttest.ThreeCases("policy"), report.Options{Figure: chart.Figure{Panels: []chart.Panel{{Series: []chart.Series{
 			{Name: "simulation", Style: chart.Marks, Points: []chart.Point{{X: 1, Y: 1}, {X: 2, Y: 5}}},
 			{Name: "theory", Style: chart.Line, Points: []chart.Point{{X: 1, Y: 2}, {X: 2, Y: 9}}},
 		}}}}}, desktop)
@@ -139,18 +107,18 @@ func TestInABrowser(t *testing.T) {
 	})
 
 	t.Run("a bar answers along its whole length", func(t *testing.T) {
-		b.open(t, threeCases("policy"), report.Options{}, desktop)
+		b.open(t, reporttest.ThreeCases("policy"), report.Options{}, desktop)
 		assert.Contains(t, b.tipBetween(t, "policy a", "policy b", 0, 1), "policy a")
 		assert.Contains(t, b.tipBetween(t, "policy b", "policy a", 0, 1), "policy b")
 	})
 
 	t.Run("and so does one on its side", func(t *testing.T) {
-		b.open(t, threeCases("a name that is too long to stand below"), report.Options{}, desktop)
+		b.open(t, reporttest.ThreeCases("a name that is too long to stand below"), report.Options{}, desktop)
 		assert.Contains(t, b.tipBetween(t, "below a", "below b", 1, 0), "below a")
 	})
 
 	t.Run("curves", func(t *testing.T) {
-		b.open(t, threeCases("policy"), report.Options{Figure: chart.Figure{Panels: []chart.Panel{{Series: []chart.Series{
+		b.open(t, reporttest.ThreeCases("policy"), report.Options{Figure: chart.Figure{Panels: []chart.Panel{{Series: []chart.Series{
 			{Name: "long", Style: chart.Joined, Points: []chart.Point{{X: 0, Y: 1}, {X: 100, Y: 1.001}}},
 			{Name: "near", Style: chart.Marks, Points: []chart.Point{{X: 30, Y: 1.5}}},
 			{Name: "twin", Style: chart.Marks, Points: []chart.Point{{X: 70, Y: 9}, {X: 70.01, Y: 9.001}}},
@@ -161,20 +129,20 @@ func TestInABrowser(t *testing.T) {
 	})
 
 	t.Run("a phone, with names that look like markup", func(t *testing.T) {
-		b.open(t, threeCases(markup), report.Options{Command: []string{markup}, Files: []report.File{{Name: markup}}}, phone)
-		x, y := b.pointAt(t, markup+" c")
+		b.open(t, reporttest.ThreeCases(reporttest.Markup), report.Options{Command: []string{reporttest.Markup}, Files: []report.File{{Name: reporttest.Markup}}}, phone)
+		x, y := b.pointAt(t, reporttest.Markup+" c")
 		b.do(t, chromedp.TapXY(x, y))
 		assert.Regexp(t, `(?s) c.*20`, b.tip(t))
-		assert.Contains(t, b.tip(t), markup)
-		assert.Equal(t, []string{markup}, b.texts(t, "h1"))
-		assert.Equal(t, []string{markup + " warns"}, b.texts(t, "#warnings li"))
+		assert.Contains(t, b.tip(t), reporttest.Markup)
+		assert.Equal(t, []string{reporttest.Markup}, b.texts(t, "h1"))
+		assert.Equal(t, []string{reporttest.Markup + " warns"}, b.texts(t, "#warnings li"))
 		assert.Empty(t, b.texts(t, "img, [onerror]"))
 		assert.Len(t, b.texts(t, "script"), 1)
 		assert.Equal(t, 390, evaluate[int](t, b, "document.documentElement.scrollWidth"))
 	})
 
 	t.Run("the policy stops another script, and this test would see it", func(t *testing.T) {
-		b.open(t, threeCases("policy"), report.Options{}, desktop)
+		b.open(t, reporttest.ThreeCases("policy"), report.Options{}, desktop)
 		assert.False(t, evaluate[bool](t, b, `{
 			document.body.append(Object.assign(document.createElement("script"), {textContent: "window.ran = true"}));
 			window.ran === true

@@ -1,7 +1,6 @@
 package report_test
 
 import (
-	"encoding/json"
 	"fmt"
 	"html"
 	"strings"
@@ -11,41 +10,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/lbsim/lbsim/chart"
+	"github.com/lbsim/lbsim/internal/reporttest"
 	"github.com/lbsim/lbsim/report"
 	"github.com/lbsim/lbsim/result"
 	"github.com/lbsim/lbsim/table"
 )
-
-// markup is a name that would end an attribute, a chart and a script, if it were not escaped.
-const markup = `"'></svg></script><img src=x onerror=f()>&lt;`
-
-func quoted(text string) json.RawMessage {
-	value, _ := json.Marshal(text) // a string always has an encoding
-	return value
-}
-
-func response(c result.Case, value float64) result.Row {
-	return result.Row{
-		Case: c, Key: result.Key{Metric: result.Response, Group: result.All}, Method: result.Simulation,
-		Value: value, Low: result.Some(value - 0.5), High: result.Some(value + 0.5),
-	}
-}
-
-// threeCases is a sweep that has a name wherever a user can put one.
-func threeCases(name string) *result.Result {
-	res := &result.Result{
-		Scenario: fmt.Appendf(nil, `{"name":%s,"servers":[{"name":%[1]s,"count":2}]}`, quoted(name)),
-		Warnings: []string{name + " warns"},
-		Notes:    []string{name + " notes"},
-	}
-	for i, value := range []float64{100, 9.5, 20} {
-		whole := response(result.Case{{Key: "policy", Value: quoted(name + " " + "abc"[i:i+1])}}, value)
-		class := whole
-		class.Group = name
-		res.Rows = append(res.Rows, whole, class)
-	}
-	return res
-}
 
 func pageOf(t *testing.T, res *result.Result, opts report.Options) string {
 	t.Helper()
@@ -64,15 +33,15 @@ func part(t *testing.T, page, id string) string {
 }
 
 func TestNamesStayText(t *testing.T) {
-	opts := report.Options{Command: []string{markup}, Files: []report.File{{Name: markup, Scenario: threeCases(markup).Scenario}}}
-	page := pageOf(t, threeCases(markup), opts)
+	opts := report.Options{Command: []string{reporttest.Markup}, Files: []report.File{{Name: reporttest.Markup, Scenario: reporttest.ThreeCases(reporttest.Markup).Scenario}}}
+	page := pageOf(t, reporttest.ThreeCases(reporttest.Markup), opts)
 	assert.NotContains(t, page, "<img")
 	assert.Equal(t, 1, strings.Count(page, "</script>"))
 	assert.Equal(t, strings.Count(page, "<svg "), strings.Count(page, "</svg>"))
 	for _, id := range []string{"answer", "warnings", "charts", "tables", "notes", "reproduce"} {
-		assert.Contains(t, part(t, page, id), markup, id)
+		assert.Contains(t, part(t, page, id), reporttest.Markup, id)
 	}
-	assert.Equal(t, page, pageOf(t, threeCases(markup), opts))
+	assert.Equal(t, page, pageOf(t, reporttest.ThreeCases(reporttest.Markup), opts))
 }
 
 func TestAnEmptyResultHasAPage(t *testing.T) {
@@ -83,16 +52,16 @@ func TestAnEmptyResultHasAPage(t *testing.T) {
 
 func TestTheHeadlineIsTheTables(t *testing.T) {
 	var text strings.Builder
-	require.NoError(t, table.Write(&text, threeCases("p")))
+	require.NoError(t, table.Write(&text, reporttest.ThreeCases("p")))
 	first, _, _ := strings.Cut(text.String(), "\n")
 	assert.Contains(t, first, "p b is best")
-	assert.Contains(t, part(t, pageOf(t, threeCases("p"), report.Options{}), "answer"), `"headline">`+first)
+	assert.Contains(t, part(t, pageOf(t, reporttest.ThreeCases("p"), report.Options{}), "answer"), `"headline">`+first)
 }
 
 func TestControlCharactersAreShown(t *testing.T) {
 	const name = "a\x1b\u202e\u0085"
-	opts := report.Options{Command: []string{name}, Files: []report.File{{Name: name, Scenario: threeCases(name).Scenario}}}
-	page := pageOf(t, threeCases(name), opts)
+	opts := report.Options{Command: []string{name}, Files: []report.File{{Name: name, Scenario: reporttest.ThreeCases(name).Scenario}}}
+	page := pageOf(t, reporttest.ThreeCases(name), opts)
 	assert.False(t, strings.ContainsAny(page, name[1:]))
 	for _, id := range []string{"answer", "warnings", "charts", "tables", "notes", "reproduce"} {
 		assert.Contains(t, part(t, page, id), `a\u001b\u202e\u0085`, id)
@@ -101,7 +70,7 @@ func TestControlCharactersAreShown(t *testing.T) {
 
 func TestAnUnseenLossIsABoundEverywhere(t *testing.T) {
 	loss := result.Row{Key: result.Key{Metric: result.Loss, Group: result.All}, Method: result.Simulation, High: result.Some(3e-6)}
-	res := &result.Result{Rows: result.Rows{loss, response(nil, 2)}}
+	res := &result.Result{Rows: result.Rows{loss, reporttest.Response(nil, 2)}}
 	figure, err := chart.Options{Metrics: []string{"loss"}}.Figure(res)
 	require.NoError(t, err)
 	page := pageOf(t, res, report.Options{Figure: figure})
@@ -123,7 +92,7 @@ func TestAHugeSweepIsCutShortAndSaysSo(t *testing.T) {
 	res := new(result.Result)
 	curve := chart.Series{Name: "long"}
 	for i := range 6000 {
-		res.Rows = append(res.Rows, response(result.Case{{Key: "servers", Value: fmt.Append(nil, i+1)}}, float64(7000-i)))
+		res.Rows = append(res.Rows, reporttest.Response(result.Case{{Key: "servers", Value: fmt.Append(nil, i+1)}}, float64(7000-i)))
 		res.Warnings = append(res.Warnings, fmt.Sprint("warning ", i))
 		curve.Points = append(curve.Points, chart.Point{X: float64(i), Y: float64(i)})
 	}
