@@ -1,10 +1,6 @@
 package dist
 
-import (
-	"math"
-
-	"github.com/lbsim/lbsim/internal/fast"
-)
+import "math"
 
 // The ziggurat of exp(-x²/2) has 256 layers too. The bottom one is a box and the tail.
 const normalTail = 3.6541528853610088
@@ -41,7 +37,7 @@ func (s *Stream) normalAtEdge(i uint8, x float64) float64 {
 	if i == 0 {
 		return math.Copysign(s.normalInTail(), x)
 	}
-	if normalHeights[i-1]+s.Float64()*(normalHeights[i]-normalHeights[i-1]) < fast.Exp(-x*x/2) {
+	if normalHeights[i-1]+s.Float64()*(normalHeights[i]-normalHeights[i-1]) < bell(x) {
 		return x
 	}
 	return s.normal()
